@@ -1,0 +1,39 @@
+"""Instances, exact scoring and solver tests for the Production Leveling Problem.
+
+The names in ``__all__`` are the supported interface; the subpackages behind them may change.
+"""
+
+from plp_data._version import __version__
+from plp_data.evaluation.score import Score, Violation, evaluate
+from plp_data.formats.instances import read_instance, write_instance
+from plp_data.formats.solutions import read_solution, write_solution
+from plp_data.generators.case import Case
+from plp_data.generators.perfect import generate_perfect
+from plp_data.generators.random import generate_random
+from plp_data.model.errors import InputError, LimitError, ParameterError, PLPError
+from plp_data.model.instance import Instance, Order, Product
+from plp_data.model.objective import Objective
+from plp_data.model.solution import Solution
+
+__all__ = [
+    "Case",
+    "InputError",
+    "Instance",
+    "LimitError",
+    "Objective",
+    "Order",
+    "PLPError",
+    "ParameterError",
+    "Product",
+    "Score",
+    "Solution",
+    "Violation",
+    "__version__",
+    "evaluate",
+    "generate_perfect",
+    "generate_random",
+    "read_instance",
+    "read_solution",
+    "write_instance",
+    "write_solution",
+]

@@ -1,0 +1,74 @@
+"""The plp-data command. Each subcommand is a module of its own, imported only when it is needed."""
+
+import importlib
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from plp_data._version import __version__
+from plp_data.cli.output import Exit, note
+from plp_data.model.errors import InputError, PLPError
+
+COMMANDS = ("generate", "validate", "info", "score")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"plp-data {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Instances, exact scoring, solvers and solver tests for the Production Leveling Problem.
+
+    Example: plp-data generate perfect --k 2000 --seed 7
+    """
+
+
+def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(_root)
+    for name in commands:
+        command = importlib.import_module(f"plp_data.cli.{name}_command").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app = build_app((arguments[0],) if arguments and arguments[0] in COMMANDS else COMMANDS)
+    try:
+        try:
+            app(args=arguments, prog_name="plp-data")
+        finally:
+            sys.stdout.flush()
+    except PLPError as error:
+        note(f"error: {error}")
+        sys.exit(Exit.BAD_FILE if isinstance(error, InputError) else Exit.USAGE)
+    except MemoryError:
+        note("error: out of memory; use a smaller instance or a larger machine")
+        sys.exit(Exit.BAD_FILE)
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            note(f"error: {error}")
+        # Keeps Python from failing again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(Exit.BAD_FILE)

@@ -1,0 +1,33 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+from plp_data.formats.instances import read_instance
+from plp_data.model.instance import Instance
+from plp_data.model.objective import Objective
+
+InstanceArgument = Annotated[
+    str, typer.Argument(metavar="INSTANCE", help="An instance file, or - for standard input.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that exist with other content.")]
+ZeroBased = Annotated[bool, typer.Option("--zero-based", help="The plan counts periods from 0.")]
+Kind = Annotated[
+    str | None,
+    typer.Option("--objective", metavar="KIND", help="absolute or squared, in place of the instance's own."),
+]
+Weights = Annotated[
+    str | None, typer.Option(metavar="A1,A2,A3", help="Weights of g1, g2 and g3, such as 1,1,1/3.")
+]
+
+
+def open_instance(argument: str) -> Instance:
+    return read_instance(argument)
+
+
+def chosen_objective(own: Objective, kind: str | None, weights: str | None) -> Objective:
+    return Objective(
+        own.kind if kind is None else kind, own.weights if weights is None else weights.split(",")
+    )

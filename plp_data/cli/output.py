@@ -1,0 +1,45 @@
+"""How commands print: results to standard output, everything else to standard error."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+from fractions import Fraction
+from typing import Any
+
+from plp_data.model.errors import printable
+
+
+class Exit(IntEnum):
+    DONE = 0
+    FAULT_FOUND = 1
+    USAGE = 2
+    BAD_FILE = 3
+    INFEASIBLE = 4
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def number_text(number: Fraction | int) -> str:
+    """Nine digits, and the exact fraction where it is short."""
+    if number.denominator == 1:
+        return str(number)
+    brief = f"{float(number):.9g}"
+    return f"{brief} ({number})" if max(abs(number.numerator), number.denominator) < 10**12 else brief
+
+
+def print_fields(fields: Iterable[tuple[str, object]]) -> None:
+    print_table([(label, str(value)) for label, value in fields])
+
+
+def print_table(rows: Sequence[Sequence[object]], header: Sequence[str] | None = None) -> None:
+    lines = [[printable(str(cell)) for cell in row] for row in ([header, *rows] if header else rows)]
+    widths = [min(max(map(len, column)), 50) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())

@@ -1,0 +1,64 @@
+"""plp-data validate"""
+
+from typing import Annotated, Any
+
+import typer
+
+from plp_data.cli.options import AsJson, ZeroBased
+from plp_data.cli.output import Exit, note, print_json
+from plp_data.formats.files import display_name, read_bytes
+from plp_data.formats.instances import instance_from_document
+from plp_data.formats.json_text import format_family, looks_like_json, parse_json
+from plp_data.formats.solutions import solution_from_bytes, solution_from_document
+from plp_data.formats.text import decode
+from plp_data.model.errors import InputError, counted, in_file, printable
+from plp_data.model.instance import Instance
+from plp_data.model.solution import Solution
+
+
+def command(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Instance and solution files.")],
+    zero_based: ZeroBased = False,
+    as_json: AsJson = False,
+) -> None:
+    """Check that files are well formed, each by itself. `score` checks a plan against its instance.
+
+    Example: plp-data validate instance.json plan.csv
+    """
+    records: list[dict[str, Any]] = []
+    for file in files:
+        try:
+            with in_file(display_name(file)):
+                content = _read_either(read_bytes(file), zero_based)
+        except InputError as error:
+            records.append({"file": file, "valid": False, "kind": None, "faults": list(error.faults)})
+            note(f"error: {error}")
+            continue
+        kind = "instance" if isinstance(content, Instance) else "solution"
+        records.append({"file": file, "valid": True, "kind": kind, "faults": []})
+        if not as_json:
+            print(f"{printable(display_name(file))}: valid {kind} ({_summary(content)})")
+    if as_json:
+        print_json(records)
+    if not all(record["valid"] for record in records):
+        raise typer.Exit(Exit.BAD_FILE)
+
+
+def _read_either(data: bytes, zero_based: bool) -> Instance | Solution:
+    text = decode(data)
+    if not looks_like_json(text):
+        return solution_from_bytes(data, None, zero_based=zero_based)
+    document = parse_json(text)
+    family = format_family(document)
+    has_orders = isinstance(document, dict) and "orders" in document
+    if family == "plp-instance" or (has_orders and family != "plp-solution"):
+        return instance_from_document(document)
+    return solution_from_document(document, None, zero_based=zero_based)
+
+
+def _summary(content: Instance | Solution) -> str:
+    if isinstance(content, Instance):
+        return (
+            f"{counted(content.k, 'order')}, {counted(content.n, 'period')}, {counted(content.m, 'product')}"
+        )
+    return "no plan" if content.periods is None else counted(len(content.periods), "order")

@@ -1,0 +1,133 @@
+"""The exact score of a plan."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from plp_data.evaluation.inversions import count_inversions
+from plp_data.model.instance import Instance, Product
+from plp_data.model.numbers import Ints
+from plp_data.model.objective import Objective
+from plp_data.model.solution import Plan, plan_periods
+
+
+class Violation(NamedTuple):
+    """A load above its capacity. `product` is None for the total capacity."""
+
+    period: int
+    product: str | None
+    load: int
+    limit: int | Fraction
+
+
+class _Overloads(NamedTuple):
+    """The raw material of `Score.violations`, which a search loop rarely reads."""
+
+    cells: Ints
+    loads: Ints
+    instance: Instance
+
+
+@attrs.frozen(slots=False)
+class Score:
+    """What a plan is worth. Scores order as plans do: by violations, then by the objective."""
+
+    violation_count: int
+    exact: Fraction
+    g1: Fraction
+    g2: Fraction
+    g3: Fraction
+    inversions: int
+    _overloads: _Overloads = attrs.field(eq=False, repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation_count == 0
+
+    @property
+    def objective(self) -> float:
+        """The float nearest to `exact`."""
+        return float(self.exact)
+
+    @cached_property
+    def violations(self) -> tuple[Violation, ...]:
+        """Every broken capacity, by period, the total first."""
+        cells, loads, instance = self._overloads
+        limits = [*instance.products, Product("", instance.capacity)]
+        rows, slots = np.divmod(cells, instance.periods)
+        order = np.lexsort(((rows + 1) % len(limits), slots))
+        return tuple(
+            Violation(slot + 1, limits[row].name or None, load, limits[row].capacity or 0)
+            for row, slot, load in zip(*(x[order].tolist() for x in (rows, slots, loads)), strict=True)
+        )
+
+    def __lt__(self, other: "Score") -> bool:
+        return (self.violation_count, self.exact) < (other.violation_count, other.exact)
+
+    def __le__(self, other: "Score") -> bool:
+        return not other < self
+
+    def __str__(self) -> str:
+        state = "feasible" if self.feasible else f"infeasible ({self.violation_count} violated)"
+        return f"{state}, objective {self.objective:.9g}"
+
+
+def evaluate(instance: Instance, plan: Plan, objective: Objective | None = None) -> Score:
+    """Score a plan: a Solution, a list or array of periods counted from 1, or {order id: period}.
+
+    `objective` replaces the instance's own.
+    """
+    objective = objective or instance.objective
+    slots = plan_periods(instance, plan) - 1
+    loads = load_table(instance, slots)
+    power = 2 if objective.kind == "squared" else 1
+    totals: list[int] = [*instance.product_demands.tolist(), instance.total_demand]
+    *product_spreads, total_spread = _spreads(loads, totals, power)
+    g1 = Fraction(total_spread, instance.periods * instance.total_demand**power)
+    shares = [
+        (spread, total**power) for spread, total in zip(product_spreads, totals, strict=False) if spread
+    ]
+    g2 = sum_ratios(shares) / (instance.periods * instance.m)
+    inversions = count_inversions(instance._priority_ranks, slots, instance.periods)
+    g3 = Fraction(inversions, max(instance.k * (instance.k - 1) // 2, 1))
+    cells = np.flatnonzero(loads > instance._load_limits[:, None])
+    a1, a2, a3 = objective.weights
+    overloads = _Overloads(cells, loads.take(cells), instance)
+    return Score(len(cells), a1 * g1 + a3 * g3 + a2 * g2, g1, g2, g3, inversions, overloads)
+
+
+def load_table(instance: Instance, slots: Ints) -> Ints:
+    """Loads by product and slot (period, from 0), with the total in a last row."""
+    loads = np.zeros((len(instance.products) + 1, instance.periods), dtype=np.int64)
+    np.add.at(loads.reshape(-1), instance.product_indices * instance.periods + slots, instance.demands)
+    loads[-1] = loads.sum(axis=0)
+    return loads
+
+
+def sum_ratios(ratios: Sequence[tuple[int, int]]) -> Fraction:
+    """The sum of (numerator, denominator) pairs, by halves, which keeps the operands short."""
+    if len(ratios) > 32:
+        middle = len(ratios) // 2
+        return sum_ratios(ratios[:middle]) + sum_ratios(ratios[middle:])
+    numerator, denominator = 0, 1
+    for above, below in ratios:
+        numerator, denominator = numerator * below + above * denominator, denominator * below
+    return Fraction(numerator, denominator)
+
+
+def _spreads(loads: Ints, totals: list[int], power: int) -> list[int]:
+    """For each row, the sum of |n·load - total|^power: the deviations times n, which makes them whole."""
+    periods = loads.shape[1]
+    if (2 * periods * totals[-1]) ** power < 2**63:
+        deviations = np.abs(loads * periods - np.array(totals)[:, None])
+        quick: list[int] = (deviations if power == 1 else deviations * deviations).sum(axis=1).tolist()
+        return quick
+    spreads = [periods * total**power for total in totals]
+    rows, slots = np.nonzero(loads)
+    for row, load in zip(rows.tolist(), loads[rows, slots].tolist(), strict=True):
+        spreads[row] += abs(periods * load - totals[row]) ** power - totals[row] ** power
+    return spreads

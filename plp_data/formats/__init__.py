@@ -1,0 +1,1 @@
+"""Bytes to instances and plans, and back."""

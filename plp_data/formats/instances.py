@@ -1,0 +1,173 @@
+"""The plp-instance/1 format."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from json.encoder import encode_basestring
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
+
+from plp_data.formats.files import FilePath, display_name, read_bytes, write_files
+from plp_data.formats.json_text import (
+    SWAPPED,
+    check_format,
+    check_free_form,
+    check_object,
+    collector_paused,
+    json_text,
+    looks_like_json,
+    parse_json,
+)
+from plp_data.formats.objectives import objective_document, objective_from_document
+from plp_data.formats.text import decode
+from plp_data.model.checks import Capacity
+from plp_data.model.errors import Faults, InputError, in_file, shown
+from plp_data.model.instance import Instance, Product
+from plp_data.model.limits import check_sizes
+from plp_data.model.numbers import decimal_text
+from plp_data.model.objective import DEFAULT_OBJECTIVE
+
+FORMAT = "plp-instance/1"
+ROWS_PER_CHUNK = 20_000
+_ORDER_KEYS = ("id", "demand", "priority", "product")
+
+
+def read_instance(path: FilePath) -> Instance:
+    """Read an instance file, gzipped or not; "-" is standard input."""
+    with in_file(display_name(path)), collector_paused():
+        return instance_from_document(_document(decode(read_bytes(path))))
+
+
+def parse_instance(text: str) -> Instance:
+    return instance_from_document(_document(text))
+
+
+def write_instance(instance: Instance, path: FilePath, *, overwrite: bool = True) -> None:
+    """Write an instance, whole or not at all; gzipped if the name ends in .gz."""
+    write_files({Path(path): instance_chunks(instance)}, overwrite=overwrite)
+
+
+def _document(text: str) -> Any:
+    if text.strip() and not looks_like_json(text):
+        raise InputError(f"this is not an instance, which is a JSON object. If it is a plan, {SWAPPED}")
+    return parse_json(text)
+
+
+def instance_from_document(document: Any) -> Instance:
+    """Build an instance from parsed JSON. Empties the document's list of orders, to save memory."""
+    if isinstance(document, list) or (
+        isinstance(document, dict) and not {"format", "orders"} & set(document)
+    ):
+        raise InputError(
+            f'this is not an instance: it has no "format" or "orders". If it is a plan, {SWAPPED}'
+        )
+    check_format(document, FORMAT)
+    faults = Faults()
+    required, optional = (
+        ("format", "periods", "products", "orders"),
+        ("name", "capacity", "objective", "source"),
+    )
+    if not check_object(document, "", required, optional, faults):
+        faults.raise_any()
+    for key in ("products", "orders"):
+        if not isinstance(document[key], list):
+            faults.add(f"{key}: expected a list, got {shown(document[key])}")
+            faults.raise_any()
+    check_sizes(orders=len(document["orders"]), products=len(document["products"]))
+    products = _products(document["products"], faults)
+    ids, demands, priorities, product_names = _order_columns(document["orders"], faults)
+    document["orders"].clear()
+    product_indices = _product_indices(product_names, products, faults)
+    del product_names
+    objective = objective_from_document(document.get("objective", {}), "objective", faults)
+    if document.get("source", {}) is None:
+        faults.add("source: expected an object, got null; leave it out")
+    check_free_form(document.get("source"), "source", faults)
+    with faults.at(""):
+        instance = Instance(
+            name=document.get("name", ""),
+            periods=document["periods"],
+            capacity=document.get("capacity"),
+            products=products,
+            ids=ids,
+            demands=demands,
+            priorities=priorities,
+            product_indices=product_indices,
+            objective=objective,
+            source=document.get("source"),
+        )
+    faults.raise_any()
+    return instance
+
+
+def _products(entries: list[Any], faults: Faults) -> list[Product]:
+    usable = [
+        check_object(entry, f"products[{index}]", ("name",), ("capacity",), faults)
+        for index, entry in enumerate(entries)
+    ]
+    if not all(usable):
+        faults.raise_any()
+    return [Product(entry["name"], entry.get("capacity")) for entry in entries]
+
+
+def _order_columns(orders: list[Any], faults: Faults) -> list[list[Any]]:
+    if set(map(type, orders)) == {dict} and set(map(len, orders)) == {len(_ORDER_KEYS)}:
+        with suppress(KeyError):
+            return [list(map(itemgetter(key), orders)) for key in _ORDER_KEYS]
+    usable = [
+        check_object(order, f"orders[{index}]", _ORDER_KEYS, (), faults) for index, order in enumerate(orders)
+    ]
+    if not all(usable):
+        faults.raise_any()
+    return [[order[key] for order in orders] for key in _ORDER_KEYS]
+
+
+def _product_indices(names: list[Any], products: list[Product], faults: Faults) -> list[int]:
+    index_of = {
+        product.name: index for index, product in enumerate(products) if isinstance(product.name, str)
+    }
+    with suppress(KeyError, TypeError):
+        return list(map(index_of.__getitem__, names))
+    for row, name in enumerate(names):
+        if not isinstance(name, str) or name not in index_of:
+            cure = 'add it to "products"' if isinstance(name, str) else "write its name in quotes"
+            faults.add(f"orders[{row}].product: unknown product {shown(name)}; {cure}", "product")
+    return [0] * len(names)
+
+
+def _capacity_text(capacity: Capacity) -> str:
+    return "null" if capacity is None else str(decimal_text(capacity))
+
+
+def instance_chunks(instance: Instance) -> Iterator[bytes]:
+    """The file's bytes. Generated files are pinned by their hashes, so this layout is frozen."""
+    names = [encode_basestring(product.name) for product in instance.products]
+    lines = [
+        f'{{"format": "{FORMAT}",',
+        f' "name": {json_text(instance.name)},',
+        f' "periods": {instance.periods},',
+        f' "capacity": {_capacity_text(instance.capacity)},',
+    ]
+    if instance.objective != DEFAULT_OBJECTIVE:
+        lines.append(f' "objective": {json_text(objective_document(instance.objective))},')
+    if instance.source is not None:
+        lines.append(f' "source": {json_text(instance.source)},')
+    products = ",\n".join(
+        f'  {{"name": {name}, "capacity": {_capacity_text(product.capacity)}}}'
+        for name, product in zip(names, instance.products, strict=True)
+    )
+    yield "\n".join([*lines, ' "products": [', products, " ],", ' "orders": [']).encode()
+    for start in range(0, instance.k, ROWS_PER_CHUNK):
+        rows = slice(start, start + ROWS_PER_CHUNK)
+        orders = [
+            f'\n  {{"id": {order}, "demand": {demand}, "priority": {priority}, "product": {names[product]}}}'
+            for order, demand, priority, product in zip(
+                map(encode_basestring, instance.ids[rows]),
+                instance.demands[rows].tolist(),
+                instance.priorities[rows].tolist(),
+                instance.product_indices[rows].tolist(),
+                strict=True,
+            )
+        ]
+        yield (("," if start else "") + ",".join(orders)).encode()
+    yield b"\n ]}\n"

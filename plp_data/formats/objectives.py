@@ -1,0 +1,33 @@
+"""The objective as files hold it."""
+
+import re
+from typing import Any
+
+from plp_data.formats.json_text import check_object
+from plp_data.model.errors import Faults, InputError, shown
+from plp_data.model.numbers import json_number
+from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
+
+# The same pattern as in the published schemas.
+NUMBER_IN_TEXT = re.compile(r"^[0-9]+(\.[0-9]+|/0*[1-9][0-9]*)?$")
+
+
+def check_number_text(value: object) -> None:
+    if isinstance(value, str) and not NUMBER_IN_TEXT.match(value):
+        raise InputError(f'expected a number, or a fraction such as "1/3", got {shown(value)}')
+
+
+def objective_from_document(document: Any, place: str, faults: Faults) -> Objective:
+    if check_object(document, place, (), ("kind", "weights"), faults):
+        with faults.at(place):
+            weights = document.get("weights", list(DEFAULT_OBJECTIVE.weights))
+            if not isinstance(weights, list):
+                raise InputError(f"weights: expected a list of three, got {shown(weights)}")
+            for weight in weights:
+                check_number_text(weight)
+            return Objective(document.get("kind", DEFAULT_OBJECTIVE.kind), weights)
+    return DEFAULT_OBJECTIVE
+
+
+def objective_document(objective: Objective) -> dict[str, Any]:
+    return {"kind": objective.kind, "weights": [json_number(weight) for weight in objective.weights]}

@@ -1,0 +1,151 @@
+"""Plans as text files and tables: a list of periods, or an order column and a period column."""
+
+import re
+from typing import Any, NamedTuple
+
+from plp_data.formats.json_text import RepeatedKeys
+from plp_data.formats.tables import Row, find_column, text_rows
+from plp_data.model.errors import InputError, shown, shown_some
+from plp_data.model.instance import Instance
+from plp_data.model.numbers import parse_decimal
+from plp_data.model.plans import Place
+
+_ORDER_COLUMNS = ("orderid", "order", "id", "ordernumber", "orderno", "ordernr", "orders", "job", "item")
+_PERIOD_COLUMNS = ("period", "periods", "assignedperiod", "plannedperiod", "periode", "assignment", "week")
+_HEADER_SEARCH_ROWS = 20
+_FAILED_NUMBERS = {"nan", "true", "false", "null", "none", "inf", "-inf", "infinity", "na", "n/a", "#n/a"}
+_DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]{1,2}")
+
+
+class Entries(NamedTuple):
+    """A plan as its file lists it, not yet checked."""
+
+    ids: tuple[str, ...] | None
+    periods: list[Any]
+    place: Place | None = None
+
+
+def entries_from_text(text: str, instance: Instance | None) -> Entries:
+    return entries_from_rows(text_rows(text), instance)
+
+
+def entries_from_records(records: list[Any]) -> Entries:
+    """A JSON list of [order, period] pairs, or of objects with an order key and a period key."""
+    header = list(records[0]) if isinstance(records[0], dict) else ["order", "period"]
+    order_column, period_column = find_column(header, _ORDER_COLUMNS), find_column(header, _PERIOD_COLUMNS)
+    if order_column is None or period_column is None:
+        raise InputError(f'entry 1: expected the keys "order" and "period", got {shown_some(header)}')
+    order_key, period_key = header[order_column], header[period_column]
+    ids, periods = [], []
+    for number, record in enumerate(records, start=1):
+        if isinstance(record, list) and len(record) == 2:
+            record = dict(zip((order_key, period_key), record, strict=True))
+        usable = isinstance(record, dict) and not isinstance(record, RepeatedKeys)
+        if not usable or order_key not in record or period_key not in record:
+            raise InputError(f"entry {number}: expected one order with its period, got {shown(record)}")
+        ids.append(str(record[order_key]))
+        periods.append(record[period_key])
+    return Entries(tuple(ids), periods)
+
+
+def entries_from_rows(rows: list[Row], instance: Instance | None, unit: str = "line") -> Entries:
+    if not rows:
+        raise InputError("the file is empty; was it written to the end?")
+    if header := _named_header(rows):
+        position, order_column, period_column = header
+        return _from_columns(
+            rows[position + 1 :], order_column, period_column, len(rows[position].cells), unit
+        )
+    rows = _without_titles(_without_margins(rows), instance)
+    width = max(len(row.cells) for row in rows)
+    single_order = instance is not None and instance.k == 1
+    if width == 2 and (len(rows) > 1 or single_order or not _is_value(rows[0].cells[0])):
+        return _from_columns(rows, 0, 1, 2, unit)
+    values = [_period(cell) for row in rows for cell in row.cells]
+    if width > 2 and len(rows) > 1 and (instance is None or len(values) != instance.k):
+        raise InputError(
+            f"{unit} {rows[0].number}: the table has {width} columns and no header that says which to read; "
+            'name one column "order" and one "period"'
+        )
+    if width == 1:
+        return Entries(None, values, lambda entry: f"{unit} {rows[entry].number}")
+    return Entries(None, values)
+
+
+def _named_header(rows: list[Row]) -> tuple[int, int | None, int] | None:
+    """The header's position, its order column and its period column."""
+    for position, row in enumerate(rows[:_HEADER_SEARCH_ROWS]):
+        if len(row.cells) > 1000 or (period_column := find_column(row.cells, _PERIOD_COLUMNS)) is None:
+            continue
+        order_column = find_column(row.cells, _ORDER_COLUMNS)
+        others = [column for column, cell in enumerate(row.cells) if cell and column != period_column]
+        below = rows[position + 1].cells if position + 1 < len(rows) else []
+        # A title may hold the word too, as in "Period plan" or "periods,20".
+        if len(others) >= len(below) > 0 or any(_is_value(row.cells[column]) for column in others):
+            continue
+        if order_column is not None:
+            return position, order_column, period_column
+        if len(others) <= 1 and period_column < len(below) and _is_value(below[period_column]):
+            if others:
+                return position, others[0], period_column
+            if sum(map(bool, below)) == 1:
+                return position, None, period_column
+    return None
+
+
+def _without_margins(rows: list[Row]) -> list[Row]:
+    """Spreadsheets pad rows with empty cells, on the right and sometimes on the left."""
+    for row in rows:
+        while not row.cells[-1]:
+            row.cells.pop()
+    margin = min(next(column for column, cell in enumerate(row.cells) if cell) for row in rows)
+    return [Row(row.number, row.cells[margin:]) for row in rows] if margin else rows
+
+
+def _without_titles(rows: list[Row], instance: Instance | None) -> list[Row]:
+    """Drop leading rows of words. An order lost this way is reported as missing."""
+    width = len(rows[-1].cells)
+    for position, row in enumerate(rows[:_HEADER_SEARCH_ROWS]):
+        names_an_order = instance is not None and row.cells[0] in instance.ids
+        is_pair = width == len(row.cells) == 2 and _is_value(row.cells[1])
+        if names_an_order or is_pair or all(map(_is_value, row.cells[:100])):
+            return rows[position:]
+    raise InputError(
+        f"found no periods: the file begins {shown(' '.join(rows[0].cells[:20]))}; expected plp-solution/1 "
+        'JSON, a list of periods, or a table with the columns "order" and "period"'
+    )
+
+
+def _from_columns(
+    rows: list[Row], order_column: int | None, period_column: int, width: int, unit: str
+) -> Entries:
+    def cells(column: int) -> list[str]:
+        return [row.cells[column] if column < len(row.cells) else "" for row in rows]
+
+    for row in rows:
+        if any(row.cells[width:]):
+            raise InputError(
+                f"{unit} {row.number}: more cells than the header's {width}; "
+                "put text that holds the separator in quotes, and write periods as whole numbers"
+            )
+    ids = None if order_column is None else tuple(cells(order_column))
+
+    def place(entry: int) -> str:
+        order = "" if ids is None else f", order {shown(ids[entry])}"
+        cut_short = entry == len(rows) - 1 and not any(rows[entry].cells[period_column:])
+        return f"{unit} {rows[entry].number}{order}" + (" (is the file truncated?)" if cut_short else "")
+
+    return Entries(ids, list(map(_period, cells(period_column))), place)
+
+
+def _period(cell: str) -> object:
+    """The number in a cell, or else its text, for the error message."""
+    if len(cell) < 19 and cell.isascii() and cell.isdigit():
+        return int(cell)
+    number = parse_decimal(cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell)
+    return cell if number is None else number
+
+
+def _is_value(cell: str) -> bool:
+    """A number, or what a program prints in place of one."""
+    return not isinstance(_period(cell), str) or cell.casefold() in _FAILED_NUMBERS

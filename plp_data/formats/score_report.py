@@ -1,0 +1,50 @@
+"""The plp-score/1 format, which `score --json` prints."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from plp_data.evaluation.claims import Verdict
+from plp_data.evaluation.score import Score
+from plp_data.formats.objectives import objective_document
+from plp_data.model.checks import Capacity
+from plp_data.model.instance import Instance
+from plp_data.model.numbers import fraction_text
+from plp_data.model.objective import Objective
+
+FORMAT = "plp-score/1"
+
+
+def capacity_json(capacity: Capacity) -> int | float | None:
+    if capacity is None or capacity.denominator == 1 or capacity > 2**53:
+        return None if capacity is None else int(capacity)
+    return float(capacity)
+
+
+def score_fields(score: Score | None) -> dict[str, Any]:
+    """The figures of a score; null where there is no plan."""
+    fields: dict[str, Any] = {
+        "feasible": bool(score and score.feasible),
+        "violation_count": score and score.violation_count,
+    }
+    for key, attribute in (("objective", "exact"), ("g1", "g1"), ("g2", "g2"), ("g3", "g3")):
+        fields[key] = score and float(getattr(score, attribute))
+        fields[f"{key}_exact"] = score and fraction_text(getattr(score, attribute))
+    fields["inversions"] = score and score.inversions
+    fields["violations"] = [
+        violation._asdict() | {"limit": capacity_json(violation.limit)}
+        for violation in (score.violations if score else ())
+    ]
+    return fields
+
+
+def score_report(
+    instance: Instance, objective: Objective, score: Score | None, verdicts: Sequence[Verdict] = ()
+) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "instance": instance.name,
+        "instance_sha256": instance.sha256,
+        "scored_with": objective_document(objective),
+        **score_fields(score),
+        "claims": [verdict._asdict() for verdict in verdicts],
+    }

@@ -1,0 +1,115 @@
+"""Delimited text to rows of cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from plp_data.model.errors import InputError, LimitError
+from plp_data.model.limits import MAX_ORDERS
+
+SEPARATORS = ("\t", ";", ",", "|")
+SPACES = " "
+_SAMPLE_ROWS = 200
+_SAMPLE_CHARACTERS = 1 << 18
+# Room for titles, headers and totals.
+_MAX_ROWS = MAX_ORDERS + 1000
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?(\r\n?|\n)', re.IGNORECASE)
+
+
+class Row(NamedTuple):
+    """The trimmed cells of a row that is not blank, and its number in the file."""
+
+    number: int
+    cells: list[str]
+
+
+def detect_separator(text: str) -> str:
+    """The separator that splits most rows into the same number of cells; spaces if none does."""
+    if declared := _SEPARATOR_LINE.match(text):
+        return declared[1]
+    sample = text[:_SAMPLE_CHARACTERS]
+
+    def regularity(separator: str) -> tuple[float, bool]:
+        records = csv.reader(io.StringIO(sample, newline=None), delimiter=separator, skipinitialspace=True)
+        try:
+            widths = [len(cells) for cells in islice(records, _SAMPLE_ROWS) if "".join(cells).strip()]
+        except csv.Error:
+            # One cell of more than 128 KB: a list of periods on a single line, split by something else.
+            return 0, False
+        split = Counter(width for width in widths if width > 1)
+        # Ragged rows still count for something; a tie goes to the separator that text holds least often.
+        share = (max(split.values(), default=0) + split.total()) / (2 * max(len(widths), 1))
+        return round(share, 1), bool(split)
+
+    best = max(SEPARATORS, key=regularity)
+    return best if regularity(best)[0] >= 0.5 else SPACES
+
+
+def text_rows(text: str, separator: str | None = None) -> list[Row]:
+    return limited_rows(_rows(text, separator or detect_separator(text)))
+
+
+def limited_rows(rows: Iterator[Row]) -> list[Row]:
+    kept = list(islice(rows, _MAX_ROWS + 1))
+    if len(kept) > _MAX_ROWS:
+        raise _too_long()
+    return kept
+
+
+def _too_long() -> LimitError:
+    return LimitError(f"the table has more entries than the limit of {MAX_ORDERS:,} orders")
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    # Blank lines are allowed for; a file far past the limit is refused before it is split.
+    if max(text.count("\n"), text.count("\r")) > 3 * _MAX_ROWS:
+        raise _too_long()
+    lines = _lines(text, separator)
+    skipped = 0
+    if _SEPARATOR_LINE.match(text):
+        skipped = len(list(islice(lines, 1)))
+    records = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = skipped + 1
+    try:
+        for record in records:
+            cells = [cell.strip() for cell in record]
+            if cells and _END in cells[-1]:
+                if cells != [_END]:
+                    raise InputError(f"line {number}: a quote is never closed; is the file truncated?")
+            elif any(cells):
+                yield Row(number, cells)
+            number = skipped + records.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {number}: not a table row ({error}); is a quote left open?") from None
+
+
+# A last line of our own: it ends up inside a cell only if a quote was left open.
+_END = "\ufdd0"
+
+
+def _lines(text: str, separator: str) -> Iterator[str]:
+    for line in io.StringIO(text, newline=None):
+        if len(line) > _MAX_ROWS and len(line.split(separator, 8 * _MAX_ROWS)) > 8 * _MAX_ROWS:
+            raise _too_long()
+        yield line.replace("\t", " ").strip() + "\n" if separator == SPACES else line
+    yield _END
+
+
+def column_key(name: str) -> str:
+    """A column's name without case, spaces and punctuation."""
+    return "".join(filter(str.isalnum, name.casefold()))
+
+
+def find_column(header: list[str], names: tuple[str, ...]) -> int | None:
+    """The column with the earliest of `names`, which are column keys. Two of that name are an error."""
+    keys = list(map(column_key, header))
+    for name in names:
+        if keys.count(name) > 1:
+            raise InputError(f'two columns are named "{name}"; rename the one that is not meant')
+        if name in keys:
+            return keys.index(name)
+    return None

@@ -1,0 +1,101 @@
+"""What every generator ends with: capacities from a witness plan, shuffled rows, and a record of origin."""
+
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from plp_data.evaluation.score import evaluate
+from plp_data.generators.stream import Stream
+from plp_data.model.errors import ParameterError
+from plp_data.model.instance import Instance, Product
+from plp_data.model.limits import MAX_DEMAND
+from plp_data.model.numbers import Ints, json_number
+from plp_data.model.solution import Solution
+
+
+@attrs.frozen
+class Case:
+    """An instance and, where they are known, an optimal solution and its value."""
+
+    instance: Instance
+    solution: Solution | None = None
+    optimum: Fraction | None = None
+
+
+class Draft(NamedTuple):
+    """Orders as they were made, with the slot (period, from 0) of each in the witness plan."""
+
+    periods: int
+    demands: Ints
+    priorities: Ints
+    product_indices: Ints
+    slots: Ints
+
+
+class Origin(NamedTuple):
+    generator: str
+    version: int
+    seed: int
+    blind: bool
+
+    def stream(self, purpose: str) -> Stream:
+        """Separate streams, so that giving a parameter the value it would be drawn with changes nothing."""
+        return Stream(self.generator, self.version, self.seed, purpose)
+
+
+def assemble(
+    draft: Draft, origin: Origin, parameters: dict[str, Any], slack: Fraction
+) -> tuple[Instance, Ints]:
+    """The instance, and the witness plan in its order."""
+    if draft.demands.max() > MAX_DEMAND:
+        raise ParameterError(f"an order's demand came out past the limit of {MAX_DEMAND:,}; lower avg_demand")
+    stream = origin.stream("shuffle")
+    rows = stream.permutation(len(draft.demands))
+    product_count = int(draft.product_indices.max()) + 1
+    product_indices = stream.permutation(product_count)[draft.product_indices]
+    loads = np.zeros(product_count * draft.periods, dtype=np.int64)
+    np.add.at(loads, product_indices * draft.periods + draft.slots, draft.demands)
+    table = loads.reshape(product_count, draft.periods)
+
+    def capacity(peak: int) -> int:
+        return math.floor(peak * (1 + slack))
+
+    source: dict[str, Any] = {"generator": origin.generator, "version": origin.version}
+    if not origin.blind:
+        source["seed"] = origin.seed
+    source["parameters"] = {**parameters, "slack": json_number(slack)}
+    label = f"{origin.generator}-k{len(rows)}-n{draft.periods}-m{product_count}"
+    # A hash of the seed tells blind instances apart.
+    mark = (
+        f"blind-{int(origin.stream('name').words(1)[0]) >> 32:08x}" if origin.blind else f"seed{origin.seed}"
+    )
+    instance = Instance(
+        name=f"{label}-{mark}",
+        periods=draft.periods,
+        capacity=capacity(int(table.sum(axis=0).max())),
+        products=[Product(f"P{t + 1}", capacity(peak)) for t, peak in enumerate(table.max(axis=1).tolist())],
+        demands=draft.demands[rows],
+        priorities=draft.priorities[rows],
+        product_indices=product_indices[rows],
+        source=source,
+    )
+    return instance, draft.slots[rows] + 1
+
+
+def planted_case(instance: Instance, plan: Ints, origin: Origin) -> Case:
+    """The case of a plan that is optimal by construction, unless a negative slack made it infeasible."""
+    score = evaluate(instance, plan)
+    if not score.feasible:
+        return Case(instance)
+    solution = Solution.for_instance(
+        instance,
+        plan,
+        status="optimal",
+        objective=score.exact,
+        lower_bound=score.exact,
+        solver={"name": "planted", "seed": origin.seed},
+    )
+    return Case(instance, solution, score.exact)

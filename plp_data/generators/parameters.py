@@ -1,0 +1,88 @@
+"""Checking a generator's parameters, and drawing those that were left out."""
+
+import os
+from collections.abc import Iterator
+from fractions import Fraction
+
+from plp_data.generators.stream import Stream
+from plp_data.model import limits
+from plp_data.model.errors import InputError, ParameterError, shown
+from plp_data.model.numbers import Number, exact, whole
+
+DEFAULT_SLACK = Fraction(1, 10)
+MAX_SEED = 2**128 - 1
+ORDER_RANGE, PERIOD_RANGE, PRODUCT_RANGE = (100, 4000), (2, 80), (1, 20)
+
+
+def checked_whole(name: str, value: object, low: int, high: int) -> int:
+    number = whole(value)
+    if number is None or number < low:
+        raise ParameterError(f"{name}: expected a whole number of {low} or more, got {shown(value)}")
+    if number > high:
+        raise ParameterError(f"{name}: {shown(value)} is past the limit of {high:,}")
+    return number
+
+
+def optional_whole(name: str, value: object, low: int, high: int) -> int | None:
+    return None if value is None else checked_whole(name, value, low, high)
+
+
+def fresh_seed(*, secret: bool) -> int:
+    """Short enough to type, or for a blind instance too long to guess."""
+    return int.from_bytes(os.urandom(15 if secret else 3), "big")
+
+
+def checked_seed(seed: int | None, *, blind: bool) -> int:
+    return fresh_seed(secret=blind) if seed is None else checked_whole("seed", seed, 0, MAX_SEED)
+
+
+def checked_slack(slack: Number) -> Fraction:
+    try:
+        number = exact(slack)
+    except InputError as error:
+        raise ParameterError(f"slack: {error}") from None
+    if not -1 <= number <= 10**6 or number.denominator > 10**30:
+        raise ParameterError(
+            f"slack: expected a number from -1 to 1,000,000, such as 0.1, got {shown(slack)}"
+        )
+    return number
+
+
+def checked_sizes(k: object, n: object, m: object) -> tuple[int | None, int | None, int | None]:
+    orders = optional_whole("k", k, 1, limits.MAX_ORDERS)
+    periods = optional_whole("n", n, 1, limits.MAX_PERIODS)
+    products = optional_whole("m", m, 1, limits.MAX_PRODUCTS)
+    if periods and products and periods * products > limits.MAX_CELLS:
+        raise ParameterError(f"n·m = {periods * products:,} is past the limit of {limits.MAX_CELLS:,}")
+    return orders, periods, products
+
+
+def draw_sizes(
+    stream: Stream, k: int | None, n: int | None, m: int | None, *, orders_per_cell: int
+) -> Iterator[tuple[int, int, int]]:
+    """Endless draws of (k, n, m) from the paper's ranges, with k >= orders_per_cell·n·m and k >= m.
+
+    A range gives way only where the given values leave no room in it.
+    """
+
+    def fewest_orders(periods: int, products: int) -> int:
+        return max(orders_per_cell * periods, 1) * products
+
+    least = fewest_orders(n or 1, m or 1)
+    if least > (k or limits.MAX_ORDERS):
+        factor = "" if orders_per_cell == 1 else f"{orders_per_cell}·"
+        condition = f"k >= {factor}n·m (orders for every period and product)" if orders_per_cell else "k >= m"
+        given = f"k = {k:,}" if k else f"the limit for k is {limits.MAX_ORDERS:,}"
+        raise ParameterError(f"this generator needs {condition}, which is {least:,} here, but {given}")
+    needed = fewest_orders(n or PERIOD_RANGE[0], m or 1)
+    most_orders = k or min(ORDER_RANGE[1] if needed <= ORDER_RANGE[1] else 2 * needed, limits.MAX_ORDERS)
+    fewest = k or max(ORDER_RANGE[0], least)
+    most_periods = n or min(PERIOD_RANGE[1], most_orders // least if orders_per_cell else PERIOD_RANGE[1])
+    fewest_periods = n or min(PERIOD_RANGE[0], most_periods)
+    most_products = m or min(PRODUCT_RANGE[1], most_orders // fewest_orders(fewest_periods, 1))
+    while True:
+        orders = stream.integer(fewest, most_orders)
+        periods = stream.integer(fewest_periods, most_periods)
+        products = stream.integer(m or PRODUCT_RANGE[0], most_products)
+        if orders >= fewest_orders(periods, products):
+            yield orders, periods, products

@@ -1,0 +1,63 @@
+"""The paper's random instances, version 1."""
+
+import numpy as np
+
+from plp_data.generators.case import Case, Draft, Origin, assemble
+from plp_data.generators.parameters import (
+    DEFAULT_SLACK,
+    checked_seed,
+    checked_sizes,
+    checked_slack,
+    checked_whole,
+    draw_sizes,
+    optional_whole,
+)
+from plp_data.generators.partition import partition
+from plp_data.generators.stream import Stream
+from plp_data.generators.witness import largest_first
+from plp_data.model.numbers import Ints, Number
+
+_DEMAND_VALUES = (1, 50)
+_DEMAND_CEILING = (1000, 5000)
+
+
+def generate_random(
+    *,
+    k: int | None = None,
+    n: int | None = None,
+    m: int | None = None,
+    seed: int | None = None,
+    priority_levels: int | None = None,
+    slack: Number = DEFAULT_SLACK,
+    blind: bool = False,
+    version: int = 1,
+) -> Case:
+    """An instance of k orders, n periods and m products whose optimum is not known.
+
+    Parameters left out are drawn from the paper's ranges by the seed, and recorded in `instance.source`.
+    Priorities run from 0 to `priority_levels` - 1. Capacities are the peak loads of a level plan times
+    1 + `slack`, so a slack of 0 or more is always feasible. `blind` leaves the seed out of the instance.
+    """
+    k, n, m = checked_sizes(k, n, m)
+    priority_levels = optional_whole("priority_levels", priority_levels, 1, 10**18)
+    slack = checked_slack(slack)
+    origin = Origin("random", checked_whole("version", version, 1, 1), checked_seed(seed, blind=blind), blind)
+    choices = origin.stream("parameters")
+    k, n, m = next(draw_sizes(choices, k, n, m, orders_per_cell=0))
+    priority_levels = priority_levels or choices.integer(1, 3 * n)
+    stream = origin.stream("orders")
+    product_indices = np.repeat(np.arange(m, dtype=np.int64), partition(stream, k, m))
+    demands = _draw_demands(stream, product_indices, m)
+    priorities = stream.integers(0, priority_levels - 1, k)
+    draft = Draft(n, demands, priorities, product_indices, largest_first(demands, product_indices, n))
+    parameters = {"k": k, "n": n, "m": m, "priority_levels": priority_levels}
+    return Case(assemble(draft, origin, parameters, slack)[0])
+
+
+def _draw_demands(stream: Stream, product_indices: Ints, products: int) -> Ints:
+    """Each product has a few demand values of its own, and each order takes one."""
+    value_counts = stream.integers(*_DEMAND_VALUES, products)
+    ceilings = stream.integers(*_DEMAND_CEILING, products)
+    values = stream.below(np.repeat(ceilings, value_counts)) + 1
+    first_value = np.cumsum(value_counts) - value_counts
+    return values[first_value[product_indices] + stream.below(value_counts[product_indices])]

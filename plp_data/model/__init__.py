@@ -1,0 +1,1 @@
+"""Instances, solutions, objectives, limits and errors."""

@@ -1,0 +1,261 @@
+"""An instance of the Production Leveling Problem."""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from plp_data.model import limits
+from plp_data.model.checks import Capacity, check_names, checked_capacity, checked_column, checked_text
+from plp_data.model.errors import Faults, InputError, shown
+from plp_data.model.numbers import Ints, frozen_ints, whole
+from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
+
+_INT64_MAX = 2**63 - 1
+
+
+class Product(NamedTuple):
+    """A product, and the most of it that one period may hold (None: no limit)."""
+
+    name: str
+    capacity: Capacity = None
+
+
+class Order(NamedTuple):
+    """An order. A larger priority is more urgent."""
+
+    id: str
+    demand: int
+    priority: int
+    product: str
+
+
+class Instance:
+    """Orders to be spread over periods. Immutable, hashable and picklable.
+
+    The constructor takes columns, with one entry for each order; `from_orders` takes rows.
+    """
+
+    name: str
+    periods: int
+    capacity: Capacity
+    products: tuple[Product, ...]
+    ids: tuple[str, ...]
+    demands: Ints
+    priorities: Ints
+    product_indices: Ints
+    objective: Objective
+    _source: str
+
+    def __init__(
+        self,
+        *,
+        periods: int,
+        demands: Sequence[int] | Ints,
+        priorities: Sequence[int] | Ints | None = None,
+        product_indices: Sequence[int] | Ints | None = None,
+        products: Iterable[Product] = (Product("A"),),
+        ids: Iterable[str] | None = None,
+        capacity: float | Capacity = None,
+        objective: Objective = DEFAULT_OBJECTIVE,
+        name: str = "",
+        source: Mapping[str, Any] | None = None,
+    ) -> None:
+        count, products = len(demands), tuple(products)
+        period_count = whole(periods) or 0
+        limits.check_sizes(count, max(period_count, 1), len(products))
+        faults = Faults()
+        if period_count < 1:
+            faults.add(f"periods: expected a whole number of 1 or more, got {shown(periods)}")
+        if not count:
+            faults.add("orders: there are none; an instance needs at least one")
+        if not isinstance(objective, Objective):
+            faults.add(f"objective: expected an Objective, got {shown(objective)}")
+        fields = vars(self)
+        fields.update(periods=period_count, objective=objective, products=_checked_products(products, faults))
+        with faults.at("name"):
+            fields["name"] = checked_text(name, may_be_empty=True)
+        with faults.at("capacity"):
+            fields["capacity"] = checked_capacity(capacity)
+        with faults.at("source"):
+            fields["_source"] = _source_text(source)
+        fields["ids"] = tuple(map(str, range(1, count + 1)) if ids is None else ids)
+        if ids is not None:
+            check_names(self.ids, "orders[{}].id".format, faults)
+        for field, key, values, low, high in (
+            ("demands", "demand", demands, 1, limits.MAX_DEMAND),
+            ("priorities", "priority", priorities, -limits.MAX_PRIORITY, limits.MAX_PRIORITY),
+            ("product_indices", "product", product_indices, 0, max(len(products) - 1, 0)),
+        ):
+            column = np.zeros(count, dtype=np.int64) if values is None else values
+            fields[field] = checked_column(column, low, high, f"orders[{{}}].{key}".format, faults)
+        for field in ("ids", "priorities", "product_indices"):
+            if len(fields[field]) != count:
+                faults.add(f"{field}: expected {count:,}, one for each demand, got {len(fields[field]):,}")
+        faults.raise_any()
+
+    @classmethod
+    def from_orders(
+        cls, orders: Iterable[Order], *, products: Iterable[Product] | None = None, **settings: Any
+    ) -> "Instance":
+        """Build from rows. Without `products`, they are those that the orders name, with no capacity."""
+        rows = [Order(*order) for order in orders]
+        if products is None:
+            products = map(Product, dict.fromkeys(row.product for row in rows))
+        products = tuple(products)
+        index_of = {product.name: index for index, product in enumerate(products)}
+        for row in rows:
+            if row.product not in index_of:
+                raise InputError(f"order {shown(row.id)}: {shown(row.product)} is not among the products")
+        return cls(
+            ids=[row.id for row in rows],
+            demands=[row.demand for row in rows],
+            priorities=[row.priority for row in rows],
+            product_indices=[index_of[row.product] for row in rows],
+            products=products,
+            **settings,
+        )
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy with some of the constructor's arguments changed."""
+        return Instance(**{**self.__getstate__(), **changes})
+
+    @property
+    def k(self) -> int:
+        """The number of orders."""
+        return len(self.ids)
+
+    @property
+    def n(self) -> int:
+        """The number of periods."""
+        return self.periods
+
+    @cached_property
+    def m(self) -> int:
+        """The number of products that have orders."""
+        return int(np.count_nonzero(self.product_demands))
+
+    @property
+    def source(self) -> dict[str, Any] | None:
+        """A copy of the record of where the instance came from."""
+        source: dict[str, Any] | None = json.loads(self._source)
+        return source
+
+    @cached_property
+    def orders(self) -> tuple[Order, ...]:
+        names = [self.products[index].name for index in self.product_indices.tolist()]
+        return tuple(map(Order, self.ids, self.demands.tolist(), self.priorities.tolist(), names))
+
+    @cached_property
+    def total_demand(self) -> int:
+        return int(self.demands.sum())
+
+    @cached_property
+    def product_demands(self) -> Ints:
+        """The total demand of each product."""
+        totals = np.zeros(len(self.products), dtype=np.int64)
+        np.add.at(totals, self.product_indices, self.demands)
+        return frozen_ints(totals)
+
+    @property
+    def target(self) -> Fraction:
+        """The load that every period would have in a level plan."""
+        return Fraction(self.total_demand, self.periods)
+
+    @cached_property
+    def sha256(self) -> str:
+        """A hash of the problem data, whatever the layout, name, source and objective (docs/formats.md)."""
+        sizes = [self.periods, self.k, len(self.products)]
+        digest = hashlib.sha256()
+        for column in (sizes, self._load_limits, self.demands, self.priorities, self.product_indices):
+            digest.update(np.asarray(column, dtype="<i8").tobytes())
+        names = [product.name for product in self.products]
+        for texts in (names, self.ids):
+            # The lone surrogate becomes the byte FF, which no UTF-8 text contains.
+            digest.update("\udcff".join(texts).encode(errors="surrogateescape") + b"\xff")
+        return digest.hexdigest()
+
+    @cached_property
+    def _load_limits(self) -> Ints:
+        """The largest whole load allowed for each product and, last, in total."""
+        capacities = [*(product.capacity for product in self.products), self.capacity]
+        return frozen_ints([_INT64_MAX if c is None else min(math.floor(c), _INT64_MAX) for c in capacities])
+
+    @cached_property
+    def _priority_ranks(self) -> Ints:
+        """0 for the most urgent orders, 1 for the next, and so on."""
+        return frozen_ints(np.unique(-self.priorities, return_inverse=True)[1])
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.sha256, self.name, self.capacity, self.products, self.objective
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return self._identity() == other._identity() and self.source == other.source
+
+    def __hash__(self) -> int:
+        return hash(self.sha256)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"an Instance is immutable; use instance.replace({name}=...)")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("an Instance is immutable")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field: getattr(self, field) for field in _ARGUMENTS}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Instance.__init__(self, **state)
+
+    def __repr__(self) -> str:
+        if self.k > 20 or len(self.products) > 20:
+            return f"<Instance {self.name!r}: {self.k} orders, {self.n} periods, {self.m} products>"
+        arguments = self.__getstate__()
+        defaults = {
+            "ids": tuple(map(str, range(1, self.k + 1))),
+            "capacity": None,
+            "objective": DEFAULT_OBJECTIVE,
+            "name": "",
+            "source": None,
+        }
+        parts = [
+            f"{field}={value.tolist() if isinstance(value, np.ndarray) else value!r}"
+            for field, value in arguments.items()
+            if field not in defaults or value != defaults[field]
+        ]
+        return f"Instance({', '.join(parts)})"
+
+
+_ARGUMENTS = (
+    *("periods", "demands", "priorities", "product_indices", "products"),
+    *("ids", "capacity", "objective", "name", "source"),
+)
+
+
+def _checked_products(products: tuple[Product, ...], faults: Faults) -> tuple[Product, ...]:
+    if not all(isinstance(product, Product) for product in products):
+        raise InputError("products: expected Product(name, capacity) for each")
+    if not products:
+        faults.add("products: there are none; an instance needs at least one")
+    check_names([product.name for product in products], "products[{}].name".format, faults)
+    checked = []
+    for index, product in enumerate(products):
+        with faults.at(f"products[{index}].capacity"):
+            checked.append(Product(product.name, checked_capacity(product.capacity)))
+    return tuple(checked)
+
+
+def _source_text(source: Mapping[str, Any] | None) -> str:
+    if source is not None and not isinstance(source, Mapping):
+        raise InputError(f"expected an object, got {shown(source)}")
+    try:
+        return json.dumps(None if source is None else dict(source), allow_nan=False, default=float)
+    except (TypeError, ValueError):
+        raise InputError("expected plain JSON values with finite numbers") from None

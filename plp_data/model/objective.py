@@ -1,0 +1,51 @@
+"""Which form of the objective counts, and with which weights."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+import attrs
+
+from plp_data.model.errors import InputError, ParameterError, shown
+from plp_data.model.numbers import Number, exact, fraction_text
+
+KINDS = ("absolute", "squared")
+WEIGHT_DIGITS = 60
+
+
+def _weight(value: Number) -> Fraction:
+    try:
+        weight = exact(value)
+    except InputError as error:
+        raise ParameterError(f"weights: {error}") from None
+    if weight < 0:
+        raise ParameterError(f"weights: expected 0 or more, got {shown(value)}")
+    if max(weight.numerator, weight.denominator) >= 10**WEIGHT_DIGITS:
+        raise ParameterError(f"weights: {shown(value)} is past the limit of {WEIGHT_DIGITS} digits")
+    return weight
+
+
+def _weights(values: Iterable[Number]) -> tuple[Fraction, Fraction, Fraction]:
+    given = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+    if len(given) != 3:
+        raise ParameterError(f"weights: expected three, for g1, g2 and g3, got {shown(values)}")
+    return _weight(given[0]), _weight(given[1]), _weight(given[2])
+
+
+@attrs.frozen
+class Objective:
+    """Minimise ``a1·g1 + a2·g2 + a3·g3``, with g1 and g2 in their `absolute` or `squared` form."""
+
+    kind: str = "absolute"
+    weights: tuple[Fraction, Fraction, Fraction] = attrs.field(
+        default=_weights((1, 1, "1/3")), converter=_weights
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.kind not in KINDS:
+            raise ParameterError(f'kind: expected "absolute" or "squared", got {shown(self.kind)}')
+
+    def __str__(self) -> str:
+        return f"{self.kind}, weights {', '.join(map(fraction_text, self.weights))}"
+
+
+DEFAULT_OBJECTIVE = Objective()

@@ -1,0 +1,94 @@
+"""A plan, with what its author claims about it."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import attrs
+import numpy as np
+
+from plp_data.model.errors import InputError, shown
+from plp_data.model.instance import Instance
+from plp_data.model.numbers import Ints, exact, frozen_ints
+from plp_data.model.objective import Objective
+from plp_data.model.plans import checked_periods, in_instance_order, periods_of
+
+STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+
+# A Fraction claims to be exact; a Decimal remembers how many digits were written.
+Claim = Fraction | Decimal | None
+
+
+def as_claim(value: object) -> Claim:
+    if value is None:
+        return None
+    number = exact(value)
+    if isinstance(value, Fraction) or (isinstance(value, str) and "/" in value) or number.denominator == 1:
+        return number
+    return Decimal(str(value))
+
+
+def _optional_periods(values: Sequence[int] | Ints | None) -> Ints | None:
+    return None if values is None else frozen_ints(checked_periods(values))
+
+
+def _period_bytes(periods: Ints | None) -> bytes | None:
+    return None if periods is None else periods.tobytes()
+
+
+@attrs.frozen
+class Solution:
+    """`periods[j]` is the period, counted from 1, of order `ids[j]`, or without ids of the j-th order.
+
+    The other fields are claims, which `plp-data score` checks and never trusts.
+    """
+
+    periods: Ints | None = attrs.field(default=None, converter=_optional_periods, eq=_period_bytes)
+    ids: tuple[str, ...] | None = attrs.field(default=None, kw_only=True, repr=False)
+    instance: str | None = attrs.field(default=None, kw_only=True)
+    instance_sha256: str | None = attrs.field(default=None, kw_only=True, repr=False)
+    status: str | None = attrs.field(default=None, kw_only=True)
+    objective: Claim = attrs.field(default=None, kw_only=True, converter=as_claim)
+    lower_bound: Claim = attrs.field(default=None, kw_only=True, converter=as_claim)
+    scored_with: Objective | None = attrs.field(default=None, kw_only=True)
+    solver: Any = attrs.field(default=None, kw_only=True, hash=False)
+
+    def __attrs_post_init__(self) -> None:
+        if self.status is not None and self.status not in STATUSES:
+            raise InputError(f"status: expected one of {', '.join(STATUSES)}, got {shown(self.status)}")
+        if self.periods is None and self.status not in ("infeasible", "unknown"):
+            raise InputError('there is no assignment; only the status "infeasible" or "unknown" needs none')
+        if self.ids is not None and (self.periods is None or len(self.ids) != len(self.periods)):
+            raise InputError("ids: expected one for each entry of periods")
+
+    @classmethod
+    def for_instance(cls, instance: Instance, plan: "Plan | None", **claims: Any) -> "Solution":
+        """A solution that names its instance and orders. `claims` are the constructor's other arguments."""
+        return cls(
+            None if plan is None else plan_periods(instance, plan),
+            ids=None if plan is None else instance.ids,
+            instance=instance.name or None,
+            instance_sha256=instance.sha256,
+            **claims,
+        )
+
+    @property
+    def assignment(self) -> dict[str, int] | list[int] | None:
+        """The plan as a solution file holds it."""
+        if self.periods is None:
+            return None
+        periods: list[int] = self.periods.tolist()
+        return periods if self.ids is None else dict(zip(self.ids, periods, strict=True))
+
+
+Plan = Solution | Sequence[int] | np.ndarray[Any, Any] | Mapping[str, int] | Mapping[int, int]
+
+
+def plan_periods(instance: Instance, plan: Plan) -> Ints:
+    """The period of each order, in the instance's order, from any form of plan."""
+    if not isinstance(plan, Solution):
+        return periods_of(instance, plan)
+    if plan.periods is None:
+        raise InputError(f'the solution has the status "{plan.status}" and no plan to score')
+    return in_instance_order(instance, plan.ids, plan.periods)
