@@ -42,9 +42,8 @@ def side_by_side(commands: Sequence[Sequence[str]], folder: Path, rounds: int) -
 
 
 def print_machine() -> None:
-    print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n"
-    )
+    system = f"{platform.system()} {platform.machine()}"
+    print(f"{system}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
 
 
 def print_row(*cells: object) -> None:
