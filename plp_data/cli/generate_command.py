@@ -13,7 +13,7 @@ from plp_data.formats.files import Content, solution_path, write_files
 from plp_data.formats.instances import instance_chunks
 from plp_data.formats.solutions import solution_chunks
 from plp_data.generators.case import Case
-from plp_data.generators.parameters import checked_seed, checked_whole
+from plp_data.generators.parameters import checked_seed, checked_whole, series_seed
 from plp_data.generators.perfect import generate_perfect
 from plp_data.generators.random import generate_random
 from plp_data.model.errors import ParameterError, counted, printable
@@ -111,11 +111,12 @@ def _generate(
         return
     records = []
     for index in range(total):
-        case = generator(seed=first_seed + index, **parameters)
+        own_seed = first_seed if count is None else series_seed(first_seed, index, blind=parameters["blind"])
+        case = generator(seed=own_seed, **parameters)
+        if case.solution is None and generator is not generate_random:
+            note("note: with this slack the planted plan breaks a capacity, so no solution is written")
         number = None if count is None else f"{index + 1:0{max(4, len(str(total)))}}"
-        records.append(
-            _write(case, _instance_path(case, output, number), force) | {"seed": first_seed + index}
-        )
+        records.append(_write(case, _instance_path(case, output, number), force) | {"seed": own_seed})
         if not as_json:
             _print_written(case, records[-1])
     if as_json:
@@ -141,6 +142,10 @@ def _write(case: Case, path: Path, force: bool) -> dict[str, Any]:
     if case.solution and beside:
         files[beside] = solution_chunks(case.solution)
     write_files(files, overwrite=force)
+    if force and not beside and solution_path(path).exists():
+        note(
+            f"note: {printable(str(solution_path(path)))} was left as it is, and may be for another instance"
+        )
     return {
         "instance": str(path),
         "solution": beside and str(beside),

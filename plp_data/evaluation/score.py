@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from plp_data.evaluation.inversions import count_inversions
-from plp_data.model.instance import Instance, Product
+from plp_data.model.instance import Instance, Product, require_instance
 from plp_data.model.numbers import Ints
 from plp_data.model.objective import Objective
 from plp_data.model.solution import Plan, plan_periods
@@ -81,6 +81,7 @@ def evaluate(instance: Instance, plan: Plan, objective: Objective | None = None)
 
     `objective` replaces the instance's own.
     """
+    require_instance(instance)
     objective = objective or instance.objective
     slots = plan_periods(instance, plan) - 1
     loads = load_table(instance, slots)

@@ -125,6 +125,8 @@ def _writing(path: Path) -> Iterator[None]:
     with in_file(str(path)):
         try:
             yield
+        except (FileExistsError, NotADirectoryError):
+            raise InputError("cannot be written: a file stands where its folder should be") from None
         except OSError as error:
             raise InputError(f"cannot be written: {error.strerror}; choose another path") from None
 

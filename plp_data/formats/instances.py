@@ -22,7 +22,7 @@ from plp_data.formats.objectives import objective_document, objective_from_docum
 from plp_data.formats.text import decode
 from plp_data.model.checks import Capacity
 from plp_data.model.errors import Faults, InputError, in_file, shown
-from plp_data.model.instance import Instance, Product
+from plp_data.model.instance import Instance, Product, require_instance
 from plp_data.model.limits import check_sizes
 from plp_data.model.numbers import decimal_text
 from plp_data.model.objective import DEFAULT_OBJECTIVE
@@ -44,6 +44,7 @@ def parse_instance(text: str) -> Instance:
 
 def write_instance(instance: Instance, path: FilePath, *, overwrite: bool = True) -> None:
     """Write an instance, whole or not at all; gzipped if the name ends in .gz."""
+    require_instance(instance)
     write_files({Path(path): instance_chunks(instance)}, overwrite=overwrite)
 
 

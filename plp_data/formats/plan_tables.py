@@ -4,9 +4,10 @@ import re
 from typing import Any, NamedTuple
 
 from plp_data.formats.json_text import RepeatedKeys
-from plp_data.formats.tables import Row, find_column, text_rows
+from plp_data.formats.tables import Row, column_key, find_column, text_rows
 from plp_data.model.errors import InputError, shown, shown_some
 from plp_data.model.instance import Instance
+from plp_data.model.limits import MAX_ORDERS, check_sizes
 from plp_data.model.numbers import parse_decimal
 from plp_data.model.plans import Place
 
@@ -14,6 +15,7 @@ _ORDER_COLUMNS = ("orderid", "order", "id", "ordernumber", "orderno", "ordernr",
 _PERIOD_COLUMNS = ("period", "periods", "assignedperiod", "plannedperiod", "periode", "assignment", "week")
 _HEADER_SEARCH_ROWS = 20
 _FAILED_NUMBERS = {"nan", "true", "false", "null", "none", "inf", "-inf", "infinity", "na", "n/a", "#n/a"}
+_PLAIN_LINES = re.compile(r"[0-9][0-9\r\n]*")
 _DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]{1,2}")
 
 
@@ -26,7 +28,14 @@ class Entries(NamedTuple):
 
 
 def entries_from_text(text: str, instance: Instance | None) -> Entries:
-    return entries_from_rows(text_rows(text), instance)
+    if _PLAIN_LINES.fullmatch(text):
+        cells = text.split(maxsplit=MAX_ORDERS)
+        check_sizes(orders=len(cells))
+        return Entries(None, list(map(_period, cells)))
+    # In "1,0" on every line the comma is a decimal one: no plan has only period 0 and repeats its orders.
+    lines = text.split(maxsplit=100)[1:100]
+    decimal_commas = len(set(lines)) < len(lines) and all(re.fullmatch("[0-9]+,0+", line) for line in lines)
+    return entries_from_rows(text_rows(text, ";" if decimal_commas else None), instance)
 
 
 def entries_from_records(records: list[Any]) -> Entries:
@@ -53,23 +62,32 @@ def entries_from_rows(rows: list[Row], instance: Instance | None, unit: str = "l
         raise InputError("the file is empty; was it written to the end?")
     if header := _named_header(rows):
         position, order_column, period_column = header
-        return _from_columns(
-            rows[position + 1 :], order_column, period_column, len(rows[position].cells), unit
-        )
+        body, names = rows[position + 1 :], rows[position].cells
+        if instance is not None and order_column is not None:
+            order_column = _column_with_the_ids(names, body, order_column, instance)
+        return _from_columns(body, order_column, period_column, len(names), unit)
     rows = _without_titles(_without_margins(rows), instance)
     width = max(len(row.cells) for row in rows)
     single_order = instance is not None and instance.k == 1
     if width == 2 and (len(rows) > 1 or single_order or not _is_value(rows[0].cells[0])):
         return _from_columns(rows, 0, 1, 2, unit)
     values = [_period(cell) for row in rows for cell in row.cells]
-    if width > 2 and len(rows) > 1 and (instance is None or len(values) != instance.k):
+    if width == 1:
+        return Entries(None, values, lambda entry: f"{unit} {rows[entry].number}")
+    if len(rows) > 1 and not _is_wrapped_list(rows, len(values), instance):
         raise InputError(
             f"{unit} {rows[0].number}: the table has {width} columns and no header that says which to read; "
             'name one column "order" and one "period"'
         )
-    if width == 1:
-        return Entries(None, values, lambda entry: f"{unit} {rows[entry].number}")
     return Entries(None, values)
+
+
+def _is_wrapped_list(rows: list[Row], cells: int, instance: Instance | None) -> bool:
+    """Lines of periods, one for each order, and not the start of a table with the ids down its side."""
+    if instance is None or cells != instance.k:
+        return False
+    rectangular = len(rows[0].cells) == len(rows[-1].cells)
+    return not (rectangular and tuple(row.cells[0] for row in rows) == instance.ids[: len(rows)])
 
 
 def _named_header(rows: list[Row]) -> tuple[int, int | None, int] | None:
@@ -77,20 +95,32 @@ def _named_header(rows: list[Row]) -> tuple[int, int | None, int] | None:
     for position, row in enumerate(rows[:_HEADER_SEARCH_ROWS]):
         if len(row.cells) > 1000 or (period_column := find_column(row.cells, _PERIOD_COLUMNS)) is None:
             continue
-        order_column = find_column(row.cells, _ORDER_COLUMNS)
         others = [column for column, cell in enumerate(row.cells) if cell and column != period_column]
         below = rows[position + 1].cells if position + 1 < len(rows) else []
         # A title may hold the word too, as in "Period plan" or "periods,20".
         if len(others) >= len(below) > 0 or any(_is_value(row.cells[column]) for column in others):
             continue
-        if order_column is not None:
+        if (order_column := find_column(row.cells, _ORDER_COLUMNS)) is not None:
             return position, order_column, period_column
-        if len(others) <= 1 and period_column < len(below) and _is_value(below[period_column]):
-            if others:
-                return position, others[0], period_column
-            if sum(map(bool, below)) == 1:
+        if period_column < len(below) and _is_value(below[period_column]):
+            if not others and sum(map(bool, below)) == 1:
                 return position, None, period_column
+            if len(others) == 1 and others[0] < period_column:
+                return position, others[0], period_column
     return None
+
+
+def _column_with_the_ids(names: list[str], body: list[Row], preferred: int, instance: Instance) -> int:
+    """With columns such as "id" and "order" side by side, the one that holds the instance's ids."""
+    candidates = [column for column, name in enumerate(names) if column_key(name) in _ORDER_COLUMNS]
+    if len(candidates) < 2:
+        return preferred
+    known = set(instance.ids)
+    fitting = {tuple(cells): c for c in candidates if known.issuperset(cells := _cells(body, c))}
+    if len(fitting := {cells: c for cells, c in fitting.items() if len(set(cells)) == len(cells)}) > 1:
+        both = shown_some([names[column] for column in fitting.values()])
+        raise InputError(f"the columns {both} could each be the order ids; rename or remove all but one")
+    return next(iter(fitting.values()), preferred)
 
 
 def _without_margins(rows: list[Row]) -> list[Row]:
@@ -104,11 +134,16 @@ def _without_margins(rows: list[Row]) -> list[Row]:
 
 def _without_titles(rows: list[Row], instance: Instance | None) -> list[Row]:
     """Drop leading rows of words. An order lost this way is reported as missing."""
-    width = len(rows[-1].cells)
-    for position, row in enumerate(rows[:_HEADER_SEARCH_ROWS]):
-        names_an_order = instance is not None and row.cells[0] in instance.ids
-        is_pair = width == len(row.cells) == 2 and _is_value(row.cells[1])
-        if names_an_order or is_pair or all(map(_is_value, row.cells[:100])):
+    width, numbered = len(rows[-1].cells), _is_value(rows[-1].cells[0])
+    for position, (_, cells) in enumerate(rows[:_HEADER_SEARCH_ROWS]):
+        if all(map(_is_value, cells[:100])):
+            return rows[position:]
+        if width == 1 and len(cells) > 1 and len(rows[max(-2, -len(rows))].cells) == 1:
+            continue
+        if instance is not None and cells[0] in instance.ids:
+            return rows[position:]
+        # "Plan,2026" is a title only among orders that are all numbered.
+        if width == len(cells) == 2 and (_is_value(cells[0]) or (_is_value(cells[1]) and not numbered)):
             return rows[position:]
     raise InputError(
         f"found no periods: the file begins {shown(' '.join(rows[0].cells[:20]))}; expected plp-solution/1 "
@@ -116,26 +151,27 @@ def _without_titles(rows: list[Row], instance: Instance | None) -> list[Row]:
     )
 
 
+def _cells(rows: list[Row], column: int) -> list[str]:
+    return [row.cells[column] if column < len(row.cells) else "" for row in rows]
+
+
 def _from_columns(
     rows: list[Row], order_column: int | None, period_column: int, width: int, unit: str
 ) -> Entries:
-    def cells(column: int) -> list[str]:
-        return [row.cells[column] if column < len(row.cells) else "" for row in rows]
-
     for row in rows:
         if any(row.cells[width:]):
             raise InputError(
                 f"{unit} {row.number}: more cells than the header's {width}; "
                 "put text that holds the separator in quotes, and write periods as whole numbers"
             )
-    ids = None if order_column is None else tuple(cells(order_column))
+    ids = None if order_column is None else tuple(_cells(rows, order_column))
 
     def place(entry: int) -> str:
         order = "" if ids is None else f", order {shown(ids[entry])}"
         cut_short = entry == len(rows) - 1 and not any(rows[entry].cells[period_column:])
         return f"{unit} {rows[entry].number}{order}" + (" (is the file truncated?)" if cut_short else "")
 
-    return Entries(ids, list(map(_period, cells(period_column))), place)
+    return Entries(ids, list(map(_period, _cells(rows, period_column))), place)
 
 
 def _period(cell: str) -> object:

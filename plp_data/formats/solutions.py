@@ -25,7 +25,7 @@ from plp_data.formats.plan_tables import Entries, entries_from_records, entries_
 from plp_data.formats.text import decode
 from plp_data.model.checks import checked_text
 from plp_data.model.errors import Faults, InputError, in_file, shown
-from plp_data.model.instance import Instance
+from plp_data.model.instance import Instance, require_instance
 from plp_data.model.limits import check_sizes
 from plp_data.model.numbers import Ints, fraction_text
 from plp_data.model.plans import checked_periods, in_instance_order
@@ -45,6 +45,8 @@ def read_solution(path: FilePath, instance: Instance | None = None, *, zero_base
 
     With `instance`, the plan is checked against it and comes back in the instance's order.
     """
+    if instance is not None:
+        require_instance(instance)
     with in_file(display_name(path)), collector_paused():
         return solution_from_bytes(read_bytes(path), instance, zero_based=zero_based)
 

@@ -33,20 +33,22 @@ def detect_separator(text: str) -> str:
         return declared[1]
     sample = text[:_SAMPLE_CHARACTERS]
 
-    def regularity(separator: str) -> tuple[float, bool]:
+    def regularity(separator: str) -> float:
         records = csv.reader(io.StringIO(sample, newline=None), delimiter=separator, skipinitialspace=True)
         try:
             widths = [len(cells) for cells in islice(records, _SAMPLE_ROWS) if "".join(cells).strip()]
         except csv.Error:
             # One cell of more than 128 KB: a list of periods on a single line, split by something else.
-            return 0, False
+            return 0
         split = Counter(width for width in widths if width > 1)
         # Ragged rows still count for something; a tie goes to the separator that text holds least often.
         share = (max(split.values(), default=0) + split.total()) / (2 * max(len(widths), 1))
-        return round(share, 1), bool(split)
+        return round(share, 1)
 
     best = max(SEPARATORS, key=regularity)
-    return best if regularity(best)[0] >= 0.5 else SPACES
+    # A comma in a title does not make a table; the last line has a say.
+    in_body = best in sample.rstrip().rpartition("\n")[2]
+    return best if regularity(best) >= (0.5 if in_body else 0.6) else SPACES
 
 
 def text_rows(text: str, separator: str | None = None) -> list[Row]:

@@ -11,6 +11,7 @@ from plp_data.generators.parameters import (
     checked_seed,
     checked_sizes,
     checked_slack,
+    checked_version,
     checked_whole,
     draw_sizes,
     optional_whole,
@@ -53,9 +54,7 @@ def generate_perfect(
     avg_demand = optional_whole("avg_demand", avg_demand, 1, MAX_DEMAND)
     priority_range = checked_whole("priority_range", priority_range, 1, 10**12)
     slack = checked_slack(slack)
-    origin = Origin(
-        "perfect", checked_whole("version", version, 1, 1), checked_seed(seed, blind=blind), blind
-    )
+    origin = Origin("perfect", checked_version(version), checked_seed(seed, blind=blind), blind)
     choices = origin.stream("parameters")
     draws = 1 if k and n and m and avg_demand else _PARAMETER_DRAWS
     for orders, periods, products in islice(draw_sizes(choices, k, n, m, orders_per_cell=1), draws):

@@ -8,7 +8,7 @@ from plp_data.generators.parameters import (
     checked_seed,
     checked_sizes,
     checked_slack,
-    checked_whole,
+    checked_version,
     draw_sizes,
     optional_whole,
 )
@@ -41,7 +41,7 @@ def generate_random(
     k, n, m = checked_sizes(k, n, m)
     priority_levels = optional_whole("priority_levels", priority_levels, 1, 10**18)
     slack = checked_slack(slack)
-    origin = Origin("random", checked_whole("version", version, 1, 1), checked_seed(seed, blind=blind), blind)
+    origin = Origin("random", checked_version(version), checked_seed(seed, blind=blind), blind)
     choices = origin.stream("parameters")
     k, n, m = next(draw_sizes(choices, k, n, m, orders_per_cell=0))
     priority_levels = priority_levels or choices.integer(1, 3 * n)

@@ -239,6 +239,13 @@ _ARGUMENTS = (
 )
 
 
+def require_instance(value: object) -> None:
+    if not isinstance(value, Instance):
+        raise TypeError(
+            f"expected an Instance, such as case.instance or read_instance(path), got {type(value).__name__}"
+        )
+
+
 def _checked_products(products: tuple[Product, ...], faults: Faults) -> tuple[Product, ...]:
     if not all(isinstance(product, Product) for product in products):
         raise InputError("products: expected Product(name, capacity) for each")

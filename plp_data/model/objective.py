@@ -42,7 +42,9 @@ class Objective:
 
     def __attrs_post_init__(self) -> None:
         if self.kind not in KINDS:
-            raise ParameterError(f'kind: expected "absolute" or "squared", got {shown(self.kind)}')
+            raise ParameterError(
+                f'the objective\'s kind: expected "absolute" or "squared", got {shown(self.kind)}'
+            )
 
     def __str__(self) -> str:
         return f"{self.kind}, weights {', '.join(map(fraction_text, self.weights))}"

@@ -91,4 +91,6 @@ def plan_periods(instance: Instance, plan: Plan) -> Ints:
         return periods_of(instance, plan)
     if plan.periods is None:
         raise InputError(f'the solution has the status "{plan.status}" and no plan to score')
+    if plan.instance_sha256 and plan.instance_sha256.strip().lower() != instance.sha256:
+        raise InputError("this solution is for another instance; to score it even so, pass its .periods")
     return in_instance_order(instance, plan.ids, plan.periods)

@@ -38,3 +38,8 @@ def test_a_blind_seed_is_kept_only_with_the_solution(run, tmp_path):
 def test_impossible_parameters_are_wrong_usage(run, tmp_path):
     assert run("generate", "perfect", "--k", 5, "--n", 9).code == 2
     assert not list(tmp_path.iterdir())
+
+
+def test_one_seed_of_a_blind_series_gives_away_no_other(run):
+    first, second = run("generate", "perfect", "--k", 9, "--blind", "--seed", 1, "--count", 2, "--json").json
+    assert abs(first["seed"] - second["seed"]) > 2**64

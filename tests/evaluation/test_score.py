@@ -113,6 +113,7 @@ def test_every_form_of_plan_scores_the_same(plan):
         [4, 1, 3, 2, 3],
         [1.5, 1, 3, 2, 3],
         [1],
+        Solution(FIVE_PLAN, instance_sha256="0" * 64),
         "11323",
         None,
         np.ones((5, 1)),
