@@ -17,6 +17,7 @@ _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 1 << 18
 # Room for titles, headers and totals.
 _MAX_ROWS = MAX_ORDERS + 1000
+_LINE = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?(\r\n?|\n)', re.IGNORECASE)
 
 
@@ -47,7 +48,7 @@ def detect_separator(text: str) -> str:
 
     best = max(SEPARATORS, key=regularity)
     # A comma in a title does not make a table; the last line has a say.
-    in_body = best in sample.rstrip().rpartition("\n")[2]
+    in_body = best in "".join(sample.rstrip().splitlines()[-1:])
     return best if regularity(best) >= (0.5 if in_body else 0.6) else SPACES
 
 
@@ -94,10 +95,11 @@ _END = "\ufdd0"
 
 
 def _lines(text: str, separator: str) -> Iterator[str]:
-    for line in io.StringIO(text, newline=None):
-        if len(line) > _MAX_ROWS and len(line.split(separator, 8 * _MAX_ROWS)) > 8 * _MAX_ROWS:
+    for match in _LINE.finditer(text):
+        line = match[1].replace("\t", " ").strip() if separator == SPACES else match[1]
+        if len(line) > _MAX_ROWS and line.count(separator) > _MAX_ROWS * (8 if "  " in line else 1):
             raise _too_long()
-        yield line.replace("\t", " ").strip() + "\n" if separator == SPACES else line
+        yield line + "\n"
     yield _END
 
 
