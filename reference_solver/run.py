@@ -1,0 +1,115 @@
+"""One run of a solver: its limits, its best plan and its proofs."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+
+from plp_data.evaluation.score import Score, evaluate
+from plp_data.model.instance import Instance
+from plp_data.model.numbers import Ints
+from reference_solver.result import Improvement
+
+Progress = Callable[[float, Score], None]
+
+
+class Run:
+    """All that a solver sees. Its instance has no name, source or ids; its slots are periods from 0."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        *,
+        time_limit: float | None = None,
+        iteration_limit: int | None = None,
+        seed: int = 0,
+        progress: Progress | None = None,
+    ) -> None:
+        self._started = time.perf_counter()
+        self.instance = instance.replace(name="", source=None, ids=None)
+        self.time_limit = time_limit
+        self.iteration_limit = iteration_limit
+        self.seed = seed
+        self.iterations = 0
+        self.start: Ints | None = None
+        self.best_slots: Ints | None = None
+        self.best_score: Score | None = None
+        self.lower_bound = Fraction(0)
+        self.proven_infeasible = False
+        self.interrupted = False
+        self.trace: list[Improvement] = []
+        self.notes: list[str] = []
+        self.scoring_seconds = 0.0
+        self._progress = progress
+        self._next_sample = 0.0
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    def remaining(self) -> float:
+        """Seconds left for searching, with time kept back to score the last plan."""
+        if self.time_limit is None:
+            return math.inf
+        return self.time_limit - self.elapsed() - 2 * self.scoring_seconds
+
+    def stop_clock_for(self, seconds: float) -> None:
+        self._started += seconds
+
+    @property
+    def solved(self) -> bool:
+        score = self.best_score
+        return score is not None and score.feasible and score.exact <= self.lower_bound
+
+    def should_stop(self) -> bool:
+        return self.interrupted or self.solved or self.remaining() <= 0
+
+    def offer(self, slots: Ints) -> Score:
+        """Score a plan exactly, and keep a copy if it is no worse than the best."""
+        before = self.elapsed()
+        score = evaluate(self.instance, slots + 1)
+        now = self.elapsed()
+        self.scoring_seconds = now - before
+        self._next_sample = now + max(30 * self.scoring_seconds, min(now / 20, 0.2))
+        if self.best_score is None or score < self.best_score:
+            self.trace.append(Improvement(now, score.violation_count, score.objective))
+        # The last of equal plans wins, so that the moments at which a search is sampled do not matter.
+        if self.best_score is None or score <= self.best_score:
+            self.best_slots, self.best_score = slots.copy(), score
+        if self._progress:
+            self._progress(now, self.best_score)
+        return score
+
+    def sample(self, slots: Ints) -> None:
+        """Offer a search's best plan now and then, at a small share of the time."""
+        if self.elapsed() >= self._next_sample:
+            self.offer(slots)
+
+    def prove_bound(self, bound: Fraction) -> None:
+        """No feasible plan scores below `bound`."""
+        self.lower_bound = max(self.lower_bound, bound)
+
+    def prove_infeasible(self, reason: str) -> None:
+        if not self.proven_infeasible:
+            self.notes.append(f"no feasible plan exists: {reason}")
+        self.proven_infeasible = True
+
+    @contextmanager
+    def stopping_on_ctrl_c(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into `interrupted`. Only the main thread can, and only from the default."""
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

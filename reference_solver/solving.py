@@ -1,0 +1,107 @@
+"""The one way in to every solver."""
+
+import importlib
+import inspect
+import math
+from collections.abc import Callable
+from typing import Any
+
+from plp_data.generators.parameters import MAX_SEED, checked_whole, optional_whole
+from plp_data.model.errors import ParameterError, shown
+from plp_data.model.instance import Instance, require_instance
+from plp_data.model.solution import Plan, Solution, plan_periods
+from reference_solver.construction import sort_and_cut
+from reference_solver.result import Result
+from reference_solver.run import Progress, Run
+
+# Each is a module with `search(run, **options)`, imported only when it is chosen.
+SOLVERS = {"greedy": "greedy", "vnd": "vnd", "sa": "annealing", "mip": "mip"}
+DEFAULT_SOLVER = "sa"
+
+
+def solve(
+    instance: Instance,
+    solver: str = DEFAULT_SOLVER,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    start: Plan | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Result:
+    """Find a plan. The result is never worse than `start`, and Ctrl-C returns the best plan so far.
+
+    The same seed and `iterations` give the same plan, unless `time_limit` (in seconds) cuts in.
+    `progress` is called with the seconds so far and the best score. `options` are the solver's own.
+    """
+    require_instance(instance)
+    run = Run(
+        instance,
+        time_limit=checked_seconds(time_limit),
+        iteration_limit=optional_whole("iterations", iterations, 0, 2**62),
+        seed=checked_whole("seed", seed, 0, MAX_SEED),
+        progress=progress,
+    )
+    with run.stopping_on_ctrl_c():
+        search = _search_function(solver, options)
+        if start is not None:
+            run.start = plan_periods(instance, start) - 1
+            run.offer(run.start)
+        search(run, **options)
+        if run.best_slots is None:
+            run.notes.append(
+                "the solver was stopped before it had a plan; this one is sorted by priority and cut"
+            )
+            run.offer(sort_and_cut(run.instance))
+        return _result(instance, run, {"name": solver, "seed": run.seed, **options})
+
+
+def checked_seconds(seconds: float | None) -> float | None:
+    if seconds is None or seconds == math.inf:
+        return None
+    if isinstance(seconds, bool | str) or not seconds >= 0:
+        raise ParameterError(f"time limit: expected 0 or more seconds, got {shown(seconds)}")
+    return float(seconds)
+
+
+def _search_function(solver: str, options: dict[str, Any]) -> Callable[..., None]:
+    if solver not in SOLVERS:
+        raise ParameterError(f"solver: expected one of {', '.join(SOLVERS)}, got {shown(solver)}")
+    search: Callable[..., None] = importlib.import_module(f"reference_solver.{SOLVERS[solver]}").search
+    known = list(inspect.signature(search).parameters)[1:]
+    for name in options:
+        if name not in known:
+            raise ParameterError(f"{solver} has no option {name}; its options are: {', '.join(known)}")
+    return search
+
+
+def _result(instance: Instance, run: Run, details: dict[str, Any]) -> Result:
+    score = run.best_score
+    assert score is not None and run.best_slots is not None
+    if score.feasible and (run.proven_infeasible or score.exact < run.lower_bound):
+        raise AssertionError(f"a plan that scores {score} contradicts a proof; please report this as a bug")
+    if score.feasible:
+        status = "optimal" if run.solved else "feasible"
+    else:
+        status = "infeasible" if run.proven_infeasible else "unknown"
+    solution = Solution.for_instance(
+        instance,
+        run.best_slots + 1,
+        status=status,
+        objective=score.exact,
+        lower_bound=run.lower_bound,
+        scored_with=instance.objective,
+        solver=details,
+    )
+    return Result(
+        solution=solution,
+        score=score,
+        status=status,
+        lower_bound=run.lower_bound,
+        seconds=run.elapsed(),
+        iterations=run.iterations,
+        trace=tuple(run.trace),
+        notes=tuple(run.notes),
+        interrupted=run.interrupted,
+    )
