@@ -1,0 +1,176 @@
+"""The paper's model, with its load equations and its dominance rule corrected."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import groupby, pairwise, product
+from typing import NamedTuple
+
+from plp_data.model.instance import Instance
+from reference_solver.mip.program import Entries, Program
+from reference_solver.mip.scaling import objective_factor
+
+Slots = list[int]
+
+
+class Group(NamedTuple):
+    """The orders of one product, or all orders, with their columns for each period."""
+
+    orders: list[int]
+    total: Fraction
+    limit: Fraction
+    surplus: list[int]
+    missing: list[int]
+    squares: list[int]
+    square_unit: int  # a square's column counts in these, which keeps the secants' slopes near 1
+
+
+class Term(NamedTuple):
+    """A sum in the objective: a group's deviations, or the inversions. Its values differ by whole steps."""
+
+    group: Group | None
+    entries: Entries
+    weight: Fraction
+    step: Fraction
+
+
+class Model(Program):
+    """Demands count in `unit`, periods from 0, and the objective is the true one times `factor`."""
+
+    def __init__(self, instance: Instance, unit: int) -> None:
+        super().__init__()
+        self.instance, self.unit, self.n = instance, unit, instance.n
+        self.factor = objective_factor(instance)
+        self.demands = [Fraction(demand, unit) for demand in instance.demands.tolist()]
+        self.groups: list[Group] = []
+        self.terms: list[Term] = []
+        self.z: dict[tuple[int, int], int] = {}
+        self._secants: set[tuple[int, int]] = set()
+        self.x = [[self.column(f"x_{j + 1}_{i + 1}", 1) for i in range(self.n)] for j in range(instance.k)]
+        self.y = [self.column(f"y_{j + 1}", self.n - 1) for j in range(instance.k)]
+        for x, y in zip(self.x, self.y, strict=True):
+            self.row("assign", ((column, 1) for column in x), "=", 1)
+            self.row("period", [*zip(x, range(self.n), strict=True), (y, -1)], "=", 0)
+        self._add_loads()
+        self._add_inversions()
+        self._twins = self._add_dominance()
+        for term in self.terms:
+            cost = float(term.weight * self.factor)
+            self.costs.update((column, cost * size) for column, size in term.entries)
+
+    def _add_loads(self) -> None:
+        instance = self.instance
+        a1, a2, _ = instance.objective.weights
+        limits = instance._load_limits.tolist()
+        members = defaultdict(list)
+        for order, index in enumerate(instance.product_indices.tolist()):
+            members[index].append(order)
+        self._add_group("all", list(range(instance.k)), limits[-1], a1)
+        for index, orders in sorted(members.items()):
+            self._add_group(f"p{index + 1}", orders, limits[index], a2 / instance.m)
+        signs = [-1] + [1] * instance.m
+        for i in range(self.n):
+            link: Entries = []
+            for group, sign in zip(self.groups, signs, strict=True):
+                link += [(group.surplus[i], sign), (group.missing[i], -sign)]
+            self.row("link", link, "=", 0)
+
+    def _add_group(self, name: str, orders: list[int], capacity: int, weight: Fraction) -> None:
+        n = self.n
+        total = sum((self.demands[j] for j in orders), Fraction(0))
+        whole = all(self.demands[j].denominator == 1 for j in orders)
+        limit = min(total, Fraction(capacity // self.unit) if whole else Fraction(capacity, self.unit))
+        squared = self.instance.objective.kind == "squared" and weight > 0
+        surplus = [self.column(f"over_{name}_{i + 1}") for i in range(n)]
+        missing = [self.column(f"under_{name}_{i + 1}") for i in range(n)]
+        squares = [self.column(f"square_{name}_{i + 1}") for i in range(n if squared else 0)]
+        group = Group(orders, total, limit, surplus, missing, squares, math.ceil(total / n))
+        self.groups.append(group)
+        # Rows are multiplied by n, so that a target that is a fraction is not rounded.
+        sizes = [float(n * self.demands[j]) for j in orders]
+        for i in range(n):
+            load = [(self.x[j][i], size) for j, size in zip(orders, sizes, strict=True)]
+            self.row("load", [*load, (surplus[i], -n), (missing[i], n)], "=", float(total))
+            if limit < total:
+                self.row("capacity", [(surplus[i], n)], "<=", float(n * limit - total))
+        if squared:
+            entries: Entries = [(column, group.square_unit) for column in squares]
+            self.terms.append(Term(group, entries, weight * n / total**2, Fraction(2)))
+        elif weight:
+            step = Fraction(2 * math.gcd(n, int(total)), n)
+            self.terms.append(Term(group, [(c, 1) for c in surplus + missing], weight / total, step))
+
+    def _add_inversions(self) -> None:
+        k, weight = self.instance.k, self.instance.objective.weights[2]
+        priorities = self.instance.priorities.tolist()
+        if not weight or self.n == 1 or len(set(priorities)) == 1:
+            return
+        ranked = sorted(range(k), key=lambda order: -priorities[order])
+        for _, urgent in groupby(ranked, key=priorities.__getitem__):
+            level = list(urgent)
+            ranked = ranked[len(level) :]
+            for a, b in product(level, ranked):
+                z = self.z[a, b] = self.column(f"z_{a + 1}_{b + 1}", 1)
+                self.row("inversion", [(self.y[a], 1), (self.y[b], -1), (z, 1 - self.n)], "<=", 0)
+        self.terms.append(
+            Term(None, [(z, 1) for z in self.z.values()], 2 * weight / (k * k - k), Fraction(1))
+        )
+
+    def _add_dominance(self) -> list[list[int]]:
+        """Of orders alike in product and demand, the more urgent is no later; ties go by index."""
+        twins = defaultdict(list)
+        for j in self.instance._priority_ranks.argsort(kind="stable").tolist():
+            twins[self.instance.product_indices[j], self.demands[j]].append(j)
+        for chain in twins.values():
+            for a, b in pairwise(chain):
+                self.row("dominance", [(self.y[a], 1), (self.y[b], -1)], "<=", 0)
+        return list(twins.values())
+
+    def add_secants(self, group: Group, loads: Iterable[int]) -> bool:
+        """Make the squares exact at each load and the next, in every period. Says whether any was new."""
+        rows = len(self.rows)
+        for load in loads if group.squares else ():
+            if (group.squares[0], load) in self._secants:
+                continue
+            self._secants.add((group.squares[0], load))
+            low = load - group.total / self.n
+            slope = float((2 * low + 1) / group.square_unit)
+            side = float(-low * (low + 1) / group.square_unit)
+            for square, surplus, missing in zip(group.squares, group.surplus, group.missing, strict=True):
+                self.row("secant", [(square, 1), (surplus, -slope), (missing, slope)], ">=", side)
+        return len(self.rows) > rows
+
+    def loads(self, group: Group, slots: Slots) -> list[Fraction]:
+        loads = [Fraction(0)] * self.n
+        for j in group.orders:
+            loads[slots[j]] += self.demands[j]
+        return loads
+
+    def term_value(self, term: Term, slots: Slots) -> Fraction:
+        if term.group is None:
+            return Fraction(sum(slots[a] > slots[b] for a, b in self.z))
+        target, power = term.group.total / self.n, 2 if term.group.squares else 1
+        return sum((abs(load - target) ** power for load in self.loads(term.group, slots)), Fraction(0))
+
+    def values(self, slots: Slots) -> list[float]:
+        """Every column's value for a plan, once its twin orders are put in their dominant sequence."""
+        slots = list(slots)
+        for chain in self._twins:
+            for j, slot in zip(chain, sorted(slots[j] for j in chain), strict=True):
+                slots[j] = slot
+        values = [0.0] * len(self.columns)
+        for j, slot in enumerate(slots):
+            values[self.x[j][slot]], values[self.y[j]] = 1, slot
+        for (a, b), z in self.z.items():
+            values[z] = int(slots[a] > slots[b])
+        for group in self.groups:
+            for i, load in enumerate(self.loads(group, slots)):
+                excess = float(load - group.total / self.n)
+                values[group.surplus[i]], values[group.missing[i]] = max(excess, 0), max(-excess, 0)
+                if group.squares:
+                    values[group.squares[i]] = excess**2 / group.square_unit
+        return values
+
+    def slots(self, values: list[float]) -> Slots:
+        return [max(range(self.n), key=[values[column] for column in x].__getitem__) for x in self.x]

@@ -1,0 +1,162 @@
+"""Solving the model again and again, until its floats amount to an exact proof."""
+
+import math
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from plp_data.evaluation.score import evaluate
+from reference_solver.mip import scaling
+from reference_solver.mip.backends import PROVING, Request, solve_program
+from reference_solver.mip.job import Job
+from reference_solver.mip.model import Model, Slots
+from reference_solver.mip.program import Entries
+
+# What a dual bound is shaved by: in the scaled objective, and as a share.
+MARGIN = 1
+RELATIVE_MARGIN = Fraction(1, 10**6)
+MAX_EXCLUSIONS = 40
+SMALLEST_COST = 1e-6
+LARGEST_SWITCH = 10**6
+
+
+class Rounds:
+    """Each round adds secants at the plan just found or, if it had them all, excludes that plan.
+
+    Excluding settles near-ties: once all that is left is worse by the margin, the best plan is optimal.
+    """
+
+    def __init__(self, job: Job, send: Callable[[str, Any], None]) -> None:
+        self.job, self.send = job, send
+        instance = job.instance
+        precise = scaling.floats_suffice(instance)
+        self.proving = precise and job.backend in PROVING
+        if not precise:
+            send("note", "the demands are too large for floating point, so the MIP claims no bound or proof")
+        elif not self.proving:
+            send("note", f"bounds and proofs are taken from HiGHS and CBC only, not from {job.backend}")
+        unit = scaling.common_unit(instance) if precise else -(-int(instance.demands.max()) // 10**4)
+        self.model = model = Model(instance, unit)
+        # Every column is 0 or more, so dropping a cost keeps bounds true.
+        model.costs = {column: cost for column, cost in model.costs.items() if cost >= SMALLEST_COST}
+        steps = [term.weight * term.step for term in model.terms] or [Fraction(1)]
+        self.step = Fraction(
+            math.gcd(*(step.numerator for step in steps)), math.lcm(*(step.denominator for step in steps))
+        )
+        self.best: tuple[Fraction, Slots] | None = None
+        self.bound = Fraction(0)
+        self.last_dual = 0.0
+        self.exclusions = 0
+
+    def solve(self) -> None:
+        job, model = self.job, self.model
+        self._add_first_secants()
+        self._offer(job.start)
+        nodes = 0
+        while self.best is None or self.bound < self.best[0]:
+            request = Request(
+                start=model.values(self.best[1]) if self.best and not self.exclusions else None,
+                seconds=None if job.deadline is None else max(job.deadline - time.time(), 0),
+                nodes=None if job.nodes is None else job.nodes - nodes,
+                seed=job.seed,
+                on_values=lambda values: self._offer(model.slots(values)),
+                on_bound=self._take_bound,
+            )
+            self.last_dual = 0.0
+            outcome = solve_program(model, job.backend, request)
+            nodes += outcome.nodes
+            self.send("nodes", nodes)
+            if not outcome.finished:
+                return
+            if outcome.values is None:
+                self._take_infeasibility()
+                return
+            if job.nodes is not None and nodes >= job.nodes:
+                return
+            if not self._tighten(model.slots(outcome.values)):
+                return
+
+    def _add_first_secants(self) -> None:
+        for group in self.model.groups:
+            middle = math.floor(group.total / self.model.n)
+            offsets = {round(1.5**power) for power in range(45)}
+            loads = [middle + sign * offset for offset in sorted({0, *offsets}) for sign in (1, -1)]
+            self.model.add_secants(group, [0, *(load for load in loads if 0 < load <= group.limit)])
+
+    def _offer(self, slots: Slots) -> None:
+        self.send("plan", slots)
+        score = evaluate(self.job.instance, np.array(slots) + 1)
+        if score.feasible and (self.best is None or score.exact < self.best[0]):
+            self.best = score.exact, slots
+
+    def _take_bound(self, dual: float) -> None:
+        if not self.proving or not math.isfinite(dual) or dual <= self.last_dual:
+            return
+        self.last_dual = dual
+        bound = (math.floor(dual * 1024) * (1 - RELATIVE_MARGIN) / 1024 - MARGIN) / self.model.factor
+        if self.best is not None:
+            best = self.best[0]
+            # Scores differ by whole steps. After an exclusion, the bound only covers the plans that are left.
+            if bound > best - self.step and (self.exclusions or bound <= best):
+                bound = best
+        if bound > self.bound:
+            self.bound = bound
+            self.send("bound", bound)
+
+    def _take_infeasibility(self) -> None:
+        if self.proving and self.best and self.exclusions:
+            self.send("bound", self.best[0])
+        elif self.proving:
+            self.send("infeasible", f"{self.job.backend} proved the MIP infeasible")
+
+    def _tighten(self, slots: Slots) -> bool:
+        """Prepare another round, and say whether it is worth solving."""
+        model = self.model
+        if self.best and self.bound >= self.best[0]:
+            return False
+        added = [model.add_secants(g, map(math.floor, model.loads(g, slots))) for g in model.groups]
+        if any(added):
+            return True
+        feasible = evaluate(self.job.instance, np.array(slots) + 1).feasible
+        if feasible and not self.proving:
+            return False
+        if self.exclusions == MAX_EXCLUSIONS:
+            self.send(
+                "note", "too many plans are closer than floating point can tell, so the MIP has no proof"
+            )
+            return False
+        self.exclusions += 1
+        chosen = [(x[slot], 1) for x, slot in zip(model.x, slots, strict=True)]
+        model.row("other_plan", chosen, "<=", len(slots) - 1)
+        if feasible:
+            self._exclude_equals(slots)
+        return True
+
+    def _exclude_equals(self, slots: Slots) -> None:
+        """A better plan is better in some term. This rules out all mirror images of a plan at once."""
+        model = self.model
+        assert self.best is not None
+        rows = []
+        for term in model.terms:
+            value = model.term_value(term, slots)
+            if value < term.step:
+                continue
+            if term.group is None:
+                most = Fraction(len(term.entries))
+            else:
+                most = term.group.total**2 if term.group.squares else 2 * term.group.total
+            # No term of a plan that matters is worth more than the whole of the best plan.
+            most = max(min(most, self.best[0] / term.weight), value) + term.step
+            if most > LARGEST_SWITCH * term.step:
+                return
+            rows.append((term.entries, most, value - term.step / 2))
+        switches: Entries = []
+        for entries, most, wanted in rows:
+            switch = model.column(f"better_{len(model.columns)}", 1)
+            model.row("better", [*entries, (switch, float(most - wanted))], "<=", float(most))
+            switches.append((switch, 1))
+        if switches:
+            model.row("some_better", switches, ">=", 1)
