@@ -113,7 +113,7 @@ def _solve_by_name(
     accepted = inspect.signature(type(pulp.getSolver(backend, msg=False))).parameters
     options: dict[str, Any] = {key: value for key, value in wanted.items() if key in accepted}
     if backend in CBC:
-        # CBC's preprocessing and cuts lose optima of this model.
+        # A precaution: a reduction or cut that is wrong by a tolerance would make a proof false.
         options.update(gapAbs=0, maxNodes=request.nodes, options=["preprocess off", "cuts off"])
     if request.start is not None:
         for variable, value in zip(variables, request.start, strict=True):
