@@ -5,6 +5,9 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
+from hypothesis import strategies as st
+
+from plp_data import Instance, Objective, Product
 from plp_data.formats.instances import parse_instance
 
 ROOT = Path(__file__).parent.parent
@@ -67,3 +70,27 @@ def naive_score(instance, plan):
     g3 = Fraction(2 * inversions, k * (k - 1)) if k > 1 else 0
     a1, a2, a3 = instance.objective.weights
     return violations, g1, g2, g3, a1 * g1 + a2 * g2 + a3 * g3
+
+
+@st.composite
+def instances_with_plans(draw):
+    k, n, m = draw(st.integers(1, 14)), draw(st.integers(1, 40)), draw(st.integers(1, 4))
+    largest = draw(st.sampled_from([3, 1000, 10**9, 10**12]))
+    capacities = st.none() | st.integers(0, 6 * largest).map(lambda halves: Fraction(halves, 2))
+
+    def column(values):
+        return draw(st.lists(values, min_size=k, max_size=k))
+
+    instance = Instance(
+        periods=n,
+        demands=column(st.integers(1, largest)),
+        priorities=column(st.integers(-2, 2) | st.integers(-(2**63) + 1, 2**63 - 1)),
+        product_indices=column(st.integers(0, m - 1)),
+        products=[Product(f"P{t}", draw(capacities)) for t in range(m)],
+        capacity=draw(capacities),
+        objective=Objective(
+            draw(st.sampled_from(["absolute", "squared"])),
+            draw(st.tuples(*[st.fractions(0, 9, max_denominator=9)] * 3)),
+        ),
+    )
+    return instance, column(st.integers(1, n))

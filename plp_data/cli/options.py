@@ -14,6 +14,7 @@ InstanceArgument = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist with other content.")]
 ZeroBased = Annotated[bool, typer.Option("--zero-based", help="The plan counts periods from 0.")]
+TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop after this long.")]
 Kind = Annotated[
     str | None,
     typer.Option("--objective", metavar="KIND", help="absolute or squared, in place of the instance's own."),

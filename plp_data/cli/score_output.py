@@ -29,4 +29,4 @@ def print_violations(score: Score, most: int | None = None) -> None:
     ]
     print_table(rows, ("period", "product", "load", "limit"))
     if len(rows) < score.violation_count:
-        print(f"... and {score.violation_count - len(rows):,} more; --json lists all")
+        print(f"... and {score.violation_count - len(rows):,} more; plp-data score lists all")

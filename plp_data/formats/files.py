@@ -101,7 +101,7 @@ def write_files(contents: Mapping[Path, Content], *, overwrite: bool) -> None:
                         stream.writelines(content)
                     continue
                 path.parent.mkdir(parents=True, exist_ok=True)
-                drafts[path] = path.resolve().with_name(f".plp-{os.urandom(8).hex()}.part")
+                drafts[path] = _draft_in(path.resolve().parent)
                 _write_draft(drafts[path], content, compress=path.suffix == ".gz")
                 if not overwrite and path.exists() and not _same_content(path, drafts[path]):
                     raise existing_file_error(path)
@@ -112,6 +112,22 @@ def write_files(contents: Mapping[Path, Content], *, overwrite: bool) -> None:
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, before long work, where writing would fail afterwards."""
+    with _writing(path):
+        if path.is_dir():
+            raise InputError("this is a folder; name a file")
+        if path.is_file() or not path.exists():
+            folder = next(parent for parent in path.resolve().parents if parent.exists())
+            probe = _draft_in(folder)
+            probe.touch(exist_ok=False)
+            probe.unlink()
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".plp-{os.urandom(8).hex()}.part"
 
 
 def existing_file_error(path: Path) -> ParameterError:

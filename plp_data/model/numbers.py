@@ -1,5 +1,6 @@
 """Exact numbers, from what users write and back to text."""
 
+import math
 import re
 from decimal import Context, Decimal, Inexact, InvalidOperation
 from fractions import Fraction
@@ -83,6 +84,12 @@ def decimal_text(number: int | Fraction) -> str | None:
         return f"{context.divide(Decimal(number.numerator), Decimal(number.denominator)):f}"
     except Inexact:
         return None
+
+
+def float_below(number: Fraction) -> float:
+    """The nearest float that is not above `number`, so that a lower bound stays one."""
+    nearest = float(number)
+    return nearest if nearest <= number else math.nextafter(nearest, -math.inf)
 
 
 def json_number(number: int | Fraction) -> int | float | str:

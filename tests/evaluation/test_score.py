@@ -3,8 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
-from support import FIVE_ORDERS, FIVE_PLAN, as_instance, case_name, cases, naive_score
+from support import FIVE_ORDERS, FIVE_PLAN, as_instance, case_name, cases, instances_with_plans, naive_score
 
 from plp_data import InputError, Instance, Objective, Product, Solution, evaluate
 from plp_data.evaluation import inversions
@@ -19,30 +18,6 @@ def test_matches_the_independent_scorer(case):
     assert (
         found | {"violation_count": score.violation_count, "inversions": score.inversions} == case["expected"]
     )
-
-
-@st.composite
-def instances_with_plans(draw):
-    k, n, m = draw(st.integers(1, 14)), draw(st.integers(1, 40)), draw(st.integers(1, 4))
-    largest = draw(st.sampled_from([3, 1000, 10**9, 10**12]))
-    capacities = st.none() | st.integers(0, 6 * largest).map(lambda halves: Fraction(halves, 2))
-
-    def column(values):
-        return draw(st.lists(values, min_size=k, max_size=k))
-
-    instance = Instance(
-        periods=n,
-        demands=column(st.integers(1, largest)),
-        priorities=column(st.integers(-2, 2) | st.integers(-(2**63) + 1, 2**63 - 1)),
-        product_indices=column(st.integers(0, m - 1)),
-        products=[Product(f"P{t}", draw(capacities)) for t in range(m)],
-        capacity=draw(capacities),
-        objective=Objective(
-            draw(st.sampled_from(["absolute", "squared"])),
-            draw(st.tuples(*[st.fractions(0, 9, max_denominator=9)] * 3)),
-        ),
-    )
-    return instance, column(st.integers(1, n))
 
 
 @settings(max_examples=300)

@@ -1,0 +1,29 @@
+"""A progress bar on standard error, for terminals only."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+Update = Callable[[float | None, str], None]
+
+
+@contextmanager
+def progress_bar(label: str, total: float | None, *, remaining: bool = False) -> Iterator[Update]:
+    """Yields a function that takes the amount done (None: unchanged) and a text to show."""
+    if not sys.stderr.isatty():
+        yield lambda done, text: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = [
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(bar_width=24),
+        progress.TimeElapsedColumn(),
+        *([progress.TextColumn("left"), progress.TimeRemainingColumn()] if remaining else []),
+        progress.TextColumn("{task.fields[text]}", markup=False),
+    ]
+    console = Console(stderr=True)
+    with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=total, text="")
+        yield lambda done, text: bar.update(task, completed=done, text=text)

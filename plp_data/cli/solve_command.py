@@ -1,0 +1,180 @@
+"""plp-data solve"""
+
+import gc
+import os
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from plp_data.cli.options import (
+    AsJson,
+    Force,
+    InstanceArgument,
+    Kind,
+    TimeLimit,
+    Weights,
+    ZeroBased,
+    chosen_objective,
+    open_instance,
+)
+from plp_data.cli.output import Exit, note, number_text, print_fields, print_json
+from plp_data.cli.progress import progress_bar
+from plp_data.cli.score_output import print_violations, score_lines
+from plp_data.formats.files import bare_name, check_writable, write_files
+from plp_data.formats.score_report import score_report
+from plp_data.formats.solutions import read_solution, solution_chunks
+from plp_data.model.errors import ParameterError, PLPError, printable
+from plp_data.model.instance import Instance
+from plp_data.model.numbers import float_below, fraction_text
+from plp_data.model.solution import Solution
+
+if TYPE_CHECKING:
+    from reference_solver.result import Result
+
+_SHOWN_VIOLATIONS = 20
+
+
+def command(
+    instance: InstanceArgument,
+    solver: Annotated[str, typer.Option(metavar="NAME", help="greedy, vnd, sa or mip.")] = "sa",
+    time_limit: TimeLimit = None,
+    iterations: Annotated[
+        int | None, typer.Option(help="Stop after so many; makes a run repeatable.")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="Seed of the solver's random choices.")] = 0,
+    start: Annotated[str | None, typer.Option(metavar="FILE", help="A plan to start from.")] = None,
+    zero_based: ZeroBased = False,
+    kind: Kind = None,
+    weights: Weights = None,
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="PATH",
+            help="The solution file, or - for standard output. Default: a new NAME.plan.json here.",
+        ),
+    ] = None,
+    force: Force = False,
+    as_json: AsJson = False,
+    r: Annotated[int | None, typer.Option("--r", help="greedy, vnd, sa: pick among the r best. [1]")] = None,
+    improvement: Annotated[str | None, typer.Option(help="vnd: first or best. [first]")] = None,
+    temperature: Annotated[float | None, typer.Option(help="sa: at the start. [0.22]")] = None,
+    final_temperature: Annotated[float | None, typer.Option(help="sa: at the end. [1e-8 or less]")] = None,
+    cooling: Annotated[float | None, typer.Option(help="sa: factor from level to level. [0.95]")] = None,
+    moves_per_level: Annotated[int | None, typer.Option(help="sa. [252533, or the equivalent]")] = None,
+    move_share: Annotated[float | None, typer.Option(help="sa: moves, as against swaps. [0.4]")] = None,
+    backend: Annotated[str | None, typer.Option(help="mip: a PuLP solver's name. [HiGHS]")] = None,
+) -> None:
+    """Find a plan. Ctrl-C stops the search and keeps the best plan so far.
+
+    Example: plp-data solve instance.json --time-limit 10 -o plan.json
+    """
+    began = time.perf_counter()
+    from reference_solver.solving import checked_seconds, solve
+
+    time_limit = checked_seconds(time_limit)
+    options: dict[str, Any] = {
+        "r": r,
+        "improvement": improvement,
+        "temperature": temperature,
+        "final_temperature": final_temperature,
+        "cooling": cooling,
+        "moves_per_level": moves_per_level,
+        "move_share": move_share,
+        "backend": backend,
+    }
+    _check_output(output, force)
+    problem = open_instance(instance)
+    if kind is not None or weights is not None:
+        problem = problem.replace(objective=chosen_objective(problem.objective, kind, weights))
+    plan = None if start is None else read_solution(start, problem, zero_based=zero_based)
+    with progress_bar(solver, time_limit) as update:
+        update(None, "starting; the first run compiles for a while")
+        result = solve(
+            problem,
+            solver,
+            time_limit=time_limit and max(time_limit - (time.perf_counter() - began), 0),
+            iterations=iterations,
+            seed=seed,
+            start=plan,
+            progress=lambda seconds, score: update(seconds, f"best: {score}"),
+            **{name: value for name, value in options.items() if value is not None},
+        )
+    for text in (*result.notes, *(["stopped by Ctrl-C"] if result.interrupted else [])):
+        note(f"note: {text}")
+    if output == "-":
+        sys.stdout.buffer.writelines(solution_chunks(result.solution))
+        note(str(result))
+    else:
+        default = Path("instance" if instance == "-" else bare_name(instance))
+        _report(problem, result, _save(result.solution, output, default, force), as_json)
+    code = Exit.DONE if result.score.feasible else Exit.INFEASIBLE
+    if result.interrupted:
+        sys.stdout.flush()
+        os._exit(code)  # a normal exit would wait for a compiler that may still be at work
+    gc.freeze()  # collecting the compiler's objects at exit would take a good part of a second
+    raise typer.Exit(code)
+
+
+def _check_output(output: str | None, force: bool) -> None:
+    """Before the search, not after it."""
+    if output is not None and output.lower().endswith((".csv", ".xlsx")):
+        raise ParameterError("-o: solve writes JSON; name a .json file, then use plp-data export for a table")
+    if output != "-":
+        check_writable(Path(output or "plan.json"))
+    if output and not force and Path(output).is_file():
+        note(f"note: {printable(output)} exists, and only --force replaces it with another plan")
+
+
+def _save(solution: Solution, output: str | None, default: Path, force: bool) -> Path:
+    """A plan that took long to find is never lost to a file that is in the way."""
+    if output is not None:
+        try:
+            write_files({Path(output): solution_chunks(solution)}, overwrite=force)
+            return Path(output)
+        except PLPError:
+            note(f"note: the plan is kept in {printable(str(_save(solution, None, default, False)))}")
+            raise
+    number = 1
+    while True:
+        path = Path(f"{default}.plan{f'-{number}' if number > 1 else ''}.json")
+        try:
+            write_files({path: solution_chunks(solution)}, overwrite=force)
+            return path
+        except ParameterError:
+            number += 1
+
+
+def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> None:
+    if as_json:
+        print_json(
+            score_report(instance, instance.objective, result.score)
+            | {
+                "status": result.status,
+                "lower_bound": float_below(result.lower_bound),
+                "lower_bound_exact": fraction_text(result.lower_bound),
+                "gap": result.gap,
+                "seconds": result.seconds,
+                "iterations": result.iterations,
+                "interrupted": result.interrupted,
+                "notes": result.notes,
+                "trace": [improvement._asdict() for improvement in result.trace],
+                "solution": str(path),
+            }
+        )
+        return
+    gap = "" if result.gap is None else f", gap {result.gap:.2%}"
+    print_fields(
+        [
+            ("status", result.status),
+            *score_lines(result.score, instance.objective),
+            ("lower bound", number_text(result.lower_bound) + gap),
+            ("time", f"{result.seconds:.2f} s"),
+            ("wrote", path),
+        ]
+    )
+    print_violations(result.score, _SHOWN_VIOLATIONS)

@@ -1,0 +1,126 @@
+"""The paper's delta evaluation in plain, exact Python: easy to reuse, and the oracle for the kernels."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from sortedcontainers import SortedList
+
+from plp_data.evaluation.score import evaluate, load_table
+from plp_data.model.errors import ParameterError
+from plp_data.model.instance import Instance
+from plp_data.model.solution import Plan, plan_periods
+
+
+class Delta(NamedTuple):
+    """What a move or swap adds. Deltas compare as plans do, so one below (0, 0) is an improvement."""
+
+    violations: int
+    objective: float | Fraction
+
+
+class IncrementalEvaluator:
+    """A plan that knows what moving or swapping orders would change.
+
+    Orders are positions in the instance, from 0; periods count from 1. Objective values are floats, or
+    with `exact` fractions, which are several times slower.
+    """
+
+    def __init__(self, instance: Instance, plan: Plan, *, exact: bool = False) -> None:
+        periods = plan_periods(instance, plan)
+        score, number = evaluate(instance, periods), Fraction if exact else float
+        self.violation_count = score.violation_count
+        self.objective: float | Fraction = number(score.exact)
+        self._n = instance.periods
+        self._periods: list[int] = periods.tolist()
+        self._demands: list[int] = instance.demands.tolist()
+        self._priorities: list[int] = instance.priorities.tolist()
+        self._products: list[int] = instance.product_indices.tolist()
+        self._queues = [SortedList() for _ in range(self._n + 1)]
+        for period, priority in zip(self._periods, self._priorities, strict=True):
+            self._queues[period].add(priority)
+        # A row for each product and a last one for the total.
+        self._loads: list[list[int]] = load_table(instance, periods - 1).tolist()
+        self._limits: list[int] = instance._load_limits.tolist()
+        self._totals = [sum(row) for row in self._loads]
+        self._power = 2 if instance.objective.kind == "squared" else 1
+        a1, a2, a3 = instance.objective.weights
+        weights = [a2 / instance.m] * len(instance.products) + [a1]
+        self._spread_costs = [
+            number(weight / (self._n * max(total, 1) ** self._power))
+            for weight, total in zip(weights, self._totals, strict=True)
+        ]
+        self._inversion_cost = number(a3 / max(instance.k * (instance.k - 1) // 2, 1))
+
+    @property
+    def periods(self) -> list[int]:
+        """A copy of the current plan."""
+        return self._periods.copy()
+
+    def period_of(self, order: int) -> int:
+        if not 0 <= order < len(self._periods):
+            raise ParameterError(
+                f"order: expected a position from 0 to {len(self._periods) - 1}, got {order}"
+            )
+        return self._periods[order]
+
+    def move_delta(self, order: int, period: int) -> Delta:
+        if not 1 <= period <= self._n:
+            raise ParameterError(f"period: expected 1 to {self._n}, got {period}")
+        source, demand = self.period_of(order), self._demands[order]
+        inversions = self._added_inversions(self._priorities[order], source, period)
+        return self._delta(source, period, {self._products[order]: demand, -1: demand}, inversions)
+
+    def swap_delta(self, one: int, other: int) -> Delta:
+        here, there = self.period_of(one), self.period_of(other)
+        amounts = {self._products[one]: self._demands[one], -1: self._demands[one] - self._demands[other]}
+        amounts[self._products[other]] = amounts.get(self._products[other], 0) - self._demands[other]
+        priority, other_priority = self._priorities[one], self._priorities[other]
+        inversions = self._added_inversions(priority, here, there)
+        inversions += self._added_inversions(other_priority, there, here)
+        # Each move alone would end in the other order's period. In truth they pass, inverted before or after.
+        inversions += priority != other_priority and here != there
+        return self._delta(here, there, amounts, inversions)
+
+    def move(self, order: int, period: int) -> None:
+        self._book(self.move_delta(order, period))
+        self._relocate(order, period)
+
+    def swap(self, one: int, other: int) -> None:
+        self._book(self.swap_delta(one, other))
+        here, there = self._periods[one], self._periods[other]
+        self._relocate(one, there)
+        self._relocate(other, here)
+
+    def _added_inversions(self, priority: int, source: int, target: int) -> int:
+        """Going later, an order falls behind the less urgent ones and catches up with the more urgent."""
+        added = 0
+        for period in range(min(source, target), max(source, target)):
+            added += self._queues[period].bisect_left(priority)
+            following = self._queues[period + 1]
+            added -= len(following) - following.bisect_right(priority)
+        return added if source < target else -added
+
+    def _delta(self, source: int, target: int, amounts: dict[int, int], inversions: int) -> Delta:
+        """`amounts` says how much of each row's load goes from `source` to `target`."""
+        violations, objective = 0, self._inversion_cost * inversions
+        for row, amount in amounts.items() if source != target else ():
+            total, limit, spread = self._totals[row], self._limits[row], 0
+            for period, added in ((source, -amount), (target, amount)):
+                load = self._loads[row][period - 1]
+                violations += (load + added > limit) - (load > limit)
+                spread += abs(self._n * (load + added) - total) ** self._power
+                spread -= abs(self._n * load - total) ** self._power
+            objective += self._spread_costs[row] * spread
+        return Delta(violations, objective)
+
+    def _book(self, delta: Delta) -> None:
+        self.violation_count += delta.violations
+        self.objective += delta.objective
+
+    def _relocate(self, order: int, target: int) -> None:
+        source, self._periods[order] = self._periods[order], target
+        self._queues[source].remove(self._priorities[order])
+        self._queues[target].add(self._priorities[order])
+        for row in (self._products[order], -1):
+            self._loads[row][source - 1] -= self._demands[order]
+            self._loads[row][target - 1] += self._demands[order]

@@ -1,0 +1,64 @@
+"""Running kernels so that the clock and Ctrl-C stay in charge."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any
+
+import numba
+from numba.core import event
+
+from reference_solver.kernels.state import Problem, make_problem, priorities_are_merged
+from reference_solver.run import Run
+
+_SLICE_SECONDS = 0.02
+
+
+class Pace:
+    """How many steps a kernel should take at a time to be back within a moment."""
+
+    def __init__(self) -> None:
+        self.steps = 16
+
+    def call(self, function: Callable[..., Any], *arguments: Any, most: int | None = None) -> tuple[Any, int]:
+        """The result of `function(*arguments, steps)`, and the steps it was given."""
+        steps = self.steps if most is None else min(self.steps, most)
+        before = time.perf_counter()
+        result = function(*arguments, steps)
+        seconds = max(time.perf_counter() - before, 1e-7)
+        if steps == self.steps or seconds > _SLICE_SECONDS:
+            self.steps = max(1, min(2 * steps, int(steps * _SLICE_SECONDS / seconds)))
+        return result, steps
+
+
+def problem_of(run: Run) -> Problem:
+    if priorities_are_merged(run.instance):
+        run.notes.append("there are too many priorities for so many periods, so the search merged close ones")
+    return make_problem(run.instance)
+
+
+def ready(run: Run, function: Any, *arguments: Any) -> bool:
+    """Load or compile a kernel for these arguments and its count of steps. False if the run is over.
+
+    Compiling is off the clock, and in a thread, because it would not heed Ctrl-C for many seconds.
+    """
+    signature = tuple(map(numba.typeof, (*arguments, 0)))
+    if run.should_stop() or signature in function.signatures:
+        return not run.should_stop()
+    outcome: Future[None] = Future()
+
+    def prepare() -> None:
+        try:
+            with event.install_timer("numba:compile", run.stop_clock_for):
+                function.compile(signature)
+            outcome.set_result(None)
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=prepare).start()
+    while not wait([outcome], timeout=0.05).done:
+        if run.interrupted:
+            return False
+    outcome.result()
+    return not run.should_stop()
