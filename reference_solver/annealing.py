@@ -5,9 +5,10 @@ import math
 import attrs
 
 from plp_data.generators.parameters import checked_whole
+from plp_data.model.numbers import Ints
 from reference_solver.greedy import starting_slots
 from reference_solver.kernels.annealing import anneal
-from reference_solver.kernels.state import Problem, State, make_random, make_state
+from reference_solver.kernels.state import Problem, make_random, make_state
 from reference_solver.pacing import Pace, problem_of, ready
 from reference_solver.run import Run
 from reference_solver.schedule import checked_between, equivalent_moves_per_level, level_count
@@ -44,9 +45,7 @@ def search(
         return
     problem = problem_of(run)
     levels = level_count(temperature, final_temperature or _frozen_temperature(problem), cooling)
-    state = make_state(run.instance, problem, slots)
-    if ready(run, anneal, problem, state, make_random(run.seed), temperature, move_share):
-        _follow(run, problem, state, _Schedule(temperature, cooling, levels, levels * per_level), move_share)
+    _follow(run, problem, slots, _Schedule(temperature, cooling, levels, levels * per_level), move_share)
 
 
 def _frozen_temperature(problem: Problem) -> float:
@@ -68,7 +67,12 @@ class _Schedule:
         return -(-level * self.moves // self.levels)
 
 
-def _follow(run: Run, problem: Problem, state: State, schedule: _Schedule, move_share: float) -> None:
+def _follow(run: Run, problem: Problem, slots: Ints, schedule: _Schedule, move_share: float) -> None:
+    before = run.elapsed()
+    state = make_state(run.instance, problem, slots)
+    set_up_seconds = run.elapsed() - before
+    if not ready(run, anneal, problem, state, make_random(run.seed), schedule.temperature, move_share):
+        return
     full_moves, limit = schedule.moves, run.iteration_limit
     fitted = limit is not None and limit < full_moves
     if fitted:
@@ -87,8 +91,8 @@ def _follow(run: Run, problem: Problem, state: State, schedule: _Schedule, move_
         level = schedule.level_at(position)
         if fitted and not last_part and level >= _LAST_PART * (schedule.levels - 1):
             last_part = True
-            run.offer(state.best_slots)
-            state = make_state(run.instance, problem, state.best_slots)
+            if run.remaining() > 1.5 * set_up_seconds:
+                state = make_state(run.instance, problem, state.best_slots)
         most = min(schedule.first_move_of(level + 1) - position, (limit or 2**62) - run.iterations)
         temperature = schedule.temperature * schedule.cooling**level
         _, steps = pace.call(anneal, problem, state, random, temperature, move_share, most=most)

@@ -87,6 +87,8 @@ def command(
         "move_share": move_share,
         "backend": backend,
     }
+    if output == "-" and as_json:
+        raise ParameterError("-o - and --json both print to standard output; drop one")
     _check_output(output, force)
     problem = open_instance(instance)
     if kind is not None or weights is not None:
@@ -110,7 +112,7 @@ def command(
         sys.stdout.buffer.writelines(solution_chunks(result.solution))
         note(str(result))
     else:
-        default = Path("instance" if instance == "-" else bare_name(instance))
+        default = Path("instance" if instance == "-" else bare_name(instance)[:60])
         _report(problem, result, _save(result.solution, output, default, force), as_json)
     code = Exit.DONE if result.score.feasible else Exit.INFEASIBLE
     if result.interrupted:
@@ -143,7 +145,7 @@ def _save(solution: Solution, output: str | None, default: Path, force: bool) ->
     while True:
         path = Path(f"{default}.plan{f'-{number}' if number > 1 else ''}.json")
         try:
-            write_files({path: solution_chunks(solution)}, overwrite=force)
+            write_files({path: solution_chunks(solution)}, overwrite=False)
             return path
         except ParameterError:
             number += 1

@@ -1,6 +1,7 @@
 """What the kernels work on, and how it is built from an instance."""
 
 import hashlib
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ Random = NDArray[np.uint64]
 Record = Any
 
 # Past this many priorities times periods, neighbouring priorities are merged to bound the memory.
-MAX_TABLE_CELLS = 1 << 27
+MAX_TABLE_CELLS = 1 << 25
 _MAX_DIGIT_BITS = 8
 
 _ROW = np.dtype([("whole_target", "i8"), ("target_rest", "f8"), ("unit_cost", "f8"), ("limit", "i8")])
@@ -65,6 +66,11 @@ def make_random(seed: int, purpose: int = 0) -> Random:
     )
 
 
+def cost_unit(instance: Instance) -> Fraction:
+    """Kernels count in the largest weight, so that temperatures and penalties suit any weights."""
+    return max(instance.objective.weights) or Fraction(1)
+
+
 def priorities_are_merged(instance: Instance) -> bool:
     return (int(instance._priority_ranks.max()) + 1) * instance.periods > MAX_TABLE_CELLS
 
@@ -87,7 +93,7 @@ def make_problem(instance: Instance) -> Problem:
         periods=instance.periods,
         total_row=len(instance.products),
         squared=instance.objective.kind == "squared",
-        inversion_cost=float(instance.objective.weights[2] / pairs),
+        inversion_cost=float(instance.objective.weights[2] / cost_unit(instance) / pairs),
         digit_bits=digit_bits,
         digit_starts=np.cumsum([0, *widths], dtype=np.int64),
     )
@@ -95,7 +101,7 @@ def make_problem(instance: Instance) -> Problem:
 
 def _rows(instance: Instance) -> NDArray[Any]:
     totals = np.append(instance.product_demands, instance.total_demand)
-    a1, a2, _ = instance.objective.weights
+    a1, a2, _ = (weight / cost_unit(instance) for weight in instance.objective.weights)
     weights = np.append(np.full(len(instance.products), float(a2 / instance.m)), float(a1))
     divisors = np.maximum(totals, 1).astype(np.float64)
     squared = instance.objective.kind == "squared"

@@ -39,6 +39,7 @@ def walk(instance, plan, steps):
         assert delta == (after.violation_count - before.violation_count, after.exact - before.exact)
         assert (plain.violation_count, plain.objective) == (after.violation_count, after.exact)
         violations, cost = compiled_step(problem, compiled, one, other, is_swap)
+        cost *= float(state.cost_unit(instance))
         assert (violations, cost) == (delta.violations, pytest.approx(float(delta.objective), 1e-10, 1e-12))
         before = after
     assert (compiled.slots + 1).tolist() == plain.periods
