@@ -4,6 +4,7 @@ import doctest
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -38,7 +39,9 @@ def run_console(text, folder):
 )
 def test_examples_run(page, tmp_path):
     for language, title, text in BLOCK.findall(page.read_text("utf-8")):
-        if title:
+        if language == "javascript" and not shutil.which("node"):
+            pytest.skip("the rest of the page needs Node.js")
+        elif title:
             (tmp_path / title).write_text(text, "utf-8")
         elif language == "console":
             run_console(text, tmp_path)

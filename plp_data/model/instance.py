@@ -215,7 +215,7 @@ class Instance:
         Instance.__init__(self, **state)
 
     def __repr__(self) -> str:
-        if self.k > 20 or len(self.products) > 20:
+        if self.k > 50 or len(self.products) > 50:
             return f"<Instance {self.name!r}: {self.k} orders, {self.n} periods, {self.m} products>"
         arguments = self.__getstate__()
         defaults = {

@@ -1,0 +1,1 @@
+"""Judging any solver, given as a callable or as a command."""

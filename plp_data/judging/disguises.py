@@ -1,0 +1,50 @@
+"""Changes to an instance that leave its optimum as it is."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from plp_data.judging.drawing import with_capacities
+from plp_data.model.instance import Instance
+
+
+def _shuffled(instance: Instance, max_demand: int) -> Instance:
+    rows = np.array([*range(1, instance.k, 2), *reversed(range(0, instance.k, 2))])
+    return instance.replace(
+        ids=[instance.ids[row] for row in rows],
+        demands=instance.demands[rows],
+        priorities=instance.priorities[rows],
+        product_indices=instance.product_indices[rows],
+    )
+
+
+def _renamed(instance: Instance, max_demand: int) -> Instance:
+    last = len(instance.products) - 1
+    return instance.replace(
+        ids=[f"order-{instance.k - row}" for row in range(instance.k)],
+        products=[
+            product._replace(name=f"item-{i}") for i, product in enumerate(reversed(instance.products))
+        ],
+        product_indices=last - instance.product_indices,
+    )
+
+
+def _scaled(instance: Instance, max_demand: int) -> Instance:
+    factor = min(7, max_demand // int(instance.demands.max()))
+    capacities = [*(product.capacity for product in instance.products), instance.capacity]
+    scaled = instance.replace(demands=instance.demands * factor)
+    return with_capacities(
+        scaled, [None if capacity is None else capacity * factor for capacity in capacities]
+    )
+
+
+def _reprioritised(instance: Instance, max_demand: int) -> Instance:
+    return instance.replace(priorities=100 - 70 * instance._priority_ranks**2)
+
+
+DISGUISES: dict[str, Callable[[Instance, int], Instance]] = {
+    "shuffling the orders": _shuffled,
+    "renaming the orders and products": _renamed,
+    "scaling the demands and capacities": _scaled,
+    "a change of priorities that keeps their order": _reprioritised,
+}

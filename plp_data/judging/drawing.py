@@ -1,0 +1,151 @@
+"""The parts that the strategies are put together from. Smaller draws make simpler instances."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from hypothesis import strategies as st
+from hypothesis.errors import InvalidArgument
+
+from plp_data.evaluation.score import load_table
+from plp_data.generators.witness import largest_first
+from plp_data.model.checks import Capacity
+from plp_data.model.errors import ParameterError
+from plp_data.model.instance import Instance, Product
+from plp_data.model.limits import MAX_DEMAND
+from plp_data.model.numbers import Number
+from plp_data.model.objective import DEFAULT_OBJECTIVE, KINDS, Objective
+
+TIGHTNESSES = ("any", "unlimited", "loose", "tight")
+_SMALL_DEMAND = 12
+# The last three take products, sums and single demands past 32 bits.
+_SCALES = (1, 1, 1, 1, 1, 1, 10, 100_003, 10**9, 8 * 10**10)
+
+
+class Span(NamedTuple):
+    low: int
+    high: int
+
+    def values(self) -> st.SearchStrategy[int]:
+        return st.integers(self.low, self.high)
+
+    def rather_high(self) -> st.SearchStrategy[int]:
+        return st.builds(max, self.values(), self.values())
+
+
+def span(name: str, low: int, high: int | None, usual: int, limit: int) -> Span:
+    """A maximum that was left out adapts to the minimum."""
+    high = min(max(usual, 2 * low), max(limit, low)) if high is None and type(low) is int else high
+    if type(low) is not int or type(high) is not int or not 1 <= low <= high <= limit:
+        raise InvalidArgument(
+            f"expected 1 <= min_{name} <= max_{name} <= {limit:,}, got {low!r} and {high!r}"
+        )
+    return Span(low, high)
+
+
+def check_settings(max_demand: int, tightness: str = "any") -> None:
+    if type(max_demand) is not int or not 1 <= max_demand <= MAX_DEMAND:
+        raise InvalidArgument(f"expected 1 <= max_demand <= {MAX_DEMAND:,}, got {max_demand!r}")
+    if tightness not in TIGHTNESSES:
+        raise InvalidArgument(f"expected a tightness of {', '.join(TIGHTNESSES)}, got {tightness!r}")
+
+
+def objectives(kind: str | None, weights: Sequence[Number] | None) -> st.SearchStrategy[Objective]:
+    try:
+        given = Objective(
+            "absolute" if kind is None else kind, DEFAULT_OBJECTIVE.weights if weights is None else weights
+        )
+    except ParameterError as error:
+        raise InvalidArgument(str(error)) from None
+    weight = st.sampled_from([1, 0, 2, 10, Fraction(1, 10), Fraction(1, 3)])
+    usual = st.just(given.weights)
+    any_weights = st.integers(0, 3).flatmap(
+        lambda choice: usual if choice < 3 else st.tuples(weight, weight, weight)
+    )
+    kinds = st.sampled_from([KINDS[0], *KINDS]) if kind is None else st.just(kind)
+    return st.builds(Objective, kinds, any_weights if weights is None else usual)
+
+
+def demand_scales(max_demand: int, largest: int) -> st.SearchStrategy[int]:
+    return st.sampled_from([scale for scale in _SCALES if scale * largest <= max_demand])
+
+
+def product_name(index: int) -> str:
+    return chr(ord("A") + index) if index < 26 else f"P{index + 1}"
+
+
+@st.composite
+def uncapped_instances(
+    draw: st.DrawFn,
+    orders: Span,
+    periods: Span,
+    products: Span,
+    max_demand: int,
+    objective: st.SearchStrategy[Objective],
+    irregular: bool,
+) -> Instance:
+    """With `irregular`, huge demands need not be multiples of one number."""
+    n, m = draw(periods.rather_high()), draw(products.values())
+    small = min(draw(st.sampled_from([_SMALL_DEMAND, 4])), max_demand)
+    usual = max(3, orders.high // 2)
+    demands, priorities = (
+        st.integers(1, small),
+        st.integers(0, draw(st.sampled_from([usual, usual, 1, usual, 0]))),
+    )
+    wide = irregular and draw(st.integers(0, 5)) == 5
+    if wide:
+        demands, priorities = demands | st.integers(1, max_demand), priorities | st.integers(-(2**62), 2**62)
+    # The last number makes one order in six a copy of the one before.
+    row = st.tuples(demands, priorities, st.integers(0, m - 1), st.integers(0, 5))
+    # Hypothesis prefers short lists, but most faults need a few orders to show. So the first few are
+    # likely to be there, each with a flag of its own by which the shrinker can drop it.
+    likely = min(orders.high, orders.low + 5)
+    flagged = [(draw(st.integers(0, 7)) > 0, draw(row)) for _ in range(likely)]
+    rows = [entry for present, entry in flagged if present]
+    rows += [entry for present, entry in flagged if not present][: max(orders.low - len(rows), 0)]
+    rows += draw(st.lists(row, max_size=orders.high - likely))
+    for position in range(1, len(rows)):
+        if rows[position][3] == 5:
+            rows[position] = rows[position - 1]
+    scale = 1 if wide else draw(demand_scales(max_demand, small))
+    return Instance(
+        periods=n,
+        demands=[scale * row[0] for row in rows],
+        priorities=[row[1] for row in rows],
+        product_indices=[row[2] for row in rows],
+        products=[Product(product_name(index)) for index in range(m)],
+        objective=draw(objective),
+    )
+
+
+def with_capacities(instance: Instance, capacities: Sequence[Capacity]) -> Instance:
+    """One capacity for each product, and a last one for the total."""
+    products = [Product(product.name, c) for product, c in zip(instance.products, capacities, strict=False)]
+    return instance.replace(products=products, capacity=capacities[-1])
+
+
+def draw_capacities(
+    draw: st.DrawFn, instance: Instance, tightness: str, *, feasible: bool, plan: Sequence[int] | None = None
+) -> Instance:
+    """Capacities around the peak loads of `plan`, by default a level one."""
+    if tightness == "unlimited":
+        return instance
+    if plan is None:
+        slots = largest_first(instance.demands, instance.product_indices, instance.periods)
+    else:
+        slots = np.array(plan) - 1
+    unit = int(np.gcd.reduce(instance.demands))
+    margins: list[Capacity] = {
+        "tight": [0],
+        "loose": [unit, 3 * unit, instance.total_demand],
+        "any": [None, 0, 0, 0, None, unit, 3 * unit, Fraction(1, 2)],
+    }[tightness]  # type: ignore[assignment]
+    capacities = []
+    for peak in load_table(instance, slots).max(axis=1).tolist():
+        margin = draw(st.sampled_from(margins))
+        capacities.append(None if margin is None else peak + margin)
+    if tightness == "any" and not feasible and draw(st.integers(0, 4)) == 4:
+        row = draw(st.integers(0, len(capacities) - 1))
+        capacities[row] = max((capacities[row] or 0) - unit, 0) if capacities[row] is not None else None
+    return with_capacities(instance, capacities)

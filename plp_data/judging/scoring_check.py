@@ -1,0 +1,82 @@
+"""Trying someone's scoring and delta functions against the evaluator."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from hypothesis import strategies as st
+
+from plp_data import strategies
+from plp_data.evaluation.score import Score, evaluate
+from plp_data.judging.answers import Finding, call_safely
+from plp_data.judging.solver_check import FLOAT_NOISE, Fault, Settings, first_fault
+from plp_data.model.errors import InputError, shown
+from plp_data.model.instance import Instance
+from plp_data.model.numbers import exact
+
+Function = Callable[..., Any]
+
+
+class _Trial(NamedTuple):
+    instance: Instance
+    plan: tuple[int, ...]
+    one: int
+    other: int
+    period: int
+
+
+@st.composite
+def _trials(draw: st.DrawFn, settings: Settings) -> _Trial:
+    instance = draw(strategies.instances(**settings.shape()))
+    orders, periods = st.integers(0, instance.k - 1), st.integers(1, instance.periods)
+    return _Trial(
+        instance, tuple(draw(strategies.plans(instance))), draw(orders), draw(orders), draw(periods)
+    )
+
+
+def find_scoring_fault(functions: dict[str, Function], settings: Settings) -> Fault | None:
+    """`functions` may hold "score", "move_delta" and "swap_delta"."""
+    return first_fault(_trials, lambda trial: _try(functions, trial), settings)
+
+
+def _try(functions: dict[str, Function], trial: _Trial) -> Fault | None:
+    instance, plan, one, other, period = trial
+    before = evaluate(instance, plan)
+    for name, function in functions.items():
+        changed = list(plan)
+        arguments: tuple[int, ...] = ()
+        if name == "move_delta":
+            arguments, changed[one] = (one, period), period
+        elif name == "swap_delta":
+            arguments, changed[one], changed[other] = (one, other), plan[other], plan[one]
+        if arguments and changed == list(plan):
+            continue
+        after = evaluate(instance, changed)
+        expected = (after.violation_count, after.exact)
+        if arguments:
+            expected = (after.violation_count - before.violation_count, after.exact - before.exact)
+        try:
+            answer = call_safely(function, instance, list(plan), *arguments)
+            _compare(name, answer, *expected, size=max(before.exact, after.exact, Fraction(1)))
+        except Finding as finding:
+            call = ", ".join(map(str, ("instance", list(plan), *arguments)))
+            return Fault(instance, finding, (f"call:     {name}({call})", f"ours:     {_parts(before)}"))
+    return None
+
+
+def _parts(score: Score) -> str:
+    return f"that plan has g1 = {score.g1}, g2 = {score.g2} and g3 = {score.g3}"
+
+
+def _compare(name: str, answer: Any, violations: int, value: Fraction, *, size: Fraction) -> None:
+    kind = f"wrong {name.replace('_', ' ')}"
+    if isinstance(answer, tuple) and len(answer) == 2:
+        if answer[0] != violations:
+            raise Finding(kind, f"{violations} violations", shown(answer[0]))
+        answer = answer[1]
+    try:
+        close = abs(exact(getattr(answer, "objective", answer)) - value) <= FLOAT_NOISE * size
+    except InputError:
+        close = False
+    if not close:
+        raise Finding(kind, f"{value} ({float(value):.12g})", shown(answer))

@@ -1,0 +1,206 @@
+"""Trying a solver on drawn instances, against what is known about them."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import attrs
+from hypothesis import strategies as st
+from hypothesis.errors import InvalidArgument
+
+from plp_data import strategies
+from plp_data.evaluation.claims import Knowledge, check_claims
+from plp_data.evaluation.score import Score, evaluate
+from plp_data.generators.case import Case
+from plp_data.generators.parameters import MAX_SEED, checked_whole
+from plp_data.judging.answers import Finding, as_solution, call_safely
+from plp_data.judging.disguises import DISGUISES
+from plp_data.judging.exact import solve_exactly
+from plp_data.judging.knife_edge import near_a_tie
+from plp_data.judging.shrinking import Example, smallest_fault
+from plp_data.model.errors import ParameterError
+from plp_data.model.instance import Instance
+from plp_data.model.limits import MAX_DEMAND
+from plp_data.model.numbers import Number
+from plp_data.model.solution import Solution
+
+Solver = Callable[[Instance], Any]
+
+EXAMPLES, MAX_ORDERS, MAX_PERIODS = 300, 6, 4
+ORACLE_ORDERS = 10
+_KNIFE_EDGE_ORDERS = 8
+# A solver that computes in doubles cannot tell plans apart that are closer than this.
+FLOAT_NOISE = Fraction(1, 10**9)
+_TRUTHS = {
+    "objective": "the plan's own objective",
+    "lower_bound": "a lower bound that no feasible plan is below",
+    "status": "a true status",
+}
+
+
+class Fault(NamedTuple):
+    instance: Instance
+    finding: Finding
+    context: tuple[str, ...] = ()
+
+    def lines(self) -> list[str]:
+        return [f"expected: {self.finding.expected}", f"got:      {self.finding.got}", *self.context]
+
+
+class _Trial(NamedTuple):
+    instance: Instance
+    perfect: bool
+    disguise: str | None
+
+
+@attrs.frozen(kw_only=True)
+class Settings:
+    exact: bool = False
+    examples: int = EXAMPLES
+    seed: int = 0
+    max_orders: int = MAX_ORDERS
+    max_periods: int = MAX_PERIODS
+    max_demand: int = MAX_DEMAND
+    kind: str | None = None
+    weights: Sequence[Number] | None = None
+
+    def __attrs_post_init__(self) -> None:
+        checked_whole("examples", self.examples, 1, 10**9)
+        checked_whole("seed", self.seed, 0, MAX_SEED)
+        checked_whole("max_orders", self.max_orders, 1, 300)
+        try:
+            strategies.instances(**self.shape())
+        except InvalidArgument as error:
+            raise ParameterError(str(error)) from None
+
+    def shape(self) -> Any:
+        return {
+            name: getattr(self, name)
+            for name in ("max_orders", "max_periods", "max_demand", "kind", "weights")
+        }
+
+
+def first_fault(
+    examples: Callable[[Settings], st.SearchStrategy[Example]],
+    fault_in: Callable[[Example], Fault | None],
+    settings: Settings,
+) -> Fault | None:
+    """Smaller instances come first, because shrinking can get stuck above the size that a fault needs."""
+    stages = [(orders, settings.examples // 8) for orders in (2, 3, 6) if orders < settings.max_orders]
+    stages.append((settings.max_orders, settings.examples - sum(count for _, count in stages)))
+    for orders, count in stages:
+        drawn = examples(attrs.evolve(settings, max_orders=orders))
+        if count and (fault := smallest_fault(drawn, fault_in, count=count, seed=settings.seed)):
+            return fault
+    return None
+
+
+def find_fault(solver: Solver, settings: Settings) -> Fault | None:
+    return first_fault(_trials, lambda trial: _try(solver, trial, settings), settings)
+
+
+def fault_on(solver: Solver, instance: Instance, *, exact: bool) -> Fault | None:
+    outcome = _judge(solver, instance, *_truth(instance, perfect=False), exact=exact)
+    return outcome if isinstance(outcome, Fault) else None
+
+
+@st.composite
+def _trials(draw: st.DrawFn, settings: Settings) -> _Trial:
+    shape = settings.shape()
+    perfect = settings.max_orders > ORACLE_ORDERS and draw(st.booleans())
+    if perfect:
+        instance = draw(strategies.perfect_cases(**shape)).instance
+    else:
+        # A solver in floating point cannot be exact where demands of 10^12 differ by 1.
+        irregular = not settings.exact
+        instance = draw(strategies._instances(strategies._shape(shape), feasible=False, irregular=irregular))
+        if settings.exact and settings.weights is None and instance.k <= _KNIFE_EDGE_ORDERS:
+            factor = draw(st.sampled_from([None, Fraction(49, 50), Fraction(51, 50)]))
+            instance = near_a_tie(instance, factor) if factor else instance
+    return _Trial(instance, perfect, draw(st.sampled_from([None, None, None, None, *DISGUISES])))
+
+
+def _truth(instance: Instance, *, perfect: bool) -> tuple[Knowledge, Case]:
+    if instance.k > ORACLE_ORDERS:
+        return Knowledge(best=Fraction(0) if perfect else None), Case(instance)
+    case = solve_exactly(instance)
+    return Knowledge(case.optimum or Fraction(0), case.optimum, case.optimum is None), case
+
+
+def _try(solver: Solver, trial: _Trial, settings: Settings) -> Fault | None:
+    known, case = _truth(trial.instance, perfect=trial.perfect)
+    outcome = _judge(solver, trial.instance, known, case, exact=settings.exact)
+    if isinstance(outcome, Fault) or trial.disguise is None:
+        return outcome if isinstance(outcome, Fault) else None
+    disguised = DISGUISES[trial.disguise](trial.instance, settings.max_demand)
+    # Each of the two plans shows what is possible on the other instance.
+    second = _judge(solver, disguised, _knowing(known, outcome), Case(disguised), exact=settings.exact)
+    if isinstance(second, Fault):
+        return second._replace(
+            context=(*second.context, f"It passed on this instance before {trial.disguise}.")
+        )
+    if settings.exact and (finding := _shortfall(outcome, _knowing(known, second))):
+        return Fault(trial.instance, finding, (f"It did better on this instance after {trial.disguise}.",))
+    return None
+
+
+def _knowing(known: Knowledge, score: Score | None) -> Knowledge:
+    return known._replace(best=score.exact) if known.best is None and score and score.feasible else known
+
+
+def _judge(
+    solver: Solver, instance: Instance, known: Knowledge, case: Case, *, exact: bool
+) -> Fault | Score | None:
+    """The fault, or else the score of the solver's plan, if it gave one."""
+    handed = instance.replace()
+    try:
+        solution = as_solution(instance, call_safely(solver, handed))
+        if _was_changed(handed, instance):
+            raise Finding("changed instance", "the instance left as it was", "it was changed")
+    except Finding as finding:
+        return Fault(instance, finding)
+    score = None if solution.periods is None else evaluate(instance, solution)
+    found = _false_claim(solution, score, known) or (_shortfall(score, known) if exact else None)
+    if found is None:
+        return score
+    context = [] if solution.periods is None else [f"its plan: {solution.periods.tolist()}"]
+    if case.solution is not None and case.solution.periods is not None:
+        context.append(f"optimal:  {case.solution.periods.tolist()}, which scores {case.optimum}")
+    return Fault(instance, found, tuple(context))
+
+
+def _was_changed(handed: Instance, original: Instance) -> bool:
+    try:
+        return handed.replace() != original
+    except Exception:  # changed so much that it is no instance any more
+        return True
+
+
+def _false_claim(solution: Solution, score: Score | None, known: Knowledge) -> Finding | None:
+    lenient = known if known.best is None else known._replace(best=known.best + FLOAT_NOISE)
+    for verdict in check_claims(solution, score, lenient):
+        if verdict.holds is False and not _is_float_noise(verdict.claim, solution, score):
+            reason = next(v.reason for v in check_claims(solution, score, known) if v.claim == verdict.claim)
+            return Finding(f"false {verdict.claim.replace('_', ' ')}", _TRUTHS[verdict.claim], reason)
+    return None
+
+
+def _is_float_noise(claim: str, solution: Solution, score: Score | None) -> bool:
+    if claim == "status" or score is None or (claim == "lower_bound" and not score.feasible):
+        return False
+    return abs(Fraction(getattr(solution, claim)) - score.exact) <= FLOAT_NOISE / 1000
+
+
+def _shortfall(score: Score | None, known: Knowledge) -> Finding | None:
+    if known.best is None or (score and score.feasible and score.exact <= known.best + FLOAT_NOISE):
+        return None
+    expected = f"a feasible plan that scores {known.best} ({float(known.best):.9g})"
+    if score is None:
+        return Finding("not optimal", expected, "no plan")
+    if not score.feasible:
+        period, product, load, limit = score.violations[0]
+        what = "a total load" if product is None else f"a load of {product}"
+        return Finding(
+            "not feasible", expected, f"{what} of {load} in period {period}, above its capacity of {limit}"
+        )
+    return Finding("not optimal", expected, f"a plan that scores {score.exact} ({score.objective:.9g})")

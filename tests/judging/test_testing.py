@@ -1,0 +1,108 @@
+from functools import partial
+
+import pytest
+from faulty_solvers import FAULTY, enumerate_plans, naive_swap_delta, round_robin
+
+from plp_data import Solution, evaluate
+from plp_data.testing import CheckFailed, check_scoring, check_solver, solve_exactly
+from reference_solver import IncrementalEvaluator, solve
+
+
+def failure(solver, **settings):
+    with pytest.raises(CheckFailed) as caught:
+        check_solver(solver, **settings)
+    return caught.value
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("bug", FAULTY)
+def test_default_settings_catch_and_shrink_every_faulty_solver(bug, seed):
+    solver, exact = FAULTY[bug]
+    found = failure(solver, exact=exact, seed=seed)
+    assert found.instance.k <= 6
+    assert found.kind != "crash"
+
+
+def test_a_failure_is_shrunk_from_large_instances_too():
+    solver, _ = FAULTY["optimal claimed by a heuristic"]
+    assert failure(solver, max_orders=30).instance.k <= 3
+
+
+@pytest.mark.parametrize(
+    ("solver", "settings"),
+    [
+        (enumerate_plans, {"exact": True}),
+        (round_robin, {"max_orders": 30}),
+        (lambda instance: [1] * instance.k, {}),
+        (lambda instance: None, {"examples": 20}),
+        (partial(solve, solver="greedy"), {}),
+        (partial(solve, solver="vnd"), {}),
+        (partial(solve, solver="sa", iterations=1000), {}),
+        (partial(solve, solver="mip", time_limit=20), {"exact": True, "examples": 25}),
+    ],
+)
+def test_correct_solvers_raise_no_false_alarm(solver, settings):
+    answers = []
+
+    def recorded(instance):
+        answers.append(solver(instance))
+        return answers[-1]
+
+    check_solver(recorded, **settings)
+    assert len(answers) >= 10
+
+
+def tampering(instance):
+    vars(instance)["demands"] = instance.demands + 1
+    return round_robin(instance)
+
+
+def trusting_ids(instance):
+    return solve_exactly(instance).solution if instance.ids[0] == "1" else round_robin(instance)
+
+
+@pytest.mark.parametrize(
+    ("solver", "kind"),
+    [
+        (tampering, "changed instance"),
+        (lambda instance: instance.demands.sort(), "crash"),
+        (lambda instance: "1 2 3", "malformed answer"),
+        (
+            lambda instance: {"assignment": round_robin(instance), "objective": float("nan")},
+            "malformed answer",
+        ),
+        (lambda instance: Solution(status="infeasible"), "false status"),
+        (lambda instance: Solution(round_robin(instance), lower_bound=0.01), "false lower bound"),
+    ],
+)
+def test_each_promise_is_checked(solver, kind):
+    assert failure(solver).kind == kind
+
+
+def test_an_exact_solver_must_survive_a_disguise():
+    assert "It passed on this instance before" in str(failure(trusting_ids, exact=True))
+
+
+def test_our_own_scoring_passes():
+    calls = []
+    check_scoring(
+        lambda instance, plan: calls.append(plan) or evaluate(instance, plan).objective,
+        move_delta=lambda instance, plan, *move: IncrementalEvaluator(instance, plan).move_delta(*move),
+        swap_delta=lambda instance, plan, *swap: IncrementalEvaluator(instance, plan).swap_delta(*swap),
+    )
+    assert len(calls) > 100
+
+
+@pytest.mark.parametrize(
+    ("name", "function"),
+    [
+        ("score", lambda instance, plan: (0, evaluate(instance, plan).objective)),
+        ("score", lambda instance, plan: float("nan")),
+        ("move_delta", lambda instance, plan, order, period: 0),
+        ("swap_delta", naive_swap_delta),
+    ],
+)
+def test_wrong_scoring_is_caught(name, function):
+    with pytest.raises(CheckFailed, match=f"call: +{name}") as caught:
+        check_scoring(**{name: function})
+    assert caught.value.instance.k <= 2
