@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from plp_data.cli.options import AsJson, InstanceArgument, open_instance
-from plp_data.cli.output import print_fields, print_json, print_table
+from plp_data.cli.output import number_text, print_fields, print_json, print_table
+from plp_data.evaluation.bounds import Bound, closed_form_bound
 from plp_data.formats.json_text import json_text
 from plp_data.formats.objectives import objective_document
 from plp_data.formats.score_report import capacity_json
@@ -18,16 +19,17 @@ _SHOWN_PRODUCTS = 25
 
 
 def command(instance: InstanceArgument, as_json: AsJson = False) -> None:
-    """Describe an instance: sizes, targets, capacities and hash.
+    """Describe an instance: sizes, targets, capacities, a quick lower bound and hash.
 
     Example: plp-data info instance.json
     """
     problem = open_instance(instance)
-    facts = _facts(problem)
+    bound = closed_form_bound(problem)
+    facts = _facts(problem, bound)
     if as_json:
         print_json(facts)
     else:
-        _print_facts(problem, facts)
+        _print_facts(problem, facts, bound)
 
 
 def _value_range(values: Ints) -> dict[str, int]:
@@ -35,7 +37,7 @@ def _value_range(values: Ints) -> dict[str, int]:
     return {"min": int(distinct[0]), "max": int(distinct[-1]), "distinct": len(distinct)}
 
 
-def _facts(instance: Instance) -> dict[str, Any]:
+def _facts(instance: Instance, bound: Bound) -> dict[str, Any]:
     counts = np.bincount(instance.product_indices, minlength=len(instance.products)).tolist()
     totals = instance.product_demands.tolist()
     return {
@@ -49,6 +51,8 @@ def _facts(instance: Instance) -> dict[str, Any]:
         "demands": _value_range(instance.demands),
         "priorities": _value_range(instance.priorities),
         "objective": objective_document(instance.objective),
+        **bound.json_fields(),
+        "infeasible_because": bound.infeasible,
         "source": instance.source,
         "instance_sha256": instance.sha256,
         "products": [
@@ -73,7 +77,7 @@ def _capacity_text(capacity: Capacity, total: int, periods: int) -> str:
     return f"{decimal_text(capacity)}{use}"
 
 
-def _print_facts(instance: Instance, facts: dict[str, Any]) -> None:
+def _print_facts(instance: Instance, facts: dict[str, Any], bound: Bound) -> None:
     unused = len(instance.products) - instance.m
     fields = [
         ("name", instance.name or "(none)"),
@@ -86,6 +90,7 @@ def _print_facts(instance: Instance, facts: dict[str, Any]) -> None:
         ("target", f"{facts['target']:.9g} a period"),
         ("capacity", _capacity_text(instance.capacity, instance.total_demand, instance.n)),
         ("objective", instance.objective),
+        ("infeasible", bound.infeasible) if bound.infeasible else ("lower bound", number_text(bound.value)),
         ("sha256", instance.sha256),
     ]
     if instance.source:

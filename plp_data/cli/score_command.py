@@ -13,8 +13,9 @@ from plp_data.cli.options import (
     chosen_objective,
     open_instance,
 )
-from plp_data.cli.output import Exit, note, print_fields, print_json
+from plp_data.cli.output import Exit, note, number_text, print_fields, print_json
 from plp_data.cli.score_output import print_violations, score_lines
+from plp_data.evaluation.bounds import Bound, closed_form_bound
 from plp_data.evaluation.claims import Knowledge, Verdict, check_claims
 from plp_data.evaluation.score import Score, evaluate
 from plp_data.formats.score_report import score_report
@@ -50,11 +51,16 @@ def command(
     plan = read_solution(solution, problem, zero_based=zero_based)
     objective = chosen_objective(problem.objective, kind, weights)
     score = None if plan.periods is None else evaluate(problem, plan, objective)
-    verdicts = _verdicts(problem, plan, objective, score)
+    bound = closed_form_bound(problem, objective)
+    verdicts = _verdicts(problem, plan, objective, score, bound)
     if as_json:
-        print_json(score_report(problem, objective, score, verdicts))
+        print_json(score_report(problem, objective, score, verdicts) | bound.json_fields())
     else:
         lines = score_lines(score, objective) if score else [("plan", f"none; the status is {plan.status}")]
+        if bound.infeasible:
+            lines.append(("no plan fits", bound.infeasible))
+        else:
+            lines.append(("lower bound", number_text(bound.value)))
         claims = [(f"claimed {v.claim}", f"{_VERDICT_WORDS[v.holds]}: {v.reason}") for v in verdicts]
         print_fields([("instance", problem.name or instance), *lines, *claims])
         if score:
@@ -69,12 +75,14 @@ def command(
 
 
 def _verdicts(
-    instance: Instance, solution: Solution, chosen: Objective, score: Score | None
+    instance: Instance, solution: Solution, chosen: Objective, score: Score | None, bound: Bound
 ) -> list[Verdict]:
     """Claims are about the objective that the file names; else about the instance's, or the chosen one."""
     candidates = [solution.scored_with] if solution.scored_with else [instance.objective, chosen]
     results = []
     for objective in dict.fromkeys(candidates):
         own = score if score is None or objective == chosen else evaluate(instance, solution, objective)
-        results.append(check_claims(solution, own, Knowledge()))
+        proven = bound if objective == chosen else closed_form_bound(instance, objective)
+        known = Knowledge(lower_bound=proven.value, infeasible=proven.infeasible is not None)
+        results.append(check_claims(solution, own, known))
     return min(results, key=lambda verdicts: sum(verdict.holds is False for verdict in verdicts))

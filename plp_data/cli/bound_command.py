@@ -1,0 +1,70 @@
+"""plp-data bound"""
+
+import typer
+
+from plp_data.cli.options import (
+    AsJson,
+    InstanceArgument,
+    Kind,
+    TimeLimit,
+    Weights,
+    chosen_objective,
+    open_instance,
+)
+from plp_data.cli.output import Exit, number_text, print_fields, print_json
+from plp_data.formats.objectives import objective_document
+from plp_data.model.objective import DEFAULT_OBJECTIVE
+
+
+def command(
+    instance: InstanceArgument,
+    time_limit: TimeLimit = 10.0,
+    kind: Kind = None,
+    weights: Weights = None,
+    as_json: AsJson = False,
+) -> None:
+    """Prove a lower bound on the score of every feasible plan, or that there is no such plan.
+
+    Ctrl-C prints the best bound so far. Exits with 4 if the instance is proven infeasible.
+
+    Example: plp-data bound instance.json --time-limit 30
+    """
+    from reference_solver.bounds import bound
+    from reference_solver.solving import checked_seconds
+
+    # Wrong options are refused before any reading.
+    chosen_objective(DEFAULT_OBJECTIVE, kind, weights)
+    seconds = checked_seconds(time_limit)
+    problem = open_instance(instance)
+    objective = chosen_objective(problem.objective, kind, weights)
+    if objective != problem.objective:
+        problem = problem.replace(objective=objective)
+    proven = bound(problem, time_limit=seconds)
+    if as_json:
+        print_json(
+            {
+                "instance": problem.name,
+                "instance_sha256": problem.sha256,
+                "scored_with": objective_document(objective),
+                **proven.json_fields(),
+                "method": proven.method,
+                "infeasible": proven.infeasible is not None,
+                "reason": proven.infeasible,
+            }
+        )
+    else:
+        finding = (
+            ("infeasible", proven.infeasible)
+            if proven.infeasible
+            else ("lower bound", number_text(proven.value))
+        )
+        print_fields(
+            [
+                ("instance", problem.name or instance),
+                finding,
+                ("method", proven.method),
+                ("scored with", objective),
+            ]
+        )
+    if proven.infeasible:
+        raise typer.Exit(Exit.INFEASIBLE)
