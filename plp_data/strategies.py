@@ -4,6 +4,7 @@ They shrink towards few orders, one period, small demands, no capacities and the
 `plans` take these arguments:
 
 - `min_orders`, `max_orders`, and the same for periods and products. A maximum left out adapts to its minimum.
+  There are at most 200 orders; the generators make larger instances.
 - `max_demand`, by default the format's limit of 10^12.
 - `kind` ("absolute" or "squared") and `weights`. Left out, they vary.
 - `tightness`: "unlimited", "loose", "tight" (a level plan fills every capacity exactly) or "any".
@@ -29,6 +30,10 @@ from plp_data.model.solution import Solution
 __all__ = ["infeasible_instances", "instances", "perfect_cases", "plans", "tiny_cases"]
 
 
+# Hypothesis limits how much one example may draw.
+_MOST_ORDERS = 200
+
+
 class _Arguments(TypedDict, total=False):
     min_orders: int
     max_orders: int | None
@@ -51,7 +56,7 @@ class _Shape(NamedTuple):
     tightness: str
 
 
-def _shape(given: _Arguments, usual_orders: int = 20, most_orders: int = limits.MAX_ORDERS) -> _Shape:
+def _shape(given: _Arguments, usual_orders: int = 20, most_orders: int = _MOST_ORDERS) -> _Shape:
     if unknown := set(given) - set(_Arguments.__annotations__):
         raise InvalidArgument(
             f"unknown argument {min(unknown)}; there are {', '.join(_Arguments.__annotations__)}"
@@ -83,7 +88,7 @@ def tiny_cases(**arguments: Unpack[_Arguments]) -> st.SearchStrategy[Case]:
 def perfect_cases(**arguments: Unpack[_Arguments]) -> st.SearchStrategy[Case]:
     """Instances with a feasible solution that scores 0. They need an order for every period and product."""
     cells = arguments.get("min_periods", 1) * arguments.get("min_products", 1)
-    shape = _shape(arguments, max(20, 2 * cells))
+    shape = _shape(arguments, min(max(20, 2 * cells), _MOST_ORDERS))
     # A product's load in a period is at most max_demand, and might have to be split into all the orders.
     most = min(shape.orders.high, shape.max_demand + cells - 1)
     if most < max(cells, shape.orders.low):

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from plp_data.cli.options import AsJson, Force, Weights, ZeroBased, open_instance
-from plp_data.cli.output import Exit, print_json, print_table
+from plp_data.cli.output import Exit, note, print_json, print_table
 from plp_data.cli.progress import progress_bar
 from plp_data.formats.files import check_writable
 from plp_data.formats.instances import instance_chunks, write_instance
 from plp_data.judging.command import GRACE_SECONDS, Command, require_program, split_command
+from plp_data.judging.exact import MAX_EXACT_ORDERS
 from plp_data.judging.processes import unwinding_on_termination
 from plp_data.model.errors import ParameterError, counted
 from plp_data.model.instance import Instance
@@ -86,7 +87,14 @@ def command(
         return
     path = Path(instance) if instance else _save(fault.instance, output, force)
     again = ["plp-data", "check", "--command", program, *["--exact"] * exact, *["--zero-based"] * zero_based]
-    again += ["--time-limit", f"{time_limit:g}", "--seed", str(seed), "--instance", str(path)]
+    again += ["--time-limit", f"{time_limit:g}", "--seed", str(seed)]
+    if instance or (fault.instance.k <= MAX_EXACT_ORDERS and fault.finding.kind != "no plan"):
+        again += ["--instance", str(path)]
+    else:  # what was known about this instance came from how it was drawn
+        drawing = {"examples": examples, "objective": kind, "weights": weights} | shape | {"kind": None}
+        again += [
+            f"--{name.replace('_', '-')}={value}" for name, value in drawing.items() if value is not None
+        ]
     alone = shlex.join(solver.filled(path, path.with_name("plan.json")))
     report = {
         "passed": False,
@@ -133,7 +141,13 @@ def _search(solver: Command, only: Instance | None, settings: dict[str, Any]) ->
 
 def _save(instance: Instance, output: Path | None, force: bool) -> Path:
     digest = hashlib.sha256(b"".join(instance_chunks(instance))).hexdigest()[:8]
-    path = output or Path(f"failure-{digest}.json")
+    if output is not None:
+        try:
+            write_instance(instance, output, overwrite=force)
+            return output
+        except ParameterError as error:
+            note(f"note: {error}")
+    path = Path(f"failure-{digest}.json")
     write_instance(instance, path, overwrite=force)
     return path
 

@@ -1,5 +1,6 @@
 """Turning whatever a solver does into a Solution, or into a finding."""
 
+import math
 import traceback
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -58,5 +59,10 @@ def _plan_and_claims(instance: Instance, answer: Any) -> tuple[Any, dict[str, An
         fields = {name: getattr(answer, name) for name in names if hasattr(answer, name)}
     if not fields:
         return answer, {}
-    plan = next((fields[name] for name in _PLAN_NAMES if name in fields), None)
-    return plan, {name: fields[name] for name in _CLAIMS if fields.get(name) is not None}
+    plan = next((fields[name] for name in _PLAN_NAMES if fields.get(name) is not None), None)
+    claims = {name: fields[name] for name in _CLAIMS if fields.get(name) is not None}
+    # How solvers usually say that they have no plan, or no bound.
+    for name, nothing in (("objective", math.inf if plan is None else None), ("lower_bound", -math.inf)):
+        if name in claims and claims[name] == nothing:
+            del claims[name]
+    return plan, claims

@@ -104,7 +104,8 @@ def uncapped_instances(
     flagged = [(draw(st.integers(0, 7)) > 0, draw(row)) for _ in range(likely)]
     rows = [entry for present, entry in flagged if present]
     rows += [entry for present, entry in flagged if not present][: max(orders.low - len(rows), 0)]
-    rows += draw(st.lists(row, max_size=orders.high - likely))
+    room = orders.high - likely
+    rows += draw(st.lists(row, min_size=draw(st.integers(0, room)) if room > 20 else 0, max_size=room))
     for position in range(1, len(rows)):
         if rows[position][3] == 5:
             rows[position] = rows[position - 1]

@@ -57,7 +57,7 @@ def _try(functions: dict[str, Function], trial: _Trial) -> Fault | None:
             expected = (after.violation_count - before.violation_count, after.exact - before.exact)
         try:
             answer = call_safely(function, instance, list(plan), *arguments)
-            _compare(name, answer, *expected, size=max(before.exact, after.exact, Fraction(1)))
+            call_safely(_compare, name, answer, *expected, max(before.exact, after.exact, Fraction(1)))
         except Finding as finding:
             call = ", ".join(map(str, ("instance", list(plan), *arguments)))
             return Fault(instance, finding, (f"call:     {name}({call})", f"ours:     {_parts(before)}"))
@@ -68,7 +68,7 @@ def _parts(score: Score) -> str:
     return f"that plan has g1 = {score.g1}, g2 = {score.g2} and g3 = {score.g3}"
 
 
-def _compare(name: str, answer: Any, violations: int, value: Fraction, *, size: Fraction) -> None:
+def _compare(name: str, answer: Any, violations: int, value: Fraction, size: Fraction) -> None:
     kind = f"wrong {name.replace('_', ' ')}"
     if isinstance(answer, tuple) and len(answer) == 2:
         if answer[0] != violations:

@@ -1,10 +1,13 @@
 """Trying a solver on drawn instances, against what is known about them."""
 
+import random
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import attrs
+import numpy as np
+from hypothesis import currently_in_test_context
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
@@ -15,7 +18,7 @@ from plp_data.generators.case import Case
 from plp_data.generators.parameters import MAX_SEED, checked_whole
 from plp_data.judging.answers import Finding, as_solution, call_safely
 from plp_data.judging.disguises import DISGUISES
-from plp_data.judging.exact import solve_exactly
+from plp_data.judging.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.judging.knife_edge import near_a_tie
 from plp_data.judging.shrinking import Example, smallest_fault
 from plp_data.model.errors import ParameterError
@@ -67,7 +70,7 @@ class Settings:
     def __attrs_post_init__(self) -> None:
         checked_whole("examples", self.examples, 1, 10**9)
         checked_whole("seed", self.seed, 0, MAX_SEED)
-        checked_whole("max_orders", self.max_orders, 1, 300)
+        checked_whole("max_orders", self.max_orders, 1, 200)
         try:
             strategies.instances(**self.shape())
         except InvalidArgument as error:
@@ -91,16 +94,46 @@ def first_fault(
     for orders, count in stages:
         drawn = examples(attrs.evolve(settings, max_orders=orders))
         if count and (fault := smallest_fault(drawn, fault_in, count=count, seed=settings.seed)):
-            return fault
+            return _smaller(fault, examples, fault_in, settings)
     return None
 
 
+def _smaller(
+    fault: Fault,
+    examples: Callable[[Settings], st.SearchStrategy[Example]],
+    fault_in: Callable[[Example], Fault | None],
+    settings: Settings,
+) -> Fault:
+    """Search once more among fewer orders, where the first stages may have passed over a rare fault."""
+    if fault.instance.k <= 2 or fault.finding.kind == "hang":
+        return fault
+    drawn = examples(attrs.evolve(settings, max_orders=max(2, fault.instance.k // 2)))
+    return smallest_fault(drawn, fault_in, count=settings.examples, seed=settings.seed + 1) or fault
+
+
 def find_fault(solver: Solver, settings: Settings) -> Fault | None:
-    return first_fault(_trials, lambda trial: _try(solver, trial, settings), settings)
+    plans: list[Instance] = []
+
+    def watched(instance: Instance) -> Solution:
+        original = instance.replace()
+        solution = as_solution(original, solver(instance))
+        if solution.periods is not None:
+            plans[:] = [original]
+        return solution
+
+    fault = first_fault(_trials, lambda trial: _try(watched, trial, settings), settings)
+    if fault is None and not plans and settings.examples >= 10:
+        finding = Finding("no plan", "a plan for at least one instance", "none, so nothing was checked")
+        return Fault(Instance(periods=1, demands=[1]), finding)
+    return fault
 
 
 def fault_on(solver: Solver, instance: Instance, *, exact: bool) -> Fault | None:
-    outcome = _judge(solver, instance, *_truth(instance, perfect=False), exact=exact)
+    if exact and instance.k > MAX_EXACT_ORDERS:
+        raise ParameterError(
+            f"--exact: the optimum of one instance is known up to {MAX_EXACT_ORDERS} orders only"
+        )
+    outcome = _judge(solver, instance, *_truth(instance, perfect=False, most=MAX_EXACT_ORDERS), exact=exact)
     return outcome if isinstance(outcome, Fault) else None
 
 
@@ -120,8 +153,8 @@ def _trials(draw: st.DrawFn, settings: Settings) -> _Trial:
     return _Trial(instance, perfect, draw(st.sampled_from([None, None, None, None, *DISGUISES])))
 
 
-def _truth(instance: Instance, *, perfect: bool) -> tuple[Knowledge, Case]:
-    if instance.k > ORACLE_ORDERS:
+def _truth(instance: Instance, *, perfect: bool, most: int = ORACLE_ORDERS) -> tuple[Knowledge, Case]:
+    if instance.k > most:
         return Knowledge(best=Fraction(0) if perfect else None), Case(instance)
     case = solve_exactly(instance)
     return Knowledge(case.optimum or Fraction(0), case.optimum, case.optimum is None), case
@@ -153,8 +186,9 @@ def _judge(
 ) -> Fault | Score | None:
     """The fault, or else the score of the solver's plan, if it gave one."""
     handed = instance.replace()
+    _vary_global_randomness(instance)
     try:
-        solution = as_solution(instance, call_safely(solver, handed))
+        solution = call_safely(lambda: as_solution(instance, solver(handed)))
         if _was_changed(handed, instance):
             raise Finding("changed instance", "the instance left as it was", "it was changed")
     except Finding as finding:
@@ -167,6 +201,13 @@ def _judge(
     if case.solution is not None and case.solution.periods is not None:
         context.append(f"optimal:  {case.solution.periods.tolist()}, which scores {case.optimum}")
     return Fault(instance, found, tuple(context))
+
+
+def _vary_global_randomness(instance: Instance) -> None:
+    """Hypothesis resets it for each example, and restores it after; a random solver would never vary."""
+    if currently_in_test_context():
+        random.seed(instance.sha256)
+        np.random.seed(int(instance.sha256[:8], 16))
 
 
 def _was_changed(handed: Instance, original: Instance) -> bool:

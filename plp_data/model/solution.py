@@ -29,6 +29,21 @@ def as_claim(value: object) -> Claim:
     return Decimal(str(value))
 
 
+def _named_claim(name: str, value: object) -> Claim:
+    try:
+        return as_claim(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _as_objective(value: object) -> Claim:
+    return _named_claim("objective", value)
+
+
+def _as_lower_bound(value: object) -> Claim:
+    return _named_claim("lower_bound", value)
+
+
 def _optional_periods(values: Sequence[int] | Ints | None) -> Ints | None:
     return None if values is None else frozen_ints(checked_periods(values))
 
@@ -49,8 +64,8 @@ class Solution:
     instance: str | None = attrs.field(default=None, kw_only=True)
     instance_sha256: str | None = attrs.field(default=None, kw_only=True, repr=False)
     status: str | None = attrs.field(default=None, kw_only=True)
-    objective: Claim = attrs.field(default=None, kw_only=True, converter=as_claim)
-    lower_bound: Claim = attrs.field(default=None, kw_only=True, converter=as_claim)
+    objective: Claim = attrs.field(default=None, kw_only=True, converter=_as_objective)
+    lower_bound: Claim = attrs.field(default=None, kw_only=True, converter=_as_lower_bound)
     scored_with: Objective | None = attrs.field(default=None, kw_only=True)
     solver: Any = attrs.field(default=None, kw_only=True, hash=False)
 

@@ -1,3 +1,4 @@
+import random
 from functools import partial
 
 import pytest
@@ -34,7 +35,7 @@ def test_a_failure_is_shrunk_from_large_instances_too():
         (enumerate_plans, {"exact": True}),
         (round_robin, {"max_orders": 30}),
         (lambda instance: [1] * instance.k, {}),
-        (lambda instance: None, {"examples": 20}),
+        (lambda instance: [1] if instance.k == 1 else {"status": "unknown", "objective": float("inf")}, {}),
         (partial(solve, solver="greedy"), {}),
         (partial(solve, solver="vnd"), {}),
         (partial(solve, solver="sa", iterations=1000), {}),
@@ -65,6 +66,9 @@ def trusting_ids(instance):
     ("solver", "kind"),
     [
         (tampering, "changed instance"),
+        (lambda instance: {"schedule": [99], "status": "unknown"}, "no plan"),
+        (lambda instance: [int(random.random() > 0.1)] * instance.k, "malformed answer"),
+        (lambda instance: (1 // 0 for _ in instance.ids), "crash"),
         (lambda instance: instance.demands.sort(), "crash"),
         (lambda instance: "1 2 3", "malformed answer"),
         (
