@@ -64,7 +64,7 @@ def closed_form_bound(instance: Instance, objective: Objective | None = None) ->
 
 
 def least_spread(demands: Ints, periods: int, power: int) -> int:
-    """The closed-form bound on the sum over periods of |periods·load - total|^power, for one set of orders."""
+    """The closed-form bound on the sum of |periods·load - total|^power, for one set of orders."""
     rows = _sorted_rows(demands, np.zeros(len(demands), dtype=np.int64), np.zeros(1, dtype=np.int64))
     return _least_spreads(rows, periods, power)[0]
 
@@ -131,7 +131,8 @@ def _obstacle(instance: Instance, rows: _Rows) -> str | None:
     for argument in (_large_order, _large_total, _crowded_period, _wasted_room):
         if found := argument(rows, instance.periods):
             row, words = found
-            return f"{capacity_name(instance, int(rows.products[row]))} allows {rows.limits[row]} a period, but {words}"
+            name = capacity_name(instance, int(rows.products[row]))
+            return f"{name} allows {rows.limits[row]} a period, but {words}"
     return None
 
 

@@ -1,0 +1,121 @@
+"""One product's share of one period: for each load, the cheapest choice of orders at given prices."""
+
+from fractions import Fraction
+from typing import Protocol
+
+import numpy as np
+
+from plp_data.model.numbers import Ints
+from reference_solver.bounds.clock import Clock
+from reference_solver.bounds.costs import MAX_COST, Floats, Unevenness, rounded_down
+from reference_solver.bounds.loads import load_graph
+
+_MAX_STATES = 20_000_000
+
+
+class Share(Protocol):
+    """Has a row of the master problem for each of `counts`, which the periods must use up exactly."""
+
+    counts: Ints
+    loads: Ints
+    worst_cost: float
+
+    def price(self, prices: Floats, clock: Clock) -> Floats:
+        """For each of `loads`, the least of cost minus prices; infinite where there is no such choice."""
+
+    def choices(self, loads: Ints) -> Ints:
+        """For each of these loads, how much of each row the last pricing chose."""
+
+
+class KnapsackShare:
+    """Pays for its load alone, so orders of equal demand are one row."""
+
+    def __init__(self, demands: Ints, limit: int, unevenness: Unevenness, clock: Clock) -> None:
+        self.demands, self.counts = np.unique(demands, return_counts=True)
+        # Bundles of 1, 2, 4, ... copies can make up any number of them.
+        self._bundles: list[tuple[int, int, int]] = []
+        for row, (demand, count) in enumerate(zip(self.demands.tolist(), self.counts.tolist(), strict=True)):
+            left, copies = min(count, limit // demand), 1
+            while left:
+                self._bundles.append((row, copies, copies * demand))
+                left -= copies
+                copies = min(2 * copies, left)
+        self.loads, self._moves = load_graph([size for *_, size in self._bundles], limit, _MAX_STATES, clock)
+        self._costs = unevenness.of(self.loads)
+        self.worst_cost = float(self._costs.max())
+        self._taken = np.zeros((len(self._bundles), len(self.loads)), dtype=bool)
+
+    def price(self, prices: Floats, clock: Clock) -> Floats:
+        least = np.full(len(self.loads), np.inf)
+        least[0] = 0
+        for (row, copies, _), (source, target), taken in zip(
+            self._bundles, self._moves, self._taken, strict=True
+        ):
+            clock.check()
+            with_bundle, without = least[source] - copies * prices[row], least[target]
+            taken[target] = with_bundle < without
+            least[target] = np.minimum(with_bundle, without, out=with_bundle)
+        by_load: Floats = least + self._costs
+        return by_load
+
+    def choices(self, loads: Ints) -> Ints:
+        chosen = np.zeros((len(loads), len(self.counts)), dtype=np.int64)
+        for (row, copies, size), taken in zip(reversed(self._bundles), self._taken[::-1], strict=True):
+            took = taken[self.loads.searchsorted(loads)]
+            chosen[:, row] += copies * took
+            loads = loads - size * took
+        return chosen
+
+
+class SequenceShare:
+    """Also pays for inversions among its product's orders. Has a row for each order, and for each place.
+
+    Line up a plan's orders by period, and by urgency within a period. An order that is d places away from
+    those of its priority in the sorted line is in at least d inversions, and each inversion has two orders.
+    A period takes a run of neighbouring places.
+    """
+
+    def __init__(
+        self,
+        demands: Ints,
+        ranks: Ints,
+        limit: int,
+        unevenness: Unevenness,
+        inversion: Fraction,
+        clock: Clock,
+    ) -> None:
+        by_urgency = np.argsort(ranks, kind="stable")
+        self.demands, ranks, k = demands[by_urgency], ranks[by_urgency], len(demands)
+        self.counts = np.ones(2 * k, dtype=np.int64)
+        self.loads, self._moves = load_graph(self.demands.tolist(), limit, _MAX_STATES // (k + 1), clock)
+        self._costs = unevenness.of(self.loads)
+        first, last = ranks.searchsorted(ranks)[:, None], ranks.searchsorted(ranks, "right")[:, None] - 1
+        distances = np.maximum(np.maximum(first - np.arange(k), np.arange(k) - last), 0)
+        # Capped so that their sum counts as one cost.
+        self._place_costs = np.minimum(rounded_down(distances * float(inversion / 2)), MAX_COST // k)
+        self.worst_cost = float(self._costs.max() + self._place_costs.max(axis=1).sum())
+        # By load and next free place.
+        self._least = np.empty((len(self.loads), k + 1))
+        self._taken = np.zeros((k, *self._least.shape), dtype=bool)
+
+    def price(self, prices: Floats, clock: Clock) -> Floats:
+        k, least = len(self.demands), self._least
+        least[0], least[1:] = 0, np.inf
+        charges = self._place_costs - prices[:k, None] - prices[k:]
+        for charge, (source, target), taken in zip(charges, self._moves, self._taken, strict=True):
+            clock.check()
+            with_order, without = least[source, :-1] + charge, least[target, 1:]
+            taken[target, 1:] = with_order < without
+            least[target, 1:] = np.minimum(with_order, without, out=with_order)
+        by_load: Floats = least.min(axis=1) + self._costs
+        return by_load
+
+    def choices(self, loads: Ints) -> Ints:
+        k = len(self.demands)
+        chosen = np.zeros((len(loads), 2 * k), dtype=np.int64)
+        places = ends = self._least[self.loads.searchsorted(loads)].argmin(axis=1)
+        for order in reversed(range(k)):
+            chosen[:, order] = took = self._taken[order, self.loads.searchsorted(loads), places]
+            loads, places = loads - self.demands[order] * took, places - took
+        chosen[:, k:] = (places[:, None] <= np.arange(k)) & (np.arange(k) < ends[:, None])
+        return chosen
