@@ -1,4 +1,4 @@
-"""The tables of docs/bounds.md: python benchmarks/bounds.py [--seconds 10] [--random COUNT]"""
+"""The tables of docs/bounds.md: python benchmarks/bounds.py [--seconds 10] [--random COUNT] [--solver NAME]"""
 
 import argparse
 import csv
@@ -12,6 +12,7 @@ from plp_data import generate_random, read_instance
 from plp_data.evaluation.bounds import closed_form_bound
 from reference_solver import solve
 from reference_solver.bounds import bound, strong_bound
+from reference_solver.solving import DEFAULT_SOLVER
 
 BASELINES = Path(__file__).parent.parent / "tests" / "data" / "baselines"
 
@@ -32,13 +33,13 @@ def print_baselines(seconds: float) -> None:
         print_row(row["name"], instance.k, *figures, f"{took:.1f}", f"{below:.6f}", f"{above:.6f}", closed)
 
 
-def print_random(count: int, seconds: float) -> None:
+def print_random(count: int, seconds: float, solver: str) -> None:
     print_header("Seed", "k", "n", "m", "`bound`", "`solve`", "Gap")
     gaps = []
     for seed in range(count):
         instance = generate_random(seed=seed).instance
         below = float(bound(instance, time_limit=seconds).value)
-        score = solve(instance, time_limit=seconds).score
+        score = solve(instance, solver, time_limit=seconds).score
         gaps.append(
             1 - below / score.objective if score.feasible and score.exact else float(not score.feasible)
         )
@@ -58,9 +59,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--random", type=int, metavar="COUNT", help="generated instances, not the baselines")
+    parser.add_argument("--solver", default=DEFAULT_SOLVER, help="finds the plans for --random")
     arguments = parser.parse_args()
     print_machine()
     if arguments.random:
-        print_random(arguments.random, arguments.seconds)
+        print_random(arguments.random, arguments.seconds, arguments.solver)
     else:
         print_baselines(arguments.seconds)
