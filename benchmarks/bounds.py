@@ -1,4 +1,4 @@
-"""The tables of docs/bounds.md: python benchmarks/bounds.py [--seconds 10] [--random COUNT] [--solver NAME]"""
+"""The tables of docs/bounds.md. Run python benchmarks/bounds.py, or add --help for the options."""
 
 import argparse
 import csv
