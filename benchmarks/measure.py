@@ -18,13 +18,13 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def process_cost(command: Sequence[str], folder: Path) -> Cost:
+def process_cost(command: Sequence[str], folder: Path, exits: Sequence[int] = (0,)) -> Cost:
     start = time.perf_counter()
     process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     seconds = time.perf_counter() - start
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
+    if process.returncode not in exits:
         raise SystemExit(f"{' '.join(command)} exited with {process.returncode}")
     return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
 

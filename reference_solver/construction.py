@@ -15,6 +15,17 @@ def cut(demands: Ints, periods: int) -> Ints:
     return np.searchsorted(borders, 2 * ends - demands, side="right").astype(np.int64)
 
 
+def cut_each_product(instance: Instance) -> Ints:
+    """Sort and cut the orders of every product by themselves."""
+    sequence = np.lexsort((instance._priority_ranks, instance.product_indices))
+    demands, products = instance.demands[sequence], instance.product_indices[sequence]
+    totals = instance.product_demands
+    middles = np.cumsum(demands) - (np.cumsum(totals) - totals)[products] - demands / 2
+    slots = np.empty(instance.k, dtype=np.int64)
+    slots[sequence] = np.minimum(middles / totals[products] * instance.periods, instance.periods - 1)
+    return slots
+
+
 def sort_and_cut(instance: Instance) -> Ints:
     """Sort by falling priority, and cut wherever the running demand reaches the target."""
     sequence = np.argsort(instance._priority_ranks, kind="stable")

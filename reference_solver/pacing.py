@@ -20,6 +20,10 @@ class Pace:
 
     def __init__(self) -> None:
         self.steps = 16
+        self._steps_a_second = 1000.0
+
+    def steps_within(self, seconds: float) -> int:
+        return max(int(min(seconds, 1) * self._steps_a_second), 100)
 
     def call(self, function: Callable[..., Any], *arguments: Any, most: int | None = None) -> tuple[Any, int]:
         """The result of `function(*arguments, steps)`, and the steps it was given."""
@@ -27,6 +31,7 @@ class Pace:
         before = time.perf_counter()
         result = function(*arguments, steps)
         seconds = max(time.perf_counter() - before, 1e-7)
+        self._steps_a_second = steps / seconds
         if steps == self.steps or seconds > _SLICE_SECONDS:
             self.steps = max(1, min(2 * steps, int(steps * _SLICE_SECONDS / seconds)))
         return result, steps

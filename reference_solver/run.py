@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 
+from plp_data.evaluation.bounds import Bound
 from plp_data.evaluation.score import Score, evaluate
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
@@ -45,6 +46,7 @@ class Run:
         self.scoring_seconds = 0.0
         self._progress = progress
         self._next_sample = 0.0
+        self._lock, self._owner = threading.Lock(), threading.get_ident()
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
@@ -70,22 +72,36 @@ class Run:
         """Score a plan exactly, and keep a copy if it is no worse than the best."""
         before = self.elapsed()
         score = evaluate(self.instance, slots + 1)
-        now = self.elapsed()
-        self.scoring_seconds = now - before
+        with self._lock:
+            self._keep(slots, score, self.elapsed() - before)
+        self.show_progress()
+        return score
+
+    def _keep(self, slots: Ints, score: Score, scoring_seconds: float) -> None:
+        now, self.scoring_seconds = self.elapsed(), scoring_seconds
         self._next_sample = now + max(30 * self.scoring_seconds, min(now / 20, 0.2))
         if self.best_score is None or score < self.best_score:
             self.trace.append(Improvement(now, score.violation_count, score.objective))
         # The last of equal plans wins, so that the moments at which a search is sampled do not matter.
         if self.best_score is None or score <= self.best_score:
             self.best_slots, self.best_score = slots.copy(), score
-        if self._progress:
-            self._progress(now, self.best_score)
-        return score
+
+    def show_progress(self) -> None:
+        if self._progress and self.best_score and threading.get_ident() == self._owner:
+            self._progress(self.elapsed(), self.best_score)
+
+    def sample_is_due(self) -> bool:
+        return self.elapsed() >= self._next_sample
 
     def sample(self, slots: Ints) -> None:
         """Offer a search's best plan now and then, at a small share of the time."""
-        if self.elapsed() >= self._next_sample:
+        if self.sample_is_due():
             self.offer(slots)
+
+    def record(self, bound: Bound) -> None:
+        self.prove_bound(bound.value)
+        if bound.infeasible:
+            self.prove_infeasible(bound.infeasible)
 
     def prove_bound(self, bound: Fraction) -> None:
         """No feasible plan scores below `bound`."""

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from plp_data.evaluation.bounds import closed_form_bound
 from plp_data.generators.parameters import MAX_SEED, checked_whole, optional_whole
 from plp_data.model.errors import ParameterError, shown
 from plp_data.model.instance import Instance, require_instance
@@ -15,8 +16,8 @@ from reference_solver.result import Result
 from reference_solver.run import Progress, Run
 
 # Each is a module with `search(run, **options)`, imported only when it is chosen.
-SOLVERS = {"greedy": "greedy", "vnd": "vnd", "sa": "annealing", "mip": "mip"}
-DEFAULT_SOLVER = "sa"
+SOLVERS = {"hybrid": "hybrid", "greedy": "greedy", "vnd": "vnd", "sa": "annealing", "mip": "mip"}
+DEFAULT_SOLVER = "hybrid"
 
 
 def solve(
@@ -48,6 +49,7 @@ def solve(
         if start is not None:
             run.start = plan_periods(instance, start) - 1
             run.offer(run.start)
+        run.record(closed_form_bound(run.instance))
         search(run, **options)
         if run.best_slots is None:
             run.notes.append(

@@ -39,7 +39,7 @@ _SHOWN_VIOLATIONS = 20
 
 def command(
     instance: InstanceArgument,
-    solver: Annotated[str, typer.Option(metavar="NAME", help="greedy, vnd, sa or mip.")] = "sa",
+    solver: Annotated[str, typer.Option(metavar="NAME", help="hybrid, greedy, vnd, sa or mip.")] = "hybrid",
     time_limit: TimeLimit = None,
     iterations: Annotated[
         int | None, typer.Option(help="Stop after so many; makes a run repeatable.")
@@ -60,6 +60,9 @@ def command(
     ] = None,
     force: Force = False,
     as_json: AsJson = False,
+    threads: Annotated[
+        int | None, typer.Option(help="hybrid: searches at once, one for each core. [1]")
+    ] = None,
     r: Annotated[int | None, typer.Option("--r", help="greedy, vnd, sa: pick among the r best. [1]")] = None,
     improvement: Annotated[str | None, typer.Option(help="vnd: first or best. [first]")] = None,
     temperature: Annotated[float | None, typer.Option(help="sa: at the start. [0.22]")] = None,
@@ -74,10 +77,14 @@ def command(
     Example: plp-data solve instance.json --time-limit 10 -o plan.json
     """
     began = time.perf_counter()
+    from reference_solver.hybrid.driver import DEFAULT_SECONDS
     from reference_solver.solving import checked_seconds, solve
 
+    if solver == "hybrid" and time_limit is None and iterations is None:
+        time_limit = DEFAULT_SECONDS
     time_limit = checked_seconds(time_limit)
     options: dict[str, Any] = {
+        "threads": threads,
         "r": r,
         "improvement": improvement,
         "temperature": temperature,

@@ -10,11 +10,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without the runtime (_nrt), passing a tuple of arrays costs no reference counting.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+# Numba compiles a function anew for each constant that it is called with, unless that is cast.
+variable = cast(Callable[[int], int], np.int64)
 
 
 def _cache_roots() -> Iterator[Path]:

@@ -14,11 +14,17 @@ class Change(NamedTuple):
     violations: int
     cost: float
     size: float  # the sum of the magnitudes that `cost` was added up from
+    overload: int  # demand above the capacities
 
 
 @inlined
 def plus(one: Change, other: Change) -> Change:
-    return Change(one.violations + other.violations, one.cost + other.cost, one.size + other.size)
+    return Change(
+        one.violations + other.violations,
+        one.cost + other.cost,
+        one.size + other.size,
+        one.overload + other.overload,
+    )
 
 
 @inlined
@@ -32,15 +38,16 @@ def load_change(problem: Problem, row: int, source: int, target: int, amount: in
     facts = problem.rows[row]
     new_source, new_target, limit = source - amount, target + amount, facts["limit"]
     violations = int(new_source > limit) + int(new_target > limit) - int(source > limit) - int(target > limit)
+    overload = max(new_source, limit) + max(new_target, limit) - max(source, limit) - max(target, limit)
     if problem.squared:
         cost = 2.0 * facts["unit_cost"] * float(amount) * float(new_target - source)
-        return Change(violations, cost, abs(cost))
+        return Change(violations, cost, abs(cost), overload)
     # Deviations sum to twice the excess over the target. In integers, equal plans come out equal.
     level = facts["whole_target"]
     excess = max(new_source, level) + max(new_target, level) - max(source, level) - max(target, level)
     above = int(new_source > level) + int(new_target > level) - int(source > level) - int(target > level)
     scale, rest = 2.0 * facts["unit_cost"], facts["target_rest"] * above
-    return Change(violations, scale * (excess - rest), scale * (abs(excess) + abs(rest)))
+    return Change(violations, scale * (excess - rest), scale * (abs(excess) + abs(rest)), overload)
 
 
 @inlined
@@ -66,7 +73,7 @@ def added_inversions(problem: Problem, state: State, rank: int, source: int, tar
 @inlined
 def inversion_change(problem: Problem, inversions: int) -> Change:
     cost = problem.inversion_cost * inversions
-    return Change(0, cost, abs(cost))
+    return Change(0, cost, abs(cost), 0)
 
 
 @inlined
@@ -142,21 +149,18 @@ def swap(problem: Problem, state: State, one: int, other: int) -> None:
 
 
 @inlined
-def save_best(state: State) -> None:
+def save_if_best(state: State) -> None:
     tally = state.tally
-    for position in range(tally.moved):
-        order = state.moved[position]
-        state.best_slots[order], state.has_moved[order] = state.slots[order], False
-    tally.best_cost, tally.best_violations, tally.moved = tally.cost, tally.violations, 0
+    if (tally.violations, tally.cost) < (tally.best_violations, tally.best_cost):
+        for position in range(tally.moved):
+            order = state.moved[position]
+            state.best_slots[order], state.has_moved[order] = state.slots[order], False
+        tally.best_cost, tally.best_violations, tally.moved = tally.cost, tally.violations, 0
 
 
 @inlined
 def book(state: State, change: Change) -> None:
-    """Add a change that was made to the tally, and save the plan if it is the best yet."""
-    tally = state.tally
-    tally.cost += change.cost
-    tally.violations += change.violations
-    if tally.violations < tally.best_violations or (
-        tally.violations == tally.best_violations and tally.cost < tally.best_cost
-    ):
-        save_best(state)
+    """Add a change that was made to the tally."""
+    state.tally.cost += change.cost
+    state.tally.violations += change.violations
+    save_if_best(state)

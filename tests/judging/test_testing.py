@@ -36,6 +36,8 @@ def test_a_failure_is_shrunk_from_large_instances_too():
         (round_robin, {"max_orders": 30}),
         (lambda instance: [1] * instance.k, {}),
         (lambda instance: [1] if instance.k == 1 else {"status": "unknown", "objective": float("inf")}, {}),
+        (solve, {"exact": True}),
+        (partial(solve, iterations=300), {"max_orders": 25, "examples": 60}),
         (partial(solve, solver="greedy"), {}),
         (partial(solve, solver="vnd"), {}),
         (partial(solve, solver="sa", iterations=1000), {}),

@@ -15,7 +15,7 @@ from plp_data import ParameterError, evaluate, generate_random, read_instance, r
 from reference_solver import pacing, solve
 from reference_solver.kernels import state
 
-SOLVERS = ["greedy", "vnd", "sa"]
+SOLVERS = ["greedy", "vnd", "sa", "hybrid"]
 INSTANCE = generate_random(k=300, n=15, m=4, seed=2).instance
 
 

@@ -1,0 +1,69 @@
+"""The hybrid's search with one part left out at a time, on instances of its own. Takes some minutes."""
+
+import statistics
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from measure import print_header, print_machine, print_row
+
+import plp_data
+from reference_solver.bounds import bound
+from reference_solver.construction import cut_each_product
+from reference_solver.hybrid.design import Design
+from reference_solver.hybrid.driver import anneal
+from reference_solver.run import Run
+
+SECONDS = 2.5
+VARIANTS = {
+    "Nothing": Design(),
+    "Pair exchanges": Design(pair_share=0),
+    "A second product in pair exchanges": Design(mixed_share=0),
+    "Chains": Design(chain_share=0),
+    "Block swaps": Design(block_share=0),
+    "The rising weight of g1": Design(first_total_weight=1),
+    "Several rounds": Design(round_steps=1e9),
+}
+
+
+def banded(orders: int, periods: int, products: int, seed: int) -> plp_data.Instance:
+    """A perfect instance in which neighbouring periods share their priorities."""
+    case = plp_data.generate_perfect(k=orders, n=periods, m=products, avg_demand=400, seed=seed)
+    return case.instance.replace(
+        priorities=-case.solution.periods - np.random.default_rng(seed).integers(0, 2, orders)
+    )
+
+
+def random_instances(*sizes: tuple[int, int, int]) -> list[plp_data.Instance]:
+    return [plp_data.generate_random(k=k, n=n, m=m, seed=5000 + k).instance for k, n, m in sizes]
+
+
+GROUPS = {
+    "Small": random_instances((50, 16, 4), (70, 20, 2), (90, 18, 3), (100, 15, 5)),
+    "Medium": random_instances((150, 20, 6), (220, 20, 5), (300, 20, 7), (400, 30, 3)),
+    "Large": random_instances((1000, 60, 3), (2000, 35, 12), (2500, 70, 8), (3000, 40, 15)),
+    "Banded": [banded(1800, 40, 8, 1), banded(2400, 60, 6, 2)],
+}
+
+
+def objective(instance: plp_data.Instance, design: Design) -> float:
+    run = Run(instance, time_limit=SECONDS, seed=1)
+    run.offer(cut_each_product(instance))
+    anneal(run, design)
+    return run.best_score.objective + run.best_score.violation_count
+
+
+def lower_bound(instance: plp_data.Instance) -> float:
+    return float(bound(instance, time_limit=1).value)
+
+
+if __name__ == "__main__":
+    print_machine()
+    print_header("Left out", *GROUPS)
+    instances = [instance for group in GROUPS.values() for instance in group]
+    ends = np.cumsum([len(group) for group in GROUPS.values()])[:-1]
+    with ProcessPoolExecutor(2) as pool:
+        bounds = np.array(list(pool.map(lower_bound, instances)))
+        for label, design in VARIANTS.items():
+            gaps = 1000 * (np.array(list(pool.map(objective, instances, [design] * len(instances)))) - bounds)
+            means = [statistics.geometric_mean(group) for group in np.split(gaps, ends)[:-1]]
+            print_row(label, *(f"{mean:.2f}" for mean in means), f"{gaps[ends[-1] :].mean():.3f}")

@@ -1,0 +1,92 @@
+"""The order of the hybrid's work: cheap answers first."""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TYPE_CHECKING
+
+from plp_data.generators.parameters import checked_whole
+from plp_data.judging.exact import solve_exactly
+from reference_solver.bounds import strong_bound
+from reference_solver.construction import cut_each_product, sort_and_cut
+from reference_solver.hybrid.budget import Budget
+from reference_solver.hybrid.design import Design
+from reference_solver.run import Run
+
+if TYPE_CHECKING:
+    from reference_solver.hybrid.annealer import Annealer
+
+DEFAULT_SECONDS = 10.0
+# Steps of the exact solver that take about half a second.
+_EXACT_STEPS = 1_000_000
+_BOUND_SHARE = 0.04
+
+
+def search(run: Run, *, threads: int = 1) -> None:
+    """`threads` independent searches run at once, and the best plan wins."""
+    threads = checked_whole("threads", threads, 1, 256)
+    instance = run.instance
+    if run.time_limit is None and run.iteration_limit is None:
+        run.time_limit = DEFAULT_SECONDS
+    run.offer(sort_and_cut(instance))
+    if not run.solved and instance.k < 14 and 3**instance.k * min(instance.n, instance.k) <= _EXACT_STEPS:
+        _solve_exactly(run)
+    if not run.should_stop():
+        run.offer(cut_each_product(instance))
+    # A tiny instance with no feasible plan is not worth compiling for.
+    if run.should_stop() or instance.periods == 1 or (run.proven_infeasible and instance.k < 14):
+        return
+    anneal(run, Design(), threads)
+
+
+def _solve_exactly(run: Run) -> None:
+    case = solve_exactly(run.instance)
+    if case.solution is None or case.solution.periods is None or case.optimum is None:
+        run.prove_infeasible("every way to share out the orders breaks a capacity")
+    else:
+        run.offer(case.solution.periods - 1)
+        run.prove_bound(case.optimum)
+
+
+def anneal(run: Run, design: Design, threads: int = 1) -> None:
+    # Imported late: loading Numba takes longer than all that comes before.
+    from reference_solver.hybrid.annealer import Annealer
+    from reference_solver.pacing import problem_of
+
+    start, problem = run.best_slots, problem_of(run)
+    assert start is not None
+    annealers = [Annealer(run, problem, start, design, 0)]
+    if not annealers[0].is_ready():
+        return
+    budgets = [Budget(run)]
+    annealers[0].first_round(budgets[0])
+    if not run.should_stop() and not run.proven_infeasible:
+        steps = budgets[0].expected_steps()
+        seconds = _BOUND_SHARE * min(
+            run.remaining(), steps / 500_000 if budgets[0].repeatable else run.remaining()
+        )
+        run.record(strong_bound(run.instance, seconds, run.should_stop))
+    for number in range(1, threads):
+        if not run.should_stop():
+            annealers.append(Annealer(run, problem, annealers[0].best_slots, design, number))
+            budgets.append(Budget(run))
+    if run.proven_infeasible and not budgets[0].repeatable:
+        annealers[0].first_round(budgets[0])
+    else:
+        _run_together(run, annealers, budgets)
+    run.iterations = sum(budget.steps for budget in budgets)
+    for annealer in reversed(annealers):
+        run.offer(annealer.best_slots)
+
+
+def _run_together(run: Run, annealers: list["Annealer"], budgets: list[Budget]) -> None:
+    with ThreadPoolExecutor(len(annealers)) as pool:
+        others = [
+            pool.submit(a.other_rounds, budget) for a, budget in zip(annealers[1:], budgets[1:], strict=True)
+        ]
+        try:
+            annealers[0].other_rounds(budgets[0])
+            wait(others)
+        except BaseException:
+            run.interrupted = True
+            raise
+    for other in others:
+        other.result()

@@ -1,0 +1,123 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import ROOT, as_instance, case_name, cases
+
+from plp_data import (
+    Instance,
+    Objective,
+    evaluate,
+    generate_perfect,
+    generate_random,
+    read_instance,
+    read_solution,
+)
+from plp_data.strategies import instances
+from reference_solver import solve
+from reference_solver.construction import sort_and_cut
+from reference_solver.hybrid import driver
+from reference_solver.hybrid.design import Design
+from reference_solver.kernels.hybrid import improve
+from reference_solver.kernels.state import cost_unit, make_problem, make_random, make_state
+from reference_solver.kernels.workshop import make_workshop
+from reference_solver.run import Run
+
+BASELINES = ROOT / "tests" / "data" / "baselines"
+
+
+def stepped(instance, plan, steps, temperature, **shares):
+    problem, slots = make_problem(instance), np.array(plan) - 1
+    state, shop = make_state(instance, problem, slots), make_workshop(problem, slots, make_random(1))
+    for knob, value in {"temperature": temperature, **shares}.items():
+        shop.knobs[knob] = value
+    improve(problem, state, shop, steps)
+    return state, shop
+
+
+@given(instances(min_periods=2, max_periods=9, max_orders=60), st.sampled_from([1e-6, 0.01, 10]))
+def test_every_kind_of_step_keeps_the_books(instance, temperature):
+    start = [1] * instance.k
+    shares = {"pair_share": 0.3, "mixed_share": 0.5, "chain_share": 0.3, "block_share": 0.3}
+    state, shop = stepped(instance, start, 200, temperature, **shares)
+    before, after = evaluate(instance, start), evaluate(instance, state.slots + 1)
+    assert state.tally.violations == after.violation_count - before.violation_count
+    assert state.tally.cost == pytest.approx(
+        float((after.exact - before.exact) / cost_unit(instance)), abs=1e-9
+    )
+    cells = instance.product_indices * instance.n + state.slots
+    assert (cells[shop.following] == cells).all()
+    assert (shop.preceding[shop.following] == np.arange(instance.k)).all()
+    assert set(cells[shop.heads[shop.heads >= 0]]) == set(np.flatnonzero(shop.heads >= 0)) == set(cells)
+
+
+@given(
+    instances(
+        min_periods=2, max_periods=2, max_products=1, max_orders=10, max_demand=100, tightness="unlimited"
+    )
+)
+def test_one_cold_pair_exchange_finds_the_best_of_all_subsets(instance):
+    state, _ = stepped(instance, [j % 2 + 1 for j in range(instance.k)], 1, 1e-12, pair_share=1)
+    assert evaluate(instance, state.slots + 1).objective == pytest.approx(
+        float(solve(instance).lower_bound), abs=1e-5
+    )
+
+
+@pytest.mark.parametrize("case", cases("optima"), ids=case_name)
+def test_known_optima_are_proven_and_the_search_alone_reaches_them(case):
+    instance, optimum = as_instance(case["instance"]), case["optimum"] and Fraction(case["optimum"])
+    result = solve(instance)
+    assert result.status == ("infeasible" if optimum is None else "optimal")
+    if optimum is not None:
+        run = Run(instance, iteration_limit=20_000)
+        run.offer(np.zeros(instance.k, dtype=np.int64))
+        driver.anneal(run, Design())
+        assert (run.best_score.feasible, run.best_score.exact, result.score.exact) == (True, optimum, optimum)
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 10**6))
+def test_perfect_instances_are_solved_without_a_search(seed):
+    result = solve(generate_perfect(seed=seed).instance)
+    assert (result.status, result.score.exact, result.iterations) == ("optimal", 0, 0)
+
+
+def test_the_search_stops_when_it_meets_the_bound():
+    case = generate_perfect(k=120, n=6, m=3, seed=1)
+    instance = case.instance.replace(priorities=-((case.solution.periods + 1) // 2))
+    needs_a_search = evaluate(instance, sort_and_cut(instance) + 1).exact > 0
+    result = solve(instance, iterations=10**7)
+    assert needs_a_search and result.status == "optimal" and result.iterations < 10**7
+
+
+@pytest.mark.parametrize("name", ["small-1", "medium-1", "large-4"])
+def test_it_beats_the_stored_plans(name):
+    instance = read_instance(BASELINES / f"{name}.json.gz")
+    stored = evaluate(instance, read_solution(BASELINES / f"{name}.solution.json"))
+    assert solve(instance, iterations=600_000).score <= stored
+
+
+@pytest.mark.parametrize(
+    "objective", [Objective("squared"), Objective(weights=(0, 0, 1)), Objective(weights=(0, 0, 0))]
+)
+def test_tight_capacities_are_met_under_any_objective(objective):
+    instance = generate_random(k=200, n=12, m=3, seed=4, slack=0).instance.replace(objective=objective)
+    result = solve(instance, iterations=200_000)
+    assert result.score.feasible
+    assert result.score <= solve(instance, "vnd").score
+
+
+def test_infeasibility_is_explained():
+    result = solve(Instance(periods=3, demands=[9] + [1] * 30, capacity=8), iterations=1000)
+    assert result.status == "infeasible"
+    assert "no feasible plan exists" in result.notes[0]
+
+
+def test_threads_are_repeatable_and_no_worse_than_one():
+    instance = generate_random(k=150, n=20, m=4, seed=4).instance
+    one, two, again = (solve(instance, iterations=50_000, threads=threads) for threads in (1, 2, 2))
+    assert two.solution == again.solution
+    assert two.score <= one.score
+    assert two.iterations == 2 * one.iterations == 100_000
