@@ -7,6 +7,7 @@ import numpy as np
 from measure import print_header, print_machine, print_row
 
 import plp_data
+from plp_data.evaluation.bounds import closed_form_bound
 from reference_solver.bounds import bound
 from reference_solver.construction import cut_each_product
 from reference_solver.hybrid.design import Design
@@ -19,6 +20,7 @@ VARIANTS = {
     "Pair exchanges": Design(pair_share=0),
     "A second product in pair exchanges": Design(mixed_share=0),
     "Chains": Design(chain_share=0),
+    "Crossing": Design(crossing=False),
     "Block swaps": Design(block_share=0),
     "The rising weight of g1": Design(first_total_weight=1),
     "Several rounds": Design(round_steps=1e9),
@@ -47,6 +49,7 @@ GROUPS = {
 
 def objective(instance: plp_data.Instance, design: Design) -> float:
     run = Run(instance, time_limit=SECONDS, seed=1)
+    run.record(closed_form_bound(instance))
     run.offer(cut_each_product(instance))
     anneal(run, design)
     return run.best_score.objective + run.best_score.violation_count

@@ -1,14 +1,17 @@
 """One search: rounds of annealing, each from hot to frozen."""
 
+from fractions import Fraction
+
 import numpy as np
 
 from plp_data.evaluation.score import Score
 from plp_data.model.numbers import Ints
 from reference_solver.hybrid.budget import Budget
+from reference_solver.hybrid.crossing import cross
 from reference_solver.hybrid.design import Design
 from reference_solver.hybrid.scales import scales_of
 from reference_solver.kernels.hybrid import improve
-from reference_solver.kernels.state import Problem, make_random, make_state
+from reference_solver.kernels.state import Problem, cost_unit, make_random, make_state
 from reference_solver.kernels.workshop import make_workshop
 from reference_solver.pacing import Pace, ready
 from reference_solver.run import Run
@@ -21,7 +24,11 @@ _MOST_PENALTY = 1e7
 
 
 class Annealer:
-    def __init__(self, run: Run, problem: Problem, slots: Ints, design: Design, number: int) -> None:
+    """`floor` is a lower bound that does not depend on the clock, so that runs can be repeated."""
+
+    def __init__(
+        self, run: Run, problem: Problem, slots: Ints, design: Design, number: int, floor: Fraction
+    ) -> None:
         self._run, self._design = run, design
         self._problem = problem._replace(rows=problem.rows.copy())
         self._total_unit_cost = float(problem.rows["unit_cost"][-1])
@@ -30,6 +37,7 @@ class Annealer:
         self._shop = make_workshop(problem, slots, make_random(run.seed, number))
         for share in ("pair_share", "chain_share", "block_share", "mixed_share"):
             self._shop.knobs[share] = getattr(design, share)
+        self._floor = floor
         self._pace = Pace()
         self._offered = (0, 0.0)
         self._next_offer = 0
@@ -41,25 +49,43 @@ class Annealer:
 
     def first_round(self, budget: Budget) -> None:
         """A short one: it settles easy instances, and shows how fast steps are."""
-        self._anneal(budget, budget.used() + _FIRST_ROUND * (1 - budget.used()), coolness=0.1)
+        self._round(budget, budget.used() + _FIRST_ROUND * (1 - budget.used()), heat=0.3)
 
     def other_rounds(self, budget: Budget) -> None:
-        wanted = self._design.round_steps * self._run.instance.k**2 + 20_000
+        number = 0
         while (left := 1 - budget.used()) > 0 and not self._run.should_stop():
-            rounds = max(1, int(left * budget.expected_steps() / wanted))
-            self._anneal(budget, 1 - left + left / rounds if rounds > 1 else 1)
+            rounds = max(1, int(left * budget.expected_steps() / self._round_steps(number)))
+            self._round(budget, 1 - left + left / rounds if rounds > 1 else 1, heat=1)
+            number += 1
 
-    def _anneal(self, budget: Budget, end: float, coolness: float = 1) -> None:
-        begin, scales, knobs = budget.used(), self._scales, self._shop.knobs
-        hottest = max(
-            coolness * scales.hottest(self._design, (end - begin) * budget.expected_steps()), scales.coldest
-        )
+    def _round_steps(self, number: int) -> float:
+        """A plan with few flaws left gains more from fresh tries than from one long one."""
+        orders, score = self._run.instance.k, self._best_score
+        steps = self._design.round_steps * orders**2 + 20_000
+        if score is None or not score.feasible:
+            return steps * (1 + number / 10)
+        flaws = float((score.exact - self._floor) / cost_unit(self._run.instance)) / self._scales.move_cost
+        return min(steps, 30 * self._design.round_steps * orders * max(flaws, 1) ** 2 + 20_000)
+
+    def _round(self, budget: Budget, end: float, heat: float) -> None:
+        earlier = self.best_slots
+        self._anneal(budget, end, heat)
+        self._offer()
+        if self._design.crossing and self._best_score is not None:
+            improved = self.best_slots is not earlier
+            donor = earlier if improved else self._state.best_slots
+            self.best_slots, self._best_score = cross(self._run, self.best_slots, self._best_score, donor)
+
+    def _anneal(self, budget: Budget, end: float, heat: float) -> None:
+        begin, scales, knobs, design = budget.used(), self._scales, self._shop.knobs, self._design
+        hottest = heat * scales.hottest(design, (end - begin) * budget.expected_steps())
+        hottest = max(hottest, scales.coldest)
         knobs.penalty = scales.penalty
         for stage in range(_STAGES):
             knobs.temperature = hottest * (scales.coldest / hottest) ** (stage / (_QUENCH_FROM - 1))
             if stage >= _QUENCH_FROM:
                 knobs.temperature /= 8 ** (stage + 1 - _QUENCH_FROM)
-            weight = self._design.first_total_weight ** max(0, 1 - stage / _TRUE_WEIGHTS_FROM)
+            weight = design.first_total_weight ** max(0, 1 - stage / _TRUE_WEIGHTS_FROM)
             self._problem.rows["unit_cost"][-1] = weight * self._total_unit_cost
             if stage in (0, _TRUE_WEIGHTS_FROM):
                 self._forget_best()
@@ -67,9 +93,8 @@ class Annealer:
                 budget, end if stage == _STAGES - 1 else begin + (end - begin) * (stage + 1) / _STAGES
             )
             if self._run.should_stop():
-                break
+                return
             self._adapt_penalty(stage)
-        self._offer()
 
     def _work_until(self, budget: Budget, share: float) -> None:
         while budget.used() < share and not self._run.should_stop():
@@ -87,7 +112,8 @@ class Annealer:
             knobs.penalty = max(lowest, knobs.penalty / 1.1)
         elif stage >= _STAGES // 4:
             knobs.penalty = min(
-                knobs.penalty * (1.1 if stage < 3 * _STAGES // 4 else 1.8), _MOST_PENALTY * lowest
+                knobs.penalty * (1.1 if stage < 3 * _STAGES // 4 else 1.8),
+                _MOST_PENALTY * lowest,
             )
 
     def _forget_best(self) -> None:

@@ -17,5 +17,7 @@ class Design:
     # g1 starts at this share of its weight. Until it grows, products find their places without waiting
     # for each other.
     first_total_weight: float = 0.1
-    # A round gets this many steps times k². Time beyond that goes into more rounds.
+    # A round gets at most this many steps times k². Time beyond that goes into more rounds.
     round_steps: float = 20
+    # After a round, its plan and the best before it exchange products.
+    crossing: bool = True

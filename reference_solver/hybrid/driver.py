@@ -51,9 +51,9 @@ def anneal(run: Run, design: Design, threads: int = 1) -> None:
     from reference_solver.hybrid.annealer import Annealer
     from reference_solver.pacing import problem_of
 
-    start, problem = run.best_slots, problem_of(run)
+    start, problem, floor = run.best_slots, problem_of(run), run.lower_bound
     assert start is not None
-    annealers = [Annealer(run, problem, start, design, 0)]
+    annealers = [Annealer(run, problem, start, design, 0, floor)]
     if not annealers[0].is_ready():
         return
     budgets = [Budget(run)]
@@ -66,7 +66,7 @@ def anneal(run: Run, design: Design, threads: int = 1) -> None:
         run.record(strong_bound(run.instance, seconds, run.should_stop))
     for number in range(1, threads):
         if not run.should_stop():
-            annealers.append(Annealer(run, problem, annealers[0].best_slots, design, number))
+            annealers.append(Annealer(run, problem, annealers[0].best_slots, design, number, floor))
             budgets.append(Budget(run))
     if run.proven_infeasible and not budgets[0].repeatable:
         annealers[0].first_round(budgets[0])

@@ -35,7 +35,11 @@ def scales_of(problem: Problem, design: Design) -> Scales:
     # The smallest change of load that is worth resolving.
     grain = max(0.3 * int(np.gcd.reduce(problem.demands)), demands.mean() / 300)
     finest_level = float(np.median(unit_costs)) * (10 * grain**2 if problem.squared else grain)
-    finest = [cost for cost in (design.last_temperature * inversion, 3 * finest_level) if cost]
+    finest = [
+        cost
+        for cost in (design.last_temperature * inversion, (3 if inversion else 0.7) * finest_level)
+        if cost
+    ]
     return Scales(
         move_cost, min(finest, default=move_cost / 100), 4 * move_cost / demands.mean(), len(demands)
     )
