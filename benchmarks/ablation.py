@@ -9,14 +9,14 @@ from measure import print_header, print_machine, print_row
 import plp_data
 from plp_data.evaluation.bounds import closed_form_bound
 from reference_solver.bounds import bound
-from reference_solver.construction import cut_each_product
 from reference_solver.hybrid.design import Design
-from reference_solver.hybrid.driver import anneal
+from reference_solver.hybrid.driver import anneal, construct
 from reference_solver.run import Run
 
 SECONDS = 2.5
 VARIANTS = {
     "Nothing": Design(),
+    "Cutting by subset sums": Design(subset_cut=False),
     "Pair exchanges": Design(pair_share=0),
     "A second product in pair exchanges": Design(mixed_share=0),
     "Chains": Design(chain_share=0),
@@ -27,14 +27,6 @@ VARIANTS = {
 }
 
 
-def banded(orders: int, periods: int, products: int, seed: int) -> plp_data.Instance:
-    """A perfect instance in which neighbouring periods share their priorities."""
-    case = plp_data.generate_perfect(k=orders, n=periods, m=products, avg_demand=400, seed=seed)
-    return case.instance.replace(
-        priorities=-case.solution.periods - np.random.default_rng(seed).integers(0, 2, orders)
-    )
-
-
 def random_instances(*sizes: tuple[int, int, int]) -> list[plp_data.Instance]:
     return [plp_data.generate_random(k=k, n=n, m=m, seed=5000 + k).instance for k, n, m in sizes]
 
@@ -43,14 +35,16 @@ GROUPS = {
     "Small": random_instances((50, 16, 4), (70, 20, 2), (90, 18, 3), (100, 15, 5)),
     "Medium": random_instances((150, 20, 6), (220, 20, 5), (300, 20, 7), (400, 30, 3)),
     "Large": random_instances((1000, 60, 3), (2000, 35, 12), (2500, 70, 8), (3000, 40, 15)),
-    "Banded": [banded(1800, 40, 8, 1), banded(2400, 60, 6, 2)],
+    "Planted": [
+        plp_data.generate_planted(k=1200, n=40, m=6, band=band, seed=5000).instance for band in (3, 5)
+    ],
 }
 
 
 def objective(instance: plp_data.Instance, design: Design) -> float:
     run = Run(instance, time_limit=SECONDS, seed=1)
     run.record(closed_form_bound(instance))
-    run.offer(cut_each_product(instance))
+    construct(run, design)
     anneal(run, design)
     return run.best_score.objective + run.best_score.violation_count
 

@@ -33,7 +33,7 @@ def cell(score: Score | None) -> str:
 
 
 if __name__ == "__main__":
-    seconds = float(sys.argv[1]) if len(sys.argv) > 1 else 20
+    seconds = float(sys.argv[1]) if len(sys.argv) > 1 else 15
     python = sys.argv[2] if len(sys.argv) > 2 else sys.executable
     print_machine()
     rivals = [f"{name}, {seconds:g} s" for name in ("`sa`", "`mip`", "CP-SAT")]

@@ -21,3 +21,5 @@ class Design:
     round_steps: float = 20
     # After a round, its plan and the best before it exchange products.
     crossing: bool = True
+    # One of the starting plans splits equal priorities by subset sums.
+    subset_cut: bool = True

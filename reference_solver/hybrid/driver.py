@@ -1,5 +1,6 @@
 """The order of the hybrid's work: cheap answers first."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from reference_solver.bounds import strong_bound
 from reference_solver.construction import cut_each_product, sort_and_cut
 from reference_solver.hybrid.budget import Budget
 from reference_solver.hybrid.design import Design
+from reference_solver.hybrid.subset_cut import MOST_ORDERS, subset_cut
 from reference_solver.run import Run
 
 if TYPE_CHECKING:
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 DEFAULT_SECONDS = 10.0
 # Steps of the exact solver that take about half a second.
 _EXACT_STEPS = 1_000_000
-_BOUND_SHARE = 0.04
+_BOUND_SHARE, _CUT_SHARE = 0.04, 0.2
 
 
 def search(run: Run, *, threads: int = 1) -> None:
@@ -29,12 +31,26 @@ def search(run: Run, *, threads: int = 1) -> None:
     run.offer(sort_and_cut(instance))
     if not run.solved and instance.k < 14 and 3**instance.k * min(instance.n, instance.k) <= _EXACT_STEPS:
         _solve_exactly(run)
-    if not run.should_stop():
-        run.offer(cut_each_product(instance))
+    construct(run, Design())
     # A tiny instance with no feasible plan is not worth compiling for.
     if run.should_stop() or instance.periods == 1 or (run.proven_infeasible and instance.k < 14):
         return
     anneal(run, Design(), threads)
+
+
+def construct(run: Run, design: Design) -> None:
+    if not run.should_stop():
+        run.offer(cut_each_product(run.instance))
+    if design.subset_cut and run.instance.k <= MOST_ORDERS:
+        slots = subset_cut(run.instance, _within(run, _CUT_SHARE))
+        if slots is not None:
+            run.offer(slots)
+
+
+def _within(run: Run, share: float) -> Callable[[], bool]:
+    """A test for the end of a step that may take this share of the time."""
+    kept_back = 0 if run.time_limit is None else (1 - share) * run.remaining()
+    return lambda: run.should_stop() or run.remaining() < kept_back
 
 
 def _solve_exactly(run: Run) -> None:

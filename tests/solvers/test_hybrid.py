@@ -11,13 +11,13 @@ from plp_data import (
     Objective,
     evaluate,
     generate_perfect,
+    generate_planted,
     generate_random,
     read_instance,
     read_solution,
 )
 from plp_data.strategies import instances
 from reference_solver import solve
-from reference_solver.construction import sort_and_cut
 from reference_solver.hybrid import driver
 from reference_solver.hybrid.design import Design
 from reference_solver.kernels.hybrid import improve
@@ -85,11 +85,18 @@ def test_perfect_instances_are_solved_without_a_search(seed):
 
 
 def test_the_search_stops_when_it_meets_the_bound():
-    case = generate_perfect(k=120, n=6, m=3, seed=1)
-    instance = case.instance.replace(priorities=-((case.solution.periods + 1) // 2))
-    needs_a_search = evaluate(instance, sort_and_cut(instance) + 1).exact > 0
+    instance = generate_planted(k=300, n=20, m=4, band=5, avg_demand=60, sparse=2, seed=1).instance
     result = solve(instance, iterations=10**7)
-    assert needs_a_search and result.status == "optimal" and result.iterations < 10**7
+    assert result.status == "optimal"
+    assert 0 < result.iterations < 10**7
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_subset_sums_settle_priorities_that_only_neighbours_share(seed):
+    result = solve(
+        generate_planted(k=1500, n=30, m=8, band=2, avg_demand=5000, seed=seed).instance, iterations=0
+    )
+    assert result.score.objective < 1e-5
 
 
 @pytest.mark.parametrize("name", ["small-1", "medium-1", "large-4"])
