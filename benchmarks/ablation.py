@@ -19,7 +19,6 @@ VARIANTS = {
     "Cutting by subset sums": Design(subset_cut=False),
     "Pair exchanges": Design(pair_share=0),
     "A second product in pair exchanges": Design(mixed_share=0),
-    "Chains": Design(chain_share=0),
     "Crossing": Design(crossing=False),
     "Block swaps": Design(block_share=0),
     "The rising weight of g1": Design(first_total_weight=1),

@@ -4,11 +4,14 @@ The names in ``__all__`` are the supported interface; the subpackages behind the
 """
 
 from plp_data._version import __version__
+from plp_data.catalog.lookup import best_known, load, load_set
+from plp_data.catalog.registry import Record
 from plp_data.evaluation.score import Score, Violation, evaluate
 from plp_data.formats.instances import read_instance, write_instance
 from plp_data.formats.solutions import read_solution, write_solution
 from plp_data.generators.case import Case
 from plp_data.generators.perfect import generate_perfect
+from plp_data.generators.planted import generate_planted
 from plp_data.generators.random import generate_random
 from plp_data.model.errors import InputError, LimitError, ParameterError, PLPError
 from plp_data.model.instance import Instance, Order, Product
@@ -25,13 +28,18 @@ __all__ = [
     "PLPError",
     "ParameterError",
     "Product",
+    "Record",
     "Score",
     "Solution",
     "Violation",
     "__version__",
+    "best_known",
     "evaluate",
     "generate_perfect",
+    "generate_planted",
     "generate_random",
+    "load",
+    "load_set",
     "read_instance",
     "read_solution",
     "write_instance",

@@ -15,6 +15,7 @@ from plp_data.formats.solutions import solution_chunks
 from plp_data.generators.case import Case
 from plp_data.generators.parameters import checked_seed, checked_whole, series_seed
 from plp_data.generators.perfect import generate_perfect
+from plp_data.generators.planted import generate_planted
 from plp_data.generators.random import generate_random
 from plp_data.model.errors import ParameterError, counted, printable
 from plp_data.model.numbers import fraction_text
@@ -89,6 +90,37 @@ def random(
     own = {"priority_levels": priority_levels}
     parameters = {"k": k, "n": n, "m": m, "slack": slack, "blind": blind, "version": version, **own}
     _generate(generate_random, parameters, seed, count, output, force, as_json)
+
+
+@command.command()
+def planted(
+    k: K = None,
+    n: N = None,
+    m: M = None,
+    seed: Seed = None,
+    avg_demand: Annotated[
+        int | None, typer.Option(help="Typical demand of an order. Larger is harder.")
+    ] = None,
+    band: Annotated[int, typer.Option(help="Periods that share a priority value.")] = 3,
+    sparse: Annotated[
+        int, typer.Option(help="Products that cannot be level; the optimum is then above 0.")
+    ] = 0,
+    patterns: Annotated[int, typer.Option(help="Repeat so many splits of each product's load; 0: none.")] = 0,
+    slack: Slack = "0.1",
+    blind: Blind = False,
+    count: Count = None,
+    version: Version = 1,
+    output: Output = None,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Instances with a proven optimum that is hard to find.
+
+    Example: plp-data generate planted --k 600 --n 30 --m 7 --sparse 3 --seed 1
+    """
+    own = {"avg_demand": avg_demand, "band": band, "sparse": sparse, "patterns": patterns}
+    parameters = {"k": k, "n": n, "m": m, "slack": slack, "blind": blind, "version": version, **own}
+    _generate(generate_planted, parameters, seed, count, output, force, as_json)
 
 
 def _generate(

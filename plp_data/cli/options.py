@@ -1,15 +1,20 @@
 """Arguments and options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from plp_data.catalog.recipes import is_bundled, recipe_named
 from plp_data.formats.instances import read_instance
 from plp_data.model.instance import Instance
 from plp_data.model.objective import Objective
 
 InstanceArgument = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="An instance file, or - for standard input.")
+    str,
+    typer.Argument(
+        metavar="INSTANCE", help="A file, - for standard input, or a bundled name such as random/0951."
+    ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist with other content.")]
@@ -25,6 +30,9 @@ Weights = Annotated[
 
 
 def open_instance(argument: str) -> Instance:
+    """A file wins over a bundled instance of the same name."""
+    if is_bundled(argument) and not Path(argument).is_file() and "." not in argument:
+        return recipe_named(argument).load()
     return read_instance(argument)
 
 

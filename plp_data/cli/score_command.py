@@ -1,88 +1,102 @@
 """plp-data score"""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from plp_data.cli.options import (
-    AsJson,
-    InstanceArgument,
-    Kind,
-    Weights,
-    ZeroBased,
-    chosen_objective,
-    open_instance,
-)
+from plp_data.catalog.assessment import Assessment, Gap, assess, assessment_report
+from plp_data.catalog.members import is_set
+from plp_data.cli.options import AsJson, Kind, Weights, ZeroBased, chosen_objective, open_instance
 from plp_data.cli.output import Exit, note, number_text, print_fields, print_json
 from plp_data.cli.score_output import print_violations, score_lines
-from plp_data.evaluation.bounds import Bound, closed_form_bound
-from plp_data.evaluation.claims import Knowledge, Verdict, check_claims
-from plp_data.evaluation.score import Score, evaluate
-from plp_data.formats.score_report import score_report
 from plp_data.formats.solutions import read_solution
 from plp_data.model.errors import ParameterError, printable
-from plp_data.model.instance import Instance
-from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
-from plp_data.model.solution import Solution
+from plp_data.model.objective import DEFAULT_OBJECTIVE
 
 _VERDICT_WORDS = {True: "true", False: "FALSE", None: "not checked"}
 
 
 def command(
-    instance: InstanceArgument,
+    instance: Annotated[
+        str, typer.Argument(metavar="INSTANCE|SET", help="A file, -, a bundled instance, or a set.")
+    ],
     solution: Annotated[
-        str, typer.Argument(metavar="SOLUTION", help="A plan: JSON, a list of periods, or a table.")
+        str,
+        typer.Argument(metavar="SOLUTION|FOLDER", help="A plan in any form, or for a set a folder of them."),
     ],
     kind: Kind = None,
     weights: Weights = None,
     zero_based: ZeroBased = False,
     as_json: AsJson = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print a set's table as CSV.")] = False,
 ) -> None:
-    """Score a plan exactly, and check what its file claims.
+    """Score a plan exactly, check what its file claims, and compare it with the best known.
 
     Exits with 0 for a feasible plan, 4 for an infeasible one, 1 for a false claim, 3 for a bad file.
 
     Example: plp-data score instance.json plan.csv --weights 1,1,1/3
+
+    Example: plp-data score random:test my-plans --csv
     """
     chosen_objective(DEFAULT_OBJECTIVE, kind, weights)  # a wrong option is refused before any reading
     if instance == solution == "-":
         raise ParameterError("only one of the two files can be standard input")
+    if as_json and as_csv:
+        raise ParameterError("--json and --csv both print to standard output; drop one")
+    if is_set(instance) or (Path(solution).is_dir() and not Path(instance).is_file()):
+        from plp_data.cli.score_set import score_set
+
+        form = "json" if as_json else "csv" if as_csv else "table"
+        raise typer.Exit(score_set(instance, Path(solution), kind, weights, zero_based, form))
+    if as_csv:
+        raise ParameterError("--csv is for a set and a folder of plans; for one plan use --json")
     problem = open_instance(instance)
     plan = read_solution(solution, problem, zero_based=zero_based)
-    objective = chosen_objective(problem.objective, kind, weights)
-    score = None if plan.periods is None else evaluate(problem, plan, objective)
-    bound = closed_form_bound(problem, objective)
-    verdicts = _verdicts(problem, plan, objective, score, bound)
+    assessment = assess(problem, plan, chosen_objective(problem.objective, kind, weights))
     if as_json:
-        print_json(score_report(problem, objective, score, verdicts) | bound.json_fields())
+        print_json(assessment_report(problem, assessment))
     else:
-        lines = score_lines(score, objective) if score else [("plan", f"none; the status is {plan.status}")]
-        if bound.infeasible:
-            lines.append(("no plan fits", bound.infeasible))
-        else:
-            lines.append(("lower bound", number_text(bound.value)))
-        claims = [(f"claimed {v.claim}", f"{_VERDICT_WORDS[v.holds]}: {v.reason}") for v in verdicts]
-        print_fields([("instance", problem.name or instance), *lines, *claims])
-        if score:
-            print_violations(score)
-    false_claims = [verdict for verdict in verdicts if verdict.holds is False]
-    for verdict in false_claims:
+        _print_assessment(problem.name or instance, assessment, plan.status)
+    for verdict in assessment.false_claims:
         note(f"error: {printable(solution)}: false claim of {verdict.claim}: {verdict.reason}")
-    if false_claims:
+    if assessment.contradiction:
+        note(f"error: contradiction: {assessment.contradiction}; please report this with the plan")
+    if assessment.false_claims or assessment.contradiction:
         raise typer.Exit(Exit.FAULT_FOUND)
-    if score is None or not score.feasible:
+    if assessment.value is None:
         raise typer.Exit(Exit.INFEASIBLE)
 
 
-def _verdicts(
-    instance: Instance, solution: Solution, chosen: Objective, score: Score | None, bound: Bound
-) -> list[Verdict]:
-    """Claims are about the objective that the file names; else about the instance's, or the chosen one."""
-    candidates = [solution.scored_with] if solution.scored_with else [instance.objective, chosen]
-    results = []
-    for objective in dict.fromkeys(candidates):
-        own = score if score is None or objective == chosen else evaluate(instance, solution, objective)
-        proven = bound if objective == chosen else closed_form_bound(instance, objective)
-        known = Knowledge(lower_bound=proven.value, infeasible=proven.infeasible is not None)
-        results.append(check_claims(solution, own, known))
-    return min(results, key=lambda verdicts: sum(verdict.holds is False for verdict in verdicts))
+def _gap_text(gap: Gap | None) -> str:
+    if gap is None:
+        return ""
+    return f", gap {gap.absolute:.6g}" + ("" if gap.relative is None else f" ({gap.relative:.3%})")
+
+
+def _known_lines(assessment: Assessment) -> list[tuple[str, object]]:
+    record, bound = assessment.record, assessment.bound
+    if record is None:
+        return [
+            ("no plan fits", bound.infeasible)
+            if bound.infeasible
+            else ("lower bound", number_text(bound.value))
+        ]
+    lines: list[tuple[str, object]] = [("known as", f"{record.name} ({record.status})")]
+    if record.best is not None:
+        label = "optimum" if record.status == "optimal" else "best known"
+        lines.append((label, number_text(record.best) + _gap_text(assessment.gap_to_best)))
+    if record.status in ("best known", "open"):
+        lines.append(("lower bound", number_text(record.lower_bound) + _gap_text(assessment.gap_to_bound)))
+    if assessment.is_new_record:
+        lines.append(("NEW RECORD", "record it with plp-data dataset update"))
+    return lines
+
+
+def _print_assessment(name: str, assessment: Assessment, status: str | None) -> None:
+    score = assessment.score
+    lines = score_lines(score, assessment.objective) if score else [("plan", f"none; the status is {status}")]
+    claims = [(f"claimed {v.claim}", f"{_VERDICT_WORDS[v.holds]}: {v.reason}") for v in assessment.verdicts]
+    print_fields([("instance", name), *lines, *_known_lines(assessment), *claims])
+    if score:
+        print_violations(score)

@@ -119,7 +119,11 @@ def command(
         sys.stdout.buffer.writelines(solution_chunks(result.solution))
         note(str(result))
     else:
-        default = Path("instance" if instance == "-" else bare_name(instance)[:60])
+        default = Path(
+            "instance"
+            if instance == "-"
+            else bare_name(instance if Path(instance).is_file() else instance.replace("/", "-"))[:60]
+        )
         _report(problem, result, _save(result.solution, output, default, force), as_json)
     code = Exit.DONE if result.score.feasible else Exit.INFEASIBLE
     if result.interrupted:

@@ -18,6 +18,7 @@ class Knowledge(NamedTuple):
     lower_bound: Fraction = Fraction(0)
     best: Fraction | None = None
     infeasible: bool = False
+    feasible: bool = False  # though `best` may be unknown under this objective
 
 
 class Verdict(NamedTuple):
@@ -82,7 +83,7 @@ def _bound_verdict(claim: Fraction | Decimal, known: Knowledge) -> Verdict:
 
 
 def _infeasible_verdict(known: Knowledge) -> Verdict:
-    if known.best is not None:
+    if known.best is not None or known.feasible:
         return Verdict("status", False, '"infeasible" is claimed, but a feasible plan exists')
     if known.infeasible:
         return Verdict("status", True, "the instance is infeasible")

@@ -35,7 +35,7 @@ class Annealer:
         self._scales = scales_of(problem, design)
         self._state = make_state(run.instance, problem, slots)
         self._shop = make_workshop(problem, slots, make_random(run.seed, number))
-        for share in ("pair_share", "chain_share", "block_share", "mixed_share"):
+        for share in ("pair_share", "block_share", "mixed_share"):
             self._shop.knobs[share] = getattr(design, share)
         self._floor = floor
         self._pace = Pace()

@@ -7,7 +7,6 @@ import attrs
 class Design:
     # Shares of the steps. The rest are bursts of single moves and swaps.
     pair_share: float = 0.65
-    chain_share: float = 0.02
     block_share: float = 0.05
     # The share of pair exchanges that bring in a second product.
     mixed_share: float = 0.5

@@ -1,7 +1,5 @@
 """The hybrid's annealing step: cheap moves and swaps, and now and then a larger exchange."""
 
-
-from reference_solver.kernels.chain import pass_along
 from reference_solver.kernels.compiling import inlined, kernel, subroutine, variable
 from reference_solver.kernels.moves import Change, move_change, plus, save_if_best, shift_change, swap_change
 from reference_solver.kernels.randomness import accepts, below, uniform
@@ -89,9 +87,7 @@ def improve(problem: Problem, state: State, shop: Workshop, steps: int) -> None:
         if draw <= knobs.pair_share:
             partner = problem.products[_pick(shop)] if uniform(shop.random) <= knobs.mixed_share else product
             repartition(problem, state, shop, (product, partner), here, there, temperature)
-        elif draw <= knobs.pair_share + knobs.chain_share:
-            pass_along(problem, state, shop, product, here, temperature)
-        elif draw <= knobs.pair_share + knobs.chain_share + knobs.block_share:
+        elif draw <= knobs.pair_share + knobs.block_share:
             _try_block(problem, state, shop, product, here, there)
         else:
             for _ in range(_SMALL_TRIES):

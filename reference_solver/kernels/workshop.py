@@ -15,7 +15,6 @@ Singles = NDArray[np.float32]
 
 SAMPLED = 16  # orders looked at in a cell
 MAX_BITS = 7  # orders whose subsets are listed together
-MAX_LINKS = 6
 TABLE = 1024  # entries in the tables that stand in for costly random draws
 _NOISE = 8 * TABLE
 
@@ -40,7 +39,6 @@ class Workshop(NamedTuple):
     # And these hold a figure for each subset of them.
     flows: Singles
     costs: Singles
-    path: Ints
     knobs: Record
 
 
@@ -57,7 +55,7 @@ def make_workshop(problem: Problem, slots: Ints, random: Random) -> Workshop:
     np.put_along_axis(places, sequences, np.arange(len(slots)), axis=1)
     shares = np.cumsum(np.bincount(problem.products)[problem.products] ** -0.3)
     picks = np.searchsorted(shares, (np.arange(4 * len(slots)) + 0.5) * shares[-1] / (4 * len(slots)))
-    rows = (MAX_LINKS + MAX_BITS, 2 * SAMPLED + 32)
+    rows = (5 + MAX_BITS, 2 * SAMPLED + 32)
     workshop = Workshop(
         random=random,
         heads=np.empty(problem.total_row * problem.periods, dtype=np.int64),
@@ -74,13 +72,11 @@ def make_workshop(problem: Problem, slots: Ints, random: Random) -> Workshop:
         prices=np.zeros(rows),
         flows=np.zeros((rows[0], 1 << MAX_BITS), dtype=np.float32),
         costs=np.zeros((rows[0], 1 << MAX_BITS), dtype=np.float32),
-        path=np.zeros(MAX_LINKS + 1, dtype=np.int64),
         knobs=record(
             temperature=1.0,
             penalty=0.0,
             pair_share=0.0,
             mixed_share=0.0,
-            chain_share=0.0,
             block_share=0.0,
         ),
     )

@@ -70,7 +70,7 @@ def read_solution_document(document):
     return solution_from_bytes(json.dumps(document).encode(), None)
 
 
-@pytest.mark.parametrize("name", ["instance", "solution", "score"])
+@pytest.mark.parametrize("name", ["instance", "solution", "score", "registry"])
 def test_schemas_and_their_examples_are_valid(name):
     Draft202012Validator.check_schema(schema(name))
     for example in schema(name)["examples"]:

@@ -40,7 +40,7 @@ def stepped(instance, plan, steps, temperature, **shares):
 @given(instances(min_periods=2, max_periods=9, max_orders=60), st.sampled_from([1e-6, 0.01, 10]))
 def test_every_kind_of_step_keeps_the_books(instance, temperature):
     start = [1] * instance.k
-    shares = {"pair_share": 0.3, "mixed_share": 0.5, "chain_share": 0.3, "block_share": 0.3}
+    shares = {"pair_share": 0.3, "mixed_share": 0.5, "block_share": 0.3}
     state, shop = stepped(instance, start, 200, temperature, **shares)
     before, after = evaluate(instance, start), evaluate(instance, state.slots + 1)
     assert state.tally.violations == after.violation_count - before.violation_count

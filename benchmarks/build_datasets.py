@@ -1,0 +1,131 @@
+"""Make the recipes and test files in datasets/, and a first registry entry for each instance without one.
+
+The sets are released, so running this again must change nothing.
+"""
+
+import json
+from collections.abc import Iterator
+from itertools import count, islice
+from pathlib import Path
+
+import attrs
+
+from plp_data import Instance, Objective, evaluate, write_instance
+from plp_data.catalog.recipes import GENERATORS, Recipe
+from plp_data.catalog.registry import FILE, Record, read_registry, registry_chunks, status_of
+from plp_data.catalog.updating import record_plan
+from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.formats.files import write_files
+from plp_data.generators.stream import Stream
+from plp_data.testing import solve_exactly
+
+ROOT = Path(__file__).parent.parent / "datasets"
+
+# Chosen to have the minimum, maximum, mean and deviation that the paper gives for its set R1.
+INDUSTRIAL_K = [79, 83, 87, 92, 96, 101, 106, 112, 117, 123, 129, 136, 143, 150]
+INDUSTRIAL_K += [158, 166, 174, 183, 192, 202, 212, 223, 234, 948, 1175, 1288, 1585]
+INDUSTRIAL_M = [8, 8, 6, 8, 8, 7, 7, 6, 7, 7, 8, 4, 6, 8, 5, 8, 8, 4, 7, 8, 8, 5, 8, 7, 7, 7, 7]
+# Level products, periods, orders for each period and product, band, typical demand, sparse products.
+GRADES = {"easy": (5, 20, 5, 3, 40, 2), "medium": (5, 30, 5, 4, 80, 2), "hard": (6, 40, 4, 5, 1000, 3)}
+
+
+def recipe(name: str, generator: str, split: str = "test", grade: str | None = None, **arguments) -> Recipe:
+    instance = GENERATORS[generator](**arguments).instance
+    source = instance.source
+    complete = {"version": source["version"], "seed": source["seed"], **source["parameters"]}
+    return Recipe(name, split, generator, complete, instance.sha256, grade)
+
+
+def papers_set(name: str) -> Iterator[Recipe]:
+    for seed in range(1, 1001):
+        yield recipe(f"{name}/{seed:04}", name, "train" if seed <= 950 else "test", seed=seed)
+
+
+def small() -> Iterator[Recipe]:
+    stream = Stream("small")
+    for number in range(1, 11):
+        k, n, m = stream.integer(30, 100), stream.integer(5, 20), stream.integer(1, 5)
+        yield recipe(f"small/{number:02}", "random", k=k, n=n, m=m, seed=2000 + number)
+
+
+def industrial_like() -> Iterator[Recipe]:
+    for number, (k, m) in enumerate(zip(INDUSTRIAL_K, INDUSTRIAL_M, strict=True), start=1):
+        yield recipe(f"industrial-like/{number:02}", "random", k=k, n=20, m=m, seed=3000 + number)
+
+
+def planted() -> Iterator[Recipe]:
+    numbers = count(1)
+    for grade, (level, periods, per_cell, band, demand, sparse) in GRADES.items():
+        for place, number in enumerate(islice(numbers, 10)):
+            n, lumpy = periods + place // 2 * periods // 10, sparse * (place % 2)
+            k = n * level * per_cell + n * max(lumpy - 1, 0)
+            shape = {"band": band, "avg_demand": demand, "sparse": lumpy, "patterns": 8 * (place >= 8)}
+            sizes = {"k": k, "n": n, "m": level + lumpy}
+            yield recipe(f"planted/{number:02}", "planted", grade=grade, seed=4000 + number, **sizes, **shape)
+
+
+def goals_conflict(instance: Instance) -> bool:
+    """The optimum gives way on each of the three goals: each could be lower if it alone counted."""
+    optimum = evaluate(instance, solve_exactly(instance).solution)
+    alone = [Objective(weights=weights) for weights in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
+    return all(
+        solve_exactly(instance.replace(objective=objective)).optimum < value
+        for objective, value in zip(alone, (optimum.g1, optimum.g2, optimum.g3), strict=True)
+    )
+
+
+def tiny() -> Iterator[Recipe]:
+    seeds = count(6001)
+    for number in range(1, 25):
+        sizes = {
+            "k": 8 + number % 4,
+            "n": 3 + number // 4 % 2,
+            "m": 2 + number // 8 % 2,
+            "priority_levels": 6,
+        }
+        for seed in seeds:
+            found = recipe(
+                f"tiny/{number:02}", "random", seed=seed, slack=0.3 if number <= 20 else -0.03, **sizes
+            )
+            instance = found.generate().instance
+            if goals_conflict(instance) if number <= 20 else solve_exactly(instance).optimum is None:
+                yield found
+                break
+
+
+def register(found: Recipe, records: dict[str, Record]) -> None:
+    case = found.generate()
+    bound, method = closed_form_bound(case.instance), "planted"
+    value, proof, infeasible = (
+        bound.value,
+        bound.method + (f": {bound.infeasible}" if bound.infeasible else ""),
+        False,
+    )
+    if found.set_name == "tiny":
+        case, method = solve_exactly(case.instance), "exhaustive search"
+        value, infeasible = case.optimum or value, case.optimum is None
+        proof = proof if bound.infeasible else method
+    status = status_of(None, value, infeasible=infeasible)
+    records[found.name] = Record(
+        name=found.name, status=status, best=None, best_by=None, lower_bound=value, bound_by=proof
+    )
+    if case.solution is not None:
+        record_plan(ROOT, records, case.instance, case.solution, method)
+
+
+if __name__ == "__main__":
+    records = read_registry(ROOT) if (ROOT / FILE).exists() else {}
+    for recipes in map(
+        list, (papers_set("perfect"), papers_set("random"), small(), industrial_like(), planted(), tiny())
+    ):
+        lines = [
+            json.dumps(attrs.asdict(each, filter=lambda _, value: value is not None)) + "\n"
+            for each in recipes
+        ]
+        write_files({ROOT / recipes[0].set_name / "recipes.jsonl": map(str.encode, lines)}, overwrite=False)
+        for each in recipes:
+            if each.split == "test":
+                write_instance(each.generate().instance, each.file(ROOT), overwrite=False)
+                if each.name not in records:
+                    register(each, records)
+    write_files({ROOT / FILE: registry_chunks(records)}, overwrite=True)

@@ -1,0 +1,1 @@
+"""The named sets, and the registry of optima, bounds and best plans."""

@@ -1,0 +1,118 @@
+"""A plan's score, set against its own claims and against all that is known about its instance."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from plp_data.catalog.lookup import record_of
+from plp_data.catalog.recipes import recipe_for
+from plp_data.catalog.registry import Record
+from plp_data.evaluation.bounds import Bound, closed_form_bound
+from plp_data.evaluation.claims import Knowledge, Verdict, check_claims
+from plp_data.evaluation.score import Score, evaluate
+from plp_data.formats.score_report import score_report
+from plp_data.model.instance import Instance
+from plp_data.model.numbers import float_below, fraction_text
+from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
+from plp_data.model.solution import Solution
+
+
+class Gap(NamedTuple):
+    """How far a score lies above a reference. `relative` is None where the reference is 0."""
+
+    absolute: float
+    relative: float | None
+
+
+def gap_between(value: Fraction, reference: Fraction) -> Gap:
+    return Gap(float(value - reference), float((value - reference) / reference) if reference else None)
+
+
+class Assessment(NamedTuple):
+    objective: Objective
+    score: Score | None
+    bound: Bound
+    record: Record | None
+    verdicts: list[Verdict]
+
+    @property
+    def value(self) -> Fraction | None:
+        """The score of a feasible plan; no other has a gap."""
+        return self.score.exact if self.score and self.score.feasible else None
+
+    @property
+    def gap_to_best(self) -> Gap | None:
+        if self.value is None or self.record is None or self.record.best is None:
+            return None
+        return gap_between(self.value, self.record.best)
+
+    @property
+    def gap_to_bound(self) -> Gap | None:
+        return (
+            None
+            if self.value is None or self.record is None
+            else gap_between(self.value, self.record.lower_bound)
+        )
+
+    @property
+    def contradiction(self) -> str | None:
+        record = self.record
+        if self.value is None or record is None:
+            return None
+        if record.status == "infeasible":
+            return f"the plan is feasible, but {record.name} is recorded as proven infeasible"
+        if self.value < record.lower_bound:
+            proven = "optimum" if record.status == "optimal" else "lower bound"
+            return f"the plan beats the proven {proven} of {record.name}"
+        return None
+
+    @property
+    def is_new_record(self) -> bool:
+        if self.value is None or self.record is None or self.contradiction:
+            return False
+        return self.record.best is None or self.value < self.record.best
+
+    @property
+    def false_claims(self) -> list[Verdict]:
+        return [verdict for verdict in self.verdicts if verdict.holds is False]
+
+
+def assess(instance: Instance, solution: Solution, objective: Objective) -> Assessment:
+    """Claims are about the objective that the file names; else about the instance's, or the chosen one."""
+    recipe = recipe_for(instance)
+    record = record_of(recipe) if recipe else None
+
+    def under(chosen: Objective) -> Assessment:
+        score = None if solution.periods is None else evaluate(instance, solution, chosen)
+        bound, own = closed_form_bound(instance, chosen), record if chosen == DEFAULT_OBJECTIVE else None
+        known = Knowledge(
+            max(bound.value, own.lower_bound if own else bound.value),
+            own.best if own else None,
+            bound.infeasible is not None or (record is not None and record.status == "infeasible"),
+            feasible=record is not None and record.best is not None,
+        )
+        return Assessment(chosen, score, bound, own, check_claims(solution, score, known))
+
+    result = under(objective)
+    candidates = [solution.scored_with] if solution.scored_with else [instance.objective, objective]
+    readings = [
+        result if candidate == objective else under(candidate) for candidate in dict.fromkeys(candidates)
+    ]
+    return result._replace(verdicts=min(readings, key=lambda reading: len(reading.false_claims)).verdicts)
+
+
+def assessment_report(instance: Instance, assessment: Assessment) -> dict[str, Any]:
+    record, known = assessment.record, None
+    if record is not None:
+        gaps = {"gap_to_best": assessment.gap_to_best, "gap_to_bound": assessment.gap_to_bound}
+        known = {
+            "name": record.name,
+            "status": record.status,
+            "best": None if record.best is None else float(record.best),
+            "best_exact": None if record.best is None else fraction_text(record.best),
+            "lower_bound": float_below(record.lower_bound),
+            **{key: gap and gap._asdict() for key, gap in gaps.items()},
+            "new_record": assessment.is_new_record,
+            "contradiction": assessment.contradiction,
+        }
+    report = score_report(instance, assessment.objective, assessment.score, assessment.verdicts)
+    return report | assessment.bound.json_fields() | {"known": known}

@@ -1,0 +1,51 @@
+"""What the word SET stands for: a bundled set, a part of one, or a folder of instance files."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from plp_data.catalog.recipes import Recipe, is_bundled, select
+from plp_data.formats.files import bare_name
+from plp_data.formats.instances import read_instance
+from plp_data.model.errors import InputError
+from plp_data.model.instance import Instance
+
+
+class Member(NamedTuple):
+    name: str
+    load: Callable[[], Instance]
+    sha256: str | None = None  # where it is known without loading
+
+
+def member_of(recipe: Recipe, root: Path | None = None) -> Member:
+    return Member(recipe.name, partial(recipe.load, root), recipe.sha256)
+
+
+def is_set(text: str) -> bool:
+    return Path(text).is_dir() or (is_bundled(text) and "/" not in text and not Path(text).is_file())
+
+
+def members_of(text: str) -> list[Member]:
+    """A set's name means the set even where a folder has that name; ./name is the folder."""
+    path = Path(text)
+    if not path.exists() or (is_bundled(text) and "/" not in text):
+        if is_bundled(text) or not {"/", "\\", "."} & set(text):
+            return [member_of(recipe) for recipe in select(text)]
+        raise InputError("no such folder or file; check the path", file=text)
+    files = [path]
+    if path.is_dir():
+        files = [file for file in sorted(path.iterdir()) if _is_instance_name(file) and file.is_file()]
+    if not files:
+        raise InputError("the folder holds no instance files (.json or .json.gz)", file=text)
+    members: dict[str, Member] = {}
+    for file in files:
+        if (name := bare_name(file)) in members:
+            raise InputError(f"two files have the name {name}; remove or rename one", file=text)
+        members[name] = Member(name, partial(read_instance, file))
+    return list(members.values())
+
+
+def _is_instance_name(file: Path) -> bool:
+    is_plan = bare_name(file).endswith(".solution") or bare_name(file).rstrip("-0123456789").endswith(".plan")
+    return file.name.endswith((".json", ".json.gz")) and not file.name.startswith(".") and not is_plan

@@ -1,0 +1,126 @@
+"""The named sets: for each instance, the generator call that makes it and its hash."""
+
+import json
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from plp_data.catalog.locations import data_folder
+from plp_data.formats.files import read_bytes
+from plp_data.formats.instances import read_instance
+from plp_data.generators.case import Case
+from plp_data.generators.perfect import generate_perfect
+from plp_data.generators.planted import generate_planted
+from plp_data.generators.random import generate_random
+from plp_data.model.errors import InputError, ParameterError, shown, suggestion
+from plp_data.model.instance import Instance
+from plp_data.model.solution import Solution
+
+SETS = {
+    "perfect": "The paper's R2 recipe; every optimum is 0",
+    "random": "The paper's R3 recipe",
+    "small": "The paper's R4 recipe",
+    "industrial-like": "Synthetic stand-ins with the sizes of the paper's R1",
+    "planted": "Proven optima that are hard to find, in three grades",
+    "tiny": "Solved exactly, with the three goals in conflict",
+}
+GENERATORS: dict[str, Callable[..., Case]] = {
+    "perfect": generate_perfect,
+    "random": generate_random,
+    "planted": generate_planted,
+}
+
+
+@attrs.frozen
+class Recipe:
+    name: str
+    split: str
+    generator: str
+    arguments: dict[str, Any]
+    sha256: str
+    grade: str | None = None
+
+    @property
+    def set_name(self) -> str:
+        return self.name.partition("/")[0]
+
+    def file(self, root: Path) -> Path:
+        return root / f"{self.name}.json.gz"
+
+    def generate(self) -> Case:
+        case = GENERATORS[self.generator](**self.arguments)
+        instance = case.instance.replace(name=self.name)
+        solution: Solution | None = case.solution and attrs.evolve(case.solution, instance=self.name)
+        return Case(instance, solution, case.optimum)
+
+    def load(self, root: Path | None = None) -> Instance:
+        """A test instance from its file, a training instance from its generator."""
+        root = root or data_folder("datasets")
+        instance = read_instance(self.file(root)) if self.split == "test" else self.generate().instance
+        if instance.sha256 != self.sha256:
+            raise InputError(
+                "the instance does not have its recorded hash; reinstall plp-data", file=self.name
+            )
+        return instance
+
+
+def read_recipes(root: Path, set_name: str) -> list[Recipe]:
+    path = root / set_name / "recipes.jsonl"
+    recipes = []
+    for number, line in enumerate(read_bytes(path).splitlines(), start=1):
+        try:
+            recipes.append(Recipe(**json.loads(line)))
+        except (ValueError, TypeError) as error:
+            raise InputError(
+                f"line {number}: not a recipe ({error}); restore the file", file=str(path)
+            ) from None
+    return recipes
+
+
+@cache
+def _shipped(set_name: str) -> list[Recipe]:
+    return read_recipes(data_folder("datasets"), set_name)
+
+
+def recipes_of(set_name: str, root: Path | None = None) -> list[Recipe]:
+    return _shipped(set_name) if root is None else read_recipes(root, set_name)
+
+
+def is_bundled(text: str) -> bool:
+    """Whether the text begins with a set's name, as "perfect:test" and "perfect/0951" do."""
+    return text.replace(":", "/").partition("/")[0] in SETS
+
+
+def select(selector: str, root: Path | None = None) -> list[Recipe]:
+    """The recipes of "perfect", "perfect:test", "planted:hard" or "perfect/0951"."""
+    set_name, separator, part = selector.partition("/" if "/" in selector else ":")
+    if set_name not in SETS:
+        hint = suggestion(set_name, SETS)
+        raise ParameterError(f"there is no set {shown(set_name)}{hint}; the sets are {', '.join(SETS)}")
+    recipes = recipes_of(set_name, root)
+    if not separator:
+        return recipes
+    if separator == "/":
+        chosen = [r for r in recipes if r.name.partition("/")[2].lstrip("0") == part.lstrip("0")]
+        known = f"instances are {recipes[0].name} to {recipes[-1].name}"
+    else:
+        chosen = [recipe for recipe in recipes if part in (recipe.split, recipe.grade)]
+        known = "parts are " + ", ".join(dict.fromkeys(p for r in recipes for p in (r.split, r.grade) if p))
+    if not chosen:
+        raise ParameterError(f"there is no {shown(selector)}; that set's {known}")
+    return chosen
+
+
+def recipe_named(name: str) -> Recipe:
+    recipes = select(name)
+    if "/" not in name:
+        raise ParameterError(f"{shown(name)} is a set; name one of its instances, such as {recipes[-1].name}")
+    return recipes[0]
+
+
+def recipe_for(instance: Instance) -> Recipe | None:
+    """Recognises a bundled instance by its hash, whatever its name."""
+    return next((r for set_name in SETS for r in recipes_of(set_name) if r.sha256 == instance.sha256), None)

@@ -1,0 +1,107 @@
+"""The plp-registry/1 file: what is known about each test instance, under the default objective."""
+
+import json
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from plp_data.catalog.locations import data_folder
+from plp_data.formats.files import read_bytes
+from plp_data.formats.json_text import check_format, json_text, parse_json
+from plp_data.formats.text import decode
+from plp_data.model.errors import Faults, in_file, printable
+from plp_data.model.numbers import exact, fraction_text
+
+FORMAT = "plp-registry/1"
+FILE = "registry.json"
+
+
+@attrs.frozen(kw_only=True)
+class Record:
+    """What is known about a bundled instance. `status` is optimal, best known, infeasible or open.
+
+    `best` is the exact score of the best feasible plan, if there is one; `best_by` and `bound_by` say how
+    that and `lower_bound` (or the proof of infeasibility) were obtained.
+    """
+
+    name: str
+    status: str
+    best: Fraction | None
+    best_by: str | None
+    lower_bound: Fraction
+    bound_by: str
+
+    @property
+    def gap(self) -> float | None:
+        """The certified gap, 1 - lower bound / best."""
+        return None if self.best is None else float(1 - self.lower_bound / self.best) if self.best else 0.0
+
+
+def status_of(best: Fraction | None, lower_bound: Fraction, *, infeasible: bool = False) -> str:
+    if best is None:
+        return "infeasible" if infeasible else "open"
+    return "optimal" if best == lower_bound else "best known"
+
+
+def plan_file(name: str) -> str:
+    return f"{name}.solution.json.gz"
+
+
+def record_document(record: Record) -> dict[str, Any]:
+    best = None
+    if record.best is not None:
+        best = {"value": fraction_text(record.best), "plan": plan_file(record.name), "by": record.best_by}
+    bound = {"value": fraction_text(record.lower_bound), "by": record.bound_by}
+    return {"name": record.name, "status": record.status, "best": best, "lower_bound": bound}
+
+
+def registry_chunks(records: Mapping[str, Record]) -> Iterator[bytes]:
+    """One instance a line, so that a change is a small diff."""
+    lines = ",\n".join(f"  {json_text(record_document(records[name]))}" for name in sorted(records))
+    yield f'{{"format": "{FORMAT}",\n "instances": [\n{lines}\n ]}}\n'.encode()
+
+
+def _records(document: Any) -> dict[str, Record]:
+    return {
+        entry["name"]: Record(
+            name=entry["name"],
+            status=entry["status"],
+            best=entry["best"] and exact(entry["best"]["value"]),
+            best_by=entry["best"] and entry["best"]["by"],
+            lower_bound=exact(entry["lower_bound"]["value"]),
+            bound_by=entry["lower_bound"]["by"],
+        )
+        for entry in document["instances"]
+    }
+
+
+@cache
+def shipped_registry() -> dict[str, Record]:
+    return _records(json.loads(read_bytes(data_folder("datasets") / FILE)))
+
+
+def read_registry(root: Path) -> dict[str, Record]:
+    """Read a registry that people may have edited, and so check it against its schema."""
+    from jsonschema import Draft202012Validator
+
+    schema = json.loads(read_bytes(data_folder("schemas") / "registry.schema.json"))
+    with in_file(str(root / FILE)):
+        document = parse_json(decode(read_bytes(root / FILE)))
+        check_format(document, FORMAT)
+        faults = Faults()
+        for error in Draft202012Validator(schema).iter_errors(document):
+            faults.add(printable(f"{error.json_path}: {error.message[:200]}; see registry.schema.json"))
+        faults.raise_any()
+        seen = set()
+        for entry in document["instances"]:
+            if entry["name"] in seen:
+                faults.add(f"{entry['name']} is listed twice; keep one")
+            if entry["best"] and entry["best"]["plan"] != plan_file(entry["name"]):
+                faults.add(f"{entry['name']}: its plan must be in {plan_file(entry['name'])}")
+            seen.add(entry["name"])
+        faults.raise_any()
+        return _records(document)

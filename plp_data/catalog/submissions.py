@@ -1,0 +1,60 @@
+"""Finding which instance each file in a folder of plans is for."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from plp_data.catalog.members import Member
+from plp_data.catalog.recipes import SETS
+from plp_data.formats.files import bare_name, read_bytes
+from plp_data.formats.json_text import format_family, looks_like_json, parse_json
+from plp_data.formats.text import decode
+from plp_data.model.errors import InputError
+
+_PLAN_MARK = re.compile(r"\.(solution|plan(-[0-9]+)?|sol|out)$")
+
+
+class Submission(NamedTuple):
+    files: dict[str, list[Path]]  # by member name
+    unmatched: list[Path]
+
+
+def _key(name: str) -> str:
+    """The same for perfect/0951, perfect-951 and perfect_0951."""
+    return re.sub(r"(?<![0-9])0+(?=[0-9])", "", re.sub(r"[/_]", "-", name))
+
+
+def match_files(folder: Path, members: Sequence[Member]) -> Submission:
+    """By the file's name, with or without its folder's, and else by what a solution file says."""
+    if not folder.is_dir():
+        raise InputError("this is not a folder; name the folder that holds the plans", file=str(folder))
+    spellings = [(key, m.name) for m in members for key in {_key(m.name), _key(m.name.rpartition("/")[2])}]
+    uses = Counter(key for key, _ in spellings)
+    names = {key: name for key, name in spellings if uses[key] == 1} | {m.name: m.name for m in members}
+    names |= {member.sha256: member.name for member in members if member.sha256}
+    submission = Submission({member.name: [] for member in members}, [])
+    for path in sorted(folder.rglob("*")):
+        if not path.is_file() or any(part.startswith(".") for part in path.relative_to(folder).parts):
+            continue
+        is_instance, claimed = _peek(path)
+        stem = _PLAN_MARK.sub("", bare_name(path))
+        # In small/01, the 01 must not be taken for tiny/01.
+        bare = [] if path.parent.name in SETS and path.parent != folder else [stem, _key(stem)]
+        keys = [_key(f"{path.parent.name}/{stem}"), *bare, *claimed]
+        if not is_instance:
+            name = next((names[key] for key in keys if key in names), None)
+            (submission.unmatched if name is None else submission.files[name]).append(path)
+    return submission
+
+
+def _peek(path: Path) -> tuple[bool, list[str]]:
+    """Whether the file is an instance, and the hash and name that it claims to be a plan for."""
+    with suppress(InputError):
+        text = decode(read_bytes(path))
+        if looks_like_json(text) and isinstance(document := parse_json(text), dict):
+            claims = (document.get("instance_sha256"), document.get("instance"))
+            return format_family(document) == "plp-instance", [c for c in claims if isinstance(c, str)]
+    return False, []

@@ -1,0 +1,66 @@
+"""Recording better plans in a checkout's registry."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import attrs
+
+from plp_data.catalog.members import member_of
+from plp_data.catalog.recipes import SETS, recipes_of
+from plp_data.catalog.registry import FILE, Record, plan_file, read_registry, registry_chunks, status_of
+from plp_data.catalog.submissions import match_files
+from plp_data.evaluation.score import evaluate
+from plp_data.formats.files import write_files
+from plp_data.formats.solutions import read_solution, solution_chunks
+from plp_data.model.errors import InputError
+from plp_data.model.instance import Instance
+from plp_data.model.solution import Plan, Solution, plan_periods
+
+
+class Outcome(NamedTuple):
+    """`result` is recorded, not better, infeasible, contradiction, unreadable or unmatched."""
+
+    file: str
+    instance: str | None
+    result: str
+    detail: str = ""
+
+
+def update_from_folder(root: Path, folder: Path, credit: str) -> Iterator[Outcome]:
+    records = read_registry(root)
+    members = [member_of(r, root) for name in SETS for r in recipes_of(name, root) if r.name in records]
+    submission = match_files(folder, members)
+    for member in members:
+        for path in submission.files[member.name]:
+            instance = member.load()
+            try:
+                result = record_plan(root, records, instance, read_solution(path, instance), credit)
+            except InputError as error:
+                result = "unreadable", "; ".join(error.faults)
+            yield Outcome(str(path), member.name, *result)
+    for path in submission.unmatched:
+        yield Outcome(str(path), None, "unmatched", "name it after a test instance, as in random-0951.json")
+
+
+def record_plan(
+    root: Path, records: dict[str, Record], instance: Instance, plan: Plan, credit: str
+) -> tuple[str, str]:
+    """Score a plan, and save it with the registry if it is better. Its claims count for nothing."""
+    if isinstance(plan, Solution) and plan.periods is None:
+        return "infeasible", "the file holds no plan"
+    record, score = records[instance.name], evaluate(instance, plan)
+    if not score.feasible:
+        return "infeasible", str(score)
+    if record.status == "infeasible" or score.exact < record.lower_bound:
+        return "contradiction", f"{score.objective:.12g} beats what is recorded as proven; please report this"
+    if record.best is not None and score.exact >= record.best:
+        return "not better", f"{score.objective:.12g}, against {float(record.best):.12g}"
+    status = status_of(score.exact, record.lower_bound)
+    better = attrs.evolve(record, status=status, best=score.exact, best_by=credit)
+    solution = Solution(plan_periods(instance, plan), instance=instance.name, instance_sha256=instance.sha256)
+    files = {root / plan_file(instance.name): solution_chunks(solution)}
+    write_files(files | {root / FILE: registry_chunks(records | {instance.name: better})}, overwrite=True)
+    records[instance.name] = better
+    before = "none" if record.best is None else f"{float(record.best):.12g}"
+    return "recorded", f"{score.objective:.12g}, was {before}"

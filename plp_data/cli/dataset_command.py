@@ -1,0 +1,215 @@
+"""plp-data dataset"""
+
+import statistics
+from collections import Counter
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from plp_data.catalog.locations import data_folder, is_installed_copy
+from plp_data.catalog.lookup import best_plan, record_of
+from plp_data.catalog.recipes import SETS, Recipe, recipes_of, select
+from plp_data.catalog.registry import FILE, read_registry
+from plp_data.catalog.updating import update_from_folder
+from plp_data.catalog.verification import faults_of
+from plp_data.cli.options import AsJson, Force
+from plp_data.cli.output import Exit, note, print_fields, print_json, print_table
+from plp_data.cli.progress import progress_bar
+from plp_data.formats.files import Content, solution_path, write_files
+from plp_data.formats.instances import instance_chunks
+from plp_data.formats.json_text import json_text
+from plp_data.formats.solutions import solution_chunks
+from plp_data.model.errors import ParameterError, counted, printable
+from plp_data.model.numbers import float_below, fraction_text
+
+command = typer.Typer(
+    no_args_is_help=True,
+    help="""The bundled sets, and the registry of their best plans and bounds.
+
+    Example: plp-data dataset show planted:hard
+    """,
+)
+
+Selector = Annotated[str, typer.Argument(metavar="SET", help="Such as random, random:test or random/0951.")]
+Root = Annotated[
+    Path | None, typer.Option("--datasets", metavar="FOLDER", help="A checkout's datasets folder.")
+]
+_PROOF_SECONDS = 120
+
+
+@command.command("list")
+def list_sets(as_json: AsJson = False) -> None:
+    """List the sets.
+
+    Example: plp-data dataset list
+    """
+    rows = []
+    for name, description in SETS.items():
+        splits = Counter(recipe.split for recipe in recipes_of(name))
+        rows.append(
+            {"name": name, "train": splits["train"], "test": splits["test"], "description": description}
+        )
+    print_json(rows) if as_json else print_table(
+        [list(row.values()) for row in rows], ("set", "train", "test", "")
+    )
+
+
+def _facts(recipe: Recipe) -> dict[str, Any]:
+    record = record_of(recipe) if recipe.split == "test" else None
+    best = record.best if record else None
+    return {
+        "name": recipe.name,
+        "split": recipe.split,
+        "grade": recipe.grade,
+        **{size: recipe.arguments[size] for size in "knm"},
+        "status": record and record.status,
+        "best": None if best is None else float(best),
+        "best_exact": None if best is None else fraction_text(best),
+        "best_by": record and record.best_by,
+        "lower_bound": record and float_below(record.lower_bound),
+        "bound_by": record and record.bound_by,
+        "gap": record and record.gap,
+        "generator": recipe.generator,
+        "arguments": recipe.arguments,
+        "instance_sha256": recipe.sha256,
+    }
+
+
+@command.command()
+def show(selector: Selector, as_json: AsJson = False) -> None:
+    """Show sizes, best values and bounds, of a set or of one instance.
+
+    Example: plp-data dataset show random:test
+    """
+    rows = [_facts(recipe) for recipe in select(selector)]
+    if as_json:
+        print_json(rows[0] if "/" in selector else rows)
+    elif "/" in selector:
+        facts = rows[0] | {"arguments": json_text(rows[0]["arguments"])}
+        print_fields((key.replace("_", " "), value) for key, value in facts.items() if value is not None)
+    else:
+        forms = {"k": "", "n": "", "m": "", "status": "", "best": ".9g", "lower_bound": ".9g", "gap": ".2%"}
+        table = [
+            [row["name"], row["grade"] or row["split"]]
+            + ["" if row[key] is None else format(row[key], form) for key, form in forms.items()]
+            for row in rows
+        ]
+        print_table(table, ("instance", "part", *(key.replace("_", " ") for key in forms)))
+        gaps = [row["gap"] for row in rows if row["gap"] is not None]
+        print(
+            f"\n{counted(len(rows), 'instance')}"
+            + (f", median gap {statistics.median(gaps):.2%}" if gaps else "")
+        )
+
+
+@command.command()
+def export(
+    selector: Selector,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="PATH", help="A folder, or for one instance a file."),
+    ] = None,
+    plans: Annotated[bool, typer.Option("--plans", help="Also write the best known plans.")] = False,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Write a set's instances as files.
+
+    Example: plp-data dataset export random:test -o instances
+    """
+    recipes = select(selector)
+    output = output or Path("." if "/" in selector else selector.replace(":", "-"))
+    names_a_file = output.name.endswith((".json", ".json.gz"))
+    if names_a_file and len(recipes) > 1:
+        raise ParameterError("-o: a set needs a folder, not a file")
+    written: list[str] = []
+    with progress_bar("export", len(recipes)) as update:
+        for done, recipe in enumerate(recipes):
+            update(done, recipe.name)
+            path = output if names_a_file else output / f"{recipe.name.replace('/', '-')}.json"
+            files: dict[Path, Content] = {path: instance_chunks(recipe.load())}
+            if plans and (solution := best_plan(recipe)):
+                files[solution_path(path)] = solution_chunks(solution)
+            write_files(files, overwrite=force)
+            written += map(str, files)
+    print_json(written) if as_json else print(
+        f"wrote {counted(len(written), 'file')} to {printable(str(output))}"
+    )
+
+
+@command.command()
+def verify(
+    selectors: Annotated[
+        list[str] | None, typer.Argument(metavar="[SET]...", help="Default: all sets.")
+    ] = None,
+    split: Annotated[str | None, typer.Option(metavar="test|train", help="Only this split.")] = None,
+    bounds: Annotated[bool, typer.Option("--bounds", help="Also prove the open bounds again; slow.")] = False,
+    root: Root = None,
+    as_json: AsJson = False,
+) -> None:
+    """Regenerate, hash and re-score everything, and prove each optimum and infeasibility again.
+
+    Example: plp-data dataset verify --split test
+    """
+    from reference_solver.bounds import bound
+
+    root = root or data_folder("datasets")
+    records = read_registry(root)
+    recipes = [
+        r for selector in selectors or SETS for r in select(selector, root) if split in (None, r.split)
+    ]
+    if not recipes:
+        raise ParameterError(
+            f"--split: there is no instance in a split {printable(str(split))}; use test or train"
+        )
+    prove, faults = partial(bound, time_limit=_PROOF_SECONDS), []
+    with progress_bar("verify", len(recipes), remaining=True) as update:
+        for done, recipe in enumerate(recipes):
+            update(done, recipe.name)
+            found = faults_of(recipe, records.get(recipe.name), root, prove, all_bounds=bounds)
+            faults += [{"instance": recipe.name, "fault": fault} for fault in found]
+    listed = {recipe.name for name in SETS for recipe in recipes_of(name, root) if recipe.split == "test"}
+    faults += [
+        {"instance": name, "fault": "it is in no test split"} for name in records if name not in listed
+    ]
+    if as_json:
+        print_json({"passed": not faults, "instances": len(recipes), "faults": faults})
+    else:
+        for fault in faults:
+            print(f"{fault['instance']}: {fault['fault']}")
+        verdict = "FAILED" if faults else "verified"
+        print(f"{verdict}: {counted(len(recipes), 'instance')}, {counted(len(faults), 'fault')}")
+    if faults:
+        raise typer.Exit(Exit.FAULT_FOUND)
+
+
+@command.command()
+def update(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Plans, named after their instances.")],
+    by: Annotated[str, typer.Option(metavar="TEXT", help="Who found them, and how.")] = "submitted",
+    root: Root = None,
+    as_json: AsJson = False,
+) -> None:
+    """Record the plans that beat the best known ones, in a checkout.
+
+    Example: plp-data dataset update my-plans --by 'A. Author, tabu search, 1 h'
+    """
+    root = root or (Path("datasets") if Path("datasets", FILE).is_file() else data_folder("datasets"))
+    if is_installed_copy(root):
+        raise ParameterError("records are kept in a checkout of plp-data; run this there, or give --datasets")
+    if not by.strip():
+        raise ParameterError("--by: it is empty; say who found the plans, and how")
+    outcomes = list(update_from_folder(root, folder, by))
+    results = Counter(outcome.result for outcome in outcomes)
+    if as_json:
+        print_json([outcome._asdict() for outcome in outcomes])
+    else:
+        print_table(
+            [[cell or "" for cell in outcome] for outcome in outcomes], ("file", "instance", "result", "")
+        )
+    note(f"note: {counted(results['recorded'], 'plan')} recorded in {printable(str(root))}")
+    raise typer.Exit(
+        Exit.FAULT_FOUND if results["contradiction"] else Exit.BAD_FILE if results["unreadable"] else 0
+    )
