@@ -11,7 +11,7 @@ ROOMS = [
     ["reference_solver"],
     ["plp_data.testing", "plp_data.strategies", "plp_data.judging", "plp_data.benchmark", "plp_data.report"],
     ["plp_data.catalog"],
-    ["plp_data.generators", "plp_data.formats"],
+    ["plp_data.generators", "plp_data.formats", "plp_data.importing"],
     ["plp_data.evaluation"],
     ["plp_data.model", "plp_data._version"],
 ]

@@ -12,7 +12,20 @@ from plp_data._version import __version__
 from plp_data.cli.output import Exit, note
 from plp_data.model.errors import InputError, PLPError
 
-COMMANDS = ("generate", "validate", "info", "score", "solve", "bound", "dataset", "check", "export")
+COMMANDS = (
+    "generate",
+    "validate",
+    "info",
+    "score",
+    "solve",
+    "bound",
+    "dataset",
+    "check",
+    "bench",
+    "report",
+    "import",
+    "export",
+)
 
 
 def _print_version(wanted: bool) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from plp_data.catalog.recipes import is_bundled, recipe_named
+from plp_data.formats.files import bare_name
 from plp_data.formats.instances import read_instance
 from plp_data.model.instance import Instance
 from plp_data.model.objective import Objective
@@ -34,6 +35,13 @@ def open_instance(argument: str) -> Instance:
     if is_bundled(argument) and not Path(argument).is_file() and "." not in argument:
         return recipe_named(argument).load()
     return read_instance(argument)
+
+
+def output_stem(argument: str) -> str:
+    """What files made from this instance are named after."""
+    if argument == "-":
+        return "instance"
+    return bare_name(argument if Path(argument).exists() else argument.replace("/", "-"))[:60]
 
 
 def chosen_objective(own: Objective, kind: str | None, weights: str | None) -> Objective:

@@ -19,11 +19,12 @@ from plp_data.cli.options import (
     ZeroBased,
     chosen_objective,
     open_instance,
+    output_stem,
 )
 from plp_data.cli.output import Exit, note, number_text, print_fields, print_json
 from plp_data.cli.progress import progress_bar
 from plp_data.cli.score_output import print_violations, score_lines
-from plp_data.formats.files import bare_name, check_writable, write_files
+from plp_data.formats.files import check_writable, write_files
 from plp_data.formats.score_report import score_report
 from plp_data.formats.solutions import read_solution, solution_chunks
 from plp_data.model.errors import ParameterError, PLPError, printable
@@ -119,11 +120,7 @@ def command(
         sys.stdout.buffer.writelines(solution_chunks(result.solution))
         note(str(result))
     else:
-        default = Path(
-            "instance"
-            if instance == "-"
-            else bare_name(instance if Path(instance).is_file() else instance.replace("/", "-"))[:60]
-        )
+        default = Path(output_stem(instance))
         _report(problem, result, _save(result.solution, output, default, force), as_json)
     code = Exit.DONE if result.score.feasible else Exit.INFEASIBLE
     if result.interrupted:

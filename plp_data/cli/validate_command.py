@@ -10,7 +10,7 @@ from plp_data.formats.files import display_name, read_bytes
 from plp_data.formats.instances import instance_from_document
 from plp_data.formats.json_text import format_family, looks_like_json, parse_json
 from plp_data.formats.solutions import solution_from_bytes, solution_from_document
-from plp_data.formats.text import decode
+from plp_data.formats.text import decode, unicode_encoding
 from plp_data.model.errors import InputError, counted, in_file, printable
 from plp_data.model.instance import Instance
 from plp_data.model.solution import Solution
@@ -45,10 +45,9 @@ def command(
 
 
 def _read_either(data: bytes, zero_based: bool) -> Instance | Solution:
-    text = decode(data)
-    if not looks_like_json(text):
+    if not looks_like_json(data[:4000].decode(unicode_encoding(data), errors="ignore").lstrip("\ufeff")):
         return solution_from_bytes(data, None, zero_based=zero_based)
-    document = parse_json(text)
+    document = parse_json(decode(data))
     family = format_family(document)
     has_orders = isinstance(document, dict) and "orders" in document
     if family == "plp-instance" or (has_orders and family != "plp-solution"):

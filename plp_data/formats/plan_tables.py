@@ -4,6 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from plp_data.formats.json_text import RepeatedKeys
+from plp_data.formats.spreadsheets import unguarded
 from plp_data.formats.tables import Row, column_key, find_column, text_rows
 from plp_data.model.errors import InputError, shown, shown_some
 from plp_data.model.instance import Instance
@@ -65,7 +66,7 @@ def entries_from_rows(rows: list[Row], instance: Instance | None, unit: str = "l
         body, names = rows[position + 1 :], rows[position].cells
         if instance is not None and order_column is not None:
             order_column = _column_with_the_ids(names, body, order_column, instance)
-        return _from_columns(body, order_column, period_column, len(names), unit)
+        return _without_guards(_from_columns(body, order_column, period_column, len(names), unit), instance)
     rows = _without_titles(_without_margins(rows), instance)
     width = max(len(row.cells) for row in rows)
     single_order = instance is not None and instance.k == 1
@@ -80,6 +81,21 @@ def entries_from_rows(rows: list[Row], instance: Instance | None, unit: str = "l
             'name one column "order" and one "period"'
         )
     return Entries(None, values)
+
+
+def has_plan_header(rows: list[Row]) -> bool:
+    return any(find_column(row.cells, _ORDER_COLUMNS) is not None for row in rows[:_HEADER_SEARCH_ROWS])
+
+
+def _without_guards(entries: Entries, instance: Instance | None) -> Entries:
+    """Take off the marks that keep ids such as =A1 from being formulas, unless the ids have them too."""
+    if instance is None or entries.ids is None or not any(order.startswith("'") for order in entries.ids):
+        return entries
+    return (
+        entries
+        if set(entries.ids) <= set(instance.ids)
+        else entries._replace(ids=tuple(map(unguarded, entries.ids)))
+    )
 
 
 def _is_wrapped_list(rows: list[Row], cells: int, instance: Instance | None) -> bool:

@@ -9,6 +9,7 @@ from json.encoder import encode_basestring
 from pathlib import Path
 from typing import Any
 
+from plp_data.formats.code_pages import table_encoding
 from plp_data.formats.files import FilePath, bare_name, display_name, read_bytes, write_files
 from plp_data.formats.instances import ROWS_PER_CHUNK
 from plp_data.formats.json_text import (
@@ -21,8 +22,16 @@ from plp_data.formats.json_text import (
     parse_json,
 )
 from plp_data.formats.objectives import check_number_text, objective_document, objective_from_document
-from plp_data.formats.plan_tables import Entries, entries_from_records, entries_from_text
+from plp_data.formats.plan_tables import (
+    Entries,
+    entries_from_records,
+    entries_from_rows,
+    entries_from_text,
+    has_plan_header,
+)
+from plp_data.formats.table_files import Layout, read_table
 from plp_data.formats.text import decode
+from plp_data.formats.workbooks import is_workbook
 from plp_data.model.checks import checked_text
 from plp_data.model.errors import Faults, InputError, in_file, shown
 from plp_data.model.instance import Instance, require_instance
@@ -59,7 +68,11 @@ def write_solution(solution: Solution, path: FilePath, *, overwrite: bool = True
 
 
 def solution_from_bytes(data: bytes, instance: Instance | None, *, zero_based: bool = False) -> Solution:
-    text = decode(data)
+    if is_workbook(data):
+        rows = read_table(data, has_plan_header, Layout()).rows
+        return _solution(entries_from_rows(rows, instance, "row"), instance, zero_based, {}, Faults())
+    # JSON is Unicode by definition; a table may be in a legacy code page.
+    text = decode(data, None if data[:100].lstrip().startswith((b"{", b"[")) else table_encoding(data))
     del data
     if _JSON_START.match(text):
         return solution_from_document(parse_json(text), instance, zero_based=zero_based)

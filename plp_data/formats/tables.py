@@ -21,6 +21,10 @@ _LINE = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?(\r\n?|\n)', re.IGNORECASE)
 
 
+class NumberCell(str):
+    """The text of a workbook's number, whose point is certain to be a decimal one."""
+
+
 class Row(NamedTuple):
     """The trimmed cells of a row that is not blank, and its number in the file."""
 

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import signal
 import tempfile
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -80,7 +81,7 @@ class Command:
     def __call__(self, instance: Instance) -> Solution:
         return self.run(instance).solution
 
-    def run(self, instance: Instance) -> Answer:
+    def run(self, instance: Instance, cancel: threading.Event | None = None) -> Answer:
         """Raises a Finding for a crash, a hang or output that is no plan."""
         with tempfile.TemporaryDirectory(prefix="plp-run-", ignore_cleanup_errors=True) as name:
             folder = Path(name)
@@ -89,7 +90,9 @@ class Command:
             before = given.read_bytes()
             stdin = None if self.uses("instance") else given
             try:
-                ending = run_program(self.filled(given, wanted), folder, self.time_limit + self.grace, stdin)
+                ending = run_program(
+                    self.filled(given, wanted), folder, self.time_limit + self.grace, stdin, cancel
+                )
             except OSError as error:
                 raise Finding("crash", "the program to start", str(error)) from None
             self._check_ending(ending, folder)

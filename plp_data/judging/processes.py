@@ -1,13 +1,15 @@
 """Running a program for a limited time, and leaving none of its children behind."""
 
+import ctypes
 import os
 import signal
 import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,7 +26,13 @@ class Ending(NamedTuple):
     flooded: bool
 
 
-def run_program(words: Sequence[str], folder: Path, seconds: float, stdin: Path | None = None) -> Ending:
+def run_program(
+    words: Sequence[str],
+    folder: Path,
+    seconds: float,
+    stdin: Path | None = None,
+    cancel: threading.Event | None = None,
+) -> Ending:
     """Standard output and error go to the files "stdout" and "stderr" in `folder`. No shell is involved."""
     mark = f"{_MARK}_{os.urandom(8).hex()}"
     outputs = [folder / "stdout", folder / "stderr"]
@@ -35,7 +43,13 @@ def run_program(words: Sequence[str], folder: Path, seconds: float, stdin: Path 
         outputs[1].open("wb") as err,
     ):
         process = subprocess.Popen(
-            words, stdin=source, stdout=out, stderr=err, env=os.environ | {mark: "1"}, start_new_session=True
+            words,
+            stdin=source,
+            stdout=out,
+            stderr=err,
+            env=os.environ | {mark: "1"},
+            start_new_session=True,
+            preexec_fn=_dying_with_us(),
         )
     # A thread's join wakes the moment the program ends, where Popen.wait(timeout) would poll.
     waiter = threading.Thread(target=process.wait, daemon=True)
@@ -44,11 +58,21 @@ def run_program(words: Sequence[str], folder: Path, seconds: float, stdin: Path 
         waiter.start()
         while waiter.is_alive() and not flooded and (left := started + seconds - time.perf_counter()) > 0:
             waiter.join(min(left, 0.1))
+            if cancel is not None and cancel.is_set():
+                break
             flooded = any(path.stat().st_size > MAX_FILE_BYTES for path in outputs)
         return Ending(process.returncode, time.perf_counter() - started, flooded)
     finally:
         _kill_family(process, mark)
         process.wait()
+
+
+def _dying_with_us() -> Callable[[], object] | None:
+    """On Linux, has the kernel kill the program if we are killed ourselves."""
+    if sys.platform != "linux":
+        return None
+    set_parent_death_signal = 1
+    return partial(ctypes.CDLL(None).prctl, set_parent_death_signal, int(signal.SIGKILL))
 
 
 def _kill_family(process: "subprocess.Popen[bytes]", mark: str) -> None:

@@ -10,6 +10,7 @@ from reference_solver.bounds import strong_bound
 from reference_solver.construction import cut_each_product, sort_and_cut
 from reference_solver.hybrid.budget import Budget
 from reference_solver.hybrid.design import Design
+from reference_solver.hybrid.packing import pack
 from reference_solver.hybrid.subset_cut import MOST_ORDERS, subset_cut
 from reference_solver.run import Run
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 DEFAULT_SECONDS = 10.0
 # Steps of the exact solver that take about half a second.
 _EXACT_STEPS = 1_000_000
-_BOUND_SHARE, _CUT_SHARE = 0.04, 0.2
+_BOUND_SHARE, _CUT_SHARE, _PACKING_SHARE = 0.04, 0.2, 0.4
 
 
 def search(run: Run, *, threads: int = 1) -> None:
@@ -80,6 +81,10 @@ def anneal(run: Run, design: Design, threads: int = 1) -> None:
             run.remaining(), steps / 500_000 if budgets[0].repeatable else run.remaining()
         )
         run.record(strong_bound(run.instance, seconds, run.should_stop))
+    if not run.should_stop() and not run.proven_infeasible and run.best_score and not run.best_score.feasible:
+        slots = pack(run.instance, _PACKING_SHARE * run.remaining(), _within(run, _PACKING_SHARE))
+        if slots is not None:
+            run.offer(slots)
     for number in range(1, threads):
         if not run.should_stop():
             annealers.append(Annealer(run, problem, annealers[0].best_slots, design, number, floor))

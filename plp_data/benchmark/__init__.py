@@ -1,0 +1,1 @@
+"""Running any solvers over a set of instances, and keeping the results."""

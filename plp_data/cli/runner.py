@@ -1,0 +1,57 @@
+"""Makes one of our solvers, or a Python function, speak the command protocol for `bench`.
+
+Usage: python -m plp_data.cli.runner SOLVER INSTANCE SOLUTION SECONDS SEED ITERATIONS|None
+"""
+
+import gc
+import inspect
+import pkgutil
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from plp_data.benchmark.jobs import trace_of
+from plp_data.formats.instances import read_instance
+from plp_data.formats.solutions import write_solution
+from plp_data.judging.answers import Finding, as_solution
+from plp_data.model.errors import PLPError
+from plp_data.model.instance import Instance
+
+
+def _answer(spec: str, instance: Instance, limits: dict[str, Any]) -> Any:
+    if ":" not in spec:
+        from reference_solver import solve
+
+        return solve(instance, spec, **limits)
+    function: Callable[..., Any] = pkgutil.resolve_name(spec)
+    parameters = inspect.signature(function).parameters
+    takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
+    wanted = {
+        name: value
+        for name, value in limits.items()
+        if value is not None and (takes_all or name in parameters)
+    }
+    return function(instance, **wanted)
+
+
+def main(spec: str, instance_path: str, solution_path: str, seconds: str, seed: str, iterations: str) -> None:
+    instance = read_instance(instance_path)
+    limits = {
+        "time_limit": float(seconds),
+        "seed": int(seed),
+        "iterations": None if iterations == "None" else int(iterations),
+    }
+    try:
+        answer = _answer(spec, instance.replace(), limits)
+        solution = as_solution(instance, answer)
+    except (Finding, PLPError) as error:
+        sys.exit(f"{error.kind}: {error.got}" if isinstance(error, Finding) else str(error))
+    trace = answer.get("trace") if isinstance(answer, dict) else getattr(answer, "trace", None)
+    write_solution(attrs.evolve(solution, solver={"trace": trace_of({"trace": trace})}), solution_path)
+    gc.freeze()  # collecting the compiler's objects at exit would count as the solver's time
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,61 @@
+"""Telling which legacy code page a table was saved in."""
+
+import re
+from itertools import pairwise
+
+from plp_data.formats.text import unicode_encoding
+
+_SIGNS = "€£°µ²³½¼¾×§®™–—’‘“”„…«»\xa0"
+_WESTERN = ("äöüßé", "éèêëàâçîïôûùœ", "áéíóúñü", "áàâãçéêíóôõú", "àèéìòù", "åäöæøé")
+# The earlier wins a tie. Each has the letters of the languages that it serves.
+_CODE_PAGES = {
+    "cp1252": _WESTERN,
+    "mac_roman": _WESTERN,
+    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýžľôä", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
+    "cp850": _WESTERN,
+    "cp1254": ("çğıöşüİ",),
+    "cp1251": ("абвгдеёжзийклмнопрстуфхцчшщъыьэюяіїє",),
+    "cp1253": ("αβγδεζηθικλμνξοπρστυφχψωςάέήίόύώ",),
+}
+_WORD_WITH_HIGH_BYTES = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*+")
+_LEAST_FIT = 0.5
+
+
+def table_encoding(data: bytes) -> str:
+    """Unicode where the bytes allow it; else the code page in which most words look like some language's."""
+    encoding = unicode_encoding(data)
+    if encoding != "utf-8":
+        return encoding
+    # Text that is mostly UTF-8 is damaged or truncated, and is not to be read as something else.
+    lenient = data.decode(errors="replace")
+    damaged = lenient.count("\ufffd")
+    if 2 * damaged <= len(lenient) - len(lenient.encode("ascii", errors="ignore")):
+        return encoding
+    words = list(dict.fromkeys(word[:40] for word in _WORD_WITH_HIGH_BYTES.findall(data)))[:300]
+    fits = {
+        name: max(_fit(words, name, letters) for letters in languages)
+        for name, languages in _CODE_PAGES.items()
+        if "\ufffd" not in data.decode(name, errors="replace")
+    }
+    best = max(fits, key=fits.__getitem__)
+    return best if fits[best] >= _LEAST_FIT else encoding
+
+
+def _fit(words: list[bytes], encoding: str, letters: str) -> float:
+    """The share of words that are plausible; a word from a neighbouring language counts for less."""
+    is_latin = encoding not in ("cp1251", "cp1253")
+    kindred = "".join(_CODE_PAGES[encoding])
+    points = 0.0
+    for raw in words:
+        word = raw.decode(encoding)
+        foreign = [char for char in word if not char.isascii() and char not in _SIGNS]
+        plain = sum(char.isascii() for char in word)
+        script_fits = (plain > 0 or len(foreign) < 3) if is_latin else not plain
+        sign_inside = re.search(r"[^\W\d_][^\w’\xa0–—×][^\W\d_]", word)
+        capital_inside = any(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(word))
+        if script_fits and not sign_inside and not capital_inside:
+            for alphabet, worth in ((letters, 1.0), (kindred, 0.8)):
+                if all(char in alphabet or char.lower() in alphabet for char in foreign):
+                    points += worth if foreign or not plain else 0.9 * worth
+                    break
+    return points / max(len(words), 1)

@@ -1,0 +1,91 @@
+"""Instances and plans as tables in the user's own units, and instances as MiniZinc data."""
+
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from plp_data.evaluation.score import load_table
+from plp_data.formats.spreadsheets import Cells
+from plp_data.model.instance import Instance
+from plp_data.model.numbers import Ints, decimal_text
+
+
+class _Quantity(Decimal):
+    def __str__(self) -> str:
+        return f"{self:f}"
+
+
+class _Units:
+    """What an import did to the user's numbers, as its source records it."""
+
+    def __init__(self, instance: Instance) -> None:
+        source = instance.source or {}
+        scale = source.get("scale") if "importer" in source else 1
+        self.scale = scale if type(scale) is int and str(scale).rstrip("0") == "1" and scale < 10**100 else 1
+        self.sign = -1 if source.get("low_is_urgent") is True else 1
+
+    def quantity(self, amount: int | Fraction) -> int | Decimal:
+        value = amount if self.scale == 1 else Fraction(amount, self.scale)
+        return value.numerator if value.denominator == 1 else _Quantity(str(decimal_text(value)))
+
+
+def order_rows(instance: Instance) -> Iterator[Cells]:
+    units = _Units(instance)
+    yield "order", "product", "quantity", "priority"
+    for order in instance.orders:
+        yield order.id, order.product, units.quantity(order.demand), order.priority
+
+
+def plan_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
+    """By period, and within it the most urgent first."""
+    units = _Units(instance)
+    yield "order", "product", "quantity", "priority", "period"
+    for row in np.lexsort((instance._priority_ranks, periods)).tolist():
+        order = instance.orders[row]
+        yield (
+            order.id,
+            order.product,
+            units.quantity(order.demand),
+            units.sign * order.priority,
+            int(periods[row]),
+        )
+
+
+def load_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
+    """A row for each period, then the targets and the capacities."""
+    units, loads = _Units(instance), np.roll(load_table(instance, periods - 1), 1, axis=0)
+    yield "period", "total", *(product.name for product in instance.products)
+    for slot in range(instance.periods):
+        yield slot + 1, *map(units.quantity, loads[:, slot].tolist())
+    yield (
+        "target",
+        *(float(f"{total / instance.periods / units.scale:.9g}") for total in loads.sum(axis=1).tolist()),
+    )
+    capacities = [instance.capacity, *(product.capacity for product in instance.products)]
+    yield "capacity", *(None if capacity is None else units.quantity(capacity) for capacity in capacities)
+
+
+def minizinc_lines(instance: Instance) -> Iterator[bytes]:
+    """Numbers only: orders and products are positions from 1, and no limit is the total demand."""
+
+    def array(values: Iterable[int]) -> str:
+        return f"[{', '.join(map(str, values))}]"
+
+    *product_limits, limit = np.minimum(instance._load_limits, instance.total_demand).tolist()
+    weights = instance.objective.weights
+    values = {
+        "k": instance.k,
+        "n": instance.n,
+        "m": len(instance.products),
+        "capacity": limit,
+        "product_capacity": array(product_limits),
+        "demand": array(instance.demands.tolist()),
+        "priority": array(instance.priorities.tolist()),
+        "product": array((instance.product_indices + 1).tolist()),
+        "squared": "true" if instance.objective.kind == "squared" else "false",
+        "weight_numerator": array(weight.numerator for weight in weights),
+        "weight_denominator": array(weight.denominator for weight in weights),
+    }
+    return (f"{name} = {value};\n".encode() for name, value in values.items())

@@ -1,0 +1,1 @@
+"""Order books and bin packing files to instances."""

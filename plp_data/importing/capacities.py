@@ -1,0 +1,80 @@
+"""Capacities from options and from a small table, in the order book's own units."""
+
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+
+from plp_data.formats.files import read_bytes
+from plp_data.formats.table_files import Layout, read_table
+from plp_data.formats.tables import Row, column_key
+from plp_data.importing.columns import USUAL_NAMES
+from plp_data.importing.quantities import decimal_mark, looks_like_number, read_number
+from plp_data.model.errors import Faults, InputError, ParameterError, in_file, shown, suggestion
+
+# By product name; None is the total.
+Capacities = dict[str | None, Fraction]
+_Entry = tuple[str, str | None, str]  # place, product, number
+
+_CAPACITY_NAMES = ("capacity", "dailycapacity", "limit", "max", "maximum", "kapazität")
+
+
+def from_options(
+    total: str | None, by_product: Sequence[str], products: Collection[str], mark: str | None
+) -> Capacities:
+    entries: list[_Entry] = [] if total is None else [("--capacity", None, total)]
+    for text in by_product:
+        name, equals, number = text.rpartition("=")
+        if not equals:
+            raise ParameterError(f"--product-capacity: expected PRODUCT=NUMBER, got {shown(text)}")
+        entries.append(("--product-capacity", name.strip(), number.strip()))
+    try:
+        return _checked(entries, products, mark)
+    except InputError as error:
+        raise ParameterError(str(error)) from None
+
+
+def from_table(path: str, products: Collection[str], mark: str | None) -> Capacities:
+    """A product and a capacity on each row, under any header. The product "total" is the total capacity."""
+    with in_file(path):
+        rows = read_table(read_bytes(path), lambda head: _header(head) is not None, Layout()).rows
+        start, product_column, capacity_column = _header(rows[:20]) or (0, 0, 1)
+        entries: list[_Entry] = []
+        for row in rows[start:]:
+            name, number = (
+                (row.cells + [""] * (column + 1))[column] for column in (product_column, capacity_column)
+            )
+            is_total = name not in products and column_key(name) in ("total", "all")
+            if number and (entries or start or is_total or name in products or looks_like_number(number)):
+                entries.append((f"row {row.number}", None if is_total else name, number))
+        if not entries:
+            raise InputError("found no capacities; expected a product and a number on each row")
+        return _checked(entries, products, mark)
+
+
+def _header(rows: list[Row]) -> tuple[int, int, int] | None:
+    """Where the data begins, and its two columns."""
+    for position, row in enumerate(rows):
+        keys = list(map(column_key, row.cells))
+        capacity = next((column for column, key in enumerate(keys) if key in _CAPACITY_NAMES), None)
+        if capacity is not None and sum(map(bool, keys)) > 1:
+            named = (column for column, key in enumerate(keys) if key in USUAL_NAMES["product"])
+            return position + 1, next(named, int(capacity == 0)), capacity
+    return None
+
+
+def _checked(entries: list[_Entry], products: Collection[str], mark: str | None) -> Capacities:
+    mark = decimal_mark(((place, number) for place, _, number in entries), mark)
+    capacities: Capacities = {}
+    faults = Faults()
+    for place, name, text in entries:
+        number = read_number(text, mark)
+        if name is not None and name not in products:
+            hint = suggestion(name, products) if faults.has_room("") else ""
+            faults.add(f"{place}: no order has the product {shown(name)}{hint}; correct or remove it")
+        elif name in capacities:
+            faults.add(f"{place}: a second capacity for {shown(name or 'the total')}; keep one")
+        elif number is None or number < 0:
+            faults.add(f"{place}: expected a capacity of 0 or more, got {shown(text)}")
+        else:
+            capacities[name] = number
+    faults.raise_any()
+    return capacities

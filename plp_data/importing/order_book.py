@@ -1,0 +1,211 @@
+"""An order book's rows to orders, with an account of every choice and every row left out."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import attrs
+
+from plp_data.formats.spreadsheets import unguarded
+from plp_data.formats.table_files import Layout, read_table
+from plp_data.formats.tables import Row, column_key
+from plp_data.importing import urgency
+from plp_data.importing.capacities import Capacities
+from plp_data.importing.columns import USUAL_NAMES, Columns, find_columns, header_fit
+from plp_data.importing.quantities import decimal_mark, read_number, whole_scale
+from plp_data.model.errors import SHOWN_FAULTS, InputError, LimitError, counted, shown
+from plp_data.model.instance import Instance, Order, Product
+from plp_data.model.limits import MAX_DEMAND
+
+_TOTAL_WORDS = {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "gesamtergebnis"}
+_PLACEHOLDERS = {"#n/a", "#ref!", "#value!", "#name?", "null", "nan"}
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+
+
+@attrs.frozen(kw_only=True)
+class Reading:
+    """How to read an order book. None leaves a thing to be found."""
+
+    layout: Layout = Layout()
+    columns: dict[str, str | None] = attrs.Factory(dict)
+    header_row: int | None = None
+    decimal: str | None = None
+    day_first: bool | None = None
+    low_is_urgent: bool = False
+    priority_words: Sequence[str] | None = None
+    skip_invalid: bool = False
+
+
+class OrderBook(NamedTuple):
+    orders: list[Order]
+    scale: int  # demands are the quantities times this
+    negated: bool  # priorities are the user's numbers, negated
+    choices: dict[str, str]
+    skipped: dict[int, str]  # by row number, the reason
+
+    def instance(self, name: str, periods: int, capacities: Capacities) -> Instance:
+        scaled = {product: capacity * self.scale for product, capacity in capacities.items()}
+        products = [Product(each, scaled.get(each)) for each in dict.fromkeys(o.product for o in self.orders)]
+        source = {"importer": "orders", "scale": self.scale, "low_is_urgent": self.negated}
+        return Instance.from_orders(
+            self.orders,
+            products=products,
+            name=name,
+            periods=periods,
+            capacity=scaled.get(None),
+            source=source,
+        )
+
+
+def read_order_book(data: bytes, reading: Reading) -> OrderBook:
+    wanted = {role: reading.columns.get(role) for role in USUAL_NAMES}
+    table = read_table(data, lambda head: max(header_fit(row, wanted) for row in head), reading.layout)
+    if not table.rows:
+        raise InputError("the table is empty")
+    columns = find_columns(table.rows, wanted, reading.header_row)
+    rows = [row for row in table.rows if columns.header is None or row.number > columns.header.number]
+    choices = table.choices | {"header": f"row {columns.header.number}" if columns.header else "none"}
+    choices |= {
+        role: columns.describe(role) for role in ("id", "product", "demand") if role in columns.positions
+    }
+    skipped = _misshapen(rows, columns, delimited="separator" in choices)
+    rows = [row for row in rows if row.number not in skipped]
+    quantities = _quantities(rows, columns, reading, skipped)
+    rows = [row for row in rows if row.number not in skipped]
+    priorities, negated = _priorities(rows, columns, reading, skipped, choices)
+    rows = [row for row in rows if row.number not in skipped]
+    skipped = dict(sorted(skipped.items()))
+    _refuse_unusable(skipped, any_left=bool(rows), allowed=reading.skip_invalid)
+    scale = whole_scale(quantities[row.number] for row in rows)
+    _check_demands({row.number: quantities[row.number] for row in rows}, scale)
+    if scale > 1:
+        choices["scale"] = f"quantities times {scale:,}, to make them whole"
+    orders = [
+        Order(
+            order,
+            int(quantities[row.number] * scale),
+            priorities[row.number],
+            _name(row, columns, "product") or "all",
+        )
+        for order, row in zip(_unique_ids(rows, columns, choices), rows, strict=True)
+    ]
+    return OrderBook(orders, scale, negated, choices, skipped)
+
+
+def _cell(row: Row, columns: Columns, role: str) -> str:
+    position = columns.positions.get(role)
+    return row.cells[position] if position is not None and position < len(row.cells) else ""
+
+
+def _name(row: Row, columns: Columns, role: str) -> str:
+    """Without the two wrappings that keep a cell text in a spreadsheet."""
+    cell = str(_cell(row, columns, role))
+    return match[1].strip() if (match := _TEXT_FORMULA.fullmatch(cell)) else unguarded(cell)
+
+
+def _misshapen(rows: list[Row], columns: Columns, *, delimited: bool) -> dict[int, str]:
+    """Rows that are no order: without a product, with shifted cells, or a line of totals."""
+    reasons = {}
+    width = len(columns.header.cells) if columns.header and delimited else None
+    for row in rows:
+        product = _name(row, columns, "product")
+        if "product" in columns.positions and (not product or product.casefold() in _PLACEHOLDERS):
+            reasons[row.number] = "no product"
+        elif width is not None and any(row.cells[width:]):
+            reasons[row.number] = (
+                f"more cells than the header's {width}, as if text with a separator lacks quotes"
+            )
+        elif column_key(next(filter(None, row.cells))) in _TOTAL_WORDS and not all(
+            _cell(row, columns, role) for role in columns.positions
+        ):
+            reasons[row.number] = "a line of totals"
+    return reasons
+
+
+def _quantities(
+    rows: list[Row], columns: Columns, reading: Reading, skipped: dict[int, str]
+) -> dict[int, Fraction]:
+    cells = {row.number: _cell(row, columns, "demand") for row in rows}
+    mark = decimal_mark(((f"row {number}", cell) for number, cell in cells.items()), reading.decimal)
+    quantities = {}
+    for number, cell in cells.items():
+        if (quantity := read_number(cell, mark)) is not None and quantity > 0:
+            quantities[number] = quantity
+        else:
+            skipped[number] = (
+                f"the quantity must be a number above 0, got {shown(cell)}" if cell else "no quantity"
+            )
+    return quantities
+
+
+def _priorities(
+    rows: list[Row], columns: Columns, reading: Reading, skipped: dict[int, str], choices: dict[str, str]
+) -> tuple[dict[int, int], bool]:
+    role = next((role for role in ("priority", "due") if role in columns.positions), None)
+    if role is None:
+        choices["priority"] = "equal for all"
+        return {row.number: 0 for row in rows}, False
+    cells = {row.number: _cell(row, columns, role) for row in rows}
+    texts: dict[str, str] = {}
+    for number, cell in cells.items():
+        if cell:
+            texts.setdefault(cell, f"row {number}")
+    if role == "due":
+        found = urgency.from_due_dates(texts, reading.decimal, reading.day_first)
+    else:
+        words, low = reading.priority_words, reading.low_is_urgent
+        found = urgency.from_priorities(texts, words, reading.decimal, low_is_urgent=low)
+    blanks = sum(not cell for cell in cells.values())
+    choices[role] = f"{columns.describe(role)}: {found.meaning}" + f"; {blanks:,} blank, least urgent" * bool(
+        blanks
+    )
+    known = found.priorities | {"": min(found.priorities.values(), default=1) - 1}
+    for number, cell in cells.items():
+        if cell not in known:
+            skipped[number] = f"the {role} column must hold {found.expected}, got {shown(cell)}"
+    return {number: known[cell] for number, cell in cells.items() if cell in known}, found.negated
+
+
+def _refuse_unusable(skipped: dict[int, str], *, any_left: bool, allowed: bool) -> None:
+    if skipped and not (allowed and any_left):
+        cure = (
+            "correct them, or leave them out with --skip-invalid"
+            if any_left
+            else "are the columns the right ones?"
+        )
+        lines = [f"\n  - row {number}: {reason}" for number, reason in list(skipped.items())[:SHOWN_FAULTS]]
+        rest = f"\n  ... and {len(skipped) - len(lines):,} more" * (len(skipped) > len(lines))
+        raise InputError(f"{counted(len(skipped), 'row')} cannot be used; {cure}{''.join(lines)}{rest}")
+    if not any_left:
+        raise InputError("there are no orders below the header")
+
+
+def _check_demands(quantities: dict[int, Fraction], scale: int) -> None:
+    largest = max(quantities, key=quantities.__getitem__)
+    if quantities[largest] * scale > MAX_DEMAND:
+        finest = max(quantities, key=lambda number: quantities[number].denominator)
+        cause = (
+            f", once scaled for the {len(str(scale)) - 1} decimals in row {finest}; round those"
+            if scale > 1
+            else ""
+        )
+        raise LimitError(
+            f"row {largest}: the quantity is past the limit of {MAX_DEMAND:,}{cause or '; use a larger unit'}"
+        )
+
+
+def _unique_ids(rows: list[Row], columns: Columns, choices: dict[str, str]) -> list[str]:
+    """An order without an id is named after its row; the second with an id gets #2, and so on."""
+    given = [_name(row, columns, "id") or f"row {row.number}" for row in rows]
+    taken, uses, ids = set(given), dict.fromkeys(given, 0), []
+    for order in given:
+        uses[order] += 1
+        while uses[order] > 1 and f"{order}#{uses[order]}" in taken:
+            uses[order] += 1
+        ids.append(order if uses[order] == 1 else f"{order}#{uses[order]}")
+    renamed = [order for order, original in zip(ids, given, strict=True) if order != original]
+    choices.setdefault("id", "the row number")
+    if renamed:
+        choices["id"] += f"; {len(renamed):,} repeated, and made unique as in {shown(renamed[0])}"
+    return ids

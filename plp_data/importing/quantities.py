@@ -1,0 +1,74 @@
+"""Numbers as people write them, with decimal points or commas and thousands separators."""
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+
+from plp_data.formats.tables import NumberCell
+from plp_data.model.errors import InputError, ParameterError, shown
+from plp_data.model.numbers import is_moderate, parse_decimal
+
+_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+_GAPS = " '’\xa0\u202f\u2009"
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    indian = rf"[1-9][0-9]?(?:[{other}][0-9]{{2}})+[{other}][0-9]{{3}}"  # 12,34,567
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{other}{_GAPS}][0-9]{{3}})+|{indian}"
+    return re.compile(rf"([+-]?)({grouped}|[0-9]*)(?:[{mark}]([0-9]*))?([eE][+-]?[0-9]{{1,3}})?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def checked_mark(text: str | None) -> str | None:
+    if text is not None and text not in _MARKS:
+        raise ParameterError(f"--decimal: expected point or comma, got {shown(text)}")
+    return text and _MARKS[text]
+
+
+def read_number(cell: str, mark: str) -> Fraction | None:
+    """With `mark` as the decimal mark. A workbook's number has no such question."""
+    if len(cell) < 19 and cell.isascii() and cell.isdigit():
+        return Fraction(int(cell))
+    match = _PATTERNS["." if isinstance(cell, NumberCell) else mark].fullmatch(cell[:200].replace("−", "-"))
+    if match is None or len(cell) > 200:
+        return None
+    sign, whole, decimals, exponent = match.groups(default="")
+    number = parse_decimal(f"{sign}{re.sub('[^0-9]', '', whole)}.{decimals}{exponent}")
+    return Fraction(number) if number is not None and is_moderate(number) else None
+
+
+def looks_like_number(cell: str) -> bool:
+    return any(read_number(cell, mark) is not None for mark in ".,")
+
+
+def decimal_mark(cells: Iterable[tuple[str, str]], given: str | None) -> str:
+    """The mark that a column's own numbers show. `cells` are (place, text)."""
+    if given:
+        return given
+    proofs: dict[str, str] = {}
+    doubt = None
+    for place, cell in cells:
+        if isinstance(cell, NumberCell) or not ("." in cell or "," in cell):
+            continue
+        point, comma = read_number(cell, "."), read_number(cell, ",")
+        if (point is None) != (comma is None):
+            proofs.setdefault("," if point is None else ".", f"{shown(cell)} ({place})")
+        elif point != comma:
+            doubt = doubt or f"{place}: {shown(cell)} has either decimals or thousands"
+    cure = "say which with --decimal point or --decimal comma"
+    if len(proofs) == 2:
+        raise InputError(f"{proofs['.']} has a decimal point, but {proofs[',']} a decimal comma; {cure}")
+    if doubt and not proofs:
+        raise InputError(f"{doubt}; {cure}")
+    return next(iter(proofs), ".")
+
+
+def whole_scale(numbers: Iterable[Fraction]) -> int:
+    """The least power of ten that makes these decimals whole."""
+    scale = 1
+    for denominator in {number.denominator for number in numbers}:
+        while scale % denominator:
+            scale *= 10
+    return scale

@@ -1,0 +1,14 @@
+"""Optional dependencies."""
+
+import importlib.util
+
+from plp_data.model.errors import ParameterError
+
+_MODULES = {"report": "matplotlib", "excel": "openpyxl", "cluster": "distributed"}
+
+
+def require_extra(extra: str, purpose: str) -> None:
+    if importlib.util.find_spec(_MODULES[extra]) is None:
+        raise ParameterError(
+            f'{purpose} needs the extra "{extra}": in your clone of plp-data, run pip install ".[{extra}]"'
+        )

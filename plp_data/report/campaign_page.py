@@ -1,0 +1,137 @@
+"""A campaign as one page, with its pictures."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+
+from plp_data.benchmark.records import RunRecord
+from plp_data.model.errors import counted
+from plp_data.report.campaign_tables import all_tables
+from plp_data.report.canvas import COLOURS, INK, add_legend, inline_svg, label, styled
+from plp_data.report.markup import html_page, html_section, html_table
+from plp_data.report.summary import Summary, distances
+
+# Distance axes are linear up to here and logarithmic beyond, so that 0 has a place.
+_LINEAR_UP_TO = 1e-5
+_DISTANCE = "objective minus best known"
+_PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
+
+
+def campaign_page(summary: Summary, title: str) -> str:
+    tables = list(map(html_table, all_tables(summary)))
+    pictures = [
+        (
+            "Distance from the best known",
+            "One point for each instance where the solver's median is feasible.",
+            _boxes,
+        ),
+        (
+            "Performance profile",
+            "The share of instances solved feasibly to within a difference. Differences, unlike ratios, "
+            "exist where the optimum is 0.",
+            _profile,
+        ),
+        ("Convergence", "The median run, once it is feasible, by the solvers' own traces.", _convergence),
+    ]
+    drawn = []
+    with styled():
+        for heading, caption, draw in pictures:
+            figure = Figure(figsize=(9.5, 3.6), layout="constrained")
+            if draw(figure.subplots(), summary):
+                drawn.append(html_section(heading, caption, inline_svg(figure)))
+    return html_page(title, _lead(summary), [*tables[:3], *drawn, *tables[3:]])
+
+
+def _lead(summary: Summary) -> list[str]:
+    settings, runs = summary.settings, [run for own in summary.runs.values() for run in own]
+    limits = f"{settings.time_limit:g} s" + (
+        "" if settings.iterations is None else f" or {settings.iterations:,} iterations"
+    )
+    lines = [
+        f"{counted(len(summary.instances), 'instance')}, {counted(settings.seeds, 'seed')}, {limits} a run."
+    ]
+    if len(runs) < settings.run_count:
+        lines.append(f"Unfinished: {len(runs):,} of {settings.run_count:,} runs are shown.")
+    return lines + sorted({f"{run.version}; {run.machine}" for run in runs})[:5]
+
+
+def _distance_axis(axes: Any, which: str, largest: float) -> None:
+    getattr(axes, f"set_{which}scale")("symlog", linthresh=_LINEAR_UP_TO, linscale=0.5)
+    getattr(axes, f"set_{which}lim")(-_LINEAR_UP_TO / 4, max(2 * largest, 10 * _LINEAR_UP_TO))
+    getattr(axes, f"set_{which}label")(_DISTANCE)
+    getattr(axes, f"{which}axis").set_major_formatter(_PLAIN)
+    axes.grid(axis=which, color="#e6e9ee")
+
+
+def _gaps(summary: Summary) -> list[list[float]]:
+    return [sorted(gap for gap, _ in distances(summary, solver, summary.best)) for solver in summary.solvers]
+
+
+def _boxes(axes: Any, summary: Summary) -> bool:
+    gaps = _gaps(summary)
+    for place, own in enumerate(gaps):
+        if own:
+            axes.boxplot(own, positions=[place], widths=0.55, showfliers=False, medianprops={"color": INK})
+            offsets = np.arange(len(own)) * 0.618 % 1 * 0.4 - 0.2
+            axes.plot(place + offsets, own, ".", color=COLOURS[place % len(COLOURS)], alpha=0.7)
+    names = [
+        f"{label(solver, 20)}\n{len(own)} feasible" for solver, own in zip(summary.solvers, gaps, strict=True)
+    ]
+    axes.set_xticks(range(len(gaps)), names, rotation=0 if len(gaps) < 8 else 60)
+    axes.set_xlim(-0.6, len(gaps) - 0.4)
+    _distance_axis(axes, "y", max((own[-1] for own in gaps if own), default=0))
+    return any(gaps)
+
+
+def _profile(axes: Any, summary: Summary) -> bool:
+    gaps, solvable = _gaps(summary), max(sum(best is not None for best in summary.best), 1)
+    largest = max((own[-1] for own in gaps if own), default=0)
+    lines = []
+    for place, own in enumerate(gaps):
+        shares = np.array([*range(len(own) + 1), len(own)]) / solvable
+        lines += axes.step(
+            [0, *own, 2 * largest + 1], shares, where="post", color=COLOURS[place % len(COLOURS)]
+        )
+    _distance_axis(axes, "x", largest)
+    axes.set_ylim(-0.02, 1.02)
+    axes.set_ylabel("instances")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    add_legend(axes, lines, summary.solvers)
+    return any(gaps)
+
+
+def _distance_over_time(run: RunRecord, best: float, times: Any) -> Any:
+    feasible = [(seconds, value) for seconds, violations, value in run.trace if not violations]
+    values = np.minimum.accumulate([math.inf, *(max(value - best, 0) for _, value in feasible)])
+    return values[np.searchsorted([seconds for seconds, _ in feasible], times, side="right")]
+
+
+def _convergence(axes: Any, summary: Summary) -> bool:
+    best_of = dict(zip(summary.instances, summary.best, strict=True))
+    times = np.geomspace(
+        min(0.01, summary.settings.time_limit / 100), summary.settings.time_limit * 1.05, 150
+    )
+    lines, names, largest = [], [], 0.0
+    for place, solver in enumerate(summary.solvers):
+        runs = [run for run in summary.runs[solver] if run.trace]
+        curves = [
+            _distance_over_time(run, best, times)
+            for run in runs
+            if (best := best_of[run.instance]) is not None
+        ]
+        middle = np.sort(curves, axis=0)[len(curves) // 2] if curves else times * math.inf
+        if (seen := np.isfinite(middle)).any():
+            lines += axes.step(times[seen], middle[seen], where="post", color=COLOURS[place % len(COLOURS)])
+            names.append(solver)
+            largest = max(largest, middle[seen].max())
+    if lines:
+        axes.set_xscale("log")
+        axes.set_xlabel("seconds")
+        axes.xaxis.set_major_formatter(_PLAIN)
+        axes.xaxis.set_minor_formatter(NullFormatter())
+        _distance_axis(axes, "y", largest)
+        add_legend(axes, lines, names)
+    return bool(lines)

@@ -1,0 +1,94 @@
+"""A campaign's runs, boiled down to one result for each solver and instance."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from plp_data.benchmark.records import RunRecord, Settings
+
+
+class Cell(NamedTuple):
+    """Medians over seeds. A run without a plan counts as infinitely bad."""
+
+    violations: float
+    objective: float
+
+    @property
+    def penalised(self) -> float:
+        """The paper's single figure for its tests: each violation adds 1."""
+        return self.violations + self.objective
+
+
+class Summary(NamedTuple):
+    settings: Settings
+    instances: list[str]  # those that every solver has run on
+    solvers: list[str]  # the best first
+    runs: dict[str, list[RunRecord]]  # by solver
+    cells: dict[str, list[Cell]]  # by solver, for each instance
+    best: list[float | None]  # the best feasible value, from the registry or this campaign
+    bounds: list[float]
+
+
+def mean(values: Iterable[float]) -> float | None:
+    listed = list(values)
+    return statistics.fmean(listed) if listed else None
+
+
+def median(values: Iterable[float]) -> float | None:
+    listed = list(values)
+    return statistics.median(listed) if listed else None
+
+
+def _cell(runs: list[RunRecord]) -> Cell:
+    def middle(values: Iterable[float | None]) -> float:
+        return statistics.median(math.inf if value is None else value for value in values)
+
+    return Cell(middle(run.violation_count for run in runs), middle(run.objective for run in runs))
+
+
+def standing(cells: Sequence[Cell]) -> tuple[int, float, float]:
+    """Instances without a plan, violations in all, and the mean objective."""
+    planned = [cell for cell in cells if cell.objective < math.inf]
+    objective = mean(cell.objective for cell in planned)
+    return (
+        len(cells) - len(planned),
+        sum(c.violations for c in planned),
+        math.inf if objective is None else objective,
+    )
+
+
+def summarise(settings: Settings, runs: Iterable[RunRecord]) -> Summary:
+    grouped: dict[tuple[str, str], list[RunRecord]] = defaultdict(list)
+    for run in sorted(runs, key=lambda run: run.seed):
+        grouped[run.solver, run.instance].append(run)
+    labels = [entrant.label for entrant in settings.solvers]
+    names = [mark.name for mark in settings.instances if all(grouped[label, mark.name] for label in labels)]
+    cells = {label: [_cell(grouped[label, name]) for name in names] for label in labels}
+    best, bounds = [], []
+    for name in names:
+        own = [run for label in labels for run in grouped[label, name]]
+        values = [run.best_known for run in own] + [run.objective for run in own if run.feasible]
+        best.append(min((value for value in values if value is not None), default=None))
+        bounds.append(max(run.lower_bound for run in own))
+    by_solver = {label: [run for name in names for run in grouped[label, name]] for label in labels}
+    return Summary(
+        settings,
+        names,
+        sorted(labels, key=lambda label: standing(cells[label])),
+        by_solver,
+        cells,
+        best,
+        bounds,
+    )
+
+
+def distances(summary: Summary, solver: str, references: Sequence[float | None]) -> list[tuple[float, float]]:
+    """(objective - reference, reference), on the instances where the solver's median is feasible."""
+    pairs = zip(summary.cells[solver], references, strict=True)
+    return [
+        (max(cell.objective - base, 0), base)
+        for cell, base in pairs
+        if base is not None and not cell.violations
+    ]

@@ -1,0 +1,105 @@
+"""A feasible plan where capacities leave almost no room: list every way to fill a period, and pick n.
+
+With little room in all, every period must be nearly full, and few sets of orders are.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from plp_data.model.instance import Instance
+from plp_data.model.numbers import Ints
+
+_MOST_KINDS, _MOST_PATTERNS, _MOST_STEPS, _MOST_NODES = 400, 30_000, 1_500_000, 2000
+
+Kind = tuple[int, int]  # a demand and a product
+Pattern = tuple[int, ...]  # positions among the kinds, with repeats
+
+
+def pack(instance: Instance, seconds: float, should_stop: Callable[[], bool]) -> Ints | None:
+    """None if the patterns are too many, or no choice of them was found. The caller scores the plan."""
+    orders_of: dict[Kind, list[int]] = defaultdict(list)
+    for order in np.argsort(-instance._priority_ranks, kind="stable").tolist():
+        orders_of[int(instance.demands[order]), int(instance.product_indices[order])].append(order)
+    kinds = sorted(orders_of, reverse=True)
+    counts = [len(orders_of[kind]) for kind in kinds]
+    patterns = _full_patterns(instance, kinds, counts, should_stop) if len(kinds) <= _MOST_KINDS else None
+    chosen = _choose(patterns, counts, instance.periods, seconds, should_stop) if patterns else None
+    if chosen is None:
+        return None
+    urgency = [float(instance._priority_ranks[orders_of[kind]].mean()) for kind in kinds]
+    slots = np.zeros(instance.k, dtype=np.int64)
+    for slot, pattern in enumerate(sorted(chosen, key=lambda p: sum(urgency[kind] for kind in p) / len(p))):
+        for kind in pattern:
+            slots[orders_of[kinds[kind]].pop()] = slot
+    return slots
+
+
+def _full_patterns(
+    instance: Instance, kinds: list[Kind], counts: list[int], should_stop: Callable[[], bool]
+) -> list[Pattern] | None:
+    totals = [*instance.product_demands.tolist(), instance.total_demand]
+    limits = [min(limit, total) for limit, total in zip(instance._load_limits.tolist(), totals, strict=True)]
+    # What the other periods cannot hold, this one must.
+    needs = [
+        (row, need)
+        for row, (t, limit) in enumerate(zip(totals, limits, strict=True))
+        if (need := t - (instance.n - 1) * limit) > 0
+    ]
+    patterns: list[Pattern] = []
+    stack: list[tuple[Pattern, list[int]]] = [((), [0] * len(totals))]
+    steps = 0
+    while stack and needs:
+        pattern, loads = stack.pop()
+        if all(loads[row] >= need for row, need in needs):
+            patterns.append(pattern)
+        if limits[-1] - loads[-1] < kinds[-1][0]:
+            continue
+        first = pattern[-1] + (pattern.count(pattern[-1]) == counts[pattern[-1]]) if pattern else 0
+        steps += (len(kinds) - first) * (1 + len(totals) // 16)
+        if steps > _MOST_STEPS or len(patterns) > _MOST_PATTERNS or should_stop():
+            return None
+        for kind in range(first, len(kinds)):
+            demand, product = kinds[kind]
+            room = limits[-1] - loads[-1] - demand
+            # A dead end is too full for another order, and not full enough.
+            dead_end = room < kinds[-1][0] and room > instance.n * limits[-1] - totals[-1]
+            if room >= 0 and not dead_end and loads[product] + demand <= limits[product]:
+                grown = loads.copy()
+                grown[product] += demand
+                grown[-1] += demand
+                stack.append(((*pattern, kind), grown))
+    return patterns
+
+
+def _choose(
+    patterns: list[Pattern], counts: list[int], periods: int, seconds: float, should_stop: Callable[[], bool]
+) -> list[Pattern] | None:
+    import highspy
+
+    highs = highspy.Highs()
+    options = {"output_flag": False, "time_limit": seconds, "mip_max_nodes": _MOST_NODES}
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
+    for low, high in [*zip(counts, counts, strict=True), (0, periods)]:
+        highs.addRow(low, high, 0, [], [])
+    for column, pattern in enumerate(patterns):
+        rows, copies = np.unique([*pattern, len(counts)], return_counts=True)
+        highs.addCol(0, 0, periods, len(rows), rows.astype(np.int32), copies.astype(np.float64))
+        highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
+
+    def stop_if_asked(event: Any) -> None:
+        if should_stop():
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(stop_if_asked)
+    highs.run()
+    chosen = [
+        p
+        for p, uses in zip(patterns, highs.getSolution().col_value, strict=False)
+        for _ in range(round(uses))
+    ]
+    covered = Counter(kind for pattern in chosen for kind in pattern)
+    return chosen if covered == dict(enumerate(counts)) and len(chosen) <= periods else None

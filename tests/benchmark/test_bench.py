@@ -1,0 +1,166 @@
+import csv
+import json
+import shlex
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections import Counter
+from contextlib import ExitStack
+
+import pytest
+from support import PLP_DATA
+
+from plp_data import generate_random, write_instance
+
+SOLVERS = """
+import os, pathlib, time
+
+def dealer(instance, seed):
+    assert instance.source is None and instance.name == ""
+    plan = [(row + seed) % instance.n + 1 for row in range(instance.k)]
+    return {"assignment": plan, "trace": [(0.1, 0, 1.5)]}
+
+def gated(instance, seed):
+    '''Seed 2 waits for as long as the file "gate" is there.'''
+    with open(os.environ["CALLS"], "a") as calls:
+        print(instance.k, seed, file=calls)
+    while seed == 2 and pathlib.Path(os.environ["CALLS"]).with_name("gate").exists():
+        time.sleep(0.02)
+    return dealer(instance, seed)
+
+def crasher(instance):
+    raise KeyError("oops")
+
+def liar(instance):
+    return {"assignment": [1] * instance.k, "objective": 0}
+
+def sleeper(instance):
+    time.sleep(600)
+"""
+
+
+@pytest.fixture
+def lab(tmp_path, monkeypatch):
+    """A folder with two instances, a module of solvers, and the log of calls."""
+    for orders in (30, 40):
+        write_instance(
+            generate_random(k=orders, n=4, m=2, seed=1).instance, tmp_path / "set" / f"k{orders}.json"
+        )
+    (tmp_path / "mine.py").write_text(SOLVERS)
+    (tmp_path / "calls").touch()
+    monkeypatch.setenv("CALLS", str(tmp_path / "calls"))
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def rows(folder):
+    with (folder / "results.csv").open(newline="") as stream:
+        return [row | {"seconds": None} for row in csv.DictReader(stream)]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_every_way_to_end_is_a_row_and_plans_are_scored_by_the_evaluator(run, lab, monkeypatch):
+    monkeypatch.setattr("plp_data.benchmark.jobs.GRACE_SECONDS", 3)
+    functions = [f"mine:{name}" for name in ("dealer", "crasher", "liar", "sleeper")]
+    garbage = shlex.join([sys.executable, "-c", "print('hello')"])
+    arguments = [
+        "set/k30.json",
+        "--solver",
+        "vnd",
+        *functions,
+        "--command",
+        garbage,
+        "--time-limit",
+        2,
+        "--jobs",
+        2,
+    ]
+    assert run("bench", *arguments, "-o", "out").code == 0
+    vnd, dealer, crasher, liar, sleeper, program = rows(lab / "out")
+    outcomes = [row["outcome"] for row in (vnd, dealer, crasher, sleeper, program)]
+    assert outcomes == ["plan", "plan", "crash", "hang", "bad output"]
+    assert "oops" in crasher["detail"]
+    assert float(liar["objective"]) > 0 and "0 is claimed" in liar["false_claim"]
+    assert (
+        run("score", "set/k30.json", f"out/{vnd['plan']}", "--json").json["objective_exact"]
+        == vnd["objective_exact"]
+    )
+    assert run("report", "out").code == 0
+    assert "oops" in (lab / "out" / "report.md").read_text()
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+def test_a_stopped_campaign_resumes_without_losing_or_repeating_a_finished_run(run, lab, how):
+    arguments = ["bench", "set", "--solver", "mine:gated", "--seeds", "2", "--time-limit", "100", "-o", "out"]
+    (lab / "gate").touch()
+    with subprocess.Popen([*PLP_DATA, *arguments]) as bench:
+        wait_until(lambda: "30 2" in (lab / "calls").read_text())
+        assert "another bench" in run(*arguments).err
+        bench.send_signal(how)
+    assert bench.returncode in (130, -signal.SIGKILL)
+    (lab / "gate").unlink()
+    assert "resuming with 1 of 4" in run(*arguments).err
+    assert Counter((lab / "calls").read_text().splitlines()) == {"30 1": 1, "30 2": 2, "40 1": 1, "40 2": 1}
+    assert [row["outcome"] for row in rows(lab / "out")] == ["plan"] * 4
+
+
+def test_a_folder_with_other_settings_or_other_files_is_refused(run, lab):
+    arguments = ["bench", "set/k30.json", "--solver", "mine:dealer", "-o"]
+    assert run(*arguments, "out").code == 0
+    assert "other settings (seeds)" in run(*arguments, "out", "--seeds", 2).err
+    assert "other files" in run(*arguments, "set").err
+    write_instance(generate_random(k=30, seed=2).instance, lab / "set" / "k30.json")
+    assert "other settings (instances)" in run(*arguments, "out").err
+
+
+@pytest.mark.parametrize(
+    "arguments", [[], ["--solver", "tabu"], ["--solver", "mine:absent"], ["--command", "absent"]]
+)
+def test_a_solver_that_cannot_run_is_refused_up_front(run, lab, arguments):
+    assert run("bench", "set", *arguments, "-o", "out").code == 2
+    assert not (lab / "out").exists()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_rows(run, lab):
+    pytest.importorskip("distributed")
+    arguments = ["bench", "set", "--solver", "sa", "mine:gated", "--seeds", "2", "--iterations", "5000"]
+    assert run(*arguments, "--jobs", 2, "-o", "local").code == 0
+    (lab / "calls").write_text("")
+    (lab / "gate").touch()
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
+    quiet = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+
+        def start(*words, cwd):
+            cwd.mkdir(exist_ok=True)
+            (cwd / "mine.py").write_text(SOLVERS)
+            process = stack.enter_context(subprocess.Popen(words, cwd=cwd, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            return process
+
+        start(*dask, "scheduler", "--port", str(port), *quiet, cwd=lab / "scheduler")
+        workers = [
+            start(*dask, "worker", address, "--nthreads", "1", "--no-nanny", *quiet, cwd=lab / w)
+            for w in "ab"
+        ]
+        bench = start(*PLP_DATA, *arguments, "--scheduler", address, "-o", "cluster", cwd=lab)
+        # Both workers are inside a run once both gated runs have begun.
+        wait_until(lambda: {"30 2", "40 2"} <= set((lab / "calls").read_text().splitlines()))
+        workers[0].kill()
+        workers[0].wait()
+        (lab / "gate").unlink()
+        assert bench.wait(timeout=120) == 0
+    assert len((lab / "calls").read_text().splitlines()) >= 5
+    assert rows(lab / "cluster") == rows(lab / "local")
+    assert json.loads((lab / "cluster" / "campaign.json").read_text())["iterations"] == 5000

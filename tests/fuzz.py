@@ -1,0 +1,84 @@
+"""Coverage-guided fuzzing of our parsers: any error but our own is a fault. Needs `pip install atheris`.
+
+Usage: python tests/fuzz.py instance|solution|orders|binpacking -max_total_time=120
+"""
+
+import json
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["plp_data"]):
+    from support import FIVE_ORDERS, as_instance
+
+    from plp_data import PLPError
+    from plp_data.catalog.assessment import assess
+    from plp_data.formats.instances import instance_chunks, parse_instance
+    from plp_data.formats.solutions import solution_chunks, solution_from_bytes
+    from plp_data.formats.text import decode
+    from plp_data.importing.bin_packing import read_packings
+    from plp_data.importing.order_book import Reading, read_order_book
+
+FIVE = as_instance(FIVE_ORDERS)
+CLAIMS = {"objective": 0.5, "lower_bound": "1/3", "status": "optimal", "scored_with": {"weights": [1, 2, 3]}}
+
+
+def instance(data):
+    read = parse_instance(decode(data))
+    assert parse_instance(b"".join(instance_chunks(read)).decode()) == read
+
+
+def solution(data):
+    read = solution_from_bytes(data, FIVE if len(data) % 4 else None, zero_based=len(data) % 5 == 0)
+    b"".join(solution_chunks(read))
+    assess(FIVE, read, FIVE.objective)
+
+
+def orders(data):
+    columns = {"product": "1", "demand": "2", "due": "3"} if len(data) % 4 == 0 else {}
+    read_order_book(data, Reading(columns=columns, skip_invalid=len(data) % 3 > 0)).instance("", 3, {})
+
+
+def binpacking(data):
+    for packing in read_packings(decode(data), "").values():
+        packing.instance("", 3)
+
+
+SEEDS = {
+    instance: [
+        json.dumps(
+            FIVE_ORDERS | {"capacity": 8.5, "objective": {"weights": [0.1, "1/3", 1]}, "source": {"a": [1e3]}}
+        )
+    ],
+    solution: [
+        json.dumps(
+            {"format": "plp-solution/1", "assignment": dict.fromkeys("12345", 1), "solver": [0.1], **CLAIMS}
+        ),
+        json.dumps([{"order": order, "period": 1} for order in range(1, 6)]),
+        'Plan\norder;period\n"1";1,0\n2;1\n3;3\n4;2\n5;3\n',
+        "1 1 3\n2 3",
+    ],
+    orders: [
+        "Title\nitem;qty;due;id\nä;1.234,5;13/01/2026 9:00 PM;7\nB;2e3;5-Jan-26;7\n"
+        "C;1;2026-01-05T08:00+01:00;\n",
+        'sku,quantity,priority\nA,"1,200.5",High\n="B",3,1-URGENT\n',
+        "item\tqty\tprio\nA\t1\t0.5\nA\t2\t3\n",
+    ],
+    binpacking: ["2\n one\n 0.3 2 1\n0.1\n0.2\n two\n 10 1 1\n7\n", "2\n10\n5 2\n2 1\n", "1\n1e1\n5\n"],
+}
+
+if __name__ == "__main__":
+    target = {parser.__name__: parser for parser in SEEDS}[sys.argv[1]]
+
+    def attempt(data):
+        with suppress(PLPError):
+            target(data)
+
+    corpus = Path(tempfile.mkdtemp())
+    for number, seed in enumerate(SEEDS[target]):
+        (corpus / str(number)).write_bytes(seed.encode("cp1252"))
+    atheris.Setup([sys.argv[0], str(corpus), "-max_len=1500", "-timeout=25", *sys.argv[2:]], attempt)
+    atheris.Fuzz()

@@ -1,0 +1,146 @@
+import math
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import attrs
+import numpy as np
+import pytest
+
+from plp_data import Instance, Product, generate_random, write_instance
+from plp_data.benchmark.records import Entrant, InstanceMark, RunRecord, Settings
+from plp_data.report import wilcoxon
+from plp_data.report.campaign_page import campaign_page
+from plp_data.report.campaign_tables import all_tables, gap_table, ranking_table
+from plp_data.report.markup import latex, markdown
+from plp_data.report.summary import summarise
+
+NAMES = ["<script>", "$x_1$", "_hidden"]
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.links, self.texts = set(), [], []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name.endswith(("href", "src"))]
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+    def assert_plain_and_self_contained(self, times):
+        assert "script" not in self.tags
+        assert all(link.startswith(("#", "data:")) for link in self.links)
+        assert all(self.texts.count(name) >= times for name in NAMES)
+
+
+def campaign(results):
+    """From {solver: [for each instance, [for each seed, (violations, objective) or None]]}."""
+    blank = dict.fromkeys(attrs.fields_dict(RunRecord)) | {
+        "seconds": 1,
+        "lower_bound": 0,
+        "g1": 0,
+        "g2": 0,
+        "g3": 0,
+    }
+    runs = [
+        RunRecord(
+            **blank
+            | {
+                "solver": solver,
+                "instance": str(i),
+                "seed": seed,
+                "trace": [(0.1, *result)] if result else (),
+            }
+            | {"feasible": bool(result) and not result[0]}
+            | dict(zip(("violation_count", "objective"), result or (None, None), strict=True))
+        )
+        for solver, instances in results.items()
+        for i, seeds in enumerate(instances)
+        for seed, result in enumerate(seeds)
+    ]
+    marks = tuple(InstanceMark(str(i), "", "") for i in range(2))
+    entrants = tuple(Entrant(solver, "ours", "") for solver in results)
+    settings = Settings(
+        instances=marks, solvers=entrants, seeds=3, time_limit=1, iterations=None, zero_based=False
+    )
+    return summarise(settings, runs)
+
+
+SUMMARY = campaign(
+    {
+        NAMES[0]: [[(1, 0.0)] * 3, [(0, 0.2)] * 3],
+        NAMES[1]: [[(0, 0.0), (0, 0.1), None], [(0, 0.3), (0, 0.4), (0, 9.0)]],
+        NAMES[2]: [[(0, 0.0)] * 3, [None, None, (0, 0.2)]],
+    }
+)
+
+
+def test_the_ranking_is_by_missing_plans_then_violations_then_medians():
+    assert [row[:6] for row in ranking_table(SUMMARY).rows] == [
+        [NAMES[1], "1", "0", "0", "0.250000", "83%"],
+        [NAMES[0], "2", "0", "1", "0.100000", "50%"],
+        [NAMES[2], "3", "1", "0", "0.000000", "67%"],
+    ]
+
+
+def test_relative_gaps_leave_out_references_of_zero():
+    assert gap_table(SUMMARY).rows[0] == [NAMES[1], "2", "0.150000", "100.00%", "0.250000", "-"]
+
+
+def test_names_stay_text_in_every_form():
+    Page(campaign_page(SUMMARY, "<script>")).assert_plain_and_self_contained(times=7)
+    assert r"| \<script\> |" in markdown(all_tables(SUMMARY))
+    assert r"\$x\_1\$ &" in latex(all_tables(SUMMARY))
+
+
+@pytest.mark.parametrize(
+    ("differences", "smaller_sum", "p_value"),
+    [
+        # Darwin's plants, as in Wilcoxon's own test of Fisher's data.
+        ([6, 8, 14, 16, 23, 24, 28, 29, 41, -48, 49, 56, 60, -67, 75], 24, 0.04126),
+        # Hollander and Wolfe's depression scores.
+        ([0.952, -0.147, 1.022, 0.43, 0.62, 0.59, 0.49, -0.08, 0.01], 5, 2 * 0.01953),
+        ([1, 1, -1, 0, 2], 2, 0.5),
+        ([0, 0], 0, 1),
+    ],
+)
+def test_wilcoxon_gives_published_values(differences, smaller_sum, p_value):
+    test = wilcoxon.signed_rank_test(differences)
+    assert (min(test.positive, test.negative), test.p_value) == (
+        smaller_sum,
+        pytest.approx(p_value, abs=1e-5),
+    )
+
+
+def test_the_normal_approximation_meets_the_exact_test(monkeypatch):
+    differences = np.random.default_rng(1).integers(-20, 25, 290).tolist()
+    exact = wilcoxon.signed_rank_test(differences).p_value
+    monkeypatch.setattr(wilcoxon, "_MOST_EXACT_PAIRS", 0)
+    assert math.isclose(wilcoxon.signed_rank_test(differences).p_value, exact, abs_tol=1e-3)
+
+
+def test_a_plan_is_drawn_in_three_forms_with_its_violations(run, tmp_path):
+    products = [Product(name, 4) for name in NAMES]
+    write_instance(
+        Instance(periods=2, demands=[5, 1, 1], product_indices=[0, 1, 2], products=products), "x.json"
+    )
+    (tmp_path / "plan").write_text("1 2 2")
+    for ending in ("html", "svg", "png"):
+        assert run("report", "x.json", "plan", "-o", f"x.{ending}").code == 0
+    page = Page((tmp_path / "x.html").read_text("utf-8"))
+    page.assert_plain_and_self_contained(times=2)
+    assert "Violated capacities" in page.texts
+    assert set(NAMES) <= set(ElementTree.parse(tmp_path / "x.svg").getroot().itertext())
+    assert (tmp_path / "x.png").read_bytes().startswith(b"\x89PNG")
+    assert run("report", "x.json", "plan", "-o", "x.html").code == 0  # the same bytes again
+
+
+def test_a_thousand_products_make_a_page_of_ordinary_size(run, tmp_path):
+    write_instance(generate_random(k=5000, n=300, m=1000, seed=1).instance, "x.json")
+    (tmp_path / "plan").write_text(str([row % 300 + 1 for row in range(5000)]))
+    assert run("report", "x.json", "plan").code == 0
+    assert "980 others" in (tmp_path / "x.plan.html").read_text("utf-8")
+    assert (tmp_path / "x.plan.html").stat().st_size < 2_000_000
