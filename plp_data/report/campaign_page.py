@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
 from plp_data.benchmark.records import RunRecord
 from plp_data.model.errors import counted
@@ -130,6 +130,7 @@ def _convergence(axes: Any, summary: Summary) -> bool:
     if lines:
         axes.set_xscale("log")
         axes.set_xlabel("seconds")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.xaxis.set_major_formatter(_PLAIN)
         axes.xaxis.set_minor_formatter(NullFormatter())
         _distance_axis(axes, "y", largest)

@@ -43,18 +43,20 @@ def ranking_table(summary: Summary) -> Table:
 def gap_table(summary: Summary) -> Table:
     rows = []
     for solver in summary.solvers:
-        row = [solver, str(len(distances(summary, solver, summary.bounds)))]
-        for references in (summary.best, summary.bounds):
-            gaps = distances(summary, solver, references)
-            row += [
-                _text(mean(gap for gap, _ in gaps)),
-                _text(median(g / base for g, base in gaps if base), ".2%"),
-            ]
-        rows.append(row)
-    header = ["solver", "instances", "to best known", "relative", "to bound", "relative"]
+        to_best, to_bound = (
+            distances(summary, solver, summary.best),
+            distances(summary, solver, summary.bounds),
+        )
+        relative = median(gap / best for gap, best in to_best if best)
+        certified = median(gap and gap / (gap + bound) for gap, bound in to_bound)
+        differences = [_text(mean(gap for gap, _ in gaps)) for gaps in (to_best, to_bound)]
+        shares = [_text(share, ".2%") for share in (relative, certified)]
+        rows.append([solver, str(len(to_bound)), differences[0], shares[0], differences[1], shares[1]])
+    header = ["solver", "instances", "to best known", "relative", "to bound", "certified"]
     caption = (
-        "Over the instances where the solver's median is feasible: the mean difference, and the median share "
-        "of the reference where that is not 0. Best known is from the registry or this campaign."
+        "Mean differences, over the instances where the solver's median is feasible. Relative is the median "
+        "share of the best known value, from the registry or this campaign, where that is not 0. Certified "
+        "is the median of 1 - bound / objective."
     )
     return Table("Gaps", caption, header, rows)
 

@@ -67,10 +67,13 @@ def _figure(instance: Instance, slots: Ints, score: Score, *, titled: bool) -> F
     shown = by_size[np.argsort(~overloaded[by_size], kind="stable")][:_PANELS].tolist()
     columns = min(len(shown), _PANELS_A_ROW)
     heights = [3.3, 0.45 + 1.25 * -(-len(shown) // columns), 2.6]
-    figure = Figure(figsize=(12, sum(heights) + 0.4 * titled), layout="constrained")
+    figure = Figure(figsize=(12, sum(heights) + 0.55 * titled), layout="constrained")
     if titled:
         figure.suptitle(
-            f"{label(instance.name or 'Plan', 60)}. {_headline(instance, score)[0]}", x=0.005, ha="left"
+            f"{label(instance.name or 'Plan', 60)}\n{_headline(instance, score)[0]}",
+            x=0.005,
+            ha="left",
+            fontsize=10,
         )
     top, middle, bottom = figure.subfigures(3, height_ratios=heights, squeeze=False).flatten()
     _draw_total(top.subplots(), instance, loads, colours)

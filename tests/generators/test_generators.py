@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plp_data import ParameterError, evaluate, generate_perfect, generate_random
+from plp_data import ParameterError, evaluate, generate_perfect, generate_planted, generate_random
 from plp_data.evaluation.score import load_table
 from plp_data.formats.instances import instance_chunks
 from plp_data.formats.solutions import solution_chunks
@@ -17,6 +17,17 @@ SEEDS = st.integers(0, 2**128 - 1)
 
 # Released generators never change: a failure here is a fault in the code, not in the hash.
 PINNED = [
+    (generate_planted, {"k": 2000, "seed": 7}, "65204c6bfb86c4f8d1a140c66b253d2a"),
+    (
+        generate_planted,
+        {"seed": 1, "sparse": 4, "patterns": 3, "band": 5},
+        "76f581fe12b40023d19e0c680c5ec7f4",
+    ),
+    (
+        generate_planted,
+        {"k": 40, "n": 3, "sparse": 2, "seed": 2, "blind": True},
+        "e8c86d6c2f5fde77b067b6a8f8e91115",
+    ),
     (generate_perfect, {"k": 2000, "seed": 7}, "786caf82f3bbefff10ad939aad1bafae"),
     (generate_perfect, {"seed": 0}, "bc15b9fbbf8fb92a00499ab26a832cb4"),
     (
