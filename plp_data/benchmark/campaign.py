@@ -13,6 +13,7 @@ from plp_data.benchmark.records import InstanceMark, RunRecord, Settings
 from plp_data.catalog.assessment import assess
 from plp_data.catalog.members import Member
 from plp_data.formats.score_report import score_fields
+from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import float_below
 from plp_data.model.objective import DEFAULT_OBJECTIVE
@@ -65,6 +66,9 @@ def _jobs(settings: Settings, members: Sequence[Member], keys: list[Key]) -> Ite
         position, solver, seed = key
         if position != loaded:
             loaded, instance = position, members[position].load()
+            mark = settings.instances[position]
+            if (instance.sha256, str(instance.objective)) != (mark.sha256, mark.objective):
+                raise InputError("it changed during the campaign; restore it, and resume", file=mark.name)
             # A name can give away the seed or the registry entry, as the source does.
             anonymous = instance.replace(name="", source=None)
         limits = settings.time_limit, settings.iterations, settings.zero_based

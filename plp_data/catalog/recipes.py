@@ -77,6 +77,8 @@ def read_recipes(root: Path, set_name: str) -> list[Recipe]:
             raise InputError(
                 f"line {number}: not a recipe ({error}); restore the file", file=str(path)
             ) from None
+    if not recipes:
+        raise InputError("it holds no recipes; restore the file", file=str(path))
     return recipes
 
 

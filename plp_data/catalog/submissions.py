@@ -34,7 +34,11 @@ def match_files(folder: Path, members: Sequence[Member]) -> Submission:
     spellings = [(key, m.name) for m in members for key in {_key(m.name), _key(m.name.rpartition("/")[2])}]
     uses = Counter(key for key, _ in spellings)
     names = {key: name for key, name in spellings if uses[key] == 1} | {m.name: m.name for m in members}
-    names |= {member.sha256: member.name for member in members if member.sha256}
+    for member in members:
+        with suppress(InputError):  # a broken instance is reported where its plan is scored
+            names.setdefault(member.sha256 or member.load().sha256, member.name)
+    if (folder / "campaign.json").is_file():
+        folder = folder / "plans"
     submission = Submission({member.name: [] for member in members}, [])
     for path in sorted(folder.rglob("*")):
         if not path.is_file() or any(part.startswith(".") for part in path.relative_to(folder).parts):
@@ -43,7 +47,7 @@ def match_files(folder: Path, members: Sequence[Member]) -> Submission:
         stem = _PLAN_MARK.sub("", bare_name(path))
         # In small/01, the 01 must not be taken for tiny/01.
         bare = [] if path.parent.name in SETS and path.parent != folder else [stem, _key(stem)]
-        keys = [_key(f"{path.parent.name}/{stem}"), *bare, *claimed]
+        keys = [_key(f"{path.parent.name}/{stem}"), *bare, *claimed, *map(_key, claimed)]
         if not is_instance:
             name = next((names[key] for key in keys if key in names), None)
             (submission.unmatched if name is None else submission.files[name]).append(path)

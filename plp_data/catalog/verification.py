@@ -48,6 +48,8 @@ def _faults(
             yield f"the best plan scores {score.objective:.12g}, not the recorded {float(record.best):.12g}"
         if record.lower_bound > record.best:
             yield "the lower bound is above the best value"
+    elif (root / plan_file(recipe.name)).exists():
+        yield "it has a plan file, but no best value"
     if case.optimum not in (None, record.best):
         yield "the best value is not the planted optimum"
     if record.status != status_of(record.best, record.lower_bound, infeasible=record.status == "infeasible"):

@@ -37,7 +37,9 @@ def command(
         str, typer.Argument(metavar="SET", help="Such as random:test, or a folder of instances.")
     ],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FOLDER", help="Where results go.")],
-    more_solvers: Annotated[Texts, typer.Argument(hidden=True, metavar="")] = None,
+    more_solvers: Annotated[
+        Texts, typer.Argument(metavar="[NAME]...", help="More solvers, as in --solver sa vnd.")
+    ] = None,
     solvers: Annotated[
         Texts, typer.Option("--solver", metavar="NAME", help="One of ours, or module:function. Repeatable.")
     ] = None,

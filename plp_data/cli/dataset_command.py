@@ -181,6 +181,9 @@ def verify(
             print(f"{fault['instance']}: {fault['fault']}")
         verdict = "FAILED" if faults else "verified"
         print(f"{verdict}: {counted(len(recipes), 'instance')}, {counted(len(faults), 'fault')}")
+    with_gap = sum(r.name in records and records[r.name].status in ("best known", "open") for r in recipes)
+    if with_gap and not bounds:
+        note(f"note: --bounds also proves the bounds of the {counted(with_gap, 'instance')} with a gap again")
     if faults:
         raise typer.Exit(Exit.FAULT_FOUND)
 

@@ -14,7 +14,7 @@ from plp_data.formats.files import bare_name, display_name, read_bytes, write_fi
 from plp_data.formats.instances import instance_chunks
 from plp_data.formats.table_files import Layout
 from plp_data.formats.text import decode
-from plp_data.generators.parameters import checked_whole
+from plp_data.generators.parameters import checked_whole, optional_whole
 from plp_data.importing import capacities
 from plp_data.importing.bin_packing import read_packings
 from plp_data.importing.columns import NONE
@@ -63,6 +63,9 @@ def orders(
         typer.Option("--day-first/--month-first", help="How to read 01/02/2026.", show_default=False),
     ] = None,
     decimal: Annotated[str | None, typer.Option(metavar="point|comma", help="How to read 1.234.")] = None,
+    decimals: Annotated[
+        int | None, typer.Option("--round", help="Round quantities to so many decimals.")
+    ] = None,
     capacity: Annotated[str | None, typer.Option(metavar="NUMBER", help="The most for one period.")] = None,
     product_capacity: Annotated[
         list[str] | None, typer.Option(metavar="PRODUCT=NUMBER", help="The same for one product. Repeatable.")
@@ -95,6 +98,7 @@ def orders(
         columns={"id": order_id, "product": product, "demand": demand, "priority": priority, "due": due},
         header_row=header_row,
         decimal=checked_mark(decimal),
+        decimals=optional_whole("--round", decimals, 0, 12),
         day_first=day_first,
         low_is_urgent=low_is_urgent,
         priority_words=None if priority_words is None else priority_words.split(","),
@@ -112,6 +116,8 @@ def orders(
         )
         limits |= capacities.from_options(capacity, product_capacity or [], products, reading.decimal)
         instance = book.instance(_own_name(file), periods, limits)
+    listed = [f"{name or 'total'} {decimal_text(limit)}" for name, limit in limits.items()]
+    book.choices["capacities"] = ", ".join(listed[:8]) + ", ..." * (len(listed) > 8) or "none"
     if obstacle := closed_form_bound(instance).infeasible:
         units = f" (quantities times {book.scale:,})" * (book.scale > 1)
         note(f"warning: no plan can keep the capacities: {obstacle}{units}")

@@ -87,11 +87,22 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
             if cells and _END in cells[-1]:
                 if cells != [_END]:
                     raise InputError(f"line {number}: a quote is never closed; is the file truncated?")
+            elif skipped + records.line_num > number and _swallows_rows(record, separator):
+                last = skipped + records.line_num
+                raise InputError(
+                    f"lines {number} to {last}: stray quotes join these rows into one; remove them"
+                )
             elif any(cells):
                 yield Row(number, cells)
             number = skipped + records.line_num + 1
     except csv.Error as error:
         raise InputError(f"line {number}: not a table row ({error}); is a quote left open?") from None
+
+
+def _swallows_rows(record: list[str], separator: str) -> bool:
+    """A cell that holds a full row's separators for each of its line breaks, as between two ditto marks."""
+    each = len(record) - 1
+    return each > 1 and any(0 < cell.count("\n") * each == cell.count(separator) for cell in record)
 
 
 # A last line of our own: it ends up inside a cell only if a quote was left open.

@@ -1,12 +1,13 @@
 """Capacities from options and from a small table, in the order book's own units."""
 
+import unicodedata
 from collections.abc import Collection, Sequence
 from fractions import Fraction
 
 from plp_data.formats.files import read_bytes
 from plp_data.formats.table_files import Layout, read_table
 from plp_data.formats.tables import Row, column_key
-from plp_data.importing.columns import USUAL_NAMES
+from plp_data.importing.columns import USUAL_NAMES, plain_name
 from plp_data.importing.quantities import decimal_mark, looks_like_number, read_number
 from plp_data.model.errors import Faults, InputError, ParameterError, in_file, shown, suggestion
 
@@ -14,7 +15,7 @@ from plp_data.model.errors import Faults, InputError, ParameterError, in_file, s
 Capacities = dict[str | None, Fraction]
 _Entry = tuple[str, str | None, str]  # place, product, number
 
-_CAPACITY_NAMES = ("capacity", "dailycapacity", "limit", "max", "maximum", "kapazität")
+_CAPACITY_NAMES = ("capacity", "dailycapacity", "limit", "max", "maximum", "kapazitat", "maxperday")
 
 
 def from_options(
@@ -36,14 +37,21 @@ def from_table(path: str, products: Collection[str], mark: str | None) -> Capaci
     """A product and a capacity on each row, under any header. The product "total" is the total capacity."""
     with in_file(path):
         rows = read_table(read_bytes(path), lambda head: _header(head) is not None, Layout()).rows
-        start, product_column, capacity_column = _header(rows[:20]) or (0, 0, 1)
+        header = _header(rows[:20])
+        start, product_column, capacity_column = header or (0, 0, 1)
+        width = len(rows[start - 1].cells) if header else 2
         entries: list[_Entry] = []
         for row in rows[start:]:
-            name, number = (
-                (row.cells + [""] * (column + 1))[column] for column in (product_column, capacity_column)
-            )
+            if any(row.cells[width:]):
+                raise InputError(
+                    f'row {row.number}: more than {width} cells; name the columns "product" and "capacity", '
+                    "and put a number that holds the separator in quotes"
+                )
+            cells = row.cells + [""] * width
+            name, number = cells[product_column], cells[capacity_column]
             is_total = name not in products and column_key(name) in ("total", "all")
-            if number and (entries or start or is_total or name in products or looks_like_number(number)):
+            is_heading = not (header or entries or is_total or name in products or looks_like_number(number))
+            if number and not (is_heading and number.casefold() not in ("n/a", "-", "none")):
                 entries.append((f"row {row.number}", None if is_total else name, number))
         if not entries:
             raise InputError("found no capacities; expected a product and a number on each row")
@@ -53,7 +61,7 @@ def from_table(path: str, products: Collection[str], mark: str | None) -> Capaci
 def _header(rows: list[Row]) -> tuple[int, int, int] | None:
     """Where the data begins, and its two columns."""
     for position, row in enumerate(rows):
-        keys = list(map(column_key, row.cells))
+        keys = list(map(plain_name, row.cells))
         capacity = next((column for column, key in enumerate(keys) if key in _CAPACITY_NAMES), None)
         if capacity is not None and sum(map(bool, keys)) > 1:
             named = (column for column, key in enumerate(keys) if key in USUAL_NAMES["product"])
@@ -65,7 +73,10 @@ def _checked(entries: list[_Entry], products: Collection[str], mark: str | None)
     mark = decimal_mark(((place, number) for place, _, number in entries), mark)
     capacities: Capacities = {}
     faults = Faults()
+    spellings = {unicodedata.normalize("NFC", product): product for product in products}
     for place, name, text in entries:
+        if name is not None and name not in products:
+            name = spellings.get(unicodedata.normalize("NFC", name), name)
         number = read_number(text, mark)
         if name is not None and name not in products:
             hint = suggestion(name, products) if faults.has_room("") else ""
@@ -73,7 +84,7 @@ def _checked(entries: list[_Entry], products: Collection[str], mark: str | None)
         elif name in capacities:
             faults.add(f"{place}: a second capacity for {shown(name or 'the total')}; keep one")
         elif number is None or number < 0:
-            faults.add(f"{place}: expected a capacity of 0 or more, got {shown(text)}")
+            faults.add(f"{place}: expected a capacity of 0 or more, as in 2{mark}5, got {shown(text)}")
         else:
             capacities[name] = number
     faults.raise_any()

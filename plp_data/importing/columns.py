@@ -15,27 +15,29 @@ NONE = "none"
 _NAMES = {
     "demand": """
         demand quantity orderquantity orderqty quantityordered qtyordered orderedquantity orderedqty qty
-        unitquantity openquantity openqty menge auftragsmenge bestellmenge anzahl stuckzahl quantite
-        cantidad quantita quantidade aantal units pieces pcs volume
+        unitquantity openquantity openqty orderitemquantity quantitytoproduce confirmedquantity unitssold
+        menge auftragsmenge bestellmenge anzahl stuckzahl quantite cantidad quantita quantidade aantal
+        units pieces pcs volume
     """,
     "product": """
-        product productid productcode productnumber productno productkey sku stockcode item itemid
-        itemcode itemnumber itemno material materialnumber materialno matnr article articleno part
-        partnumber partno productname itemname producttype produkt artikel artikelnummer artikelnr produit
-        producto prodotto produto
+        product productid productcode productnumber productno productkey sku stockcode itemid itemcode
+        itemnumber itemno material materialnumber materialno matnr article articleno part partnumber
+        partno artikel artikelnummer artikelnr item productname itemname producttype produkt produit
+        producto prodotto produto itemtype articulo
     """,
     "priority": """
         priority orderpriority prio urgency prioritat priorite prioridad priorita prioridade
     """,
     "due": """
-        due duedate datedue deadline deliverydate requesteddeliverydate requireddate requesteddate
-        promiseddate promisedate needbydate needby shipdate shipby liefertermin lieferdatum termin
-        falligkeit echeance datedelivraison fechadeentrega orderdate invoicedate date datum
+        due duedate datedue deadline deliverydate delivdate requestedshipdate requesteddeliverydate
+        requireddate requesteddate promiseddate promisedate needbydate needby scheduleddate shipdate
+        shipby liefertermin lieferdatum termin falligkeit echeance datedelivraison fechadeentrega
+        orderdate invoicedate date datum
     """,
     "id": """
         id orderid order orderno ordernumber ordernr ordernum salesorderid salesorder salesordernumber
-        workorder purchaseorderid ponumber invoiceno invoice auftrag auftragsnummer auftragsnr
-        bestellnummer commande pedido ordine job jobid name
+        salesdocument workorder purchaseorderid ponumber invoiceno invoice auftrag auftragsnummer
+        auftragsnr bestellnummer commande pedido ordine job jobid reference name
     """,
 }
 USUAL_NAMES = {role: names.split() for role, names in _NAMES.items()}
@@ -54,7 +56,7 @@ class Columns(NamedTuple):
         )
 
 
-def _key(name: str) -> str:
+def plain_name(name: str) -> str:
     """Without case, punctuation, accents and a unit in brackets."""
     return column_key(unicodedata.normalize("NFKD", _UNIT.sub("", name[:200])))
 
@@ -63,8 +65,8 @@ def _named(cells: list[str], role: str, wanted: str | None) -> list[int]:
     """The positions of the surest name for a role, or of the name that the user gave."""
     if wanted is not None and (exact := [p for p, cell in enumerate(cells) if cell == wanted.strip()]):
         return exact
-    keys = list(map(_key, cells[:1000]))
-    for name in USUAL_NAMES[role] if wanted is None else filter(None, [_key(wanted)]):
+    keys = list(map(plain_name, cells[:1000]))
+    for name in USUAL_NAMES[role] if wanted is None else filter(None, [plain_name(wanted)]):
         if name in keys:
             return [position for position, key in enumerate(keys) if key == name]
     return []
@@ -98,6 +100,8 @@ def find_columns(rows: list[Row], wanted: Mapping[str, str | None], header_row: 
             positions[role] = number - 1
             continue
         found = _named(header.cells, role, name) if header else []
+        if header and name is None and role in ("priority", "due", "id"):
+            found = [position for position in found if _has_values(rows, header, position)]
         if len(found) > 1:
             both = " and ".join(str(position + 1) for position in found)
             raise InputError(
@@ -115,6 +119,10 @@ def find_columns(rows: list[Row], wanted: Mapping[str, str | None], header_row: 
             f"give a name or number with {options}{single}"
         )
     return Columns(header, positions)
+
+
+def _has_values(rows: list[Row], header: Row, position: int) -> bool:
+    return any(row.number > header.number and any(row.cells[position : position + 1]) for row in rows)
 
 
 def _is_settled(role: str, positions: dict[str, int], wanted: Mapping[str, str | None]) -> bool:
@@ -141,10 +149,11 @@ def _header(rows: list[Row], wanted: Mapping[str, str | None], header_row: int |
         cells = row.cells if number is None else row.cells[max(number - 1, 0) : number]
         if sum(map(bool, row.cells)) > (number is None) and any(map(looks_like_number, cells)):
             above = head[position - 1] if position else None
-            # A first row whose quantity is unusable is data all the same, and must not vanish as a header.
-            return (
-                None
-                if above and sum(map(bool, above.cells)) > 1 and any(map(looks_like_number, above.cells))
-                else above
-            )
+            return None if above and _may_be_data(above, number) else above
     return best
+
+
+def _may_be_data(row: Row, demand_column: int | None) -> bool:
+    """A first row whose quantity is unusable is an order all the same, and must not vanish as a header."""
+    lacks_quantity = demand_column is not None and not any(row.cells[demand_column - 1 : demand_column])
+    return sum(map(bool, row.cells)) > 1 and (lacks_quantity or any(map(looks_like_number, row.cells)))

@@ -9,7 +9,7 @@ import attrs
 
 from plp_data.formats.spreadsheets import unguarded
 from plp_data.formats.table_files import Layout, read_table
-from plp_data.formats.tables import Row, column_key
+from plp_data.formats.tables import Row
 from plp_data.importing import urgency
 from plp_data.importing.capacities import Capacities
 from plp_data.importing.columns import USUAL_NAMES, Columns, find_columns, header_fit
@@ -18,7 +18,9 @@ from plp_data.model.errors import SHOWN_FAULTS, InputError, LimitError, counted,
 from plp_data.model.instance import Instance, Order, Product
 from plp_data.model.limits import MAX_DEMAND
 
-_TOTAL_WORDS = {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "gesamtergebnis"}
+_TOTAL = re.compile(r"\b((grand |sub)?totals?|sum|summe|gesamt|(gesamt)?ergebnis)\b:?", re.IGNORECASE)
+_RULER = re.compile(r"[-=_+|]{5,}")
+_NO_DATE = re.compile(r"00[-/.0]{6,8}")
 _PLACEHOLDERS = {"#n/a", "#ref!", "#value!", "#name?", "null", "nan"}
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
@@ -31,6 +33,7 @@ class Reading:
     columns: dict[str, str | None] = attrs.Factory(dict)
     header_row: int | None = None
     decimal: str | None = None
+    decimals: int | None = None
     day_first: bool | None = None
     low_is_urgent: bool = False
     priority_words: Sequence[str] | None = None
@@ -65,13 +68,18 @@ def read_order_book(data: bytes, reading: Reading) -> OrderBook:
         raise InputError("the table is empty")
     columns = find_columns(table.rows, wanted, reading.header_row)
     rows = [row for row in table.rows if columns.header is None or row.number > columns.header.number]
+    rows = [row for row in rows if not _RULER.fullmatch("".join(row.cells))]
     choices = table.choices | {"header": f"row {columns.header.number}" if columns.header else "none"}
     choices |= {
         role: columns.describe(role) for role in ("id", "product", "demand") if role in columns.positions
     }
+    width = len(columns.header.cells) if columns.header and "separator" in choices else 0
+    if short := [row.number for row in rows if len(row.cells) < width]:
+        choices["short rows"] = f"{len(short):,} with fewer cells than the header, such as row {short[0]}"
     skipped = _misshapen(rows, columns, delimited="separator" in choices)
     rows = [row for row in rows if row.number not in skipped]
     quantities = _quantities(rows, columns, reading, skipped)
+    skipped |= _lines_of_totals([row for row in rows if row.number in quantities], columns, quantities)
     rows = [row for row in rows if row.number not in skipped]
     priorities, negated = _priorities(rows, columns, reading, skipped, choices)
     rows = [row for row in rows if row.number not in skipped]
@@ -105,9 +113,12 @@ def _name(row: Row, columns: Columns, role: str) -> str:
 
 
 def _misshapen(rows: list[Row], columns: Columns, *, delimited: bool) -> dict[int, str]:
-    """Rows that are no order: without a product, with shifted cells, or a line of totals."""
+    """Rows that are no order: without a product, or with shifted cells."""
     reasons = {}
-    width = len(columns.header.cells) if columns.header and delimited else None
+    width = None
+    if columns.header and delimited:
+        width = max(position for position, cell in enumerate(columns.header.cells) if cell) + 1
+        width = max(width, *(position + 1 for position in columns.positions.values()))
     for row in rows:
         product = _name(row, columns, "product")
         if "product" in columns.positions and (not product or product.casefold() in _PLACEHOLDERS):
@@ -116,10 +127,6 @@ def _misshapen(rows: list[Row], columns: Columns, *, delimited: bool) -> dict[in
             reasons[row.number] = (
                 f"more cells than the header's {width}, as if text with a separator lacks quotes"
             )
-        elif column_key(next(filter(None, row.cells))) in _TOTAL_WORDS and not all(
-            _cell(row, columns, role) for role in columns.positions
-        ):
-            reasons[row.number] = "a line of totals"
     return reasons
 
 
@@ -130,13 +137,32 @@ def _quantities(
     mark = decimal_mark(((f"row {number}", cell) for number, cell in cells.items()), reading.decimal)
     quantities = {}
     for number, cell in cells.items():
-        if (quantity := read_number(cell, mark)) is not None and quantity > 0:
+        quantity = read_number(cell, mark)
+        if quantity is not None and reading.decimals is not None:
+            quantity = round(quantity, reading.decimals)
+        if quantity is not None and quantity > 0:
             quantities[number] = quantity
         else:
             skipped[number] = (
                 f"the quantity must be a number above 0, got {shown(cell)}" if cell else "no quantity"
             )
     return quantities
+
+
+def _lines_of_totals(rows: list[Row], columns: Columns, quantities: dict[int, Fraction]) -> dict[int, str]:
+    """A row that says "total", and has the sum of the rows above it or lacks an order's cells."""
+    found = {}
+    overall = group = Fraction(0)
+    for row in rows:
+        quantity = quantities[row.number]
+        gappy = not all(_cell(row, columns, role) for role in columns.positions)
+        first = next(filter(None, row.cells))
+        is_sum = quantity in (overall, group) and _TOTAL.search(f"{first}\n{_cell(row, columns, 'product')}")
+        if is_sum or (gappy and _TOTAL.fullmatch(first)):
+            found[row.number], group = "a line of totals", Fraction(0)
+        else:
+            overall, group = overall + quantity, group + quantity
+    return found
 
 
 def _priorities(
@@ -147,6 +173,7 @@ def _priorities(
         choices["priority"] = "equal for all"
         return {row.number: 0 for row in rows}, False
     cells = {row.number: _cell(row, columns, role) for row in rows}
+    cells = {number: "" if _NO_DATE.fullmatch(cell) else cell for number, cell in cells.items()}
     texts: dict[str, str] = {}
     for number, cell in cells.items():
         if cell:
@@ -186,7 +213,7 @@ def _check_demands(quantities: dict[int, Fraction], scale: int) -> None:
     if quantities[largest] * scale > MAX_DEMAND:
         finest = max(quantities, key=lambda number: quantities[number].denominator)
         cause = (
-            f", once scaled for the {len(str(scale)) - 1} decimals in row {finest}; round those"
+            f", once scaled for the {len(str(scale)) - 1} decimals in row {finest}; use --round"
             if scale > 1
             else ""
         )

@@ -12,11 +12,11 @@ from plp_data.model.limits import MAX_PRIORITY
 
 # The most urgent first; the words of one entry mean the same.
 _USUAL_WORDS = (
-    "critical kritisch",
+    "critical c kritisch",
     "urgent highest veryhigh dringend",
-    "high hoch",
-    "medium med normal standard mittel",
-    "low niedrig",
+    "high h hoch",
+    "medium m med normal standard mittel",
+    "low l niedrig",
     "lowest verylow",
     "notspecified none",
 )

@@ -1,5 +1,6 @@
 """Matching a plan's entries to an instance's orders."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
@@ -141,7 +142,7 @@ def _rows_of(instance: Instance, ids: Sequence[str], place: Place, faults: Fault
 
 def _plain_spelling(order: str) -> Decimal | str:
     number = parse_decimal(order.strip())
-    return order.strip() if number is None else number
+    return unicodedata.normalize("NFC", order.strip()) if number is None else number
 
 
 def _match_respelled(instance: Instance, ids: Sequence[str], rows: Ints) -> list[int]:

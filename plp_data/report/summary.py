@@ -10,7 +10,7 @@ from plp_data.benchmark.records import RunRecord, Settings
 
 
 class Cell(NamedTuple):
-    """Medians over seeds. A run without a plan counts as infinitely bad."""
+    """The median run over the seeds. A run without a plan counts as infinitely bad."""
 
     violations: float
     objective: float
@@ -42,10 +42,13 @@ def median(values: Iterable[float]) -> float | None:
 
 
 def _cell(runs: list[RunRecord]) -> Cell:
-    def middle(values: Iterable[float | None]) -> float:
-        return statistics.median(math.inf if value is None else value for value in values)
-
-    return Cell(middle(run.violation_count for run in runs), middle(run.objective for run in runs))
+    """Whole runs are ordered, or the low objective of an infeasible one would pull the median down."""
+    ordered = sorted(
+        Cell(math.inf, math.inf) if run.objective is None else Cell(run.violation_count or 0, run.objective)
+        for run in runs
+    )
+    lower, upper = ordered[(len(runs) - 1) // 2], ordered[len(runs) // 2]
+    return Cell((lower.violations + upper.violations) / 2, (lower.objective + upper.objective) / 2)
 
 
 def standing(cells: Sequence[Cell]) -> tuple[int, float, float]:

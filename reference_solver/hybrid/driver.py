@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 DEFAULT_SECONDS = 10.0
 # Steps of the exact solver that take about half a second.
 _EXACT_STEPS = 1_000_000
+_SET_UP_SCORINGS = 40
 _BOUND_SHARE, _CUT_SHARE, _PACKING_SHARE = 0.04, 0.2, 0.4
 
 
@@ -36,7 +37,9 @@ def search(run: Run, *, threads: int = 1) -> None:
     # A tiny instance with no feasible plan is not worth compiling for.
     if run.should_stop() or instance.periods == 1 or (run.proven_infeasible and instance.k < 14):
         return
-    anneal(run, Design(), threads)
+    # Setting up a search takes about as long as this many scorings, and cannot be stopped.
+    if run.remaining() > _SET_UP_SCORINGS * run.scoring_seconds:
+        anneal(run, Design(), threads)
 
 
 def construct(run: Run, design: Design) -> None:

@@ -203,4 +203,5 @@ def test_a_submission_gets_a_row_for_every_instance(run, tmp_path):
         "rightly infeasible",
         *["missing"] * 3,
     ]
-    assert run("score", "plans", "plans", "--json").json["counts"]["optimal"] == 17
+    (folder / "tiny-04.solution.json").rename(folder / "anything.txt")
+    assert run("score", "plans", "plans", "--json").json["counts"]["optimal"] == 18

@@ -83,6 +83,7 @@ def test_columns_by_number_keep_the_first_row_of_a_file_without_a_header(load):
         (["1.234", "0.5"], [], [1234, 500], 1000),
         (["1.234", "1.234.567"], [], [1234, 1234567], 1),
         (["1 234", "1'000", "12,34,567"], [], [1234, 1000, 1234567], 1),
+        (["0.30000000000000004", "7"], ["--round", 3], [3, 70], 10),
         (["1.234"], ["--decimal", "comma"], [1234], 1),
         (["0.1", "0.2", "1.5E+03", "3.00"], [], [1, 2, 15000, 30], 10),
     ],
@@ -109,6 +110,11 @@ def test_quantities_are_read_and_scaled_exactly(load, values, options, demands, 
         ("due", ["9-Jan-26", "February 1, 2026", "3. Okt 2026"], []),
         ("due", ["20251231", "20260101", "20260201"], []),
         ("due", ["31122025", "15012026", "01022026"], []),
+        ("due", ["12282026", "1052027", "00.00.0000"], []),
+        ("due", ["Dec-26", "Jan-27", "Mar 2027"], []),
+        ("due", ["52.2026", "01.2027", "KW 10/2027"], []),
+        ("prio", ["C", "H", "L"], []),
+        ("prio;due", [";2026-01-01", ";2026-01-02", ";2026-01-03"], []),
         ("deadline", ["8", "16", "100"], []),
     ],
 )
@@ -125,6 +131,11 @@ def test_urgency_falls_from_row_to_row(load, name, values, options):
         (urgencies("due", ["01/02/2026", "02/01/2026"]), "--day-first"),
         (urgencies("priority", ["Rush", "Low"]), "--priority-words"),
         ("item,qty,Qty\nA,1,2\n", "--demand 2"),
+        ('item,note,qty\nA,",1\nB,x,2\nC,",3\n', "stray quotes"),
+        ("item,qty\nA,10\nA,5\nA Total,15\n", "row 4: a line of totals"),
+        ("item,qty,\nA,1,200\nB,2,\n", "row 2: more cells"),
+        (urgencies("due", ["26-12-28", "27-02-01"]), "year first"),
+        (urgencies("due", ["26 Dec", "3 Jan"]), "a date"),
         ("thing,qty\nA,1\n", "--product"),
         (column("qty", ["0.30000000000000004", "7"]), "round"),
         (b"\xd0\xcf\x11\xe0", ".xlsx"),
@@ -160,6 +171,14 @@ def test_capacities_are_in_the_users_units(load, tmp_path):
     assert (instance.capacity, instance.products) == (90, (("A", 25), ("B", 30)))
     assert "no plan can keep" in load(book, "--capacity", 1)[0].err
     assert load(book, "--product-capacity", "C=3")[0].code == 2
+    (tmp_path / "limits").write_text("Material,Plant,Capacity (kg)\nA,1000,7\n")
+    assert load(book, "--capacities", "limits")[1].products[0].capacity == 70
+    (tmp_path / "limits").write_text("Material,Plant,Most\nA,1000,7\n")
+    assert load(book, "--capacities", "limits")[0].code == 3
+
+
+def test_a_line_number_called_item_does_not_win_over_the_material(load):
+    assert load("Item|Material|Qty\n-----------\n10|Bolt|1\n")[1].orders == (("row 3", 1, 0, "Bolt"),)
 
 
 def test_a_workbook_gives_its_order_sheet_with_typed_cells(load, tmp_path):

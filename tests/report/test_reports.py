@@ -86,6 +86,11 @@ def test_the_ranking_is_by_missing_plans_then_violations_then_medians():
     ]
 
 
+def test_an_infeasible_run_does_not_pull_the_median_down():
+    summary = campaign({"a": [[(0, 0.6), (0, 1.0), (1, 0.5)]] * 2, "b": [[(0, 0.6), (0, 0.9), (0, 0.9)]] * 2})
+    assert (summary.solvers, summary.cells["a"][0]) == (["b", "a"], (0, 1.0))
+
+
 def test_relative_gaps_leave_out_references_of_zero():
     assert gap_table(SUMMARY).rows[0] == [NAMES[1], "2", "0.150000", "100.00%", "0.250000", "100.00%"]
 
