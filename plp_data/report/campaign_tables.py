@@ -34,8 +34,8 @@ def ranking_table(summary: Summary) -> Table:
         rows.append([solver, str(rank), str(unplanned), f"{violations:g}", _text(objective), *figures])
     header = ["solver", "rank", "no plan", "violations", "objective", "feasible", "best on", "seconds"]
     caption = (
-        "Each instance counts with its median run. Solvers rank by instances without a plan, then by violations "
-        "in all, then by the mean objective. Feasible is a share of runs; seconds is the median run."
+        "Each instance counts with its median run. Solvers rank by instances without a plan, then by "
+        "violations in all, then by the mean objective. Feasible is a share of runs; seconds is a median."
     )
     return Table("Ranking", caption, header, rows)
 
