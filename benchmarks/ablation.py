@@ -35,7 +35,8 @@ GROUPS = {
     "Medium": random_instances((150, 20, 6), (220, 20, 5), (300, 20, 7), (400, 30, 3)),
     "Large": random_instances((1000, 60, 3), (2000, 35, 12), (2500, 70, 8), (3000, 40, 15)),
     "Planted": [
-        plp_data.generate_planted(k=1200, n=40, m=6, band=band, seed=5000).instance for band in (3, 5)
+        plp_data.generate_planted(k=900, n=30, m=6, band=4, avg_demand=150, seed=seed).instance
+        for seed in range(5000, 5006)
     ],
 }
 

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 
 from plp_data.benchmark.jobs import Attempt, Job, attempt
 from plp_data.model.errors import ParameterError, printable
-from plp_data.model.extras import require_extra
 
 Key = TypeVar("Key")
 
@@ -39,7 +38,6 @@ def run_on_cluster(
     jobs: Iterator[tuple[Key, Job]], address: str, note: Callable[[str], None]
 ) -> Generator[tuple[Key, Attempt], None, None]:
     """Instances and plans travel through the scheduler. A job whose worker dies is given to another."""
-    require_extra("cluster", "--scheduler")
     from distributed import Client, as_completed
 
     try:

@@ -26,6 +26,7 @@ COMMANDS = (
     "import",
     "export",
 )
+_CLOSED_PIPE = 141  # what a shell reports for SIGPIPE
 
 
 def _print_version(wanted: bool) -> None:
@@ -73,6 +74,9 @@ def main(arguments: list[str] | None = None) -> None:
             app(args=arguments, prog_name="plp-data")
         finally:
             sys.stdout.flush()
+    except SystemExit as stop:
+        # Typer ends with 1 when the reader of our output has gone, and 1 would mean a fault was found.
+        sys.exit(_CLOSED_PIPE if isinstance(stop.__context__, BrokenPipeError) else stop.code)
     except PLPError as error:
         note(f"error: {error}")
         sys.exit(Exit.BAD_FILE if isinstance(error, InputError) else Exit.USAGE)
@@ -84,4 +88,4 @@ def main(arguments: list[str] | None = None) -> None:
             note(f"error: {error}")
         # Keeps Python from failing again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(Exit.BAD_FILE)
+        sys.exit(_CLOSED_PIPE if isinstance(error, BrokenPipeError) else Exit.BAD_FILE)

@@ -25,6 +25,7 @@ from plp_data.generators.parameters import checked_whole, optional_whole
 from plp_data.judging.command import require_program, split_command
 from plp_data.judging.processes import unwinding_on_termination
 from plp_data.model.errors import ParameterError, counted, printable, shown
+from plp_data.model.extras import require_extra
 from plp_data.report.campaign_tables import ranking_table
 from plp_data.report.summary import summarise
 
@@ -77,6 +78,7 @@ def command(
         run_locally, processes=checked_whole("--jobs", 1 if jobs is None else jobs, 1, 4096)
     )
     if scheduler is not None:
+        require_extra("cluster", "--scheduler")
         execute = partial(run_on_cluster, address=scheduler, note=note)
     members = members_of(selector)
     settings = Settings(

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING
 
 from plp_data.generators.parameters import checked_whole
-from plp_data.judging.exact import solve_exactly
+from plp_data.judging.exact import MAX_EXACT_ORDERS, solve_exactly
 from reference_solver.bounds import strong_bound
 from reference_solver.construction import cut_each_product, sort_and_cut
 from reference_solver.hybrid.budget import Budget
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from reference_solver.hybrid.annealer import Annealer
 
 DEFAULT_SECONDS = 10.0
-# Steps of the exact solver that take about half a second.
-_EXACT_STEPS = 1_000_000
+# The exact solver cannot be stopped, so it gets no more steps than take about a second.
+_EXACT_STEPS = 2_000_000
 _SET_UP_SCORINGS = 40
 _BOUND_SHARE, _CUT_SHARE, _PACKING_SHARE = 0.04, 0.2, 0.4
 
@@ -31,11 +31,15 @@ def search(run: Run, *, threads: int = 1) -> None:
     if run.time_limit is None and run.iteration_limit is None:
         run.time_limit = DEFAULT_SECONDS
     run.offer(sort_and_cut(instance))
-    if not run.solved and instance.k < 14 and 3**instance.k * min(instance.n, instance.k) <= _EXACT_STEPS:
+    if not run.solved and _is_tiny(run):
         _solve_exactly(run)
     construct(run, Design())
     # A tiny instance with no feasible plan is not worth compiling for.
-    if run.should_stop() or instance.periods == 1 or (run.proven_infeasible and instance.k < 14):
+    if (
+        run.should_stop()
+        or instance.periods == 1
+        or (run.proven_infeasible and instance.k <= MAX_EXACT_ORDERS)
+    ):
         return
     # Setting up a search takes about as long as this many scorings, and cannot be stopped.
     if run.remaining() > _SET_UP_SCORINGS * run.scoring_seconds:
@@ -55,6 +59,14 @@ def _within(run: Run, share: float) -> Callable[[], bool]:
     """A test for the end of a step that may take this share of the time."""
     kept_back = 0 if run.time_limit is None else (1 - share) * run.remaining()
     return lambda: run.should_stop() or run.remaining() < kept_back
+
+
+def _is_tiny(run: Run) -> bool:
+    k, n = run.instance.k, run.instance.n
+    if k > MAX_EXACT_ORDERS:
+        return False
+    # The first and the last period take next to no time.
+    return bool(3**k * (min(n, k) - 2) <= _EXACT_STEPS * min(max(run.remaining() / 3, 0.1), 1))
 
 
 def _solve_exactly(run: Run) -> None:

@@ -204,4 +204,4 @@ def test_a_submission_gets_a_row_for_every_instance(run, tmp_path):
         *["missing"] * 3,
     ]
     (folder / "tiny-04.solution.json").rename(folder / "anything.txt")
-    assert run("score", "plans", "plans", "--json").json["counts"]["optimal"] == 18
+    assert run("score", "plans", "plans", "--json").json["counts"]["optimal"] == 17
