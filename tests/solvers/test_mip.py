@@ -11,6 +11,7 @@ import pulp
 import pytest
 from support import FIVE_ORDERS, as_instance, case_name, cases, naive_score
 
+from plp_data.evaluation.bounds import closed_form_bound
 from plp_data.model.errors import LimitError, ParameterError
 from plp_data.model.instance import Instance, Product
 from plp_data.model.objective import Objective
@@ -136,7 +137,7 @@ def test_a_crash_is_reported(in_worker):
 def test_a_claim_that_a_plan_contradicts_is_withheld(in_worker):
     in_worker("self.addRow(1, 1, 0, [], [])", "real(self)")
     result = solve(hard(), "mip")
-    assert (result.status, result.lower_bound) == ("feasible", 0)
+    assert (result.status, result.lower_bound) == ("feasible", closed_form_bound(hard()).value)
     assert "withheld" in result.notes[0]
 
 
@@ -175,4 +176,4 @@ def test_the_exported_optimum_is_the_true_one(run, five, tmp_path, ending, kind)
 
 
 def test_export_refuses_an_unknown_ending(run, five):
-    assert ".lp or .mps" in run("export", five, "-o", "model.txt").err
+    assert ".lp, .mps" in run("export", five, "-o", "model.txt").err
