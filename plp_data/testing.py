@@ -2,7 +2,7 @@
 
 Both take these settings:
 
-- `examples` (300) and `seed` (0): how many instances are drawn, and which.
+- `examples` (400) and `seed` (0): how many instances are drawn, and which.
 - `max_orders` (6), `max_periods` (4) and `max_demand` (10^12).
 - `kind` and `weights`: fix the objective, for code that supports only one. Left out, they vary.
 """

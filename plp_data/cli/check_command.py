@@ -39,7 +39,7 @@ def command(
         ),
     ],
     exact: Annotated[bool, typer.Option("--exact", help="Also demand the optimum.")] = False,
-    examples: Annotated[int, typer.Option(help="Instances to draw.")] = 300,
+    examples: Annotated[int, typer.Option(help="Instances to draw.")] = 400,
     seed: Annotated[int, typer.Option(help="Chooses the instances, and fills {seed}.")] = 0,
     time_limit: Annotated[
         float,

@@ -29,7 +29,7 @@ from plp_data.model.solution import Solution
 
 Solver = Callable[[Instance], Any]
 
-EXAMPLES, MAX_ORDERS, MAX_PERIODS = 300, 6, 4
+EXAMPLES, MAX_ORDERS, MAX_PERIODS = 400, 6, 4
 ORACLE_ORDERS = 10
 _KNIFE_EDGE_ORDERS = 8
 # A solver that computes in doubles cannot tell plans apart that are closer than this.
@@ -144,13 +144,33 @@ def _trials(draw: st.DrawFn, settings: Settings) -> _Trial:
     if perfect:
         instance = draw(strategies.perfect_cases(**shape)).instance
     else:
-        # A solver in floating point cannot be exact where demands of 10^12 differ by 1.
-        irregular = not settings.exact
-        instance = draw(strategies._instances(strategies._shape(shape), feasible=False, irregular=irregular))
+        exact_kinds = st.one_of(_regular(shape), *_crowded(settings))
+        instance = draw(exact_kinds if settings.exact else strategies.instances(**shape))
         if settings.exact and settings.weights is None and instance.k <= _KNIFE_EDGE_ORDERS:
             factor = draw(st.sampled_from([None, Fraction(49, 50), Fraction(51, 50)]))
             instance = near_a_tie(instance, factor) if factor else instance
     return _Trial(instance, perfect, draw(st.sampled_from([None, None, None, None, *DISGUISES])))
+
+
+def _regular(shape: Any) -> st.SearchStrategy[Instance]:
+    """Huge demands only as multiples: floating point cannot be exact where demands of 10^12 differ by 1."""
+    return strategies._instances(strategies._shape(shape), feasible=False, irregular=False)
+
+
+def _crowded(settings: Settings) -> list[st.SearchStrategy[Instance]]:
+    """Many orders, where rounding or a product's capacity most often decides the optimum."""
+    periods = min(settings.max_periods, 3)
+    shape = settings.shape() | {"min_orders": min(settings.max_orders, MAX_ORDERS)}
+    rounding = shape | {
+        "min_periods": periods,
+        "max_demand": min(settings.max_demand, 9),
+        "tightness": "unlimited",
+    }
+    limited = shape | {"min_periods": min(periods, 2), "max_periods": periods, "tightness": "tight"}
+    return [
+        strategies.instances(**rounding),
+        _regular(limited).map(lambda instance: instance.replace(capacity=None)),
+    ]
 
 
 def _truth(instance: Instance, *, perfect: bool, most: int = ORACLE_ORDERS) -> tuple[Knowledge, Case]:
