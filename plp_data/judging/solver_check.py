@@ -159,6 +159,8 @@ def _regular(shape: Any) -> st.SearchStrategy[Instance]:
 
 def _crowded(settings: Settings) -> list[st.SearchStrategy[Instance]]:
     """Many orders, where rounding or a product's capacity most often decides the optimum."""
+    if settings.max_orders < 5:  # small searches are for shrinking, which a least size would hinder
+        return []
     periods = min(settings.max_periods, 3)
     shape = settings.shape() | {"min_orders": min(settings.max_orders, MAX_ORDERS)}
     rounding = shape | {
