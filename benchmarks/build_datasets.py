@@ -26,7 +26,7 @@ INDUSTRIAL_K = [79, 83, 87, 92, 96, 101, 106, 112, 117, 123, 129, 136, 143, 150]
 INDUSTRIAL_K += [158, 166, 174, 183, 192, 202, 212, 223, 234, 948, 1175, 1288, 1585]
 INDUSTRIAL_M = [8, 8, 6, 8, 8, 7, 7, 6, 7, 7, 8, 4, 6, 8, 5, 8, 8, 4, 7, 8, 8, 5, 8, 7, 7, 7, 7]
 # Level products, periods, orders for each period and product, band, typical demand, sparse products.
-GRADES = {"easy": (5, 20, 5, 3, 40, 2), "medium": (5, 30, 5, 4, 80, 2), "hard": (6, 40, 4, 5, 1000, 3)}
+GRADES = {"easy": (5, 20, 5, 3, 40, 2), "medium": (5, 30, 5, 4, 80, 2), "hard": (6, 40, 4, 5, 4000, 3)}
 
 
 def recipe(name: str, generator: str, split: str = "test", grade: str | None = None, **arguments) -> Recipe:
@@ -59,7 +59,8 @@ def planted() -> Iterator[Recipe]:
         for place, number in enumerate(islice(numbers, 10)):
             n, lumpy = periods + place // 2 * periods // 10, sparse * (place % 2)
             k = n * level * per_cell + n * max(lumpy - 1, 0)
-            shape = {"band": band, "avg_demand": demand, "sparse": lumpy, "patterns": 8 * (place >= 8)}
+            patterns = 0 if place < 8 else 25 if grade == "hard" else 8
+            shape = {"band": band, "avg_demand": demand, "sparse": lumpy, "patterns": patterns}
             sizes = {"k": k, "n": n, "m": level + lumpy}
             yield recipe(f"planted/{number:02}", "planted", grade=grade, seed=4000 + number, **sizes, **shape)
 
