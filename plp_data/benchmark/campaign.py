@@ -12,7 +12,7 @@ from plp_data.benchmark.jobs import Attempt, Job, trace_of
 from plp_data.benchmark.records import InstanceMark, RunRecord, Settings
 from plp_data.catalog.assessment import assess
 from plp_data.catalog.members import Member
-from plp_data.formats.score_report import score_fields
+from plp_data.formats.score_report import ROW_FIGURES, score_fields
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import float_below
@@ -23,7 +23,6 @@ Key = tuple[int, int, int]
 Ticket = tuple[Key, Instance]
 Executor = Callable[[Iterator[tuple[Ticket, Job]]], Generator[tuple[Ticket, Attempt], None, None]]
 
-_FIGURES = ("feasible", "violation_count", "objective", "objective_exact", "g1", "g2", "g3", "inversions")
 _TABLE_SECONDS = 10
 
 
@@ -88,7 +87,7 @@ def _finish(folder: Path, settings: Settings, key: Key, instance: Instance, atte
         n=instance.n,
         m=instance.m,
         outcome=attempt.failure or ("plan" if assessment.score else "no plan"),
-        **{figure: figures[figure] for figure in _FIGURES},
+        **{figure: figures[figure] for figure in ROW_FIGURES},
         best_known=None if known is None or known.best is None else float(known.best),
         lower_bound=float_below(known.lower_bound if known else assessment.bound.value),
         claimed_status=None if attempt.solution is None else solution.status,

@@ -11,15 +11,14 @@ from plp_data.catalog.submissions import match_files
 from plp_data.cli.options import chosen_objective
 from plp_data.cli.output import Exit, note, print_json, print_table
 from plp_data.cli.progress import progress_bar
-from plp_data.formats.score_report import score_fields
+from plp_data.formats.score_report import ROW_FIGURES, score_fields
 from plp_data.formats.solutions import read_solution
 from plp_data.formats.spreadsheets import csv_chunks
 from plp_data.model.errors import InputError, counted, printable
 from plp_data.model.solution import Solution
 
-_FIGURES = ("feasible", "violation_count", "objective", "objective_exact", "g1", "g2", "g3", "inversions")
 _COLUMNS = (
-    *("instance", "result", *_FIGURES, "best", "gap_to_best", "relative_gap_to_best"),
+    *("instance", "result", *ROW_FIGURES, "best", "gap_to_best", "relative_gap_to_best"),
     *("lower_bound", "gap_to_bound", "relative_gap_to_bound", "file", "detail"),
 )
 # The first of these that any row has decides the exit code.
@@ -78,7 +77,7 @@ def _row(
         return {"result": "broken", "file": str(files[0]), "detail": f"{error.file}: {error.faults[0]}"}
     assessment = assess(instance, solution, chosen_objective(instance.objective, kind, weights))
     fields, record = score_fields(assessment.score), assessment.record
-    row = {key: fields[key] for key in _FIGURES} | {"file": str(files[0])}
+    row = {key: fields[key] for key in ROW_FIGURES} | {"file": str(files[0])}
     row["result"], row["detail"] = _result(assessment, solution)
     if record is not None:
         row |= {

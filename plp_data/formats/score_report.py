@@ -12,6 +12,8 @@ from plp_data.model.numbers import fraction_text
 from plp_data.model.objective import Objective
 
 FORMAT = "plp-score/1"
+# The fields of a score that a table gives a column each.
+ROW_FIGURES = ("feasible", "violation_count", "objective", "objective_exact", "g1", "g2", "g3", "inversions")
 
 
 def capacity_json(capacity: Capacity) -> int | float | None:
