@@ -2,7 +2,7 @@
 
 import math
 import re
-from decimal import Context, Decimal, Inexact, InvalidOperation
+from decimal import ROUND_FLOOR, Context, Decimal, Inexact, InvalidOperation
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
@@ -87,9 +87,28 @@ def decimal_text(number: int | Fraction) -> str | None:
 
 
 def float_below(number: Fraction) -> float:
-    """The nearest float that is not above `number`, so that a lower bound stays one."""
+    """The nearest float that is not above `number`, in binary or as printed, so that a lower bound stays one."""
     nearest = float(number)
-    return nearest if nearest <= number else math.nextafter(nearest, -math.inf)
+    # Its shortest decimal, which JSON and CSV hold, can lie above a float.
+    while nearest > number or Fraction(repr(nearest)) > number:
+        nearest = math.nextafter(nearest, -math.inf)
+    return nearest
+
+
+def bound_text(value: Fraction) -> str:
+    """Nine digits, rounded down, so that a lower bound stays one."""
+    floor = Context(prec=9, rounding=ROUND_FLOOR).divide(Decimal(value.numerator), Decimal(value.denominator))
+    return f"{float(floor):.9g}"
+
+
+def certified_gap(value: Fraction, bound: Fraction) -> float:
+    """1 - bound / value: the share of a score that the bound does not account for."""
+    return float(1 - bound / value) if value else 0.0
+
+
+def gap_text(gap: float) -> str:
+    """A percentage with two decimals, or as many as it takes not to show 0 for what is not."""
+    return f"{100 * gap:.2g}%" if 0 < abs(gap) < 1e-4 else f"{gap:.2%}"
 
 
 def json_number(number: int | Fraction) -> int | float | str:
