@@ -89,7 +89,7 @@ def _finish(folder: Path, settings: Settings, key: Key, instance: Instance, atte
         outcome=attempt.failure or ("plan" if assessment.score else "no plan"),
         **{figure: figures[figure] for figure in ROW_FIGURES},
         best_known=None if known is None or known.best is None else float(known.best),
-        lower_bound=float_below(known.lower_bound if known else assessment.bound.value),
+        lower_bound=float_below(assessment.lower_bound),
         claimed_status=None if attempt.solution is None else solution.status,
         false_claim="; ".join(lies) or None,
         seconds=round(attempt.seconds, 3),

@@ -11,20 +11,20 @@ from plp_data.evaluation.claims import Knowledge, Verdict, check_claims
 from plp_data.evaluation.score import Score, evaluate
 from plp_data.formats.score_report import score_report
 from plp_data.model.instance import Instance
-from plp_data.model.numbers import float_below, fraction_text
+from plp_data.model.numbers import certified_gap, float_below, fraction_text
 from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
 from plp_data.model.solution import Solution
 
 
-class Gap(NamedTuple):
+class Excess(NamedTuple):
     """How far a score lies above a reference. `relative` is None where the reference is 0."""
 
     absolute: float
     relative: float | None
 
 
-def gap_between(value: Fraction, reference: Fraction) -> Gap:
-    return Gap(float(value - reference), float((value - reference) / reference) if reference else None)
+def excess_over(reference: Fraction, value: Fraction) -> Excess:
+    return Excess(float(value - reference), float((value - reference) / reference) if reference else None)
 
 
 class Assessment(NamedTuple):
@@ -33,6 +33,7 @@ class Assessment(NamedTuple):
     bound: Bound
     record: Record | None
     verdicts: list[Verdict]
+    claims_about: Objective
 
     @property
     def value(self) -> Fraction | None:
@@ -40,18 +41,30 @@ class Assessment(NamedTuple):
         return self.score.exact if self.score and self.score.feasible else None
 
     @property
-    def gap_to_best(self) -> Gap | None:
-        if self.value is None or self.record is None or self.record.best is None:
-            return None
-        return gap_between(self.value, self.record.best)
+    def lower_bound(self) -> Fraction:
+        """The higher of the closed form and the registry's bound."""
+        return max(self.bound.value, self.record.lower_bound) if self.record else self.bound.value
 
     @property
-    def gap_to_bound(self) -> Gap | None:
-        return (
-            None
-            if self.value is None or self.record is None
-            else gap_between(self.value, self.record.lower_bound)
-        )
+    def gap(self) -> float | None:
+        if self.value is None or self.contradiction:
+            return None
+        return certified_gap(self.value, self.lower_bound)
+
+    @property
+    def excess(self) -> Excess | None:
+        """Over the best known value."""
+        if self.value is None or self.record is None or self.record.best is None:
+            return None
+        return excess_over(self.record.best, self.value)
+
+    @property
+    def excess_members(self) -> dict[str, Excess | None]:
+        """The excess over the best value and over the bound, by their released names in JSON and CSV."""
+        over_bound = None
+        if self.value is not None and self.record is not None:
+            over_bound = excess_over(self.record.lower_bound, self.value)
+        return {"gap_to_best": self.excess, "gap_to_bound": over_bound}
 
     @property
     def contradiction(self) -> str | None:
@@ -90,29 +103,35 @@ def assess(instance: Instance, solution: Solution, objective: Objective) -> Asse
             bound.infeasible is not None or (record is not None and record.status == "infeasible"),
             feasible=record is not None and record.best is not None,
         )
-        return Assessment(chosen, score, bound, own, check_claims(solution, score, known))
+        return Assessment(chosen, score, bound, own, check_claims(solution, score, known), chosen)
 
     result = under(objective)
     candidates = [solution.scored_with] if solution.scored_with else [instance.objective, objective]
     readings = [
         result if candidate == objective else under(candidate) for candidate in dict.fromkeys(candidates)
     ]
-    return result._replace(verdicts=min(readings, key=lambda reading: len(reading.false_claims)).verdicts)
+    kindest = min(readings, key=lambda reading: len(reading.false_claims))
+    if kindest is result:
+        return result
+    preface = f"under another objective ({kindest.objective}), "
+    verdicts = [verdict._replace(reason=preface + verdict.reason) for verdict in kindest.verdicts]
+    return result._replace(verdicts=verdicts, claims_about=kindest.objective)
 
 
 def assessment_report(instance: Instance, assessment: Assessment) -> dict[str, Any]:
     record, known = assessment.record, None
     if record is not None:
-        gaps = {"gap_to_best": assessment.gap_to_best, "gap_to_bound": assessment.gap_to_bound}
         known = {
             "name": record.name,
             "status": record.status,
             "best": None if record.best is None else float(record.best),
             "best_exact": None if record.best is None else fraction_text(record.best),
             "lower_bound": float_below(record.lower_bound),
-            **{key: gap and gap._asdict() for key, gap in gaps.items()},
+            **{key: excess and excess._asdict() for key, excess in assessment.excess_members.items()},
             "new_record": assessment.is_new_record,
             "contradiction": assessment.contradiction,
         }
-    report = score_report(instance, assessment.objective, assessment.score, assessment.verdicts)
-    return report | assessment.bound.json_fields() | {"known": known}
+    report = score_report(
+        instance, assessment.objective, assessment.score, assessment.verdicts, assessment.claims_about
+    )
+    return report | assessment.bound.json_fields() | {"gap": assessment.gap, "known": known}

@@ -14,7 +14,7 @@ from plp_data.formats.files import read_bytes
 from plp_data.formats.json_text import check_format, json_text, parse_json
 from plp_data.formats.text import decode
 from plp_data.model.errors import Faults, in_file, printable
-from plp_data.model.numbers import exact, fraction_text
+from plp_data.model.numbers import certified_gap, exact, fraction_text
 
 FORMAT = "plp-registry/1"
 FILE = "registry.json"
@@ -38,7 +38,7 @@ class Record:
     @property
     def gap(self) -> float | None:
         """The certified gap, 1 - lower bound / best."""
-        return None if self.best is None else float(1 - self.lower_bound / self.best) if self.best else 0.0
+        return None if self.best is None else certified_gap(self.best, self.lower_bound)
 
 
 def status_of(best: Fraction | None, lower_bound: Fraction, *, infeasible: bool = False) -> str:

@@ -11,7 +11,7 @@ from plp_data.cli.options import (
     chosen_objective,
     open_instance,
 )
-from plp_data.cli.output import Exit, number_text, print_fields, print_json
+from plp_data.cli.output import Exit, lower_bound_text, print_fields, print_json
 from plp_data.formats.objectives import objective_document
 from plp_data.model.objective import DEFAULT_OBJECTIVE
 
@@ -56,7 +56,7 @@ def command(
         finding = (
             ("infeasible", proven.infeasible)
             if proven.infeasible
-            else ("lower bound", number_text(proven.value))
+            else ("lower bound", lower_bound_text(proven.value))
         )
         print_fields(
             [

@@ -11,7 +11,7 @@ import typer
 from plp_data.catalog.locations import data_folder, is_installed_copy
 from plp_data.catalog.lookup import best_plan, record_of
 from plp_data.catalog.recipes import SETS, Recipe, recipes_of, select
-from plp_data.catalog.registry import FILE, read_registry
+from plp_data.catalog.registry import FILE, Record, read_registry
 from plp_data.catalog.updating import update_from_folder
 from plp_data.catalog.verification import faults_of
 from plp_data.cli.options import AsJson, Force
@@ -22,7 +22,7 @@ from plp_data.formats.instances import instance_chunks
 from plp_data.formats.json_text import json_text
 from plp_data.formats.solutions import solution_chunks
 from plp_data.model.errors import ParameterError, counted, printable
-from plp_data.model.numbers import float_below, fraction_text
+from plp_data.model.numbers import bound_text, float_below, fraction_text, gap_text
 
 command = typer.Typer(
     no_args_is_help=True,
@@ -56,8 +56,16 @@ def list_sets(as_json: AsJson = False) -> None:
     )
 
 
-def _facts(recipe: Recipe) -> dict[str, Any]:
-    record = record_of(recipe) if recipe.split == "test" else None
+def _proof_texts(record: Record | None) -> dict[str, str | None]:
+    if record is None:
+        return {}
+    return {
+        "lower_bound": bound_text(record.lower_bound),
+        "gap": None if record.gap is None else gap_text(record.gap),
+    }
+
+
+def _facts(recipe: Recipe, record: Record | None) -> dict[str, Any]:
     best = record.best if record else None
     return {
         "name": recipe.name,
@@ -83,24 +91,26 @@ def show(selector: Selector, as_json: AsJson = False) -> None:
 
     Example: plp-data dataset show random:test
     """
-    rows = [_facts(recipe) for recipe in select(selector)]
+    known = [(recipe, record_of(recipe) if recipe.split == "test" else None) for recipe in select(selector)]
+    rows = [_facts(recipe, record) for recipe, record in known]
+    texts = [row | _proof_texts(record) for row, (_, record) in zip(rows, known, strict=True)]
     if as_json:
         print_json(rows[0] if "/" in selector else rows)
     elif "/" in selector:
-        facts = rows[0] | {"arguments": json_text(rows[0]["arguments"])}
+        facts = texts[0] | {"arguments": json_text(rows[0]["arguments"])}
         print_fields((key.replace("_", " "), value) for key, value in facts.items() if value is not None)
     else:
-        forms = {"k": "", "n": "", "m": "", "status": "", "best": ".9g", "lower_bound": ".9g", "gap": ".2%"}
+        forms = {"k": "", "n": "", "m": "", "status": "", "best": ".9g", "lower_bound": "", "gap": ""}
         table = [
             [row["name"], row["grade"] or row["split"]]
             + ["" if row[key] is None else format(row[key], form) for key, form in forms.items()]
-            for row in rows
+            for row in texts
         ]
         print_table(table, ("instance", "part", *(key.replace("_", " ") for key in forms)))
         gaps = [row["gap"] for row in rows if row["gap"] is not None]
         print(
             f"\n{counted(len(rows), 'instance')}"
-            + (f", median gap {statistics.median(gaps):.2%}" if gaps else "")
+            + (f", median gap {gap_text(statistics.median(gaps))}" if gaps else "")
         )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from plp_data.cli.options import AsJson, InstanceArgument, open_instance
-from plp_data.cli.output import number_text, print_fields, print_json, print_table
+from plp_data.cli.output import lower_bound_text, print_fields, print_json, print_table
 from plp_data.evaluation.bounds import Bound, closed_form_bound
 from plp_data.formats.json_text import json_text
 from plp_data.formats.objectives import objective_document
@@ -90,7 +90,9 @@ def _print_facts(instance: Instance, facts: dict[str, Any], bound: Bound) -> Non
         ("target", f"{facts['target']:.9g} a period"),
         ("capacity", _capacity_text(instance.capacity, instance.total_demand, instance.n)),
         ("objective", instance.objective),
-        ("infeasible", bound.infeasible) if bound.infeasible else ("lower bound", number_text(bound.value)),
+        ("infeasible", bound.infeasible)
+        if bound.infeasible
+        else ("lower bound", lower_bound_text(bound.value)),
         ("sha256", instance.sha256),
     ]
     if instance.source:

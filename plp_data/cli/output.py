@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from plp_data.model.errors import printable
+from plp_data.model.numbers import bound_text
 
 
 class Exit(IntEnum):
@@ -28,9 +29,17 @@ def print_json(document: Any) -> None:
 
 def number_text(number: Fraction | int) -> str:
     """Nine digits, and the exact fraction where it is short."""
+    return _with_fraction(f"{float(number):.9g}", number)
+
+
+def lower_bound_text(bound: Fraction) -> str:
+    """As `number_text`, but rounded down."""
+    return _with_fraction(bound_text(bound), bound)
+
+
+def _with_fraction(brief: str, number: Fraction | int) -> str:
     if number.denominator == 1:
         return str(number)
-    brief = f"{float(number):.9g}"
     return f"{brief} ({number})" if max(abs(number.numerator), number.denominator) < 10**12 else brief
 
 

@@ -5,13 +5,14 @@ from typing import Annotated
 
 import typer
 
-from plp_data.catalog.assessment import Assessment, Gap, assess, assessment_report
+from plp_data.catalog.assessment import Assessment, Excess, assess, assessment_report
 from plp_data.catalog.members import is_set
 from plp_data.cli.options import AsJson, Kind, Weights, ZeroBased, chosen_objective, open_instance
-from plp_data.cli.output import Exit, note, number_text, print_fields, print_json
+from plp_data.cli.output import Exit, lower_bound_text, note, number_text, print_fields, print_json
 from plp_data.cli.score_output import print_violations, score_lines
 from plp_data.formats.solutions import read_solution
 from plp_data.model.errors import ParameterError, printable
+from plp_data.model.numbers import gap_text
 from plp_data.model.objective import DEFAULT_OBJECTIVE
 
 _VERDICT_WORDS = {True: "true", False: "FALSE", None: "not checked"}
@@ -68,26 +69,28 @@ def command(
         raise typer.Exit(Exit.INFEASIBLE)
 
 
-def _gap_text(gap: Gap | None) -> str:
-    if gap is None:
+def _excess_text(excess: Excess | None) -> str:
+    if excess is None:
         return ""
-    return f", gap {gap.absolute:.6g}" + ("" if gap.relative is None else f" ({gap.relative:.3%})")
+    share = "" if excess.relative is None else f" ({gap_text(excess.relative)})"
+    return f", excess {excess.absolute:.6g}{share}"
+
+
+def _bound_line(assessment: Assessment) -> tuple[str, object]:
+    gap = "" if assessment.gap is None else f", gap {gap_text(assessment.gap)}"
+    return "lower bound", lower_bound_text(assessment.lower_bound) + gap
 
 
 def _known_lines(assessment: Assessment) -> list[tuple[str, object]]:
     record, bound = assessment.record, assessment.bound
     if record is None:
-        return [
-            ("no plan fits", bound.infeasible)
-            if bound.infeasible
-            else ("lower bound", number_text(bound.value))
-        ]
+        return [("no plan fits", bound.infeasible) if bound.infeasible else _bound_line(assessment)]
     lines: list[tuple[str, object]] = [("known as", f"{record.name} ({record.status})")]
     if record.best is not None:
         label = "optimum" if record.status == "optimal" else "best known"
-        lines.append((label, number_text(record.best) + _gap_text(assessment.gap_to_best)))
+        lines.append((label, number_text(record.best) + _excess_text(assessment.excess)))
     if record.status in ("best known", "open"):
-        lines.append(("lower bound", number_text(record.lower_bound) + _gap_text(assessment.gap_to_bound)))
+        lines.append(_bound_line(assessment))
     if assessment.is_new_record:
         lines.append(("NEW RECORD", "record it with plp-data dataset update"))
     return lines

@@ -15,11 +15,12 @@ from plp_data.formats.score_report import ROW_FIGURES, score_fields
 from plp_data.formats.solutions import read_solution
 from plp_data.formats.spreadsheets import csv_chunks
 from plp_data.model.errors import InputError, counted, printable
+from plp_data.model.numbers import float_below, gap_text
 from plp_data.model.solution import Solution
 
 _COLUMNS = (
     *("instance", "result", *ROW_FIGURES, "best", "gap_to_best", "relative_gap_to_best"),
-    *("lower_bound", "gap_to_bound", "relative_gap_to_bound", "file", "detail"),
+    *("lower_bound", "gap_to_bound", "relative_gap_to_bound", "file", "detail", "gap", "claims_scored_with"),
 )
 # The first of these that any row has decides the exit code.
 _EXITS = {
@@ -51,16 +52,17 @@ def score_set(
     elif form == "csv":
         sys.stdout.buffer.writelines(csv_chunks([_COLUMNS, *(list(row.values()) for row in rows)]))
     else:
-        header = ("instance", "result", "objective", "best known", "gap", "relative", "")
+        header = ("instance", "result", "objective", "best known", "excess", "relative excess", "gap", "")
         print_table([_cells(row) for row in rows], header)
         print("\n" + ", ".join(f"{count} {result}" for result, count in counts.most_common()))
     return next((code for result, code in _EXITS.items() if counts[result]), Exit.DONE)
 
 
 def _cells(row: dict[str, Any]) -> list[str]:
-    forms = {"objective": ".9g", "best": ".9g", "gap_to_best": ".3g", "relative_gap_to_best": ".2%"}
+    forms = {"objective": ".9g", "best": ".9g", "gap_to_best": ".3g"}
     figures = ["" if row[key] is None else format(row[key], form) for key, form in forms.items()]
-    return [row["instance"], row["result"], *figures, row["detail"] or ""]
+    shares = ["" if row[key] is None else gap_text(row[key]) for key in ("relative_gap_to_best", "gap")]
+    return [row["instance"], row["result"], *figures, *shares, row["detail"] or ""]
 
 
 def _row(
@@ -77,20 +79,21 @@ def _row(
         return {"result": "broken", "file": str(files[0]), "detail": f"{error.file}: {error.faults[0]}"}
     assessment = assess(instance, solution, chosen_objective(instance.objective, kind, weights))
     fields, record = score_fields(assessment.score), assessment.record
-    row = {key: fields[key] for key in ROW_FIGURES} | {"file": str(files[0])}
+    row = {key: fields[key] for key in ROW_FIGURES} | {"file": str(files[0]), "gap": assessment.gap}
+    if assessment.verdicts:
+        row["claims_scored_with"] = str(assessment.claims_about)
     row["result"], row["detail"] = _result(assessment, solution)
     if record is not None:
         row |= {
             "best": None if record.best is None else float(record.best),
-            "lower_bound": float(record.lower_bound),
+            "lower_bound": float_below(record.lower_bound),
         }
-    for key, gap in (("gap_to_best", assessment.gap_to_best), ("gap_to_bound", assessment.gap_to_bound)):
-        row[key], row[f"relative_{key}"] = gap or (None, None)
+    for key, excess in assessment.excess_members.items():
+        row[key], row[f"relative_{key}"] = excess or (None, None)
     return row
 
 
 def _result(assessment: Assessment, solution: Solution) -> tuple[str, str | None]:
-    record = assessment.record
     if assessment.contradiction:
         return "contradiction", assessment.contradiction
     if assessment.false_claims:
@@ -101,6 +104,4 @@ def _result(assessment: Assessment, solution: Solution) -> tuple[str, str | None
         return "no plan" if assessment.score is None else "infeasible", None
     if assessment.is_new_record:
         return "new record", None
-    return "optimal" if assessment.value <= (
-        record.lower_bound if record else assessment.bound.value
-    ) else "feasible", None
+    return "optimal" if assessment.value <= assessment.lower_bound else "feasible", None

@@ -40,13 +40,18 @@ def score_fields(score: Score | None) -> dict[str, Any]:
 
 
 def score_report(
-    instance: Instance, objective: Objective, score: Score | None, verdicts: Sequence[Verdict] = ()
+    instance: Instance,
+    objective: Objective,
+    score: Score | None,
+    verdicts: Sequence[Verdict] = (),
+    claims_about: Objective | None = None,
 ) -> dict[str, Any]:
+    about = {"scored_with": objective_document(claims_about or objective)}
     return {
         "format": FORMAT,
         "instance": instance.name,
         "instance_sha256": instance.sha256,
         "scored_with": objective_document(objective),
         **score_fields(score),
-        "claims": [verdict._asdict() for verdict in verdicts],
+        "claims": [verdict._asdict() | about for verdict in verdicts],
     }

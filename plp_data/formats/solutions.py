@@ -38,7 +38,7 @@ from plp_data.model.instance import Instance, require_instance
 from plp_data.model.limits import check_sizes
 from plp_data.model.numbers import Ints, fraction_text
 from plp_data.model.plans import checked_periods, in_instance_order
-from plp_data.model.solution import STATUSES, Solution, as_claim
+from plp_data.model.solution import STATUSES, Solution, as_claim, printed_digits
 
 FORMAT = "plp-solution/1"
 _OPTIONAL_KEYS = (
@@ -189,11 +189,12 @@ def _solution(
 
 
 def _claim_text(claim: Fraction | Decimal) -> str:
-    if isinstance(claim, Decimal):
-        return str(claim)
-    if claim.denominator == 1:
-        return fraction_text(claim)
-    return f'"{fraction_text(claim)}"' if claim > 0 else repr(float(claim))
+    if (digits := printed_digits(claim)) is not None:
+        return str(digits)
+    number = Fraction(claim)
+    if number.denominator == 1:
+        return fraction_text(number)
+    return f'"{fraction_text(number)}"' if number > 0 else repr(float(number))
 
 
 def solution_chunks(solution: Solution) -> Iterator[bytes]:

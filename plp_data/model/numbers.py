@@ -87,7 +87,7 @@ def decimal_text(number: int | Fraction) -> str | None:
 
 
 def float_below(number: Fraction) -> float:
-    """The nearest float that is not above `number`, in binary or as printed, so that a lower bound stays one."""
+    """The nearest float that is not above `number`, so that a lower bound stays one."""
     nearest = float(number)
     # Its shortest decimal, which JSON and CSV hold, can lie above a float.
     while nearest > number or Fraction(repr(nearest)) > number:

@@ -16,17 +16,44 @@ from plp_data.model.plans import checked_periods, in_instance_order, periods_of
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
-# A Fraction claims to be exact; a Decimal remembers how many digits were written.
+# A Fraction claims to be exact; a Decimal or a PrintedWhole remembers how many digits were written.
 Claim = Fraction | Decimal | None
+
+
+class PrintedWhole(Fraction):
+    """A claim such as 2 or 0.000000: a Fraction to calculate with, but perhaps rounded, like any decimal."""
+
+    digits: Decimal
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return as_claim, (self.digits,)
+
+    def __copy__(self) -> "PrintedWhole":
+        return self
+
+    def __deepcopy__(self, memo: Any) -> "PrintedWhole":
+        return self
 
 
 def as_claim(value: object) -> Claim:
     if value is None:
         return None
     number = exact(value)
-    if isinstance(value, Fraction) or (isinstance(value, str) and "/" in value) or number.denominator == 1:
+    if isinstance(value, Fraction) or (isinstance(value, str) and "/" in value):
         return number
-    return Decimal(str(value))
+    digits = Decimal(value if isinstance(value, int) else str(value))
+    if number.denominator != 1:
+        return digits
+    claim = PrintedWhole(number)
+    claim.digits = digits
+    return claim
+
+
+def printed_digits(claim: Fraction | Decimal) -> Decimal | None:
+    """The decimal that was written; None for a claim that is exact."""
+    if isinstance(claim, PrintedWhole):
+        return claim.digits
+    return claim if isinstance(claim, Decimal) else None
 
 
 def _named_claim(name: str, value: object) -> Claim:

@@ -16,7 +16,7 @@ from plp_data.report.summary import Summary, distances
 
 # Distance axes are linear up to here and logarithmic beyond, so that 0 has a place.
 _LINEAR_UP_TO = 1e-5
-_DISTANCE = "objective minus best known"
+_DISTANCE = "excess over best known"
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
@@ -24,7 +24,7 @@ def campaign_page(summary: Summary, title: str) -> str:
     tables = list(map(html_table, all_tables(summary)))
     pictures = [
         (
-            "Distance from the best known",
+            "Excess over the best known",
             "One point for each instance where the solver's median is feasible.",
             _boxes,
         ),
@@ -66,31 +66,34 @@ def _distance_axis(axes: Any, which: str, largest: float) -> None:
     axes.grid(axis=which, color="#e6e9ee")
 
 
-def _gaps(summary: Summary) -> list[list[float]]:
-    return [sorted(gap for gap, _ in distances(summary, solver, summary.best)) for solver in summary.solvers]
+def _excesses(summary: Summary) -> list[list[float]]:
+    return [
+        sorted(excess for excess, _ in distances(summary, solver, summary.best)) for solver in summary.solvers
+    ]
 
 
 def _boxes(axes: Any, summary: Summary) -> bool:
-    gaps = _gaps(summary)
-    for place, own in enumerate(gaps):
+    excesses = _excesses(summary)
+    for place, own in enumerate(excesses):
         if own:
             axes.boxplot(own, positions=[place], widths=0.55, showfliers=False, medianprops={"color": INK})
             offsets = np.arange(len(own)) * 0.618 % 1 * 0.4 - 0.2
             axes.plot(place + offsets, own, ".", color=COLOURS[place % len(COLOURS)], alpha=0.7)
     names = [
-        f"{label(solver, 20)}\n{len(own)} feasible" for solver, own in zip(summary.solvers, gaps, strict=True)
+        f"{label(solver, 20)}\n{len(own)} feasible"
+        for solver, own in zip(summary.solvers, excesses, strict=True)
     ]
-    axes.set_xticks(range(len(gaps)), names, rotation=0 if len(gaps) < 8 else 60)
-    axes.set_xlim(-0.6, len(gaps) - 0.4)
-    _distance_axis(axes, "y", max((own[-1] for own in gaps if own), default=0))
-    return any(gaps)
+    axes.set_xticks(range(len(excesses)), names, rotation=0 if len(excesses) < 8 else 60)
+    axes.set_xlim(-0.6, len(excesses) - 0.4)
+    _distance_axis(axes, "y", max((own[-1] for own in excesses if own), default=0))
+    return any(excesses)
 
 
 def _profile(axes: Any, summary: Summary) -> bool:
-    gaps, solvable = _gaps(summary), max(sum(best is not None for best in summary.best), 1)
-    largest = max((own[-1] for own in gaps if own), default=0)
+    excesses, solvable = _excesses(summary), max(sum(best is not None for best in summary.best), 1)
+    largest = max((own[-1] for own in excesses if own), default=0)
     lines = []
-    for place, own in enumerate(gaps):
+    for place, own in enumerate(excesses):
         shares = np.array([*range(len(own) + 1), len(own)]) / solvable
         lines += axes.step(
             [0, *own, 2 * largest + 1], shares, where="post", color=COLOURS[place % len(COLOURS)]
@@ -100,7 +103,7 @@ def _profile(axes: Any, summary: Summary) -> bool:
     axes.set_ylabel("instances")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     add_legend(axes, lines, summary.solvers)
-    return any(gaps)
+    return any(excesses)
 
 
 def _distance_over_time(run: RunRecord, best: float, times: Any) -> Any:

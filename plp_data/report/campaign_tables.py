@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from itertools import combinations
 
+from plp_data.model.numbers import exact, gap_text
 from plp_data.report.markup import Table
 from plp_data.report.summary import Cell, Summary, distances, mean, median, standing
 from plp_data.report.wilcoxon import signed_rank_test
@@ -40,25 +41,49 @@ def ranking_table(summary: Summary) -> Table:
     return Table("Ranking", caption, header, rows)
 
 
+def _share_text(share: float | None) -> str:
+    return "-" if share is None else gap_text(share)
+
+
+def _difference_text(difference: float | None) -> str:
+    return _text(difference, ".1e" if difference and difference < 1e-6 else ".6f")
+
+
+def _bound_text(bound: float) -> str:
+    whole, millionths = divmod(math.floor(exact(bound) * 10**6), 10**6)
+    return f"{whole}.{millionths:06}"
+
+
 def gap_table(summary: Summary) -> Table:
     rows = []
     for solver in summary.solvers:
-        to_best, to_bound = (
-            distances(summary, solver, summary.best),
-            distances(summary, solver, summary.bounds),
-        )
-        relative = median(gap / best for gap, best in to_best if best)
-        certified = median(gap and gap / (gap + bound) for gap, bound in to_bound)
-        differences = [_text(mean(gap for gap, _ in gaps)) for gaps in (to_best, to_bound)]
-        shares = [_text(share, ".2%") for share in (relative, certified)]
-        rows.append([solver, str(len(to_bound)), differences[0], shares[0], differences[1], shares[1]])
-    header = ["solver", "instances", "to best known", "relative", "to bound", "certified"]
+        to_best = distances(summary, solver, summary.best)
+        # Bounds are stored rounded down, so a score that meets one lies a few floats above it.
+        to_bound = [
+            (above if above > 3 * math.ulp(bound) else 0, bound)
+            for above, bound in distances(summary, solver, summary.bounds)
+        ]
+        figures = [
+            _difference_text(mean(excess for excess, _ in to_best)),
+            _share_text(median(excess / best for excess, best in to_best if best)),
+            _difference_text(mean(above for above, _ in to_bound)),
+            _share_text(median(above and above / (above + bound) for above, bound in to_bound)),
+        ]
+        rows.append([solver, str(len(to_bound)), *figures])
+    header = [
+        "solver",
+        "instances",
+        "mean excess",
+        "median relative excess",
+        "mean above bound",
+        "median gap",
+    ]
     caption = (
-        "Mean differences, over the instances where the solver's median is feasible. Relative is the median "
-        "share of the best known value, from the registry or this campaign, where that is not 0. Certified "
-        "is the median of 1 - bound / objective."
+        "Over the instances where the solver's median is feasible. The excess is the objective minus the "
+        "best known value, from the registry or this campaign; the relative excess is its share of that "
+        "value, where that is not 0. The gap is 1 - bound / objective."
     )
-    return Table("Gaps", caption, header, rows)
+    return Table("Excess and gap", caption, header, rows)
 
 
 def goal_table(summary: Summary) -> Table:
@@ -120,9 +145,8 @@ def trouble_table(summary: Summary) -> Table:
         for run in summary.runs[solver]:
             if kind := "false claim" if run.false_claim else run.outcome if run.detail else None:
                 counts[solver, kind] += 1
-                examples[solver, kind] = (
-                    f"{run.instance}: {' '.join((run.false_claim or run.detail or '').split())[-150:]}"
-                )
+                example = run.false_claim or " ".join((run.detail or "").split())[-150:]
+                examples[solver, kind] = f"{run.instance}: {example}"
     rows = [[solver, kind, str(count), examples[solver, kind]] for (solver, kind), count in counts.items()]
     return Table(
         "Failed runs and false claims",
@@ -139,13 +163,13 @@ def instance_table(summary: Summary) -> Table:
     rows = [
         [
             name,
-            _text(summary.bounds[i]),
+            _bound_text(summary.bounds[i]),
             _text(summary.best[i]),
             *(text(summary.cells[s][i]) for s in summary.solvers),
         ]
         for i, name in enumerate(summary.instances)
     ]
-    caption = "The median objective, with any violations in brackets."
+    caption = "The median objective, with any violations in brackets. Bounds are rounded down."
     return Table("By instance", caption, ["instance", "bound", "best known", *summary.solvers], rows)
 
 

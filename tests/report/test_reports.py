@@ -149,3 +149,10 @@ def test_a_thousand_products_make_a_page_of_ordinary_size(run, tmp_path):
     assert run("report", "x.json", "plan").code == 0
     assert "980 others" in (tmp_path / "x.plan.html").read_text("utf-8")
     assert (tmp_path / "x.plan.html").stat().st_size < 2_000_000
+
+
+def test_a_report_flatters_neither_a_bound_nor_a_gap():
+    summary = campaign({"meets": [[(0, 2 / 3)] * 3] * 2, "misses": [[(0, 2 / 3 + 1e-9)] * 3] * 2})
+    summary = summary._replace(bounds=[math.nextafter(2 / 3, 0)] * 2)
+    assert [row[-2:] for row in gap_table(summary).rows] == [["0.000000", "0.00%"], ["1.0e-09", "1.5e-07%"]]
+    assert all_tables(summary)[-1].rows[0][1:3] == ["0.666666", "0.666667"]

@@ -91,8 +91,8 @@ def test_every_component_is_valid_and_adds_something_on_crowded_instances():
 
 def test_no_component_passes_an_independent_optimum():
     for case in cases("optima"):
-        instance = as_instance(case["instance"])
-        assert_valid(instance, solve_exactly(instance).optimum)
+        optimum = None if case["optimum"] is None else Fraction(case["optimum"])
+        assert_valid(as_instance(case["instance"]), optimum)
 
 
 @settings(max_examples=100, deadline=None)
@@ -177,15 +177,22 @@ def test_a_stopped_search_returns_what_it_has(monkeypatch):
     instance = read_instance(BASELINES / "small-1.json.gz")
     closed = closed_form_bound(instance)
     assert strong_bound(instance, 0) == strong_bound(instance, math.inf, lambda: True) == closed
-    step = Relaxation.step
+    step, prove, proven = Relaxation.step, Findings.prove, []
+
+    def recorded(findings, value, method):
+        proven.append(value)
+        prove(findings, value, method)
 
     def interrupted(relaxation, clock):
-        if relaxation.value > 1.001 * relaxation.known:
+        if proven and max(proven) > closed.value:
             raise KeyboardInterrupt
         step(relaxation, clock)
 
+    finished = bound(instance, time_limit=None)
     monkeypatch.setattr(Relaxation, "step", interrupted)
-    assert bound(instance, time_limit=None).value >= closed.value
+    monkeypatch.setattr(Findings, "prove", recorded)
+    stopped = bound(instance, time_limit=None)
+    assert closed.value < stopped.value == max(proven) < finished.value
 
 
 def test_a_bad_time_limit_is_refused():
