@@ -124,3 +124,13 @@ def test_a_reason_states_what_is_proven_and_not_its_rounding():
         assert reason.startswith("no feasible plan scores below 0.666666666")
     assert verdict("1.99999996", objective=2).reason == "the plan scores 1.99999996, rounded to 2"
     assert "later digits" in verdict(value, objective=value + HAIR).reason
+
+
+@pytest.mark.parametrize("claim", [{"status": "infeasible"}, {"status": "optimal"}, {"lower_bound": 1}])
+def test_a_known_plan_that_scores_zero_refutes_like_any_other(claim):
+    assert verdict(2, Knowledge(best=Fraction(0)), **claim).holds is False
+
+
+def test_a_bound_may_come_from_a_single_precision_variable():
+    value = Fraction(2, 3)
+    assert verdict(value, Knowledge(value), lower_bound=float(np.float32(2 / 3))).holds is True

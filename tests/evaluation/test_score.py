@@ -107,3 +107,31 @@ def test_scores_compare_by_violations_first():
     assert inverted.exact > overloaded.exact
     assert inverted < overloaded
     assert overloaded >= inverted
+
+
+def test_equal_scores_are_neither_better_nor_worse():
+    instance = Instance(periods=2, demands=[1, 2])
+    one, other = evaluate(instance, [1, 2]), evaluate(instance, [2, 1])
+    assert (one < other, one > other, one <= other, one >= other) == (False, False, True, True)
+
+
+def test_violations_are_listed_by_period_with_the_total_first():
+    instance = Instance(periods=2, demands=[3, 4], products=[Product("A", 1)], capacity=2)
+    expected = ((1, None, 4, 2), (1, "A", 4, 1), (2, None, 3, 2), (2, "A", 3, 1))
+    assert evaluate(instance, [2, 1]).violations == expected
+
+
+def test_one_inverted_pair_of_two_orders_is_all_pairs():
+    assert evaluate(Instance(periods=2, demands=[1, 1], priorities=[1, 2]), [1, 2]).g3 == 1
+
+
+def test_squares_are_exact_on_both_sides_of_64_bits():
+    for bits in range(26, 38):
+        instance = Instance(periods=2, demands=[2**bits - 1], objective=Objective("squared"))
+        assert evaluate(instance, [1]).g1 == 1
+
+
+def test_every_one_of_many_products_counts():
+    products = [Product(f"P{t}") for t in range(70)]
+    instance = Instance(periods=2, demands=range(1, 71), product_indices=range(70), products=products)
+    assert evaluate(instance, [1] * 70).g2 == 1

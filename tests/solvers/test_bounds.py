@@ -198,3 +198,25 @@ def test_a_stopped_search_returns_what_it_has(monkeypatch):
 def test_a_bad_time_limit_is_refused():
     with pytest.raises(ParameterError, match="time limit"):
         bound(Instance(periods=1, demands=[1]), time_limit=-1)
+
+
+def test_findings_keep_the_best_bound_and_a_proof_of_infeasibility():
+    findings = Findings(Bound(Fraction(2), "first"))
+    findings.prove(Fraction(1), "weaker")
+    assert findings.bound == Bound(Fraction(2), "first")
+    findings.prove_infeasible("no room", "packing")
+    findings.prove(Fraction(3), "later")
+    assert findings.bound == Bound(Fraction(2), "packing", "no room")
+
+
+def test_an_optimum_of_zero_is_no_proof_of_infeasibility():
+    proven = bound(Instance(periods=2, demands=[1, 1]), time_limit=None)
+    assert (proven.value, proven.infeasible) == (0, None)
+
+
+@pytest.mark.parametrize(("own", "total", "words"), [(10, 11, "product"), (11, 10, "the total capacity")])
+def test_a_failed_packing_names_the_capacity_that_binds(own, total, words):
+    instance = Instance(periods=2, demands=[7, 5, 4, 4], products=[Product("A", own)], capacity=total)
+    findings = Findings(Bound(Fraction(0), "none"))
+    bound_by_product(instance, Fraction(0), findings, Clock(math.inf))
+    assert words in findings.bound.infeasible
