@@ -1,15 +1,18 @@
 """Instances and plans as tables in the user's own units, and instances as MiniZinc data."""
 
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 
 import numpy as np
 
 from plp_data.evaluation.score import load_table
 from plp_data.formats.spreadsheets import Cells
+from plp_data.model.errors import LimitError
 from plp_data.model.instance import Instance
-from plp_data.model.numbers import Ints, decimal_text
+from plp_data.model.numbers import Ints, decimal_text, fraction_text
+
+_MINIZINC_MAX = 2**63 - 1
 
 
 class _Quantity(Decimal):
@@ -29,6 +32,11 @@ class _Units:
     def quantity(self, amount: int | Fraction) -> int | Decimal:
         value = amount if self.scale == 1 else Fraction(amount, self.scale)
         return value.numerator if value.denominator == 1 else _Quantity(str(decimal_text(value)))
+
+    def target(self, total: int, periods: int) -> Decimal:
+        """Rounded to a spreadsheet's 15 digits, but never so far that it cannot be told from a load."""
+        digits = max(15, len(str(total // periods)) + 2)
+        return _Quantity(Context(prec=digits).divide(total, periods * self.scale))
 
 
 def order_rows(instance: Instance) -> Iterator[Cells]:
@@ -59,10 +67,7 @@ def load_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
     yield "period", "total", *(product.name for product in instance.products)
     for slot in range(instance.periods):
         yield slot + 1, *map(units.quantity, loads[:, slot].tolist())
-    yield (
-        "target",
-        *(float(f"{total / instance.periods / units.scale:.9g}") for total in loads.sum(axis=1).tolist()),
-    )
+    yield "target", *(units.target(total, instance.periods) for total in loads.sum(axis=1).tolist())
     capacities = [instance.capacity, *(product.capacity for product in instance.products)]
     yield "capacity", *(None if capacity is None else units.quantity(capacity) for capacity in capacities)
 
@@ -75,6 +80,13 @@ def minizinc_lines(instance: Instance) -> Iterator[bytes]:
 
     *product_limits, limit = np.minimum(instance._load_limits, instance.total_demand).tolist()
     weights = instance.objective.weights
+    # Every other number fits by the limits on an instance. Scaled or rounded weights would change the score.
+    for term, weight in enumerate(weights, start=1):
+        if max(weight.numerator, weight.denominator) > _MINIZINC_MAX:
+            raise LimitError(
+                f"the weight of g{term}, {fraction_text(weight)}, does not fit MiniZinc's 64-bit integers; "
+                "give --weights of at most 18 digits above and below the fraction line"
+            )
     values = {
         "k": instance.k,
         "n": instance.n,

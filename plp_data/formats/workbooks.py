@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date, time
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
@@ -16,6 +17,8 @@ from plp_data.model.extras import require_extra
 from plp_data.model.limits import MAX_FILE_BYTES
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 1_048_576, 16_384, 32_767
+# Of a number, a spreadsheet keeps this many significant digits.
+_DIGITS = 15
 # XML cannot hold most control characters, so XLSX spells them _x0007_.
 _TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff]|FFF[EF])_")
@@ -80,20 +83,20 @@ class Workbook:
 
 def _cell_text(value: object) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
-        # Spreadsheets keep 15 digits; what follows is noise, as in 0.1 + 0.2.
-        return NumberCell(value if isinstance(value, int) else f"{value:.15g}")
+        # Further digits are noise, as in 0.1 + 0.2.
+        return NumberCell(value if isinstance(value, int) else f"{value:.{_DIGITS}g}")
     if isinstance(value, date | time):
         return value.isoformat().removesuffix("T00:00:00")
     return "" if value is None else _ESCAPED.sub(lambda match: chr(int(match[1], 16)), str(value)).strip()
 
 
 def workbook_bytes(sheets: Mapping[str, Iterable[Cells]]) -> bytes:
-    """The first row of each sheet is its header."""
+    """The first row of each sheet is its header. A number that would lose digits is written as text."""
     require_extra("excel", "writing a workbook")
     import openpyxl
     from openpyxl.styles import Font
 
-    tables = {name: list(rows) for name, rows in sheets.items()}
+    tables = {name: [list(map(_lossless, row)) for row in rows] for name, rows in sheets.items()}
     for rows in tables.values():
         longest = max(len(cell) for row in rows for cell in row if isinstance(cell, str))
         if len(rows) > _MAX_ROWS or len(rows[0]) > _MAX_COLUMNS or longest > _MAX_TEXT:
@@ -114,6 +117,14 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Cells]]) -> bytes:
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def _lossless(cell: object) -> object:
+    if not isinstance(cell, int | Decimal):
+        return cell
+    small = -(10**_DIGITS) < cell < 10**_DIGITS
+    survives = small and (isinstance(cell, int) or Decimal(f"{float(cell):.{_DIGITS}g}") == cell)
+    return cell if survives else str(cell)
 
 
 def _text_cell(sheet: Any, text: str, font: Any) -> Any:

@@ -1,7 +1,12 @@
 import csv
+import json
+import shutil
+import subprocess
+from fractions import Fraction
 
 import openpyxl
 import pytest
+from support import ROOT
 
 from plp_data import Instance, Product, read_instance, read_solution, write_instance
 
@@ -68,6 +73,64 @@ def test_an_instance_survives_a_trip_through_csv(run, risky):
     run("export", "x.json", "-o", "orders.csv")
     assert run("import", "orders", "orders.csv", "--periods", risky.n).code == 0
     assert read_instance("orders.json").sha256 == risky.sha256
+
+
+def sheet_values(name):
+    return [list(row) for row in openpyxl.load_workbook("out.xlsx")[name].values]
+
+
+def test_a_workbook_keeps_every_digit_of_a_priority(run):
+    short, long = [10**15 - 1, 1 - 10**15], [10**15 + 1, 2**62, 2**62 + 1, 2**63 - 2, 2 - 2**63]
+    instance = Instance(periods=2, demands=[10**12 - 1] * 7, priorities=short + long)
+    write_instance(instance, "x.json")
+    assert run("export", "x.json", "-o", "out.xlsx").code == 0
+    assert [row[3] for row in sheet_values("Orders")[1:]] == short + list(map(str, long))
+    assert run("import", "orders", "out.xlsx", "--periods", 2).code == 0
+    assert read_instance("out.json").sha256 == instance.sha256
+
+
+def test_a_workbook_keeps_every_digit_of_loads_targets_and_capacities(run, tmp_path):
+    instance = Instance(periods=2, demands=[10**12 - 1] * 2001, capacity=10**30 + 1)
+    write_instance(instance, "x.json")
+    (tmp_path / "plan").write_text("1\n" * 2000 + "2\n")
+    assert run("export", "x.json", "plan", "-o", "out.xlsx").code == 0
+    totals = [row[1] for row in sheet_values("Loads")[1:]]
+    assert totals == ["1999999999998000", 999999999999, "1000499999998999.5", str(10**30 + 1)]
+    assert read_solution("out.xlsx", instance) == read_solution("plan", instance)
+
+
+@pytest.mark.parametrize(
+    ("capacity", "cell"),
+    [("9.3", 9.3), ("9.00000000000001", 9.00000000000001), ("9.000000000000001",) * 2],
+)
+def test_a_fractional_capacity_is_exported_exactly(run, tmp_path, capacity, cell):
+    write_instance(Instance(periods=3, demands=[1, 1, 2], capacity=Fraction(capacity)), "x.json")
+    (tmp_path / "plan").write_text("1\n2\n3\n")
+    for name in ("out.csv", "out.xlsx"):
+        assert run("export", "x.json", "plan", "-o", name).code == 0
+    assert [row[1] for row in sheet_values("Loads")[-2:]] == [1.33333333333333, cell]
+    assert csv_cells(tmp_path / "out.loads.csv")[-1][1] == capacity
+
+
+@pytest.mark.parametrize("weight", [2**63, f"1/{2**63}", "9" * 60, "0.1234567890123456789"])
+def test_a_weight_past_minizincs_integers_is_refused(run, five, tmp_path, weight):
+    outcome = run("export", five, "-o", "x.dzn", "--weights", f"1,{weight},1")
+    assert outcome.code == 3
+    assert "the weight of g2" in outcome.err
+    assert not (tmp_path / "x.dzn").exists()
+
+
+@pytest.mark.skipif(not shutil.which("minizinc"), reason="MiniZinc is not installed")
+def test_minizinc_reads_the_largest_numbers_with_the_manuals_declarations(run, tmp_path):
+    most = 2**63 - 1
+    instance = Instance(periods=2, demands=[10**12] * 2, priorities=[most, -most], capacity=10**30)
+    write_instance(instance, "x.json")
+    assert run("export", "x.json", "-o", "x.dzn", "--weights", f"{most},1/{most},0").code == 0
+    declarations = (ROOT / "docs" / "formats.md").read_text("utf-8").split("```minizinc")[1].split("```")[0]
+    output = "output [show(priority ++ weight_numerator ++ weight_denominator ++ [capacity])];"
+    (tmp_path / "x.mzn").write_text(declarations + output)
+    printed = subprocess.check_output(["minizinc", "x.mzn", "x.dzn"], text=True).splitlines()[0]
+    assert json.loads(printed) == [most, -most, most, 1, 0, 1, most, 1, 2 * 10**12]
 
 
 def test_minizinc_data(run, five, tmp_path):
