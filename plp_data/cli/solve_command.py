@@ -71,7 +71,7 @@ def command(
     cooling: Annotated[float | None, typer.Option(help="sa: factor from level to level. [0.95]")] = None,
     moves_per_level: Annotated[int | None, typer.Option(help="sa. [252533, or the equivalent]")] = None,
     move_share: Annotated[float | None, typer.Option(help="sa: moves, as against swaps. [0.4]")] = None,
-    backend: Annotated[str | None, typer.Option(help="mip: a PuLP solver's name. [HiGHS]")] = None,
+    backend: Annotated[str | None, typer.Option(help="mip: CBC or a PuLP solver. [HiGHS]")] = None,
 ) -> None:
     """Find a plan. Ctrl-C stops the search and keeps the best plan so far.
 

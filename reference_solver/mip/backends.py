@@ -4,6 +4,8 @@ import inspect
 import math
 import time
 from collections.abc import Callable
+from contextlib import chdir
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import pulp
@@ -34,12 +36,17 @@ class Outcome(NamedTuple):
 
 
 def checked_backend(name: str, nodes: int | None) -> str:
-    known = {solver.lower(): solver for solver in pulp.listSolvers()}
-    solver = known.get(name.lower())
-    if solver is None or not pulp.getSolver(solver, msg=False).available():
-        fault = "is not installed" if solver else "is not a PuLP solver"
-        available = ", ".join(pulp.listSolvers(onlyAvailable=True))
-        raise ParameterError(f"backend: {shown(name)} {fault}; available here: {available}")
+    """PuLP's name for the solver. CBC is the one that PuLP 3 bundles, or else an installed one."""
+    meant = CBC if name.upper() == "CBC" else (name.upper(),)
+    known = {solver.upper(): solver for solver in pulp.listSolvers()}
+    candidates = [known[solver] for solver in meant if solver in known]
+    solver = next((solver for solver in candidates if pulp.getSolver(solver, msg=False).available()), None)
+    if solver is None:
+        fault = "is not installed" if candidates else "is not a PuLP solver"
+        if "COIN_CMD" in candidates:
+            fault += ' (pip install "pulp[cbc]", or put cbc on the PATH)'
+        available = dict.fromkeys("CBC" if s in CBC else s for s in pulp.listSolvers(onlyAvailable=True))
+        raise ParameterError(f"backend: {shown(name)} {fault}; available here: {', '.join(available)}")
     if nodes is not None and solver not in PROVING:
         raise ParameterError(f"iterations: {solver} takes no node limit; give a time limit")
     return str(solver)
@@ -103,6 +110,14 @@ def _solve_with_highs(problem: Any, program: Program, request: Request, deadline
     return Outcome(values, status == statuses.kOptimal and values is not None, nodes)
 
 
+def _solve_with_cbc(problem: Any, solver: Any) -> Any:
+    """PuLP splits CBC's command line at spaces, so CBC runs in the temporary folder, on bare file names."""
+    solver.path = str(Path(solver.available()).absolute())
+    folder, solver.tmpDir = solver.tmpDir, ""
+    with chdir(folder or "."):
+        return problem.solve(solver)
+
+
 def _solve_by_name(
     problem: Any, variables: list[Any], backend: str, request: Request, deadline: float
 ) -> Outcome:
@@ -118,7 +133,8 @@ def _solve_by_name(
     if request.start is not None:
         for variable, value in zip(variables, request.start, strict=True):
             variable.setInitialValue(value)
-    result = problem.solve(pulp.getSolver(backend, msg=False, **options))
+    solver = pulp.getSolver(backend, msg=False, **options)
+    result = _solve_with_cbc(problem, solver) if backend in CBC else problem.solve(solver)
     if hasattr(result, "has_solution"):  # PuLP 4
         found = result.has_solution
         optimal, infeasible = result.status.name == "Optimal", result.status.name == "Infeasible"

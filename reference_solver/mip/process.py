@@ -24,7 +24,7 @@ def worker(job: Job, messages: Messages) -> Iterator[None]:
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         if job.backend != "HiGHS":  # a killed command-line solver leaves its files behind
             folder = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
-            environment |= {"TMPDIR": folder, "TMP": folder}
+            environment |= dict.fromkeys(("TMPDIR", "TMP", "TEMP"), folder)
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", "reference_solver.mip.worker"],
             stdin=subprocess.PIPE,

@@ -16,8 +16,11 @@ from plp_data.model.errors import LimitError, ParameterError
 from plp_data.model.instance import Instance, Product
 from plp_data.model.objective import Objective
 from reference_solver import solve
+from reference_solver.mip.backends import CBC, checked_backend
 
 FIVE = as_instance(FIVE_ORDERS)
+INSTALLED_CBC = [name for name in pulp.listSolvers(onlyAvailable=True) if name in CBC]
+needs_cbc = pytest.mark.skipif(not INSTALLED_CBC, reason="CBC is not installed")
 
 
 def optimum(instance):
@@ -144,10 +147,31 @@ def test_a_claim_that_a_plan_contradicts_is_withheld(in_worker):
 def test_back_ends_by_name():
     with pytest.raises(ParameterError, match="not a PuLP solver; available here: .*HiGHS"):
         solve(FIVE, "mip", backend="nonesuch")
-    if "PULP_CBC_CMD" not in pulp.listSolvers(onlyAvailable=True):
-        pytest.skip("this PuLP has no bundled CBC")
-    result = solve(FIVE, "mip", backend="pulp_cbc_cmd")
+    assert solve(FIVE, "mip", backend="highs").status == "optimal"
+
+
+@needs_cbc
+@pytest.mark.parametrize("name", ["CBC", "cbc", *map(str.lower, INSTALLED_CBC)])
+def test_cbc_by_any_of_its_names(name):
+    result = solve(FIVE, "mip", backend=name)
     assert (result.status, result.score.exact) == ("optimal", optimum(FIVE))
+
+
+@needs_cbc
+def test_cbc_in_a_temporary_folder_with_a_space(tmp_path, monkeypatch):
+    folder = tmp_path / "Jürgen's temporary files"
+    folder.mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(folder))
+    monkeypatch.chdir(tmp_path)
+    result = solve(FIVE, "mip", backend="CBC")
+    assert (result.status, result.score.exact) == ("optimal", optimum(FIVE))
+    assert list(tmp_path.rglob("*")) == [folder]
+
+
+def test_a_missing_cbc_names_the_install_command(monkeypatch):
+    monkeypatch.setattr(pulp.LpSolver_CMD, "executable", staticmethod(lambda command: None))
+    with pytest.raises(ParameterError, match=r'not installed \(pip install "pulp\[cbc\]"'):
+        checked_backend("CBC", None)
 
 
 def test_a_model_too_large_is_refused():
