@@ -8,6 +8,7 @@ They shrink towards few orders, one period, small demands, no capacities and the
 - `max_demand`, by default the format's limit of 10^12.
 - `kind` ("absolute" or "squared") and `weights`. Left out, they vary.
 - `tightness`: "unlimited", "loose", "tight" (a level plan fills every capacity exactly) or "any".
+- `huge_priorities`: draw priorities up to ±2^62. By default no number passes 2^53, so doubles hold them all.
 """
 
 from collections.abc import Sequence
@@ -45,6 +46,7 @@ class _Arguments(TypedDict, total=False):
     kind: str | None
     weights: Sequence[Number] | None
     tightness: str
+    huge_priorities: bool
 
 
 class _Shape(NamedTuple):
@@ -53,6 +55,7 @@ class _Shape(NamedTuple):
     products: Span
     max_demand: int
     objectives: st.SearchStrategy[Objective]
+    max_priority: int
     tightness: str
 
 
@@ -69,6 +72,7 @@ def _shape(given: _Arguments, usual_orders: int = 20, most_orders: int = _MOST_O
         drawing.span("products", given.get("min_products", 1), given.get("max_products"), 3, 2000),
         given.get("max_demand", limits.MAX_DEMAND),
         drawing.objectives(given.get("kind"), given.get("weights")),
+        drawing.HUGE_PRIORITY if given.get("huge_priorities") else drawing.PORTABLE_PRIORITY,
         given.get("tightness", "any"),
     )
     drawing.check_settings(shape.max_demand, shape.tightness)
@@ -112,7 +116,7 @@ def plans(instance: Instance) -> st.SearchStrategy[list[int]]:
 
 @st.composite
 def _instances(draw: st.DrawFn, shape: _Shape, *, feasible: bool, irregular: bool = True) -> Instance:
-    instance = draw(drawing.uncapped_instances(*shape[:5], irregular))
+    instance = draw(drawing.uncapped_instances(*shape[:6], irregular))
     return drawing.draw_capacities(draw, instance, shape.tightness, feasible=feasible)
 
 

@@ -5,14 +5,19 @@ Both take these settings:
 - `examples` (400) and `seed` (0): how many instances are drawn, and which.
 - `max_orders` (6), `max_periods` (4) and `max_demand` (10^12).
 - `kind` and `weights`: fix the objective, for code that supports only one. Left out, they vary.
+- `huge_priorities` (False): draw priorities up to ±2^62. Otherwise no number or sum passes 2^53.
 """
 
 from collections.abc import Callable
+from numbers import Real
 from typing import Any
 
+from plp_data.generators.parameters import checked_whole
 from plp_data.judging.exact import solve_exactly
+from plp_data.judging.function import keeping_defaults
 from plp_data.judging.scoring_check import find_scoring_fault
 from plp_data.judging.solver_check import Fault, Settings, find_fault
+from plp_data.model.errors import ParameterError, shown
 from plp_data.model.instance import Instance
 
 __all__ = ["CheckFailed", "check_scoring", "check_solver", "solve_exactly"]
@@ -25,16 +30,47 @@ class CheckFailed(AssertionError):
     kind: str
 
 
-def check_solver(solver: Callable[[Instance], Any], *, exact: bool = False, **settings: Any) -> None:
-    """Raise CheckFailed unless the solver's plans are well formed and all its claims true.
+def check_solver(
+    solver: Callable[..., Any],
+    *,
+    exact: bool = False,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    **settings: Any,
+) -> None:
+    """Check that a solver's plans are well formed and all its claims true.
 
-    The solver returns a plan, None for no plan, a Solution, or a result: an object or dict with `solution`
-    (or `assignment`) and any of `status`, `objective` and `lower_bound`. Only with `exact` must it reach
-    the optimum, however the instance is shuffled, renamed or scaled.
+    Args:
+        solver: A function of an instance, as for `bench`. If it needs `time_limit`, `seed` or `iterations`,
+            it gets 1 second, the check's seed and 1,000; defaults of its own are kept. It returns a plan,
+            None for no plan, a Solution, or a result: an object or dict with `solution` (or `assignment`)
+            and any of `status`, `objective` and `lower_bound`.
+        exact: Also demand the optimum, however the instance is shuffled, renamed or scaled.
+        time_limit: Seconds for each call, passed if the solver takes them. They are not enforced.
+        iterations: Passed likewise.
+        **settings: Which instances are drawn; see the module's documentation.
+
+    Raises:
+        CheckFailed: A fault was found.
+        ParameterError: A setting is out of range.
+
+    Example:
+        >>> def deal(instance, seed):
+        ...     return [(row + seed) % instance.periods + 1 for row in range(instance.k)]
+        >>> check_solver(deal, examples=20)
     """
     __tracebackhide__ = True
     _require_callable(solver)
-    _raise(find_fault(solver, Settings(exact=exact, **settings)))
+    drawing = Settings(exact=exact, **settings)
+    chosen: dict[str, float] = {}
+    if time_limit is not None:
+        if not isinstance(time_limit, Real) or not time_limit > 0:
+            raise ParameterError(f"time_limit: expected more than 0 seconds, got {shown(time_limit)}")
+        chosen["time_limit"] = time_limit
+    if iterations is not None:
+        chosen["iterations"] = checked_whole("iterations", iterations, 0, 2**53)
+    limits = {"time_limit": 1.0, "seed": drawing.seed, "iterations": 1000}
+    _raise(find_fault(keeping_defaults(solver, limits, chosen), drawing))
 
 
 def check_scoring(

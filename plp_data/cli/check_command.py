@@ -48,6 +48,9 @@ def command(
     max_orders: Annotated[int, typer.Option(help="The most orders in an instance.")] = 6,
     max_periods: Annotated[int, typer.Option(help="The most periods.")] = 4,
     max_demand: Annotated[int, typer.Option(help="The largest demand.")] = MAX_DEMAND,
+    huge_priorities: Annotated[
+        bool, typer.Option("--huge-priorities", help="Draw priorities up to 2^62, which doubles cannot hold.")
+    ] = False,
     kind: Annotated[
         str | None, typer.Option("--objective", metavar="KIND", help="Only absolute, or only squared.")
     ] = None,
@@ -77,6 +80,7 @@ def command(
         "examples": examples,
         "seed": seed,
         "weights": weights and weights.split(","),
+        "huge_priorities": huge_priorities,
         **shape,
     }
     fault, runs = _search(solver, None if instance is None else open_instance(instance), settings)
@@ -95,6 +99,7 @@ def command(
         again += [
             f"--{name.replace('_', '-')}={value}" for name, value in drawing.items() if value is not None
         ]
+        again += ["--huge-priorities"] * huge_priorities
     alone = shlex.join(solver.filled(path, path.with_name("plan.json")))
     report = {
         "passed": False,

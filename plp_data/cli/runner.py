@@ -4,10 +4,8 @@ Usage: python -m plp_data.cli.runner SOLVER INSTANCE SOLUTION SECONDS SEED ITERA
 """
 
 import gc
-import inspect
 import pkgutil
 import sys
-from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -16,6 +14,7 @@ from plp_data.benchmark.jobs import trace_of
 from plp_data.formats.instances import read_instance
 from plp_data.formats.solutions import write_solution
 from plp_data.judging.answers import Finding, as_solution
+from plp_data.judging.function import taken_limits
 from plp_data.model.errors import PLPError
 from plp_data.model.instance import Instance
 
@@ -25,15 +24,8 @@ def _answer(spec: str, instance: Instance, limits: dict[str, Any]) -> Any:
         from reference_solver import solve
 
         return solve(instance, spec, **limits)
-    function: Callable[..., Any] = pkgutil.resolve_name(spec)
-    parameters = inspect.signature(function).parameters
-    takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    wanted = {
-        name: value
-        for name, value in limits.items()
-        if value is not None and (takes_all or name in parameters)
-    }
-    return function(instance, **wanted)
+    function = pkgutil.resolve_name(spec)
+    return function(instance, **taken_limits(function, limits))
 
 
 def main(spec: str, instance_path: str, solution_path: str, seconds: str, seed: str, iterations: str) -> None:

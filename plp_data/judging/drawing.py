@@ -18,6 +18,9 @@ from plp_data.model.numbers import Number
 from plp_data.model.objective import DEFAULT_OBJECTIVE, KINDS, Objective
 
 TIGHTNESSES = ("any", "unlimited", "loose", "tight")
+HUGE_PRIORITY = 2**62
+# As with demands, even the sum over 200 orders stays below 2^53, up to which doubles hold every integer.
+PORTABLE_PRIORITY = 10**12
 _SMALL_DEMAND = 12
 # The last three take products, sums and single demands past 32 bits.
 _SCALES = (1, 1, 1, 1, 1, 1, 10, 100_003, 10**9, 8 * 10**10)
@@ -83,9 +86,10 @@ def uncapped_instances(
     products: Span,
     max_demand: int,
     objective: st.SearchStrategy[Objective],
+    max_priority: int,
     irregular: bool,
 ) -> Instance:
-    """With `irregular`, huge demands need not be multiples of one number."""
+    """With `irregular`, huge demands need not be multiples of one number, and priorities may be huge."""
     n, m = draw(periods.rather_high()), draw(products.values())
     small = min(draw(st.sampled_from([_SMALL_DEMAND, 4])), max_demand)
     usual = max(3, orders.high // 2)
@@ -95,7 +99,8 @@ def uncapped_instances(
     )
     wide = irregular and draw(st.integers(0, 5)) == 5
     if wide:
-        demands, priorities = demands | st.integers(1, max_demand), priorities | st.integers(-(2**62), 2**62)
+        demands |= st.integers(1, max_demand)
+        priorities |= st.integers(-max_priority, max_priority)
     # The last number makes one order in six a copy of the one before.
     row = st.tuples(demands, priorities, st.integers(0, m - 1), st.integers(0, 5))
     # Hypothesis prefers short lists, but most faults need a few orders to show. So the first few are

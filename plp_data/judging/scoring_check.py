@@ -27,7 +27,7 @@ class _Trial(NamedTuple):
 
 @st.composite
 def _trials(draw: st.DrawFn, settings: Settings) -> _Trial:
-    instance = draw(strategies.instances(**settings.shape()))
+    instance = draw(settings.instances())
     orders, periods = st.integers(0, instance.k - 1), st.integers(1, instance.periods)
     return _Trial(
         instance, tuple(draw(strategies.plans(instance))), draw(orders), draw(orders), draw(periods)

@@ -66,21 +66,27 @@ class Settings:
     max_demand: int = MAX_DEMAND
     kind: str | None = None
     weights: Sequence[Number] | None = None
+    huge_priorities: bool = False
 
     def __attrs_post_init__(self) -> None:
         checked_whole("examples", self.examples, 1, 10**9)
         checked_whole("seed", self.seed, 0, MAX_SEED)
         checked_whole("max_orders", self.max_orders, 1, 200)
         try:
-            strategies.instances(**self.shape())
+            self.instances()
         except InvalidArgument as error:
             raise ParameterError(str(error)) from None
 
     def shape(self) -> Any:
         return {
             name: getattr(self, name)
-            for name in ("max_orders", "max_periods", "max_demand", "kind", "weights")
+            for name in ("max_orders", "max_periods", "max_demand", "kind", "weights", "huge_priorities")
         }
+
+    def instances(self, *, irregular: bool = True, **changes: Any) -> st.SearchStrategy[Instance]:
+        """Without `irregular`, huge demands are multiples: doubles blur demands of 10^12 that differ by 1."""
+        shape = strategies._shape(self.shape() | changes)
+        return strategies._instances(shape, feasible=False, irregular=irregular)
 
 
 def first_fault(
@@ -139,22 +145,16 @@ def fault_on(solver: Solver, instance: Instance, *, exact: bool) -> Fault | None
 
 @st.composite
 def _trials(draw: st.DrawFn, settings: Settings) -> _Trial:
-    shape = settings.shape()
     perfect = settings.max_orders > ORACLE_ORDERS and draw(st.booleans())
     if perfect:
-        instance = draw(strategies.perfect_cases(**shape)).instance
+        instance = draw(strategies.perfect_cases(**settings.shape())).instance
     else:
-        exact_kinds = st.one_of(_regular(shape), *_crowded(settings))
-        instance = draw(exact_kinds if settings.exact else strategies.instances(**shape))
+        exact_kinds = st.one_of(settings.instances(irregular=False), *_crowded(settings))
+        instance = draw(exact_kinds if settings.exact else settings.instances())
         if settings.exact and settings.weights is None and instance.k <= _KNIFE_EDGE_ORDERS:
             factor = draw(st.sampled_from([None, Fraction(49, 50), Fraction(51, 50)]))
             instance = near_a_tie(instance, factor) if factor else instance
     return _Trial(instance, perfect, draw(st.sampled_from([None, None, None, None, *DISGUISES])))
-
-
-def _regular(shape: Any) -> st.SearchStrategy[Instance]:
-    """Huge demands only as multiples: floating point cannot be exact where demands of 10^12 differ by 1."""
-    return strategies._instances(strategies._shape(shape), feasible=False, irregular=False)
 
 
 def _crowded(settings: Settings) -> list[st.SearchStrategy[Instance]]:
@@ -162,7 +162,7 @@ def _crowded(settings: Settings) -> list[st.SearchStrategy[Instance]]:
     if settings.max_orders < 5:  # small searches are for shrinking, which a least size would hinder
         return []
     periods = min(settings.max_periods, 3)
-    shape = settings.shape() | {"min_orders": min(settings.max_orders, MAX_ORDERS)}
+    shape: dict[str, Any] = {"min_orders": min(settings.max_orders, MAX_ORDERS)}
     rounding = shape | {
         "min_periods": periods,
         "max_demand": min(settings.max_demand, 9),
@@ -170,8 +170,8 @@ def _crowded(settings: Settings) -> list[st.SearchStrategy[Instance]]:
     }
     limited = shape | {"min_periods": min(periods, 2), "max_periods": periods, "tightness": "tight"}
     return [
-        strategies.instances(**rounding),
-        _regular(limited).map(lambda instance: instance.replace(capacity=None)),
+        settings.instances(**rounding),
+        settings.instances(irregular=False, **limited).map(lambda instance: instance.replace(capacity=None)),
     ]
 
 

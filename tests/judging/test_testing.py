@@ -8,6 +8,9 @@ from plp_data import Solution, evaluate
 from plp_data.testing import CheckFailed, check_scoring, check_solver, solve_exactly
 from reference_solver import IncrementalEvaluator, solve
 
+# These may keep all six orders, so it is their demands that show the shrinking.
+NEED_MANY_ORDERS = ("target rounded down", "product capacities ignored")
+
 
 def failure(solver, **settings):
     with pytest.raises(CheckFailed) as caught:
@@ -20,7 +23,10 @@ def failure(solver, **settings):
 def test_default_settings_catch_and_shrink_every_faulty_solver(bug, seed):
     solver, exact = FAULTY[bug]
     found = failure(solver, exact=exact, seed=seed)
-    assert found.instance.k <= 6
+    if bug in NEED_MANY_ORDERS:
+        assert found.instance.total_demand <= 30
+    else:
+        assert found.instance.k <= 2
     assert found.kind != "crash"
 
 

@@ -1,0 +1,51 @@
+"""By default, nothing is drawn that a double cannot hold."""
+
+import shlex
+import sys
+
+import pytest
+from hypothesis import given, settings
+
+from plp_data import evaluate, strategies
+from plp_data.cli import check_command
+from plp_data.testing import check_scoring, check_solver
+
+
+def largest_number(instance):
+    capacities = [instance.capacity, *(product.capacity for product in instance.products)]
+    return max(instance.total_demand, sum(map(abs, instance.priorities.tolist())), *filter(None, capacities))
+
+
+@pytest.mark.parametrize("huge", [False, True])
+@pytest.mark.parametrize("check", [check_solver, check_scoring])
+def test_checks_pass_2_to_the_53_only_on_request(check, huge):
+    seen = []
+
+    def spy(instance, plan=None):
+        seen.append(largest_number(instance))
+        return [1] * instance.k if plan is None else evaluate(instance, plan).objective
+
+    check(spy, examples=300, **({"huge_priorities": True} if huge else {}))
+    assert (max(seen) > 2**53) == huge
+
+
+@pytest.mark.parametrize("huge", [False, True])
+@pytest.mark.parametrize("strategy", [strategies.instances, strategies.infeasible_instances])
+def test_strategies_pass_2_to_the_53_only_on_request(strategy, huge):
+    seen = []
+
+    @settings(max_examples=200, derandomize=True)
+    @given(strategy(**({"huge_priorities": True} if huge else {})))
+    def visit(instance):
+        seen.append(largest_number(instance))
+
+    visit()
+    assert (max(seen) > 2**53) == huge
+
+
+@pytest.mark.parametrize("options", [[], ["--huge-priorities"]])
+def test_the_command_asks_for_huge_priorities_only_on_request(run, monkeypatch, options):
+    asked = []
+    monkeypatch.setattr(check_command, "_search", lambda *given: asked.append(given[-1]) or (None, 1))
+    assert run("check", "--command", shlex.quote(sys.executable), *options).code == 0
+    assert asked[0]["huge_priorities"] == bool(options)
