@@ -60,7 +60,7 @@ def evaluation() -> None:
 
 if __name__ == "__main__":
     print_machine()
-    print_header("What", "Measured", "Ratio", "Target")
+    print_header("What", "Measured", "Ratio")
     with tempfile.TemporaryDirectory() as scratch:
         whole_processes(Path(scratch))
     evaluation()

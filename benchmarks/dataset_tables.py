@@ -31,9 +31,11 @@ if __name__ == "__main__":
             print_row(f"the paper's {PAPER[name][0]}", *(size_cell(*figures) for figures in PAPER[name][1:]))
     print()
     statuses = ("optimal", "best known", "infeasible", "open")
-    print_header("Test split", *(status.capitalize() for status in statuses), "Median gap", "Largest gap")
+    gap_columns = ("Median gap", "Mean gap", "Largest gap", "Gaps above 50%")
+    print_header("Test split", *(status.capitalize() for status in statuses), *gap_columns)
     for name in SETS:
         records = [plp_data.best_known(recipe.name) for recipe in select(f"{name}:test")]
         gaps = [record.gap for record in records if record.gap is not None] or [1]
         counts = [sum(record.status == status for record in records) for status in statuses]
-        print_row(f"`{name}`", *counts, f"{statistics.median(gaps):.1%}", f"{max(gaps):.1%}")
+        figures = (f"{summary(gaps):.1%}" for summary in (statistics.median, statistics.mean, max))
+        print_row(f"`{name}`", *counts, *figures, f"{sum(gap > 0.5 for gap in gaps)} of {len(gaps)}")

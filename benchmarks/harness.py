@@ -28,6 +28,6 @@ if __name__ == "__main__":
         one, two = (
             process_cost([*campaign, "--jobs", jobs, "-o", jobs], Path(scratch)).seconds for jobs in "12"
         )
-    print_header("What", "Measured", "Ratio", "Target")
+    print_header("What", "Measured", "Ratio")
     print_ratio("`bench` / the same runs by `solve` in one process", one, bare, "s", 1.1)
     print_ratio("`--jobs 1` / `--jobs 2`", one, two, "s", 1.7, at_least=True)

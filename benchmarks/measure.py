@@ -1,4 +1,4 @@
-"""What the benchmark scripts share: timing whole processes, and printing ratios beside their targets."""
+"""What the benchmark scripts share: timing whole processes, and printing ratios, with any target missed."""
 
 import os
 import platform
@@ -60,5 +60,5 @@ def print_ratio(
 ) -> None:
     ratio = ours / base
     met = ratio >= target if at_least else ratio <= target
-    goal = f"{'at least' if at_least else 'at most'} {target:g}" + ("" if met else " (MISSED)")
-    print_row(what, f"{ours:.4g} / {base:.4g} {unit}", f"{ratio:.2f}", goal)
+    missed = "" if met else f" (MISSED: {'at least' if at_least else 'at most'} {target:g})"
+    print_row(what, f"{ours:.4g} / {base:.4g} {unit}", f"{ratio:.2f}{missed}")

@@ -58,7 +58,7 @@ if __name__ == "__main__":
     random.seed(1)
     perfect = plp_data.generate_perfect(k=2000, n=40, m=10, seed=1).instance
     distinct = perfect.replace(priorities=np.argsort(np.argsort(perfect.priorities)))
-    print_header("Annealing at k = 2000, n = 40, m = 10", "Compiled / plain", "Ratio", "Target")
+    print_header("Annealing at k = 2000, n = 40, m = 10", "Compiled / plain", "Ratio")
     for label, instance in (("120 priorities", perfect), ("all priorities distinct", distinct)):
         levels = seconds_per_move(instance)
         for part, rows, target in (

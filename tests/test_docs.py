@@ -5,6 +5,7 @@ import json
 import os
 import re
 import shutil
+import statistics
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,7 @@ from pathlib import Path
 import pytest
 from support import ROOT, as_instance
 
+from plp_data import best_known
 from plp_data.formats.solutions import solution_from_bytes
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,18 +22,37 @@ ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{
 
 
 def run_console(text, folder):
-    """Each `$ command` prints what follows it, where `...` stands for anything."""
-    for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
-        command, _, expected = step.partition("\n")
+    """Each `$ command` prints what follows it, where `...` stands for anything.
+
+    It exits with 0, unless the page goes on with `$ echo $?` and another code.
+    """
+    for step in re.split(r"^\$ (?!echo \$\?$)", text, flags=re.MULTILINE)[1:]:
+        shown, _, code = step.partition("$ echo $?\n")
+        command, _, expected = shown.partition("\n")
         done = subprocess.run(
             command, shell=True, cwd=folder, env=ENVIRONMENT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
         )
         printed = done.stdout.decode()
         flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-        assert expected or done.returncode == 0, f"{command}\n{printed}"
+        assert done.returncode == int(code or 0), f"{command}\nexit code {done.returncode}\n{printed}"
         assert doctest.OutputChecker().check_output(expected or "...", printed, flags), (
             f"{command}\n{printed}"
         )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "$ echo hi; exit 3\nhi\n",
+        "$ echo hi; exit 3\nhi\n$ echo $?\n4\n",
+        "$ echo hi\nhi\n$ echo $?\n3\n",
+        "$ echo hi; exit 3\nho\n$ echo $?\n3\n",
+    ],
+)
+def test_an_example_with_another_exit_code_or_output_fails(text, tmp_path):
+    run_console("$ echo hi; exit 3\nhi\n$ echo $?\n3\n$ echo ho\nho\n", tmp_path)
+    with pytest.raises(AssertionError):
+        run_console(text, tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -61,3 +82,20 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), flags=re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+
+
+def test_the_readme_states_the_gaps_of_the_registry():
+    gaps = [best_known(f"random/{number:04}").gap for number in range(951, 1001)]
+    assert (
+        f"a median of {statistics.median(gaps):.1%}, a mean of {statistics.mean(gaps):.1%} and a maximum of "
+        f"{max(gaps):.1%}; {sum(gap > 0.5 for gap in gaps)} of the 50 are above 50%"
+    ) in (ROOT / "README.md").read_text("utf-8")
+
+
+def test_the_readme_counts_the_rivals_without_a_feasible_plan():
+    page = (ROOT / "docs" / "hybrid.md").read_text("utf-8")
+    rows = [line.split(" | ") for line in page.splitlines() if line.endswith(("| yes |", "| NO |"))]
+    cells = [cell for row in rows for cell in row[3:5]]
+    failed = sum(cell in ("no plan", "infeasible") for cell in cells)
+    assert f"{failed} of their {len(cells)} cells" in page
+    assert f"{failed} of their {len(cells)} runs" in (ROOT / "README.md").read_text("utf-8")
