@@ -163,7 +163,7 @@ def _crowded(settings: Settings) -> list[st.SearchStrategy[Instance]]:
         return []
     periods = min(settings.max_periods, 3)
     shape: dict[str, Any] = {"min_orders": min(settings.max_orders, MAX_ORDERS)}
-    rounding = shape | {
+    rounding: dict[str, Any] = shape | {
         "min_periods": periods,
         "max_demand": min(settings.max_demand, 9),
         "tightness": "unlimited",
