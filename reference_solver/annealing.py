@@ -97,6 +97,7 @@ def _follow(run: Run, problem: Problem, slots: Ints, schedule: _Schedule, move_s
         temperature = schedule.temperature * schedule.cooling**level
         _, steps = pace.call(anneal, problem, state, random, temperature, move_share, most=most)
         position, run.iterations = position + steps, run.iterations + steps
+        run.searched = True
         run.sample(state.best_slots)
     run.offer(state.best_slots)
     if fitted:

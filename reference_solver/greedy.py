@@ -16,6 +16,7 @@ from reference_solver.run import Run
 def search(run: Run, *, r: int = 1) -> None:
     """Fill period after period, each time with one of the `r` best suitable orders."""
     greedy_slots(run, checked_whole("r", r, 1, MAX_ORDERS))
+    run.searched = True  # greedy has a note of its own for an early end
 
 
 def starting_slots(run: Run, r: int) -> Ints:

@@ -1,14 +1,18 @@
 """Running kernels so that the clock and Ctrl-C stay in charge."""
 
+import gc
+import logging
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from functools import cache
 from typing import Any
 
 import numba
 from numba.core import event
 
+from reference_solver.kernels.compiling import cache_folder
 from reference_solver.kernels.state import Problem, make_problem, priorities_are_merged
 from reference_solver.run import Run
 
@@ -43,27 +47,51 @@ def problem_of(run: Run) -> Problem:
     return make_problem(run.instance)
 
 
+class _CompileListener(event.Listener):  # type: ignore[misc]
+    """Hears of compilation, but not of code loaded from the cache."""
+
+    def on_start(self, _: object) -> None:
+        _announce_compilation()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@cache
+def _announce_compilation() -> None:
+    later = "later runs reuse it" if cache_folder() else "set NUMBA_CACHE_DIR to a writable folder to keep it"
+    logging.getLogger("reference_solver").warning(
+        "note: compiling the solver for this machine, outside the time limit; %s", later
+    )
+
+
 def ready(run: Run, function: Any, *arguments: Any) -> bool:
     """Load or compile a kernel for these arguments and its count of steps. False if the run is over.
 
-    Compiling is off the clock, and in a thread, because it would not heed Ctrl-C for many seconds.
+    This is off the clock, and in a thread, because it would not heed Ctrl-C for many seconds.
     """
     signature = tuple(map(numba.typeof, (*arguments, 0)))
     if run.should_stop() or signature in function.signatures:
         return not run.should_stop()
     outcome: Future[None] = Future()
+    collecting = gc.isenabled()
 
     def prepare() -> None:
         try:
-            with event.install_timer("numba:compile", run.stop_clock_for):
+            gc.disable()  # the compiler makes millions of objects, and next to no garbage
+            with event.install_listener("numba:compile", _CompileListener()):
                 function.compile(signature)
             outcome.set_result(None)
         except BaseException as error:
             outcome.set_exception(error)
+        finally:
+            if collecting:
+                gc.enable()
 
-    threading.Thread(target=prepare).start()
-    while not wait([outcome], timeout=0.05).done:
-        if run.interrupted:
-            return False
+    with run.clock.starting_up():
+        threading.Thread(target=prepare).start()
+        while not wait([outcome], timeout=0.05).done:
+            if run.interrupted:
+                return False
     outcome.result()
     return not run.should_stop()

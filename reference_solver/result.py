@@ -7,6 +7,7 @@ import attrs
 
 from plp_data.evaluation.score import Score
 from plp_data.model.errors import counted
+from plp_data.model.numbers import bound_text, certified_gap, gap_text
 from plp_data.model.solution import Solution
 
 
@@ -23,7 +24,8 @@ class Result:
     """The best plan of a run, and what is proven about it.
 
     `status` is "optimal" or "infeasible" only with a proof, "feasible" for any other plan within the
-    capacities, and else "unknown". The plan is there even if it breaks capacities.
+    capacities, and else "unknown". The plan is there even if it breaks capacities. `seconds` is what
+    the time limit counts; loading and compiling code took `startup_seconds` besides.
     """
 
     solution: Solution
@@ -31,6 +33,7 @@ class Result:
     status: str
     lower_bound: Fraction
     seconds: float
+    startup_seconds: float = 0.0
     iterations: int
     trace: tuple[Improvement, ...] = attrs.field(repr=False)
     notes: tuple[str, ...]
@@ -41,11 +44,11 @@ class Result:
         """1 - lower bound / objective: the most that any plan could gain. None without a feasible plan."""
         if not self.score.feasible:
             return None
-        return float(1 - self.lower_bound / self.score.exact) if self.score.exact else 0.0
+        return certified_gap(self.score.exact, self.lower_bound)
 
     def __str__(self) -> str:
         if self.gap is None:
             quality = counted(self.score.violation_count, "violation")
         else:
-            quality = f"lower bound {float(self.lower_bound):.9g}, gap {self.gap:.2%}"
+            quality = f"lower bound {bound_text(self.lower_bound)}, gap {gap_text(self.gap)}"
         return f"{self.status}: objective {self.score.objective:.9g}, {quality}, {self.seconds:.2f} s"

@@ -1,17 +1,15 @@
 """One run of a solver: its limits, its best plan and its proofs."""
 
 import math
-import signal
 import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from fractions import Fraction
 
 from plp_data.evaluation.bounds import Bound
 from plp_data.evaluation.score import Score, evaluate
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
+from reference_solver.clock import Clock
 from reference_solver.result import Improvement
 
 Progress = Callable[[float, Score], None]
@@ -29,9 +27,9 @@ class Run:
         seed: int = 0,
         progress: Progress | None = None,
     ) -> None:
-        self._started = time.perf_counter()
+        self.clock = Clock(math.inf if time_limit is None else time_limit)
         self.instance = instance.replace(name="", source=None, ids=None)
-        self.time_limit = time_limit
+        self.time_limit = None if time_limit == math.inf else time_limit
         self.iteration_limit = iteration_limit
         self.seed = seed
         self.iterations = 0
@@ -41,6 +39,7 @@ class Run:
         self.lower_bound = Fraction(0)
         self.proven_infeasible = False
         self.interrupted = False
+        self.searched = False
         self.trace: list[Improvement] = []
         self.notes: list[str] = []
         self.scoring_seconds = 0.0
@@ -49,16 +48,14 @@ class Run:
         self._lock, self._owner = threading.Lock(), threading.get_ident()
 
     def elapsed(self) -> float:
-        return time.perf_counter() - self._started
+        return self.clock.elapsed()
 
     def remaining(self) -> float:
         """Seconds left for searching, with time kept back to score the last plan."""
-        if self.time_limit is None:
-            return math.inf
-        return self.time_limit - self.elapsed() - 2 * self.scoring_seconds
+        return self.clock.limit - self.elapsed() - 2 * self.scoring_seconds
 
-    def stop_clock_for(self, seconds: float) -> None:
-        self._started += seconds
+    def interrupt(self) -> None:
+        self.interrupted = True
 
     @property
     def solved(self) -> bool:
@@ -111,21 +108,3 @@ class Run:
         if not self.proven_infeasible:
             self.notes.append(f"no feasible plan exists: {reason}")
         self.proven_infeasible = True
-
-    @contextmanager
-    def stopping_on_ctrl_c(self) -> Iterator[None]:
-        """Turn the first Ctrl-C into `interrupted`. Only the main thread can, and only from the default."""
-        in_main_thread = threading.current_thread() is threading.main_thread()
-        if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-
-        def interrupt(*_: object) -> None:
-            self.interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
-        signal.signal(signal.SIGINT, interrupt)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)

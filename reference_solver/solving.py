@@ -2,7 +2,6 @@
 
 import importlib
 import inspect
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +10,7 @@ from plp_data.generators.parameters import MAX_SEED, checked_whole, optional_who
 from plp_data.model.errors import ParameterError, shown
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.solution import Plan, Solution, plan_periods
+from reference_solver.clock import catching_signals, checked_seconds
 from reference_solver.construction import sort_and_cut
 from reference_solver.result import Result
 from reference_solver.run import Progress, Run
@@ -18,6 +18,8 @@ from reference_solver.run import Progress, Run
 # Each is a module with `search(run, **options)`, imported only when it is chosen.
 SOLVERS = {"hybrid": "hybrid", "greedy": "greedy", "vnd": "vnd", "sa": "annealing", "mip": "mip"}
 DEFAULT_SOLVER = "hybrid"
+# The other solvers come to an end by themselves.
+DEFAULT_SECONDS = {"hybrid": 10.0}
 
 
 def solve(
@@ -31,12 +33,14 @@ def solve(
     progress: Progress | None = None,
     **options: Any,
 ) -> Result:
-    """Find a plan. The result is never worse than `start`, and Ctrl-C returns the best plan so far.
+    """Find a plan. The result is never worse than `start`, and Ctrl-C or SIGTERM returns the best so far.
 
     The same seed and `iterations` give the same plan, unless `time_limit` (in seconds) cuts in.
     `progress` is called with the seconds so far and the best score. `options` are the solver's own.
     """
     require_instance(instance)
+    if time_limit is None and iterations is None:
+        time_limit = DEFAULT_SECONDS.get(solver)
     run = Run(
         instance,
         time_limit=checked_seconds(time_limit),
@@ -44,27 +48,20 @@ def solve(
         seed=checked_whole("seed", seed, 0, MAX_SEED),
         progress=progress,
     )
-    with run.stopping_on_ctrl_c():
-        search = _search_function(solver, options)
+    with catching_signals(run.interrupt):
+        with run.clock.starting_up():
+            search = _search_function(solver, options)
         if start is not None:
             run.start = plan_periods(instance, start) - 1
             run.offer(run.start)
         run.record(closed_form_bound(run.instance))
         search(run, **options)
         if run.best_slots is None:
-            run.notes.append(
-                "the solver was stopped before it had a plan; this one is sorted by priority and cut"
-            )
             run.offer(sort_and_cut(run.instance))
+        if not (run.searched or run.solved or run.proven_infeasible or instance.periods == 1):
+            cure = "" if run.interrupted else "; give it a higher limit"
+            run.notes.append(f"the run ended before it had searched, so this is only a starting plan{cure}")
         return _result(instance, run, {"name": solver, "seed": run.seed, **options})
-
-
-def checked_seconds(seconds: float | None) -> float | None:
-    if seconds is None or seconds == math.inf:
-        return None
-    if isinstance(seconds, bool | str) or not seconds >= 0:
-        raise ParameterError(f"time limit: expected 0 or more seconds, got {shown(seconds)}")
-    return float(seconds)
 
 
 def _search_function(solver: str, options: dict[str, Any]) -> Callable[..., None]:
@@ -102,6 +99,7 @@ def _result(instance: Instance, run: Run, details: dict[str, Any]) -> Result:
         status=status,
         lower_bound=run.lower_bound,
         seconds=run.elapsed(),
+        startup_seconds=run.clock.startup_seconds,
         iterations=run.iterations,
         trace=tuple(run.trace),
         notes=tuple(run.notes),

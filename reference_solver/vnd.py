@@ -22,6 +22,7 @@ def search(run: Run, *, improvement: str = "first", r: int = 1) -> None:
     pace, finished = Pace(), not ready(run, descend, problem, state, descent, random)
     while not finished and not run.should_stop():
         finished, _ = pace.call(descend, problem, state, descent, random)
+        run.searched = limit > 0
         run.sample(state.slots)
     run.iterations = int(descent.scan.iterations)
     run.offer(state.slots)

@@ -25,12 +25,12 @@ def command(
 ) -> None:
     """Prove a lower bound on the score of every feasible plan, or that there is no such plan.
 
-    Ctrl-C prints the best bound so far. Exits with 4 if the instance is proven infeasible.
+    Ctrl-C or SIGTERM prints the best bound so far. Exits with 4 if the instance is proven infeasible.
 
     Example: plp-data bound instance.json --time-limit 30
     """
     from reference_solver.bounds import bound
-    from reference_solver.solving import checked_seconds
+    from reference_solver.clock import checked_seconds
 
     # Wrong options are refused before any reading.
     chosen_objective(DEFAULT_OBJECTIVE, kind, weights)

@@ -1,12 +1,14 @@
 """plp-data solve"""
 
 import gc
+import math
 import os
 import sys
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import attrs
 import typer
 
 from plp_data.cli.options import (
@@ -21,7 +23,7 @@ from plp_data.cli.options import (
     open_instance,
     output_stem,
 )
-from plp_data.cli.output import Exit, note, number_text, print_fields, print_json
+from plp_data.cli.output import Exit, lower_bound_text, note, print_fields, print_json
 from plp_data.cli.progress import progress_bar
 from plp_data.cli.score_output import print_violations, score_lines
 from plp_data.formats.files import check_writable, write_files
@@ -29,7 +31,7 @@ from plp_data.formats.score_report import score_report
 from plp_data.formats.solutions import read_solution, solution_chunks
 from plp_data.model.errors import ParameterError, PLPError, printable
 from plp_data.model.instance import Instance
-from plp_data.model.numbers import float_below, fraction_text
+from plp_data.model.numbers import float_below, fraction_text, gap_text
 from plp_data.model.solution import Solution
 
 if TYPE_CHECKING:
@@ -73,16 +75,16 @@ def command(
     move_share: Annotated[float | None, typer.Option(help="sa: moves, as against swaps. [0.4]")] = None,
     backend: Annotated[str | None, typer.Option(help="mip: CBC or a PuLP solver. [HiGHS]")] = None,
 ) -> None:
-    """Find a plan. Ctrl-C stops the search and keeps the best plan so far.
+    """Find a plan. Ctrl-C or SIGTERM stops the search and keeps the best plan so far.
 
     Example: plp-data solve instance.json --time-limit 10 -o plan.json
     """
     began = time.perf_counter()
-    from reference_solver.hybrid.driver import DEFAULT_SECONDS
-    from reference_solver.solving import checked_seconds, solve
+    from reference_solver.clock import catching_signals, checked_seconds
+    from reference_solver.solving import DEFAULT_SECONDS, solve
 
-    if solver == "hybrid" and time_limit is None and iterations is None:
-        time_limit = DEFAULT_SECONDS
+    if time_limit is None and iterations is None:
+        time_limit = DEFAULT_SECONDS.get(solver)
     time_limit = checked_seconds(time_limit)
     options: dict[str, Any] = {
         "threads": threads,
@@ -102,26 +104,29 @@ def command(
     if kind is not None or weights is not None:
         problem = problem.replace(objective=chosen_objective(problem.objective, kind, weights))
     plan = None if start is None else read_solution(start, problem, zero_based=zero_based)
-    with progress_bar(solver, time_limit) as update:
-        update(None, "starting; the first run compiles for a while")
+    reading_seconds = time.perf_counter() - began
+    with progress_bar(solver, None if time_limit == math.inf else time_limit) as update:
+        update(None, "starting")
         result = solve(
             problem,
             solver,
-            time_limit=time_limit and max(time_limit - (time.perf_counter() - began), 0),
+            time_limit=time_limit,
             iterations=iterations,
             seed=seed,
             start=plan,
             progress=lambda seconds, score: update(seconds, f"best: {score}"),
             **{name: value for name, value in options.items() if value is not None},
         )
-    for text in (*result.notes, *(["stopped by Ctrl-C"] if result.interrupted else [])):
+    result = attrs.evolve(result, startup_seconds=result.startup_seconds + reading_seconds)
+    for text in (*result.notes, *(["stopped by Ctrl-C or SIGTERM"] if result.interrupted else [])):
         note(f"note: {text}")
-    if output == "-":
-        sys.stdout.buffer.writelines(solution_chunks(result.solution))
-        note(str(result))
-    else:
-        default = Path(output_stem(instance))
-        _report(problem, result, _save(result.solution, output, default, force), as_json)
+    with catching_signals(lambda: None):  # a signal now would only lose the plan
+        if output == "-":
+            sys.stdout.buffer.writelines(solution_chunks(result.solution))
+            note(str(result))
+        else:
+            default = Path(output_stem(instance))
+            _report(problem, result, _save(result.solution, output, default, force), as_json)
     code = Exit.DONE if result.score.feasible else Exit.INFEASIBLE
     if result.interrupted:
         sys.stdout.flush()
@@ -169,6 +174,7 @@ def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> 
                 "lower_bound_exact": fraction_text(result.lower_bound),
                 "gap": result.gap,
                 "seconds": result.seconds,
+                "startup_seconds": result.startup_seconds,
                 "iterations": result.iterations,
                 "interrupted": result.interrupted,
                 "notes": result.notes,
@@ -177,13 +183,13 @@ def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> 
             }
         )
         return
-    gap = "" if result.gap is None else f", gap {result.gap:.2%}"
+    gap = "" if result.gap is None else f", gap {gap_text(result.gap)}"
     print_fields(
         [
             ("status", result.status),
             *score_lines(result.score, instance.objective),
-            ("lower bound", number_text(result.lower_bound) + gap),
-            ("time", f"{result.seconds:.2f} s"),
+            ("lower bound", lower_bound_text(result.lower_bound) + gap),
+            ("time", f"{result.seconds:.2f} s, and {result.startup_seconds:.2f} s to start up"),
             ("wrote", path),
         ]
     )

@@ -54,7 +54,7 @@ def from_priorities(
     meaning = (
         "smaller is more urgent" if low_is_urgent else "larger is more urgent (--low-is-urgent turns that)"
     )
-    if all(value.denominator == 1 and abs(value) < MAX_PRIORITY for value in values.values()):
+    if all(value.denominator == 1 and abs(value) <= MAX_PRIORITY for value in values.values()):
         priorities = {text: -int(value) if low_is_urgent else int(value) for text, value in values.items()}
         return Urgency(priorities, meaning, "a number", negated=low_is_urgent)
     return Urgency(_ranked(values, rising=not low_is_urgent), meaning, "a number")

@@ -1,6 +1,7 @@
 """Lower bounds that take a search (docs/bounds.md)."""
 
 import math
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -9,8 +10,8 @@ from plp_data.judging.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.model.instance import Instance
 from reference_solver.bounds import by_period
 from reference_solver.bounds.by_product import bound_by_product
-from reference_solver.bounds.clock import Clock
 from reference_solver.bounds.findings import Findings
+from reference_solver.clock import Clock, catching_signals, checked_seconds
 
 __all__ = ["Bound", "bound", "strong_bound"]
 
@@ -20,14 +21,12 @@ _SECONDS_TO_LOAD_HIGHS = 0.03
 
 
 def bound(instance: Instance, *, time_limit: float | None = 10.0) -> Bound:
-    """The best bound found within `time_limit` seconds (None: no limit), or until Ctrl-C."""
-    # Imported here because solvers, which that module loads, use this package.
-    from reference_solver.solving import checked_seconds
-
+    """The best bound found within `time_limit` seconds (None: no limit), or until Ctrl-C or SIGTERM."""
     seconds = checked_seconds(time_limit)
-    clock = Clock(math.inf if seconds is None else seconds)
+    stop = threading.Event()
+    clock = Clock(math.inf if seconds is None else seconds, stop.is_set)
     findings = Findings(closed_form_bound(instance))
-    with suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt), catching_signals(stop.set):
         _search(instance, findings, clock, exact_seconds=math.inf)
     return findings.bound
 

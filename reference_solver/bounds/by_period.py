@@ -7,12 +7,12 @@ import numpy as np
 
 from plp_data.model.instance import Instance
 from reference_solver.bounds.by_product import closed_form_prices
-from reference_solver.bounds.clock import Clock, OutOfTime, TooLarge
 from reference_solver.bounds.costs import MAX_SHARES, UNIT, Floats, Unevenness
 from reference_solver.bounds.findings import Findings
 from reference_solver.bounds.patterns import Patterns
 from reference_solver.bounds.relaxation import Relaxation
 from reference_solver.bounds.shares import KnapsackShare, SequenceShare, Share
+from reference_solver.clock import Clock, OutOfTime, TooLarge
 
 MAX_ORDERS = 400
 _REASON = "no mix of periods that each keep all capacities holds every order exactly once"

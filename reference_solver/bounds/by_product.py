@@ -14,12 +14,12 @@ from plp_data.evaluation.bounds import capacity_name, least_spread
 from plp_data.model.errors import counted
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
-from reference_solver.bounds.clock import Clock, OutOfTime, TooLarge
 from reference_solver.bounds.costs import UNIT, Floats, Unevenness
 from reference_solver.bounds.findings import Findings
 from reference_solver.bounds.patterns import Patterns
 from reference_solver.bounds.relaxation import Relaxation
 from reference_solver.bounds.shares import KnapsackShare
+from reference_solver.clock import Clock, OutOfTime, TooLarge
 
 METHOD = "patterns by product"
 _MAX_ORDERS = 20_000

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plp_data.model.numbers import Ints
-from reference_solver.bounds.clock import Clock, TooLarge
+from reference_solver.clock import Clock, TooLarge
 
 _MAX_LISTED_LOADS = 100_000
 _MAX_LISTED_STATES = 3_000_000

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from plp_data.model.numbers import Ints
-from reference_solver.bounds.clock import Clock
 from reference_solver.bounds.costs import UNIT, Floats
+from reference_solver.clock import Clock
 
 # Makes HiGHS's tolerance of 1e-7 less than one unit of cost, and keeps usual costs moderate.
 _SCALE = 2**12 / UNIT

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from plp_data.model.numbers import Ints
-from reference_solver.bounds.clock import Clock, TooLarge
 from reference_solver.bounds.costs import MAX_SHARES, Floats, Unevenness
 from reference_solver.bounds.shares import Share
+from reference_solver.clock import Clock, TooLarge
 
 _PATTERNS_A_STEP = 24
 _MAX_TOTAL_LOADS = 500_000

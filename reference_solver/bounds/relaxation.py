@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from reference_solver.bounds.clock import Clock
 from reference_solver.bounds.costs import MAX_PRICE_SUM, Floats
 from reference_solver.bounds.master import Master
 from reference_solver.bounds.patterns import Patterns
+from reference_solver.clock import Clock
 
 
 class Relaxation:

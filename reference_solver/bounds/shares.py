@@ -6,9 +6,9 @@ from typing import Protocol
 import numpy as np
 
 from plp_data.model.numbers import Ints
-from reference_solver.bounds.clock import Clock
 from reference_solver.bounds.costs import MAX_COST, Floats, Unevenness, rounded_down
 from reference_solver.bounds.loads import load_graph
+from reference_solver.clock import Clock
 
 _MAX_STATES = 20_000_000
 

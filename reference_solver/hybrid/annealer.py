@@ -33,16 +33,27 @@ class Annealer:
         self._problem = problem._replace(rows=problem.rows.copy())
         self._total_unit_cost = float(problem.rows["unit_cost"][-1])
         self._scales = scales_of(problem, design)
-        self._state = make_state(run.instance, problem, slots)
-        self._shop = make_workshop(problem, slots, make_random(run.seed, number))
-        for share in ("pair_share", "block_share", "mixed_share"):
-            self._shop.knobs[share] = getattr(design, share)
+        self._random = make_random(run.seed, number)
+        self._first_penalty = self._scales.penalty
+        self._start_from(slots)
         self._floor = floor
         self._pace = Pace()
-        self._offered = (0, 0.0)
         self._next_offer = 0
         self.best_slots = slots
         self._best_score: Score | None = None
+
+    def _start_from(self, slots: Ints) -> None:
+        self._state = make_state(self._run.instance, self._problem, slots)
+        self._shop = make_workshop(self._problem, slots, self._random)
+        for share in ("pair_share", "block_share", "mixed_share"):
+            self._shop.knobs[share] = getattr(self._design, share)
+        self._offered = (0, 0.0)
+
+    def keep_feasible_from(self, slots: Ints) -> None:
+        """Go on from a feasible plan that annealing did not find, and so would not find again."""
+        self.best_slots, self._best_score = slots, self._run.offer(slots)
+        self._first_penalty = _MOST_PENALTY * self._scales.penalty
+        self._start_from(slots)
 
     def is_ready(self) -> bool:
         return ready(self._run, improve, self._problem, self._state, self._shop)
@@ -80,7 +91,7 @@ class Annealer:
         begin, scales, knobs, design = budget.used(), self._scales, self._shop.knobs, self._design
         hottest = heat * scales.hottest(design, (end - begin) * budget.expected_steps())
         hottest = max(hottest, scales.coldest)
-        knobs.penalty = scales.penalty
+        knobs.penalty = self._first_penalty
         for stage in range(_STAGES):
             knobs.temperature = hottest * (scales.coldest / hottest) ** (stage / (_QUENCH_FROM - 1))
             if stage >= _QUENCH_FROM:
@@ -107,13 +118,13 @@ class Annealer:
             self._offer()
 
     def _adapt_penalty(self, stage: int) -> None:
-        knobs, lowest = self._shop.knobs, self._scales.penalty
+        knobs, lowest = self._shop.knobs, self._first_penalty
         if (self._state.loads.max(axis=1) <= self._problem.rows["limit"]).all():
             knobs.penalty = max(lowest, knobs.penalty / 1.1)
         elif stage >= _STAGES // 4:
             knobs.penalty = min(
                 knobs.penalty * (1.1 if stage < 3 * _STAGES // 4 else 1.8),
-                _MOST_PENALTY * lowest,
+                _MOST_PENALTY * self._scales.penalty,
             )
 
     def _forget_best(self) -> None:

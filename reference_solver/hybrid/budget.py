@@ -10,10 +10,11 @@ _ASSUMED_STEPS_A_SECOND = 600_000
 class Budget:
     """Counts in shares of what was left when it was made. Under an iteration limit it is repeatable."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, most_seconds: float) -> None:
         self.steps = 0
         self._run = run
-        self._seconds = max(run.remaining(), 1e-9)
+        self._seconds = max(min(run.remaining(), most_seconds), 1e-9)
+        self._end = run.elapsed() + most_seconds
         self._limit = run.iteration_limit
 
     @property
@@ -21,7 +22,8 @@ class Budget:
         return self._limit is not None
 
     def _time_used(self) -> float:
-        return 0 if self._seconds == math.inf else 1 - self._run.remaining() / self._seconds
+        left = min(self._run.remaining(), self._end - self._run.elapsed())
+        return 0 if self._seconds == math.inf else 1 - left / self._seconds
 
     def used(self) -> float:
         if self._limit is None:

@@ -1,5 +1,6 @@
 """The order of the hybrid's work: cheap answers first."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING
@@ -17,7 +18,8 @@ from reference_solver.run import Run
 if TYPE_CHECKING:
     from reference_solver.hybrid.annealer import Annealer
 
-DEFAULT_SECONDS = 10.0
+# Without any limit, the search goes on in stretches that double from this length.
+_FIRST_STRETCH_SECONDS = 10.0
 # The exact solver cannot be stopped, so it gets no more steps than take about a second.
 _EXACT_STEPS = 2_000_000
 _SET_UP_SCORINGS = 40
@@ -28,8 +30,6 @@ def search(run: Run, *, threads: int = 1) -> None:
     """`threads` independent searches run at once, and the best plan wins."""
     threads = checked_whole("threads", threads, 1, 256)
     instance = run.instance
-    if run.time_limit is None and run.iteration_limit is None:
-        run.time_limit = DEFAULT_SECONDS
     run.offer(sort_and_cut(instance))
     if not run.solved and _is_tiny(run):
         _solve_exactly(run)
@@ -80,35 +80,43 @@ def _solve_exactly(run: Run) -> None:
 
 def anneal(run: Run, design: Design, threads: int = 1) -> None:
     # Imported late: loading Numba takes longer than all that comes before.
-    from reference_solver.hybrid.annealer import Annealer
-    from reference_solver.pacing import problem_of
+    with run.clock.starting_up():
+        from reference_solver.hybrid.annealer import Annealer
+        from reference_solver.pacing import problem_of
 
     start, problem, floor = run.best_slots, problem_of(run), run.lower_bound
     assert start is not None
     annealers = [Annealer(run, problem, start, design, 0, floor)]
     if not annealers[0].is_ready():
         return
-    budgets = [Budget(run)]
+    endless = run.time_limit is None and run.iteration_limit is None
+    stretch = _FIRST_STRETCH_SECONDS if endless else math.inf
+    budgets = [Budget(run, stretch)]
     annealers[0].first_round(budgets[0])
     if not run.should_stop() and not run.proven_infeasible:
         steps = budgets[0].expected_steps()
-        seconds = _BOUND_SHARE * min(
-            run.remaining(), steps / 500_000 if budgets[0].repeatable else run.remaining()
-        )
+        seconds = _BOUND_SHARE * min(run.remaining(), steps / 500_000 if budgets[0].repeatable else stretch)
         run.record(strong_bound(run.instance, seconds, run.should_stop))
     if not run.should_stop() and not run.proven_infeasible and run.best_score and not run.best_score.feasible:
         slots = pack(run.instance, _PACKING_SHARE * run.remaining(), _within(run, _PACKING_SHARE))
         if slots is not None:
-            run.offer(slots)
+            annealers[0].keep_feasible_from(slots)
     for number in range(1, threads):
         if not run.should_stop():
             annealers.append(Annealer(run, problem, annealers[0].best_slots, design, number, floor))
-            budgets.append(Budget(run))
+            budgets.append(Budget(run, stretch))
     if run.proven_infeasible and not budgets[0].repeatable:
         annealers[0].first_round(budgets[0])
     else:
         _run_together(run, annealers, budgets)
     run.iterations = sum(budget.steps for budget in budgets)
+    while endless and not run.should_stop() and not run.proven_infeasible:
+        stretch *= 2
+        run.record(strong_bound(run.instance, _BOUND_SHARE * stretch, run.should_stop))
+        budgets = [Budget(run, stretch) for _ in annealers]
+        _run_together(run, annealers, budgets)
+        run.iterations += sum(budget.steps for budget in budgets)
+    run.searched = run.iterations > 0
     for annealer in reversed(annealers):
         run.offer(annealer.best_slots)
 

@@ -10,15 +10,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
+from numba.core.types import unliteral
+
+from reference_solver.kernels.linking import HelperCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without the runtime (_nrt), passing a tuple of arrays costs no reference counting.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-# Numba compiles a function anew for each constant that it is called with, unless that is cast.
-variable = cast(Callable[[int], int], np.int64)
 
 
 def _cache_roots() -> Iterator[Path]:
@@ -62,9 +61,18 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A small compiled function that only other compiled code may call."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _helper(function, forceinline=True)
 
 
 def subroutine(function: Function) -> Function:
     """Like `inlined`, for a function too large or too rarely called to be copied into its callers."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _helper(function, forceinline=False)
+
+
+def _helper(function: Function, *, forceinline: bool) -> Function:
+    options = {"forceinline": forceinline, "no_cpython_wrapper": True, "pipeline_class": HelperCompiler}
+    compiled = numba.njit(**options, **_OPTIONS)(function)
+    if resolve := getattr(compiled, "get_call_template", None):
+        # Numba would compile the function anew for each constant that it is called with.
+        compiled.get_call_template = lambda types, named: resolve(tuple(map(unliteral, types)), named)
+    return cast(Function, compiled)

@@ -1,6 +1,6 @@
 """The hybrid's annealing step: cheap moves and swaps, and now and then a larger exchange."""
 
-from reference_solver.kernels.compiling import inlined, kernel, subroutine, variable
+from reference_solver.kernels.compiling import inlined, kernel, subroutine
 from reference_solver.kernels.moves import Change, move_change, plus, save_if_best, shift_change, swap_change
 from reference_solver.kernels.randomness import accepts, below, uniform
 from reference_solver.kernels.repartition import repartition
@@ -55,7 +55,7 @@ def _try_small(problem: Problem, state: State, shop: Workshop) -> None:
 def _try_block(problem: Problem, state: State, shop: Workshop, product: int, here: int, there: int) -> None:
     """Swap all of two slots, or one product's share of them. Level loads stay level."""
     whole = problem.total_row <= SAMPLED and below(shop.random, 2) == 0
-    row, amount = variable(0), 0
+    row, amount = 0, 0
     shop.counts[row] = 0
     for each in range(0 if whole else product, problem.total_row if whole else product + 1):
         for source, target in ((here, there), (there, here)):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference_solver.kernels.compiling import inlined, subroutine, variable
+from reference_solver.kernels.compiling import inlined, subroutine
 from reference_solver.kernels.state import Problem, State
 from reference_solver.kernels.workshop import (
     MAX_BITS,
@@ -63,16 +63,16 @@ def _cost(curve: Curve, flow: np.float32, penalty: np.float32) -> np.float32:
 def _enlist_halves(
     problem: Problem, state: State, shop: Workshop, products: tuple[int, int], here: int, there: int
 ) -> None:
-    size = variable(_ORDERS)
+    size = _ORDERS
     shop.counts[_INNER], shop.counts[_OUTER] = 0, 0
     for half in range(1 + int(products[0] != products[1])):
         enlist_cell(problem, state, shop, half, products[half] * problem.periods + here, there)
         enlist_cell(problem, state, shop, half, products[half] * problem.periods + there, here)
     if products[0] != products[1]:
-        keep_promising(shop, variable(_INNER), variable(_INNER_BITS))
-        keep_promising(shop, variable(_OUTER), min(size - shop.counts[_INNER], MAX_BITS))
+        keep_promising(shop, _INNER, _INNER_BITS)
+        keep_promising(shop, _OUTER, min(size - shop.counts[_INNER], MAX_BITS))
         return
-    keep_promising(shop, variable(_INNER), size)
+    keep_promising(shop, _INNER, size)
     for place in range(_INNER_BITS, shop.counts[_INNER]):
         enlist(
             shop, _OUTER, shop.orders[_INNER, place], shop.targets[_INNER, place], shop.prices[_INNER, place]
@@ -92,7 +92,7 @@ def repartition(
 ) -> None:
     """Draw one of the subsets by its exact cost (a heat bath), and let its orders change slots."""
     _enlist_halves(problem, state, shop, products, here, there)
-    inner, outer = variable(_INNER), variable(_OUTER)
+    inner, outer = _INNER, _OUTER
     columns, lines = (
         list_subsets(problem, state, shop, inner, here),
         list_subsets(problem, state, shop, outer, here),

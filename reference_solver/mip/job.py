@@ -9,6 +9,6 @@ class Job(NamedTuple):
     instance: Instance
     start: list[int]
     backend: str
-    deadline: float | None  # in time.time(), which both processes share
+    seconds: float | None  # from the moment that the worker is ready
     nodes: int | None
     seed: int

@@ -1,7 +1,6 @@
 """Solving the model again and again, until its floats amount to an exact proof."""
 
 import math
-import time
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from plp_data.evaluation.score import evaluate
+from reference_solver.clock import Clock
 from reference_solver.mip import scaling
 from reference_solver.mip.backends import PROVING, Request, solve_program
 from reference_solver.mip.job import Job
@@ -31,6 +31,7 @@ class Rounds:
 
     def __init__(self, job: Job, send: Callable[[str, Any], None]) -> None:
         self.job, self.send = job, send
+        self.clock = Clock(math.inf if job.seconds is None else job.seconds)
         instance = job.instance
         precise = scaling.floats_suffice(instance)
         self.proving = precise and job.backend in PROVING
@@ -59,13 +60,14 @@ class Rounds:
         while self.best is None or self.bound < self.best[0]:
             request = Request(
                 start=model.values(self.best[1]) if self.best and not self.exclusions else None,
-                seconds=None if job.deadline is None else max(job.deadline - time.time(), 0),
+                seconds=None if job.seconds is None else self.clock.remaining(),
                 nodes=None if job.nodes is None else job.nodes - nodes,
                 seed=job.seed,
                 on_values=lambda values: self._offer(model.slots(values)),
                 on_bound=self._take_bound,
             )
             self.last_dual = 0.0
+            self.send("searching", None)
             outcome = solve_program(model, job.backend, request)
             nodes += outcome.nodes
             self.send("nodes", nodes)

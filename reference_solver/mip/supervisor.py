@@ -1,7 +1,6 @@
 """The parent's side: keeps the time limit, and passes the worker's plans and proofs to the run."""
 
 import queue
-import time
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -27,14 +26,14 @@ def search(run: Run, *, backend: str = "HiGHS") -> None:
     findings = _Findings(run, backend_exists=backend == "HiGHS")
     if findings.enough():
         return
-    deadline = None if run.time_limit is None else time.time() + run.remaining()
+    seconds = None if run.time_limit is None else run.remaining()
     messages = Messages()
-    with worker(
-        Job(run.instance, start.tolist(), backend, deadline, run.iteration_limit, run.seed), messages
-    ):
+    with worker(Job(run.instance, start.tolist(), backend, seconds, run.iteration_limit, run.seed), messages):
+        with run.clock.starting_up():
+            while not findings.ready and not findings.enough():
+                findings.wait_for(messages)
         while not findings.enough():
-            with suppress(queue.Empty):
-                findings.take(*messages.get(timeout=0.05))
+            findings.wait_for(messages)
     findings.ended = True
     while not messages.empty():
         findings.take(*messages.get())
@@ -60,17 +59,23 @@ class _Findings:
         self.backend_exists = backend_exists
         self.bound = Fraction(0)
         self.infeasible = ""
-        self.ended = False
+        self.ready = self.ended = False
 
     def enough(self) -> bool:
         run = self.run
         settled = self.backend_exists and (run.solved or run.proven_infeasible)
         return settled or self.ended or run.interrupted or run.remaining() <= 0
 
+    def wait_for(self, messages: Messages) -> None:
+        with suppress(queue.Empty):
+            self.take(*messages.get(timeout=0.05))
+
     def take(self, kind: str, content: Any) -> None:
         match kind:
             case "ready":
-                self.backend_exists = True
+                self.ready = self.backend_exists = True
+            case "searching":
+                self.run.searched = True
             case "plan":
                 self.run.offer(np.array(content, dtype=np.int64))
             case "bound":

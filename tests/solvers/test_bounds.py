@@ -16,9 +16,9 @@ from plp_data.strategies import infeasible_instances, instances
 from reference_solver.bounds import bound, strong_bound
 from reference_solver.bounds.by_period import bound_by_period
 from reference_solver.bounds.by_product import bound_by_product
-from reference_solver.bounds.clock import Clock
 from reference_solver.bounds.findings import Findings
 from reference_solver.bounds.relaxation import Relaxation
+from reference_solver.clock import Clock
 
 BASELINES = ROOT / "tests" / "data" / "baselines"
 VALUES = {row["name"]: row for row in csv.DictReader((BASELINES / "values.csv").read_text().splitlines())}

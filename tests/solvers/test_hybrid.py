@@ -116,6 +116,15 @@ def test_tight_capacities_are_met_under_any_objective(objective):
     assert result.score <= solve(instance, "vnd").score
 
 
+def test_a_plan_found_by_packing_is_annealed(monkeypatch):
+    planted = generate_planted(k=90, n=30, m=1, band=30, avg_demand=3000, slack=0, seed=1)
+    packed = planted.instance.n - planted.solution.periods  # feasible, with its periods in reverse
+    monkeypatch.setattr(driver, "pack", lambda *_: packed)
+    result = solve(planted.instance, iterations=20_000)
+    scores = [improvement.objective for improvement in result.trace if not improvement.violations]
+    assert scores[0] == evaluate(planted.instance, packed + 1).objective > 2 * scores[-1]
+
+
 def test_infeasibility_is_explained():
     result = solve(Instance(periods=3, demands=[9] + [1] * 30, capacity=8), iterations=1000)
     assert result.status == "infeasible"

@@ -1,10 +1,12 @@
 """What holds for every compiled solver."""
 
 import json
+import math
 import os
 import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -12,7 +14,8 @@ from hypothesis import given, settings
 from support import instances_with_plans
 
 from plp_data import ParameterError, evaluate, generate_random, read_instance, read_solution, write_instance
-from reference_solver import pacing, solve
+from reference_solver import pacing, solve, solving
+from reference_solver.hybrid import driver
 from reference_solver.kernels import state
 
 SOLVERS = ["greedy", "vnd", "sa", "hybrid"]
@@ -42,20 +45,60 @@ def test_no_time_at_all_still_gives_a_plan(solver):
     assert len(solve(INSTANCE, solver, time_limit=0).solution.periods) == INSTANCE.k
 
 
+@pytest.mark.parametrize("solver", ["vnd", "sa", "hybrid", "mip"])
+def test_a_run_that_ends_before_it_has_searched_says_so(solver):
+    assert "before it had searched" in solve(INSTANCE, solver, time_limit=0).notes[-1]
+    small = generate_random(k=20, n=3, m=2, seed=2).instance
+    assert "before it had searched" not in " ".join(solve(small, solver, iterations=50).notes)
+
+
+def test_start_up_is_reported_and_does_not_use_the_limit(run, monkeypatch):
+    """Loading seems to take an hour, of a limit of ten minutes."""
+    real, loading = time.perf_counter, []
+    monkeypatch.setattr(time, "perf_counter", lambda: real() + 3600 * len(loading))
+    find = solving._search_function
+    monkeypatch.setattr(solving, "_search_function", lambda *given: loading.append(1) or find(*given))
+    report = run("solve", "small/02", "--time-limit", "600", "--iterations", "50000", "--json").json
+    assert report["startup_seconds"] >= 3600 > report["seconds"]
+    assert (report["status"], report["iterations"], report["notes"]) == ("feasible", 50_000, [])
+
+
+def test_an_infinite_limit_is_not_the_default_one(monkeypatch):
+    monkeypatch.setitem(solving.DEFAULT_SECONDS, "hybrid", 0.01)
+    monkeypatch.setattr(driver, "_FIRST_STRETCH_SECONDS", 0.01)
+    stops = []
+
+    def stop_late(seconds, score):
+        if seconds > 0.5 and not stops:
+            stops.append(signal.raise_signal(signal.SIGINT))
+
+    result = solve(INSTANCE, time_limit=math.inf, progress=stop_late)
+    assert result.interrupted and result.seconds > 0.5 and result.iterations > 0
+
+
+def test_compiling_is_announced_once_and_only_when_it_happens(tmp_path):
+    command = [sys.executable, "-m", "plp_data", "solve", "small/02", "--solver", "greedy", "-o", "-"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    said = [subprocess.run(command, env=environment, capture_output=True, text=True).stderr for _ in "12"]
+    assert [text.count("compiling") for text in said] == [1, 0]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize("solver", SOLVERS[1:])
-def test_ctrl_c_keeps_the_best_plan(solver):
+def test_ctrl_c_and_sigterm_keep_the_best_plan(solver, number):
     seen = []
 
     def press_ctrl_c(seconds, score):
         seen.append(score)
         if len(seen) == 2:
-            signal.raise_signal(signal.SIGINT)
+            signal.raise_signal(number)
 
     large = generate_random(k=4000, n=40, m=5, seed=2).instance
     result = solve(large, solver, time_limit=3600, progress=press_ctrl_c)
     assert result.interrupted
     assert result.score <= seen[1]
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
 
 
 def test_merged_priorities_are_reported_and_still_scored_exactly(monkeypatch):
