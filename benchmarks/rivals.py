@@ -11,7 +11,7 @@ from baselines import baselines
 from measure import print_header, print_machine, print_row
 
 from plp_data import Instance, LimitError, Score, evaluate
-from plp_data.judging.command import Command
+from plp_data.execution.command import Command
 from reference_solver import solve
 
 

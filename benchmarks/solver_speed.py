@@ -14,7 +14,7 @@ import plp_data
 from reference_solver import IncrementalEvaluator, solve
 from reference_solver.kernels.annealing import anneal
 from reference_solver.kernels.state import make_problem, make_random, make_state
-from reference_solver.schedule import level_count
+from reference_solver.paper.schedule import level_count
 
 MOVES_PER_LEVEL, PLAIN_SAMPLE, MOVE_SHARE = 252_533, 300, 0.4
 

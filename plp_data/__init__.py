@@ -9,10 +9,10 @@ from plp_data.catalog.registry import Record
 from plp_data.evaluation.score import Score, Violation, evaluate
 from plp_data.formats.instances import read_instance, write_instance
 from plp_data.formats.solutions import read_solution, write_solution
-from plp_data.generators.case import Case
 from plp_data.generators.perfect import generate_perfect
 from plp_data.generators.planted import generate_planted
 from plp_data.generators.random import generate_random
+from plp_data.model.case import Case
 from plp_data.model.errors import InputError, LimitError, ParameterError, PLPError
 from plp_data.model.instance import Instance, Order, Product
 from plp_data.model.objective import Objective

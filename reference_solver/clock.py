@@ -7,14 +7,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from plp_data.model.errors import ParameterError, shown
-
-
-def checked_seconds(seconds: float | None) -> float | None:
-    if seconds is not None and (isinstance(seconds, bool | str) or not seconds >= 0):
-        raise ParameterError(f"time limit: expected 0 or more seconds, got {shown(seconds)}")
-    return None if seconds is None else float(seconds)
-
 
 class OutOfTime(Exception):
     """Abandons a step. Whatever earlier steps found still stands."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
+from plp_data.model.problem import problem_data
 
 
 def cut(demands: Ints, periods: int) -> Ints:
@@ -17,7 +18,7 @@ def cut(demands: Ints, periods: int) -> Ints:
 
 def cut_each_product(instance: Instance) -> Ints:
     """Sort and cut the orders of every product by themselves."""
-    sequence = np.lexsort((instance._priority_ranks, instance.product_indices))
+    sequence = np.lexsort((problem_data(instance).ranks, instance.product_indices))
     demands, products = instance.demands[sequence], instance.product_indices[sequence]
     totals = instance.product_demands
     middles = np.cumsum(demands) - (np.cumsum(totals) - totals)[products] - demands / 2
@@ -28,7 +29,7 @@ def cut_each_product(instance: Instance) -> Ints:
 
 def sort_and_cut(instance: Instance) -> Ints:
     """Sort by falling priority, and cut wherever the running demand reaches the target."""
-    sequence = np.argsort(instance._priority_ranks, kind="stable")
+    sequence = np.argsort(problem_data(instance).ranks, kind="stable")
     slots = np.empty(instance.k, dtype=np.int64)
     slots[sequence] = cut(instance.demands[sequence], instance.periods)
     return slots

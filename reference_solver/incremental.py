@@ -8,6 +8,7 @@ from sortedcontainers import SortedList
 from plp_data.evaluation.score import evaluate, load_table
 from plp_data.model.errors import ParameterError
 from plp_data.model.instance import Instance
+from plp_data.model.problem import problem_data
 from plp_data.model.solution import Plan, plan_periods
 
 
@@ -40,7 +41,7 @@ class IncrementalEvaluator:
             self._queues[period].add(priority)
         # A row for each product and a last one for the total.
         self._loads: list[list[int]] = load_table(instance, periods - 1).tolist()
-        self._limits: list[int] = instance._load_limits.tolist()
+        self._limits: list[int] = problem_data(instance).row_limits.tolist()
         self._totals = [sum(row) for row in self._loads]
         self._power = 2 if instance.objective.kind == "squared" else 1
         a1, a2, a3 = instance.objective.weights

@@ -6,17 +6,23 @@ from collections.abc import Callable
 from typing import Any
 
 from plp_data.evaluation.bounds import closed_form_bound
-from plp_data.generators.parameters import MAX_SEED, checked_whole, optional_whole
+from plp_data.model.arguments import MAX_SEED, checked_seconds, checked_whole, optional_whole
 from plp_data.model.errors import ParameterError, shown
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.solution import Plan, Solution, plan_periods
-from reference_solver.clock import catching_signals, checked_seconds
+from reference_solver.clock import catching_signals
 from reference_solver.construction import sort_and_cut
 from reference_solver.result import Result
 from reference_solver.run import Progress, Run
 
 # Each is a module with `search(run, **options)`, imported only when it is chosen.
-SOLVERS = {"hybrid": "hybrid", "greedy": "greedy", "vnd": "vnd", "sa": "annealing", "mip": "mip"}
+SOLVERS = {
+    "hybrid": "hybrid",
+    "greedy": "paper.greedy",
+    "vnd": "paper.vnd",
+    "sa": "paper.annealing",
+    "mip": "mip",
+}
 DEFAULT_SOLVER = "hybrid"
 # The other solvers come to an end by themselves.
 DEFAULT_SECONDS = {"hybrid": 10.0}

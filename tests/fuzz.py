@@ -18,9 +18,9 @@ with atheris.instrument_imports(include=["plp_data"]):
     from plp_data.catalog.assessment import assess
     from plp_data.formats.instances import instance_chunks, parse_instance
     from plp_data.formats.solutions import solution_chunks, solution_from_bytes
-    from plp_data.formats.text import decode
     from plp_data.importing.bin_packing import read_packings
     from plp_data.importing.order_book import Reading, read_order_book
+    from plp_data.tables.text import decode
 
 FIVE = as_instance(FIVE_ORDERS)
 CLAIMS = {"objective": 0.5, "lower_bound": "1/3", "status": "optimal", "scored_with": {"weights": [1, 2, 3]}}

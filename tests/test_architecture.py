@@ -9,9 +9,10 @@ from support import ROOT
 ROOMS = [
     ["plp_data.cli"],
     ["reference_solver"],
-    ["plp_data.testing", "plp_data.strategies", "plp_data.judging", "plp_data.benchmark", "plp_data.report"],
+    ["plp_data.testing", "plp_data.strategies", "plp_data.campaigns", "plp_data.report"],
+    ["plp_data.execution"],
     ["plp_data.catalog"],
-    ["plp_data.generators", "plp_data.formats", "plp_data.importing"],
+    ["plp_data.generators", "plp_data.formats", "plp_data.importing", "plp_data.tables"],
     ["plp_data.evaluation"],
     ["plp_data.model", "plp_data._version"],
 ]

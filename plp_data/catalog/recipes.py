@@ -11,10 +11,10 @@ import attrs
 from plp_data.catalog.locations import data_folder
 from plp_data.formats.files import read_bytes
 from plp_data.formats.instances import read_instance
-from plp_data.generators.case import Case
 from plp_data.generators.perfect import generate_perfect
 from plp_data.generators.planted import generate_planted
 from plp_data.generators.random import generate_random
+from plp_data.model.case import Case
 from plp_data.model.errors import InputError, ParameterError, shown, suggestion
 from plp_data.model.instance import Instance
 from plp_data.model.solution import Solution

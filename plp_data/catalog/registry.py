@@ -12,9 +12,9 @@ import attrs
 from plp_data.catalog.locations import data_folder
 from plp_data.formats.files import read_bytes
 from plp_data.formats.json_text import check_format, json_text, parse_json
-from plp_data.formats.text import decode
 from plp_data.model.errors import Faults, in_file, printable
 from plp_data.model.numbers import certified_gap, exact, fraction_text
+from plp_data.tables.text import decode
 
 FORMAT = "plp-registry/1"
 FILE = "registry.json"

@@ -11,8 +11,8 @@ from plp_data.catalog.members import Member
 from plp_data.catalog.recipes import SETS
 from plp_data.formats.files import bare_name, read_bytes
 from plp_data.formats.json_text import format_family, looks_like_json, parse_json
-from plp_data.formats.text import decode
 from plp_data.model.errors import InputError
+from plp_data.tables.text import decode
 
 _PLAN_MARK = re.compile(r"\.(solution|plan(-[0-9]+)?|sol|out)$")
 

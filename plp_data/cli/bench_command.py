@@ -13,17 +13,17 @@ from typing import Annotated
 
 import typer
 
-from plp_data.benchmark.campaign import Executor, mark_of, run_campaign
-from plp_data.benchmark.executors import run_locally, run_on_cluster
-from plp_data.benchmark.folder import TABLE_FILE
-from plp_data.benchmark.records import Entrant, Settings
+from plp_data.campaigns.campaign import Executor, mark_of, run_campaign
+from plp_data.campaigns.executors import run_locally, run_on_cluster
+from plp_data.campaigns.folder import TABLE_FILE
+from plp_data.campaigns.records import Entrant, Settings
 from plp_data.catalog.members import members_of
 from plp_data.cli.options import AsJson, ZeroBased
 from plp_data.cli.output import note, print_json, print_table
 from plp_data.cli.progress import Update, progress_bar
-from plp_data.generators.parameters import checked_whole, optional_whole
-from plp_data.judging.command import require_program, split_command
-from plp_data.judging.processes import unwinding_on_termination
+from plp_data.execution.command import require_program, split_command
+from plp_data.execution.processes import unwinding_on_termination
+from plp_data.model.arguments import checked_whole, optional_whole
 from plp_data.model.errors import ParameterError, counted, printable, shown
 from plp_data.model.extras import require_extra
 from plp_data.report.campaign_tables import ranking_table

@@ -13,6 +13,7 @@ from plp_data.cli.options import (
 )
 from plp_data.cli.output import Exit, lower_bound_text, print_fields, print_json
 from plp_data.formats.objectives import objective_document
+from plp_data.model.arguments import checked_seconds
 from plp_data.model.objective import DEFAULT_OBJECTIVE
 
 
@@ -30,7 +31,6 @@ def command(
     Example: plp-data bound instance.json --time-limit 30
     """
     from reference_solver.bounds import bound
-    from reference_solver.clock import checked_seconds
 
     # Wrong options are refused before any reading.
     chosen_objective(DEFAULT_OBJECTIVE, kind, weights)

@@ -12,11 +12,11 @@ import typer
 from plp_data.cli.options import AsJson, Force, Weights, ZeroBased, open_instance
 from plp_data.cli.output import Exit, note, print_json, print_table
 from plp_data.cli.progress import progress_bar
+from plp_data.evaluation.exact import MAX_EXACT_ORDERS
+from plp_data.execution.command import GRACE_SECONDS, Command, require_program, split_command
+from plp_data.execution.processes import unwinding_on_termination
 from plp_data.formats.files import check_writable
 from plp_data.formats.instances import instance_chunks, write_instance
-from plp_data.judging.command import GRACE_SECONDS, Command, require_program, split_command
-from plp_data.judging.exact import MAX_EXACT_ORDERS
-from plp_data.judging.processes import unwinding_on_termination
 from plp_data.model.errors import ParameterError, counted
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_DEMAND
@@ -24,7 +24,7 @@ from plp_data.model.numbers import decimal_text
 from plp_data.model.solution import Solution
 
 if TYPE_CHECKING:
-    from plp_data.judging.solver_check import Fault
+    from plp_data.testing.solver_check import Fault
 
 _SHOWN_ORDERS = 20
 
@@ -126,7 +126,7 @@ def _search(solver: Command, only: Instance | None, settings: dict[str, Any]) ->
         progress_bar("check", None) as update,
     ):
         set_hypothesis_home_dir(scratch)  # or it leaves a folder of its own in the user's
-        from plp_data.judging.solver_check import Settings, fault_on, find_fault
+        from plp_data.testing.solver_check import Settings, fault_on, find_fault
 
         def counting(instance: Instance) -> Solution:
             nonlocal runs

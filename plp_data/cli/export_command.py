@@ -21,12 +21,12 @@ from plp_data.evaluation.score import evaluate
 from plp_data.formats import exports
 from plp_data.formats.files import Content, bare_name, write_files
 from plp_data.formats.solutions import read_solution
-from plp_data.formats.spreadsheets import Cells, csv_chunks
-from plp_data.formats.workbooks import workbook_bytes
 from plp_data.model.errors import ParameterError, counted, in_file, shown
 from plp_data.model.instance import Instance
 from plp_data.model.objective import DEFAULT_OBJECTIVE
 from plp_data.model.solution import plan_periods
+from plp_data.tables.workbooks import workbook_bytes
+from plp_data.tables.writing import Cells, csv_chunks
 
 _TABLES, _MODELS = (".csv", ".xlsx"), (".lp", ".mps", ".dzn")
 

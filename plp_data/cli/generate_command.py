@@ -12,11 +12,12 @@ from plp_data.cli.output import note, number_text, print_json
 from plp_data.formats.files import Content, solution_path, write_files
 from plp_data.formats.instances import instance_chunks
 from plp_data.formats.solutions import solution_chunks
-from plp_data.generators.case import Case
-from plp_data.generators.parameters import checked_seed, checked_whole, series_seed
+from plp_data.generators.parameters import checked_seed, series_seed
 from plp_data.generators.perfect import generate_perfect
 from plp_data.generators.planted import generate_planted
 from plp_data.generators.random import generate_random
+from plp_data.model.arguments import checked_whole
+from plp_data.model.case import Case
 from plp_data.model.errors import ParameterError, counted, printable
 from plp_data.model.numbers import fraction_text
 

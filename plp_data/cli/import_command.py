@@ -12,18 +12,18 @@ from plp_data.cli.output import note, print_fields, print_json
 from plp_data.evaluation.bounds import closed_form_bound
 from plp_data.formats.files import bare_name, display_name, read_bytes, write_files
 from plp_data.formats.instances import instance_chunks
-from plp_data.formats.table_files import Layout
-from plp_data.formats.text import decode
-from plp_data.generators.parameters import checked_whole, optional_whole
 from plp_data.importing import capacities
 from plp_data.importing.bin_packing import read_packings
 from plp_data.importing.columns import NONE
 from plp_data.importing.order_book import Reading, read_order_book
 from plp_data.importing.quantities import checked_mark
+from plp_data.model.arguments import checked_whole, optional_whole
 from plp_data.model.errors import ParameterError, counted, in_file, printable, shown, shown_some
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_PERIODS
 from plp_data.model.numbers import decimal_text
+from plp_data.tables.reading import Layout
+from plp_data.tables.text import decode
 
 command = typer.Typer(
     no_args_is_help=True,

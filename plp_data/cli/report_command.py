@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from plp_data.benchmark.folder import read_runs, read_settings
+from plp_data.campaigns.folder import read_runs, read_settings
 from plp_data.cli.options import AsJson, Force, ZeroBased, open_instance, output_stem
 from plp_data.cli.output import print_json
 from plp_data.evaluation.score import evaluate

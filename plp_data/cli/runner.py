@@ -10,11 +10,11 @@ from typing import Any
 
 import attrs
 
-from plp_data.benchmark.jobs import trace_of
+from plp_data.campaigns.jobs import trace_of
+from plp_data.execution.answers import Finding, as_solution
+from plp_data.execution.function import taken_limits
 from plp_data.formats.instances import read_instance
 from plp_data.formats.solutions import write_solution
-from plp_data.judging.answers import Finding, as_solution
-from plp_data.judging.function import taken_limits
 from plp_data.model.errors import PLPError
 from plp_data.model.instance import Instance
 

@@ -13,10 +13,10 @@ from plp_data.cli.output import Exit, note, print_json, print_table
 from plp_data.cli.progress import progress_bar
 from plp_data.formats.score_report import ROW_FIGURES, score_fields
 from plp_data.formats.solutions import read_solution
-from plp_data.formats.spreadsheets import csv_chunks
 from plp_data.model.errors import InputError, counted, printable
 from plp_data.model.numbers import float_below, gap_text
 from plp_data.model.solution import Solution
+from plp_data.tables.writing import csv_chunks
 
 _COLUMNS = (
     *("instance", "result", *ROW_FIGURES, "best", "gap_to_best", "relative_gap_to_best"),

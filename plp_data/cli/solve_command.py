@@ -29,6 +29,7 @@ from plp_data.cli.score_output import print_violations, score_lines
 from plp_data.formats.files import check_writable, write_files
 from plp_data.formats.score_report import score_report
 from plp_data.formats.solutions import read_solution, solution_chunks
+from plp_data.model.arguments import checked_seconds
 from plp_data.model.errors import ParameterError, PLPError, printable
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import float_below, fraction_text, gap_text
@@ -80,7 +81,7 @@ def command(
     Example: plp-data solve instance.json --time-limit 10 -o plan.json
     """
     began = time.perf_counter()
-    from reference_solver.clock import catching_signals, checked_seconds
+    from reference_solver.clock import catching_signals
     from reference_solver.solving import DEFAULT_SECONDS, solve
 
     if time_limit is None and iterations is None:

@@ -10,10 +10,10 @@ from plp_data.formats.files import display_name, read_bytes
 from plp_data.formats.instances import instance_from_document
 from plp_data.formats.json_text import format_family, looks_like_json, parse_json
 from plp_data.formats.solutions import solution_from_bytes, solution_from_document
-from plp_data.formats.text import decode, unicode_encoding
 from plp_data.model.errors import InputError, counted, in_file, printable
 from plp_data.model.instance import Instance
 from plp_data.model.solution import Solution
+from plp_data.tables.text import decode, unicode_encoding
 
 
 def command(

@@ -14,6 +14,7 @@ from plp_data.model.errors import counted, shown
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.numbers import Ints, float_below, fraction_text
 from plp_data.model.objective import Objective
+from plp_data.model.problem import problem_data
 
 _DEMAND_BITS = limits.MAX_DEMAND.bit_length()
 _DEMAND_MASK = (1 << _DEMAND_BITS) - 1
@@ -53,8 +54,12 @@ def closed_form_bound(instance: Instance, objective: Objective | None = None) ->
     require_instance(instance)
     objective = objective or instance.objective
     n, power = instance.periods, 2 if objective.kind == "squared" else 1
-    by_product = _sorted_rows(instance.demands, instance.product_indices, instance._load_limits[:-1])
-    whole = _sorted_rows(instance.demands, np.zeros(instance.k, dtype=np.int64), instance._load_limits[-1:])
+    by_product = _sorted_rows(
+        instance.demands, instance.product_indices, problem_data(instance).row_limits[:-1]
+    )
+    whole = _sorted_rows(
+        instance.demands, np.zeros(instance.k, dtype=np.int64), problem_data(instance).row_limits[-1:]
+    )
     whole = whole._replace(products=np.array([-1]))
     a1, a2, _ = objective.weights
     value = (

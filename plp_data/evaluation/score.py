@@ -12,6 +12,7 @@ from plp_data.evaluation.inversions import count_inversions
 from plp_data.model.instance import Instance, Product, require_instance
 from plp_data.model.numbers import Ints
 from plp_data.model.objective import Objective
+from plp_data.model.problem import problem_data
 from plp_data.model.solution import Plan, plan_periods
 
 
@@ -86,16 +87,17 @@ def evaluate(instance: Instance, plan: Plan, objective: Objective | None = None)
     slots = plan_periods(instance, plan) - 1
     loads = load_table(instance, slots)
     power = 2 if objective.kind == "squared" else 1
-    totals: list[int] = [*instance.product_demands.tolist(), instance.total_demand]
+    data = problem_data(instance)
+    totals: list[int] = data.totals.tolist()
     *product_spreads, total_spread = _spreads(loads, totals, power)
     g1 = Fraction(total_spread, instance.periods * instance.total_demand**power)
     shares = [
         (spread, total**power) for spread, total in zip(product_spreads, totals, strict=False) if spread
     ]
     g2 = sum_ratios(shares) / (instance.periods * instance.m)
-    inversions = count_inversions(instance._priority_ranks, slots, instance.periods)
+    inversions = count_inversions(data.ranks, slots, instance.periods)
     g3 = Fraction(inversions, max(instance.k * (instance.k - 1) // 2, 1))
-    cells = np.flatnonzero(loads > instance._load_limits[:, None])
+    cells = np.flatnonzero(loads > data.limits)
     a1, a2, a3 = objective.weights
     overloads = _Overloads(cells, loads.take(cells), instance)
     return Score(len(cells), a1 * g1 + a3 * g3 + a2 * g2, g1, g2, g3, inversions, overloads)

@@ -7,10 +7,11 @@ from fractions import Fraction
 import numpy as np
 
 from plp_data.evaluation.score import load_table
-from plp_data.formats.spreadsheets import Cells
 from plp_data.model.errors import LimitError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints, decimal_text, fraction_text
+from plp_data.model.problem import problem_data
+from plp_data.tables.writing import Cells
 
 _MINIZINC_MAX = 2**63 - 1
 
@@ -50,7 +51,7 @@ def plan_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
     """By period, and within it the most urgent first."""
     units = _Units(instance)
     yield "order", "product", "quantity", "priority", "period"
-    for row in np.lexsort((instance._priority_ranks, periods)).tolist():
+    for row in np.lexsort((problem_data(instance).ranks, periods)).tolist():
         order = instance.orders[row]
         yield (
             order.id,
@@ -78,7 +79,7 @@ def minizinc_lines(instance: Instance) -> Iterator[bytes]:
     def array(values: Iterable[int]) -> str:
         return f"[{', '.join(map(str, values))}]"
 
-    *product_limits, limit = np.minimum(instance._load_limits, instance.total_demand).tolist()
+    *product_limits, limit = np.minimum(problem_data(instance).row_limits, instance.total_demand).tolist()
     weights = instance.objective.weights
     # Every other number fits by the limits on an instance. Scaled or rounded weights would change the score.
     for term, weight in enumerate(weights, start=1):

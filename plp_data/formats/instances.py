@@ -19,13 +19,13 @@ from plp_data.formats.json_text import (
     parse_json,
 )
 from plp_data.formats.objectives import objective_document, objective_from_document
-from plp_data.formats.text import decode
 from plp_data.model.checks import Capacity
 from plp_data.model.errors import Faults, InputError, in_file, shown
 from plp_data.model.instance import Instance, Product, require_instance
 from plp_data.model.limits import check_sizes
 from plp_data.model.numbers import decimal_text
 from plp_data.model.objective import DEFAULT_OBJECTIVE
+from plp_data.tables.text import decode
 
 FORMAT = "plp-instance/1"
 ROWS_PER_CHUNK = 20_000

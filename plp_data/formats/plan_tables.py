@@ -4,13 +4,13 @@ import re
 from typing import Any, NamedTuple
 
 from plp_data.formats.json_text import RepeatedKeys
-from plp_data.formats.spreadsheets import unguarded
-from plp_data.formats.tables import Row, column_key, find_column, text_rows
 from plp_data.model.errors import InputError, shown, shown_some
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_ORDERS, check_sizes
 from plp_data.model.numbers import parse_decimal
 from plp_data.model.plans import Place
+from plp_data.tables.delimited import Row, column_key, find_column, text_rows
+from plp_data.tables.writing import unguarded
 
 _ORDER_COLUMNS = ("orderid", "order", "id", "ordernumber", "orderno", "ordernr", "orders", "job", "item")
 _PERIOD_COLUMNS = ("period", "periods", "assignedperiod", "plannedperiod", "periode", "assignment", "week")

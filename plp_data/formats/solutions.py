@@ -9,7 +9,6 @@ from json.encoder import encode_basestring
 from pathlib import Path
 from typing import Any
 
-from plp_data.formats.code_pages import table_encoding
 from plp_data.formats.files import FilePath, bare_name, display_name, read_bytes, write_files
 from plp_data.formats.instances import ROWS_PER_CHUNK
 from plp_data.formats.json_text import (
@@ -29,9 +28,6 @@ from plp_data.formats.plan_tables import (
     entries_from_text,
     has_plan_header,
 )
-from plp_data.formats.table_files import Layout, read_table
-from plp_data.formats.text import decode
-from plp_data.formats.workbooks import is_workbook
 from plp_data.model.checks import checked_text
 from plp_data.model.errors import Faults, InputError, in_file, shown
 from plp_data.model.instance import Instance, require_instance
@@ -39,6 +35,10 @@ from plp_data.model.limits import check_sizes
 from plp_data.model.numbers import Ints, fraction_text
 from plp_data.model.plans import checked_periods, in_instance_order
 from plp_data.model.solution import STATUSES, Solution, as_claim, printed_digits
+from plp_data.tables.code_pages import table_encoding
+from plp_data.tables.reading import Layout, read_table
+from plp_data.tables.text import decode
+from plp_data.tables.workbooks import is_workbook
 
 FORMAT = "plp-solution/1"
 _OPTIONAL_KEYS = (

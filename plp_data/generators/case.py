@@ -4,25 +4,16 @@ import math
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-import attrs
 import numpy as np
 
 from plp_data.evaluation.score import evaluate
 from plp_data.generators.stream import Stream
+from plp_data.model.case import Case
 from plp_data.model.errors import ParameterError
 from plp_data.model.instance import Instance, Product
 from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.numbers import Ints, json_number
 from plp_data.model.solution import Solution
-
-
-@attrs.frozen
-class Case:
-    """An instance and, where they are known, an optimal solution and its value."""
-
-    instance: Instance
-    solution: Solution | None = None
-    optimum: Fraction | None = None
 
 
 class Draft(NamedTuple):

@@ -6,25 +6,12 @@ from fractions import Fraction
 
 from plp_data.generators.stream import Stream
 from plp_data.model import limits
+from plp_data.model.arguments import MAX_SEED, checked_whole, optional_whole
 from plp_data.model.errors import InputError, ParameterError, shown
-from plp_data.model.numbers import Number, exact, whole
+from plp_data.model.numbers import Number, exact
 
 DEFAULT_SLACK = Fraction(1, 10)
-MAX_SEED = 2**128 - 1
 ORDER_RANGE, PERIOD_RANGE, PRODUCT_RANGE = (100, 4000), (2, 80), (1, 20)
-
-
-def checked_whole(name: str, value: object, low: int, high: int) -> int:
-    number = whole(value)
-    if number is None or number < low:
-        raise ParameterError(f"{name}: expected a whole number of {low} or more, got {shown(value)}")
-    if number > high:
-        raise ParameterError(f"{name}: {shown(value)} is past the limit of {high:,}")
-    return number
-
-
-def optional_whole(name: str, value: object, low: int, high: int) -> int | None:
-    return None if value is None else checked_whole(name, value, low, high)
 
 
 def fresh_seed(*, secret: bool) -> int:

@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plp_data.generators.case import Case, Draft, Origin, assemble, planted_case
+from plp_data.generators.case import Draft, Origin, assemble, planted_case
 from plp_data.generators.parameters import (
     DEFAULT_SLACK,
     checked_seed,
     checked_sizes,
     checked_slack,
     checked_version,
-    checked_whole,
     draw_sizes,
-    optional_whole,
 )
 from plp_data.generators.partition import partition, partition_each
 from plp_data.generators.stream import Stream
+from plp_data.model.arguments import checked_whole, optional_whole
+from plp_data.model.case import Case
 from plp_data.model.errors import ParameterError
 from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.numbers import Ints, Number

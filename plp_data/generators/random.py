@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from plp_data.generators.case import Case, Draft, Origin, assemble
+from plp_data.generators.case import Draft, Origin, assemble
 from plp_data.generators.parameters import (
     DEFAULT_SLACK,
     checked_seed,
@@ -10,11 +10,12 @@ from plp_data.generators.parameters import (
     checked_slack,
     checked_version,
     draw_sizes,
-    optional_whole,
 )
 from plp_data.generators.partition import partition
 from plp_data.generators.stream import Stream
 from plp_data.generators.witness import largest_first
+from plp_data.model.arguments import optional_whole
+from plp_data.model.case import Case
 from plp_data.model.numbers import Ints, Number
 
 _DEMAND_VALUES = (1, 50)

@@ -5,11 +5,11 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 
 from plp_data.formats.files import read_bytes
-from plp_data.formats.table_files import Layout, read_table
-from plp_data.formats.tables import Row, column_key
 from plp_data.importing.columns import USUAL_NAMES, plain_name
 from plp_data.importing.quantities import decimal_mark, looks_like_number, read_number
 from plp_data.model.errors import Faults, InputError, ParameterError, in_file, shown, suggestion
+from plp_data.tables.delimited import Row, column_key
+from plp_data.tables.reading import Layout, read_table
 
 # By product name; None is the total.
 Capacities = dict[str | None, Fraction]

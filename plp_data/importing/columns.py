@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from plp_data.formats.table_files import HEAD_ROWS
-from plp_data.formats.tables import Row, column_key
 from plp_data.importing.quantities import looks_like_number
 from plp_data.model.errors import InputError, ParameterError, shown, shown_some
+from plp_data.tables.delimited import Row, column_key
+from plp_data.tables.reading import HEAD_ROWS
 
 NONE = "none"
 # The earlier a name, the surer it is.

@@ -7,9 +7,6 @@ from typing import NamedTuple
 
 import attrs
 
-from plp_data.formats.spreadsheets import unguarded
-from plp_data.formats.table_files import Layout, read_table
-from plp_data.formats.tables import Row
 from plp_data.importing import urgency
 from plp_data.importing.capacities import Capacities
 from plp_data.importing.columns import USUAL_NAMES, Columns, find_columns, header_fit
@@ -17,6 +14,9 @@ from plp_data.importing.quantities import decimal_mark, read_number, whole_scale
 from plp_data.model.errors import SHOWN_FAULTS, InputError, LimitError, counted, shown
 from plp_data.model.instance import Instance, Order, Product
 from plp_data.model.limits import MAX_DEMAND
+from plp_data.tables.delimited import Row
+from plp_data.tables.reading import Layout, read_table
+from plp_data.tables.writing import unguarded
 
 _TOTAL = re.compile(r"\b((grand |sub)?totals?|sum|summe|gesamt|(gesamt)?ergebnis)\b:?", re.IGNORECASE)
 _RULER = re.compile(r"[-=_+|]{5,}")

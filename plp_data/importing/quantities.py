@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from fractions import Fraction
 
-from plp_data.formats.tables import NumberCell
 from plp_data.model.errors import InputError, ParameterError, shown
 from plp_data.model.numbers import is_moderate, parse_decimal
+from plp_data.tables.delimited import NumberCell
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _GAPS = " '’\xa0\u202f\u2009"

@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from plp_data.formats.tables import column_key
 from plp_data.importing.dates import is_day_first, read_date
 from plp_data.importing.quantities import decimal_mark, looks_like_number, read_number
 from plp_data.model.errors import InputError, shown, shown_some
 from plp_data.model.limits import MAX_PRIORITY
+from plp_data.tables.delimited import column_key
 
 # The most urgent first; the words of one entry mean the same.
 _USUAL_WORDS = (

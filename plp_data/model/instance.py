@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -15,8 +14,7 @@ from plp_data.model.checks import Capacity, check_names, checked_capacity, check
 from plp_data.model.errors import Faults, InputError, shown
 from plp_data.model.numbers import Ints, frozen_ints, whole
 from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
-
-_INT64_MAX = 2**63 - 1
+from plp_data.model.problem import problem_data
 
 
 class Product(NamedTuple):
@@ -172,24 +170,19 @@ class Instance:
         """A hash of the problem data, whatever the layout, name, source and objective (docs/formats.md)."""
         sizes = [self.periods, self.k, len(self.products)]
         digest = hashlib.sha256()
-        for column in (sizes, self._load_limits, self.demands, self.priorities, self.product_indices):
+        for column in (
+            sizes,
+            problem_data(self).row_limits,
+            self.demands,
+            self.priorities,
+            self.product_indices,
+        ):
             digest.update(np.asarray(column, dtype="<i8").tobytes())
         names = [product.name for product in self.products]
         for texts in (names, self.ids):
             # The lone surrogate becomes the byte FF, which no UTF-8 text contains.
             digest.update("\udcff".join(texts).encode(errors="surrogateescape") + b"\xff")
         return digest.hexdigest()
-
-    @cached_property
-    def _load_limits(self) -> Ints:
-        """The largest whole load allowed for each product and, last, in total."""
-        capacities = [*(product.capacity for product in self.products), self.capacity]
-        return frozen_ints([_INT64_MAX if c is None else min(math.floor(c), _INT64_MAX) for c in capacities])
-
-    @cached_property
-    def _priority_ranks(self) -> Ints:
-        """0 for the most urgent orders, 1 for the next, and so on."""
-        return frozen_ints(np.unique(-self.priorities, return_inverse=True)[1])
 
     def _identity(self) -> tuple[object, ...]:
         return self.sha256, self.name, self.capacity, self.products, self.objective

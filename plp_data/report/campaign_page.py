@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
-from plp_data.benchmark.records import RunRecord
+from plp_data.campaigns.records import RunRecord
 from plp_data.model.errors import counted
 from plp_data.report.campaign_tables import all_tables
 from plp_data.report.canvas import COLOURS, INK, add_legend, inline_svg, label, styled

@@ -11,6 +11,7 @@ from plp_data.model.checks import Capacity
 from plp_data.model.errors import counted
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints, decimal_text
+from plp_data.model.problem import problem_data
 from plp_data.report.canvas import (
     COLOURS,
     GREY,
@@ -63,7 +64,7 @@ def _figure(instance: Instance, slots: Ints, score: Score, *, titled: bool) -> F
     loads = load_table(instance, slots)
     by_size = np.argsort(-instance.product_demands, kind="stable")[: instance.m]
     colours = dict(zip(by_size.tolist(), COLOURS, strict=False))
-    overloaded = loads.max(axis=1) > instance._load_limits
+    overloaded = loads.max(axis=1) > problem_data(instance).row_limits
     shown = by_size[np.argsort(~overloaded[by_size], kind="stable")][:_PANELS].tolist()
     columns = min(len(shown), _PANELS_A_ROW)
     heights = [3.3, 0.45 + 1.25 * -(-len(shown) // columns), 2.6]

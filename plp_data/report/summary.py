@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from plp_data.benchmark.records import RunRecord, Settings
+from plp_data.campaigns.records import RunRecord, Settings
 
 
 class Cell(NamedTuple):

@@ -6,12 +6,13 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from plp_data.evaluation.bounds import Bound, closed_form_bound
-from plp_data.judging.exact import MAX_EXACT_ORDERS, solve_exactly
+from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
+from plp_data.model.arguments import checked_seconds
 from plp_data.model.instance import Instance
 from reference_solver.bounds import by_period
 from reference_solver.bounds.by_product import bound_by_product
 from reference_solver.bounds.findings import Findings
-from reference_solver.clock import Clock, catching_signals, checked_seconds
+from reference_solver.clock import Clock, catching_signals
 
 __all__ = ["Bound", "bound", "strong_bound"]
 

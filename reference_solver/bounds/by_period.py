@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from plp_data.model.instance import Instance
+from plp_data.model.problem import problem_data
 from reference_solver.bounds.by_product import closed_form_prices
 from reference_solver.bounds.costs import MAX_SHARES, UNIT, Floats, Unevenness
 from reference_solver.bounds.findings import Findings
@@ -63,19 +64,19 @@ class _Model:
         )
         self.products: list[int] = np.flatnonzero(instance.product_demands).tolist()
         self.prices: list[Floats] = []
-        total_limit = min(int(instance._load_limits[-1]), instance.total_demand)
+        total_limit = min(int(problem_data(instance).row_limits[-1]), instance.total_demand)
         shares: list[Share] = []
         for product in self.products:
             own = instance.product_indices == product
             demands, total = instance.demands[own], int(instance.product_demands[product])
-            limit = min(int(instance._load_limits[product]), total, total_limit)
+            limit = min(int(problem_data(instance).row_limits[product]), total, total_limit)
             unevenness = Unevenness(total, n, power, self.weight)
             start = prices[product] if product in prices else closed_form_prices(demands, n, power)
             start = start * float(self.weight)
             share: Share | None = None
             if inversions and len(demands) > 2:
                 with suppress(TooLarge):
-                    ranks = instance._priority_ranks[own]
+                    ranks = problem_data(instance).ranks[own]
                     share = SequenceShare(demands, ranks, limit, unevenness, inversion / self.scale, clock)
                     by_order = start[np.unique(demands).searchsorted(share.demands)]
                     start = np.append(by_order, np.zeros(len(demands)))

@@ -14,6 +14,7 @@ from plp_data.evaluation.bounds import capacity_name, least_spread
 from plp_data.model.errors import counted
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
+from plp_data.model.problem import problem_data
 from reference_solver.bounds.costs import UNIT, Floats, Unevenness
 from reference_solver.bounds.findings import Findings
 from reference_solver.bounds.patterns import Patterns
@@ -111,7 +112,7 @@ class _RowSearch:
 def _rows(instance: Instance, clock: Clock) -> Iterator[_Row]:
     """Those with few orders first, as they gain most and soonest. With at most n, nothing is to gain."""
     a1, a2, _ = instance.objective.weights
-    counts, limits = np.bincount(instance.product_indices), instance._load_limits
+    counts, limits = np.bincount(instance.product_indices), problem_data(instance).row_limits
     wanted = np.flatnonzero((counts > instance.n) & (counts <= _MAX_ORDERS))
     for product in wanted[np.argsort(counts[wanted], kind="stable")].tolist():
         clock.check()
@@ -145,7 +146,7 @@ def _greedy_loads(demands: Ints, periods: int) -> list[int]:
 
 
 def _reason(instance: Instance, row: _Row) -> str:
-    product = row.product if row.limit < instance._load_limits[-1] else -1
+    product = row.product if row.limit < problem_data(instance).row_limits[-1] else -1
     return (
         f"{capacity_name(instance, product)} allows {row.limit} a period, and the orders cannot be packed "
         f"into {counted(instance.n, 'period')} of that size, even with fractions of packings"

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING
 
-from plp_data.generators.parameters import checked_whole
-from plp_data.judging.exact import MAX_EXACT_ORDERS, solve_exactly
+from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
+from plp_data.model.arguments import checked_whole
 from reference_solver.bounds import strong_bound
 from reference_solver.construction import cut_each_product, sort_and_cut
 from reference_solver.hybrid.budget import Budget

@@ -11,6 +11,7 @@ import numpy as np
 
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
+from plp_data.model.problem import problem_data
 
 _MOST_KINDS, _MOST_PATTERNS, _MOST_STEPS, _MOST_NODES = 400, 30_000, 1_500_000, 2000
 
@@ -21,7 +22,7 @@ Pattern = tuple[int, ...]  # positions among the kinds, with repeats
 def pack(instance: Instance, seconds: float, should_stop: Callable[[], bool]) -> Ints | None:
     """None if the patterns are too many, or no choice of them was found. The caller scores the plan."""
     orders_of: dict[Kind, list[int]] = defaultdict(list)
-    for order in np.argsort(-instance._priority_ranks, kind="stable").tolist():
+    for order in np.argsort(-problem_data(instance).ranks, kind="stable").tolist():
         orders_of[int(instance.demands[order]), int(instance.product_indices[order])].append(order)
     kinds = sorted(orders_of, reverse=True)
     counts = [len(orders_of[kind]) for kind in kinds]
@@ -29,7 +30,7 @@ def pack(instance: Instance, seconds: float, should_stop: Callable[[], bool]) ->
     chosen = _choose(patterns, counts, instance.periods, seconds, should_stop) if patterns else None
     if chosen is None:
         return None
-    urgency = [float(instance._priority_ranks[orders_of[kind]].mean()) for kind in kinds]
+    urgency = [float(problem_data(instance).ranks[orders_of[kind]].mean()) for kind in kinds]
     slots = np.zeros(instance.k, dtype=np.int64)
     for slot, pattern in enumerate(sorted(chosen, key=lambda p: sum(urgency[kind] for kind in p) / len(p))):
         for kind in pattern:
@@ -41,7 +42,10 @@ def _full_patterns(
     instance: Instance, kinds: list[Kind], counts: list[int], should_stop: Callable[[], bool]
 ) -> list[Pattern] | None:
     totals = [*instance.product_demands.tolist(), instance.total_demand]
-    limits = [min(limit, total) for limit, total in zip(instance._load_limits.tolist(), totals, strict=True)]
+    limits = [
+        min(limit, total)
+        for limit, total in zip(problem_data(instance).row_limits.tolist(), totals, strict=True)
+    ]
     # What the other periods cannot hold, this one must.
     needs = [
         (row, need)

@@ -8,6 +8,7 @@ import numpy as np
 
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
+from plp_data.model.problem import problem_data
 
 MOST_ORDERS = 20_000
 _CANDIDATES = 40
@@ -16,8 +17,10 @@ _SUM_BITS = 20
 
 def subset_cut(instance: Instance, should_stop: Callable[[], bool]) -> Ints | None:
     """Each cut aims at the running target, so that an error at one does not carry over to the next."""
-    demands, ranks = instance.demands.tolist(), instance._priority_ranks.tolist()
-    sequence = np.lexsort((-instance.demands, instance._priority_ranks, instance.product_indices)).tolist()
+    demands, ranks = instance.demands.tolist(), problem_data(instance).ranks.tolist()
+    sequence = np.lexsort(
+        (-instance.demands, problem_data(instance).ranks, instance.product_indices)
+    ).tolist()
     slots = np.full(instance.k, instance.periods - 1, dtype=np.int64)
     for product, orders in groupby(sequence, key=instance.product_indices.__getitem__):
         ties = deque(list(group) for _, group in groupby(orders, key=ranks.__getitem__))

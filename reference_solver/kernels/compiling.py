@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.types import unliteral
 
 from reference_solver.kernels.linking import HelperCompiler
 
@@ -74,5 +73,7 @@ def _helper(function: Function, *, forceinline: bool) -> Function:
     compiled = numba.njit(**options, **_OPTIONS)(function)
     if resolve := getattr(compiled, "get_call_template", None):
         # Numba would compile the function anew for each constant that it is called with.
-        compiled.get_call_template = lambda types, named: resolve(tuple(map(unliteral, types)), named)
+        compiled.get_call_template = lambda types, named: resolve(
+            tuple(map(numba.types.unliteral, types)), named
+        )
     return cast(Function, compiled)

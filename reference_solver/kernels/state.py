@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from plp_data.evaluation.score import load_table
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
+from plp_data.model.problem import problem_data
 
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int32]
@@ -72,11 +73,11 @@ def cost_unit(instance: Instance) -> Fraction:
 
 
 def priorities_are_merged(instance: Instance) -> bool:
-    return (int(instance._priority_ranks.max()) + 1) * instance.periods > MAX_TABLE_CELLS
+    return (int(problem_data(instance).ranks.max()) + 1) * instance.periods > MAX_TABLE_CELLS
 
 
 def make_problem(instance: Instance) -> Problem:
-    ranks = instance._priority_ranks
+    ranks = problem_data(instance).ranks
     if priorities_are_merged(instance):
         ranks = ranks * (MAX_TABLE_CELLS // instance.periods) // (ranks.max() + 1)
     last_rank = int(ranks.max())
@@ -109,7 +110,7 @@ def _rows(instance: Instance) -> NDArray[Any]:
     rows["whole_target"], rest = np.divmod(totals, instance.periods)
     rows["target_rest"] = rest / instance.periods
     rows["unit_cost"] = weights * instance.periods / divisors**2 if squared else weights / divisors
-    rows["limit"] = np.minimum(instance._load_limits, totals)
+    rows["limit"] = np.minimum(problem_data(instance).row_limits, totals)
     return rows
 
 

@@ -8,6 +8,7 @@ from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
 from plp_data.model.instance import Instance
+from plp_data.model.problem import problem_data
 from reference_solver.mip.program import Entries, Program
 from reference_solver.mip.scaling import objective_factor
 
@@ -62,7 +63,7 @@ class Model(Program):
     def _add_loads(self) -> None:
         instance = self.instance
         a1, a2, _ = instance.objective.weights
-        limits = instance._load_limits.tolist()
+        limits = problem_data(instance).row_limits.tolist()
         members = defaultdict(list)
         for order, index in enumerate(instance.product_indices.tolist()):
             members[index].append(order)
@@ -120,7 +121,7 @@ class Model(Program):
     def _add_dominance(self) -> list[list[int]]:
         """Of orders alike in product and demand, the more urgent is no later; ties go by index."""
         twins = defaultdict(list)
-        for j in self.instance._priority_ranks.argsort(kind="stable").tolist():
+        for j in problem_data(self.instance).ranks.argsort(kind="stable").tolist():
             twins[self.instance.product_indices[j], self.demands[j]].append(j)
         for chain in twins.values():
             for a, b in pairwise(chain):

@@ -7,6 +7,7 @@ import numpy as np
 
 from plp_data.model.errors import LimitError
 from plp_data.model.instance import Instance
+from plp_data.model.problem import problem_data
 
 MAX_ENTRIES = 3_000_000
 # Past these, one unit of load drowns in a solver's tolerances.
@@ -16,7 +17,7 @@ MAX_TRUSTED_TOTAL = 10**7
 
 def check_size(instance: Instance) -> None:
     k, n = instance.k, instance.n
-    ties = np.bincount(instance._priority_ranks)
+    ties = np.bincount(problem_data(instance).ranks)
     pairs = (k * k - int((ties * ties).sum())) // 2 if instance.objective.weights[2] else 0
     per_load = 200 if instance.objective.kind == "squared" else 5
     entries = 4 * k * n + 3 * pairs + per_load * n * (instance.m + 1)

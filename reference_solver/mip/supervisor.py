@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from plp_data.model.errors import ParameterError, printable, shown
+from plp_data.model.problem import problem_data
 from reference_solver.construction import sort_and_cut
 from reference_solver.mip.job import Job
 from reference_solver.mip.process import Messages, worker
@@ -43,8 +44,11 @@ def search(run: Run, *, backend: str = "HiGHS") -> None:
 def _prove_overload(run: Run) -> None:
     """What whole numbers show at a glance, however large they are."""
     instance = run.instance
-    *limits, total_limit = instance._load_limits.tolist()
-    if (instance.demands > np.minimum(instance._load_limits[instance.product_indices], total_limit)).any():
+    *limits, total_limit = problem_data(instance).row_limits.tolist()
+    if (
+        instance.demands
+        > np.minimum(problem_data(instance).row_limits[instance.product_indices], total_limit)
+    ).any():
         run.prove_infeasible("an order is larger than a capacity")
     totals = [*instance.product_demands.tolist(), instance.total_demand]
     if any(total > instance.n * limit for total, limit in zip(totals, [*limits, total_limit], strict=True)):

@@ -14,7 +14,7 @@ from support import schema
 from plp_data import Instance, Objective, Solution, best_known, evaluate, load, write_instance, write_solution
 from plp_data.catalog.lookup import best_plan
 from plp_data.catalog.recipes import select
-from plp_data.judging.exact import solve_exactly
+from plp_data.evaluation.exact import solve_exactly
 from plp_data.model.numbers import bound_text, float_below, gap_text
 
 ONLY_PRIORITIES = Objective(weights=(0, 0, 1))

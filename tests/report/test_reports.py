@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from plp_data import Instance, Product, generate_random, write_instance
-from plp_data.benchmark.records import Entrant, InstanceMark, RunRecord, Settings
+from plp_data.campaigns.records import Entrant, InstanceMark, RunRecord, Settings
 from plp_data.report import wilcoxon
 from plp_data.report.campaign_page import campaign_page
 from plp_data.report.campaign_tables import all_tables, gap_table, ranking_table

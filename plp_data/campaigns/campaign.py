@@ -7,9 +7,9 @@ from pathlib import Path
 
 import attrs
 
-from plp_data.benchmark import folder as storage
-from plp_data.benchmark.jobs import Attempt, Job, trace_of
-from plp_data.benchmark.records import InstanceMark, RunRecord, Settings
+from plp_data.campaigns import folder as storage
+from plp_data.campaigns.jobs import Attempt, Job, trace_of
+from plp_data.campaigns.records import InstanceMark, RunRecord, Settings
 from plp_data.catalog.assessment import assess
 from plp_data.catalog.members import Member
 from plp_data.formats.score_report import ROW_FIGURES, score_fields

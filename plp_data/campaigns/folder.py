@@ -11,14 +11,14 @@ from typing import Any, TypeVar
 import attrs
 import cattrs
 
-from plp_data.benchmark.records import FORMAT, RunRecord, Settings, machine, versions
+from plp_data.campaigns.records import FORMAT, RunRecord, Settings, machine, versions
 from plp_data.formats.files import Content, read_bytes, write_files
 from plp_data.formats.json_text import check_format, json_text, parse_json
 from plp_data.formats.solutions import solution_chunks
-from plp_data.formats.spreadsheets import csv_chunks
-from plp_data.formats.text import decode
 from plp_data.model.errors import InputError, ParameterError, in_file, printable
 from plp_data.model.solution import Solution
+from plp_data.tables.text import decode
+from plp_data.tables.writing import csv_chunks
 
 Stored = TypeVar("Stored")
 

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from plp_data.judging.drawing import with_capacities
 from plp_data.model.instance import Instance
+from plp_data.model.problem import problem_data
+from plp_data.strategies.parts import with_capacities
 
 
 def _shuffled(instance: Instance, max_demand: int) -> Instance:
@@ -39,7 +40,7 @@ def _scaled(instance: Instance, max_demand: int) -> Instance:
 
 
 def _reprioritised(instance: Instance, max_demand: int) -> Instance:
-    return instance.replace(priorities=100 - 70 * instance._priority_ranks**2)
+    return instance.replace(priorities=100 - 70 * problem_data(instance).ranks ** 2)
 
 
 DISGUISES: dict[str, Callable[[Instance, int], Instance]] = {

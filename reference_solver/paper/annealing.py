@@ -4,14 +4,14 @@ import math
 
 import attrs
 
-from plp_data.generators.parameters import checked_whole
+from plp_data.model.arguments import checked_between, checked_whole
 from plp_data.model.numbers import Ints
-from reference_solver.greedy import starting_slots
 from reference_solver.kernels.annealing import anneal
 from reference_solver.kernels.state import Problem, make_random, make_state
 from reference_solver.pacing import Pace, problem_of, ready
+from reference_solver.paper.greedy import starting_slots
+from reference_solver.paper.schedule import equivalent_moves_per_level, level_count
 from reference_solver.run import Run
-from reference_solver.schedule import checked_between, equivalent_moves_per_level, level_count
 
 # The last part of a fitted schedule goes on from the best plan, in case that is still the starting one.
 _LAST_PART = 0.85

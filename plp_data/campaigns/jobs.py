@@ -6,9 +6,9 @@ import threading
 import time
 from typing import Any, NamedTuple
 
-from plp_data.benchmark.records import Entrant, machine, versions
-from plp_data.judging.answers import Finding
-from plp_data.judging.command import GRACE_SECONDS, Command, split_command
+from plp_data.campaigns.records import Entrant, machine, versions
+from plp_data.execution.answers import Finding
+from plp_data.execution.command import GRACE_SECONDS, Command, split_command
 from plp_data.model.instance import Instance
 from plp_data.model.solution import Solution
 

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from plp_data.formats.text import unicode_encoding
+from plp_data.tables.text import unicode_encoding
 
 _SIGNS = "€£°µ²³½¼¾×§®™–—’‘“”„…«»\xa0"
 _WESTERN = ("äöüßé", "éèêëàâçîïôûùœ", "áéíóúñü", "áàâãçéêíóôõú", "àèéìòù", "åäöæøé")

@@ -1,17 +1,8 @@
 """Cooling schedules for the paper's annealing."""
 
 import math
-from numbers import Real
 
-from plp_data.model.errors import ParameterError, shown
-
-
-def checked_between(name: str, value: float, low: float, high: float, *, closed: bool = False) -> float:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if not is_number or not (low <= value <= high if closed else low < value < high):
-        span = f"from {low:g} to {high:g}" if closed else f"above {low:g} and below {high:g}"
-        raise ParameterError(f"{name}: expected a number {span}, got {shown(value)}")
-    return float(value)
+from plp_data.model.arguments import checked_between
 
 
 def equivalent_moves_per_level(cooling: float, *, like: tuple[float, int] = (0.95, 252_533)) -> int:

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from plp_data import Instance, read_instance
-from plp_data.judging.answers import Finding
-from plp_data.judging.command import Command
+from plp_data.execution.answers import Finding
+from plp_data.execution.command import Command
 
 
 def python(code, *words):

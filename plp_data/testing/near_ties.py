@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
+from plp_data.evaluation.exact import solve_exactly
 from plp_data.evaluation.score import evaluate
-from plp_data.judging.exact import solve_exactly
 from plp_data.model.instance import Instance
 from plp_data.model.objective import Objective
 

@@ -10,11 +10,11 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from plp_data.formats.spreadsheets import Cells
-from plp_data.formats.tables import NumberCell, Row, limited_rows
 from plp_data.model.errors import InputError, LimitError, PLPError, printable
 from plp_data.model.extras import require_extra
 from plp_data.model.limits import MAX_FILE_BYTES
+from plp_data.tables.delimited import NumberCell, Row, limited_rows
+from plp_data.tables.writing import Cells
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 1_048_576, 16_384, 32_767
 # Of a number, a spreadsheet keeps this many significant digits.

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from plp_data.evaluation.score import evaluate
-from plp_data.generators.case import Case
+from plp_data.model.case import Case
 from plp_data.model.errors import LimitError
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.solution import Solution

@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import Any, TypeVar
 
-from plp_data.benchmark.jobs import Attempt, Job, attempt
+from plp_data.campaigns.jobs import Attempt, Job, attempt
 from plp_data.model.errors import ParameterError, printable
 
 Key = TypeVar("Key")

@@ -1,10 +1,10 @@
 """The paper's variable neighbourhood descent."""
 
 from plp_data.model.errors import ParameterError, shown
-from reference_solver.greedy import starting_slots
 from reference_solver.kernels.descent import descend, make_descent
 from reference_solver.kernels.state import make_random, make_state
 from reference_solver.pacing import Pace, problem_of, ready
+from reference_solver.paper.greedy import starting_slots
 from reference_solver.run import Run
 
 

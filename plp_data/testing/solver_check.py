@@ -13,19 +13,19 @@ from hypothesis.errors import InvalidArgument
 
 from plp_data import strategies
 from plp_data.evaluation.claims import Knowledge, check_claims
+from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.evaluation.score import Score, evaluate
-from plp_data.generators.case import Case
-from plp_data.generators.parameters import MAX_SEED, checked_whole
-from plp_data.judging.answers import Finding, as_solution, call_safely
-from plp_data.judging.disguises import DISGUISES
-from plp_data.judging.exact import MAX_EXACT_ORDERS, solve_exactly
-from plp_data.judging.knife_edge import near_a_tie
-from plp_data.judging.shrinking import Example, smallest_fault
+from plp_data.execution.answers import Finding, as_solution, call_safely
+from plp_data.model.arguments import MAX_SEED, checked_whole
+from plp_data.model.case import Case
 from plp_data.model.errors import ParameterError
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.numbers import Number
 from plp_data.model.solution import Solution
+from plp_data.testing.metamorphic import DISGUISES
+from plp_data.testing.near_ties import near_a_tie
+from plp_data.testing.shrinking import Example, smallest_fault
 
 Solver = Callable[[Instance], Any]
 

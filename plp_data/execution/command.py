@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import attrs
 
+from plp_data.execution.answers import Finding
+from plp_data.execution.processes import Ending, run_program
 from plp_data.formats.files import read_bytes
 from plp_data.formats.instances import write_instance
 from plp_data.formats.solutions import solution_from_bytes
-from plp_data.judging.answers import Finding
-from plp_data.judging.processes import Ending, run_program
 from plp_data.model.errors import InputError, ParameterError, printable, shown
 from plp_data.model.instance import Instance
 from plp_data.model.solution import Solution

@@ -18,15 +18,15 @@ from typing import NamedTuple, TypedDict, Unpack
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
-from plp_data.generators.case import Case
-from plp_data.judging import drawing
-from plp_data.judging.drawing import Span
-from plp_data.judging.exact import MAX_EXACT_ORDERS, solve_exactly
+from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.model import limits
+from plp_data.model.case import Case
 from plp_data.model.instance import Instance, Product
 from plp_data.model.numbers import Number
 from plp_data.model.objective import Objective
 from plp_data.model.solution import Solution
+from plp_data.strategies import parts
+from plp_data.strategies.parts import Span
 
 __all__ = ["infeasible_instances", "instances", "perfect_cases", "plans", "tiny_cases"]
 
@@ -65,17 +65,15 @@ def _shape(given: _Arguments, usual_orders: int = 20, most_orders: int = _MOST_O
             f"unknown argument {min(unknown)}; there are {', '.join(_Arguments.__annotations__)}"
         )
     shape = _Shape(
-        drawing.span(
-            "orders", given.get("min_orders", 1), given.get("max_orders"), usual_orders, most_orders
-        ),
-        drawing.span("periods", given.get("min_periods", 1), given.get("max_periods"), 5, limits.MAX_PERIODS),
-        drawing.span("products", given.get("min_products", 1), given.get("max_products"), 3, 2000),
+        parts.span("orders", given.get("min_orders", 1), given.get("max_orders"), usual_orders, most_orders),
+        parts.span("periods", given.get("min_periods", 1), given.get("max_periods"), 5, limits.MAX_PERIODS),
+        parts.span("products", given.get("min_products", 1), given.get("max_products"), 3, 2000),
         given.get("max_demand", limits.MAX_DEMAND),
-        drawing.objectives(given.get("kind"), given.get("weights")),
-        drawing.HUGE_PRIORITY if given.get("huge_priorities") else drawing.PORTABLE_PRIORITY,
+        parts.objectives(given.get("kind"), given.get("weights")),
+        parts.HUGE_PRIORITY if given.get("huge_priorities") else parts.PORTABLE_PRIORITY,
         given.get("tightness", "any"),
     )
-    drawing.check_settings(shape.max_demand, shape.tightness)
+    parts.check_settings(shape.max_demand, shape.tightness)
     return shape
 
 
@@ -116,8 +114,8 @@ def plans(instance: Instance) -> st.SearchStrategy[list[int]]:
 
 @st.composite
 def _instances(draw: st.DrawFn, shape: _Shape, *, feasible: bool, irregular: bool = True) -> Instance:
-    instance = draw(drawing.uncapped_instances(*shape[:6], irregular))
-    return drawing.draw_capacities(draw, instance, shape.tightness, feasible=feasible)
+    instance = draw(parts.uncapped_instances(*shape[:6], irregular))
+    return parts.draw_capacities(draw, instance, shape.tightness, feasible=feasible)
 
 
 @st.composite
@@ -130,7 +128,7 @@ def _infeasible_instances(draw: st.DrawFn, shape: _Shape) -> Instance:
     needs = [demands[0], -(-sum(demands) // n), *([demands[n - 1] + demands[n]] if len(demands) > n else [])]
     capacities = [*(product.capacity for product in instance.products), instance.capacity]
     capacities[row] = draw(st.sampled_from(needs)) - 1
-    return drawing.with_capacities(instance, capacities)
+    return parts.with_capacities(instance, capacities)
 
 
 @st.composite
@@ -155,14 +153,14 @@ def _perfect_cases(draw: st.DrawFn, shape: _Shape) -> Case:
             rows.append((demand, 2 * (n - 1 - slot) + draw(st.integers(0, 2)), product, slot + 1))
             left -= demand
     demands, priorities, product_indices, plan = zip(*draw(st.permutations(rows)), strict=True)
-    scale = draw(drawing.demand_scales(shape.max_demand, max(demands)))
+    scale = draw(parts.demand_scales(shape.max_demand, max(demands)))
     instance = Instance(
         periods=n,
         demands=[scale * demand for demand in demands],
         priorities=priorities,
         product_indices=product_indices,
-        products=[Product(drawing.product_name(index)) for index in range(m)],
+        products=[Product(parts.product_name(index)) for index in range(m)],
         objective=draw(shape.objectives),
     )
-    instance = drawing.draw_capacities(draw, instance, shape.tightness, feasible=True, plan=plan)
+    instance = parts.draw_capacities(draw, instance, shape.tightness, feasible=True, plan=plan)
     return Case(instance, Solution.for_instance(instance, plan, status="optimal", objective=0), Fraction(0))

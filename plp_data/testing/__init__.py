@@ -12,13 +12,13 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
-from plp_data.generators.parameters import checked_whole
-from plp_data.judging.exact import solve_exactly
-from plp_data.judging.function import keeping_defaults
-from plp_data.judging.scoring_check import find_scoring_fault
-from plp_data.judging.solver_check import Fault, Settings, find_fault
+from plp_data.evaluation.exact import solve_exactly
+from plp_data.execution.function import keeping_defaults
+from plp_data.model.arguments import checked_whole
 from plp_data.model.errors import ParameterError, shown
 from plp_data.model.instance import Instance
+from plp_data.testing.scoring_check import find_scoring_fault
+from plp_data.testing.solver_check import Fault, Settings, find_fault
 
 __all__ = ["CheckFailed", "check_scoring", "check_solver", "solve_exactly"]
 

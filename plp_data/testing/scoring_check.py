@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from plp_data import strategies
 from plp_data.evaluation.score import Score, evaluate
-from plp_data.judging.answers import Finding, call_safely
-from plp_data.judging.solver_check import FLOAT_NOISE, Fault, Settings, first_fault
+from plp_data.execution.answers import Finding, call_safely
 from plp_data.model.errors import InputError, shown
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import exact
+from plp_data.testing.solver_check import FLOAT_NOISE, Fault, Settings, first_fault
 
 Function = Callable[..., Any]
 

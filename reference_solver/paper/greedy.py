@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from plp_data.generators.parameters import checked_whole
+from plp_data.model.arguments import checked_whole
 from plp_data.model.limits import MAX_ORDERS
 from plp_data.model.numbers import Ints
 from plp_data.model.objective import Objective
+from plp_data.model.problem import problem_data
 from reference_solver.construction import cut
 from reference_solver.kernels.greedy import Greedy, construct, make_greedy
 from reference_solver.kernels.state import make_problem, make_random
@@ -30,7 +31,7 @@ def greedy_slots(run: Run, r: int, share: float = 1) -> Ints:
     if not any(instance.objective.weights[:2]):  # then no order would ever count as suitable
         instance = instance.replace(objective=Objective(instance.objective.kind))
     problem = make_problem(instance)
-    greedy, random = make_greedy(problem, instance._priority_ranks, r), make_random(run.seed)
+    greedy, random = make_greedy(problem, problem_data(instance).ranks, r), make_random(run.seed)
     pace, finished = Pace(), False
     if ready(run, construct, problem, greedy, random):
         kept_back = 0 if run.time_limit is None else run.remaining() * (1 - share)

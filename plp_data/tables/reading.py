@@ -4,11 +4,11 @@ import codecs
 from collections.abc import Callable
 from typing import NamedTuple
 
-from plp_data.formats.code_pages import table_encoding
-from plp_data.formats.tables import SPACES, Row, detect_separator, text_rows
-from plp_data.formats.text import decode
-from plp_data.formats.workbooks import Workbook, is_workbook
 from plp_data.model.errors import ParameterError, shown, shown_some
+from plp_data.tables.code_pages import table_encoding
+from plp_data.tables.delimited import SPACES, Row, detect_separator, text_rows
+from plp_data.tables.text import decode
+from plp_data.tables.workbooks import Workbook, is_workbook
 
 HEAD_ROWS = 50
 _SEPARATOR_NAMES = {"tab": "\t", "comma": ",", "semicolon": ";", "space": SPACES}

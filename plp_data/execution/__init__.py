@@ -1,0 +1,1 @@
+"""Running a function or a program as a solver. The only place that starts processes."""

@@ -1,1 +1,0 @@
-"""Judging any solver, given as a callable or as a command."""

@@ -1,0 +1,17 @@
+"""An instance with what is known about it."""
+
+from fractions import Fraction
+
+import attrs
+
+from plp_data.model.instance import Instance
+from plp_data.model.solution import Solution
+
+
+@attrs.frozen
+class Case:
+    """An instance and, where they are known, an optimal solution and its value."""
+
+    instance: Instance
+    solution: Solution | None = None
+    optimum: Fraction | None = None
