@@ -3,6 +3,9 @@
 The names in ``__all__`` are the supported interface; the subpackages behind them may change.
 """
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from plp_data._version import __version__
 from plp_data.catalog.lookup import best_known, load, load_set
 from plp_data.catalog.registry import Record
@@ -17,6 +20,14 @@ from plp_data.model.errors import InputError, LimitError, ParameterError, PLPErr
 from plp_data.model.instance import Instance, Order, Product
 from plp_data.model.objective import Objective
 from plp_data.model.solution import Solution
+
+if TYPE_CHECKING:
+    from plp_data.catalog.assessment import check_claims
+
+# Names whose modules are imported on first use, so that they add nothing to a command's start.
+_LAZY = {
+    "check_claims": "catalog.assessment",
+}
 
 __all__ = [
     "Case",
@@ -34,6 +45,7 @@ __all__ = [
     "Violation",
     "__version__",
     "best_known",
+    "check_claims",
     "evaluate",
     "generate_perfect",
     "generate_planted",
@@ -45,3 +57,13 @@ __all__ = [
     "write_instance",
     "write_solution",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})

@@ -7,10 +7,11 @@ from plp_data.catalog.lookup import record_of
 from plp_data.catalog.recipes import recipe_for
 from plp_data.catalog.registry import Record
 from plp_data.evaluation.bounds import Bound, closed_form_bound
-from plp_data.evaluation.claims import Knowledge, Verdict, check_claims
+from plp_data.evaluation.claims import Knowledge, Verdict, claim_verdicts
 from plp_data.evaluation.score import Score, evaluate
 from plp_data.formats.score_report import score_report
-from plp_data.model.instance import Instance
+from plp_data.model.errors import InputError
+from plp_data.model.instance import Instance, require_instance
 from plp_data.model.numbers import certified_gap, float_below, fraction_text
 from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
 from plp_data.model.solution import Solution
@@ -103,7 +104,7 @@ def assess(instance: Instance, solution: Solution, objective: Objective) -> Asse
             bound.infeasible is not None or (record is not None and record.status == "infeasible"),
             feasible=record is not None and record.best is not None,
         )
-        return Assessment(chosen, score, bound, own, check_claims(solution, score, known), chosen)
+        return Assessment(chosen, score, bound, own, claim_verdicts(solution, score, known), chosen)
 
     result = under(objective)
     candidates = [solution.scored_with] if solution.scored_with else [instance.objective, objective]
@@ -116,6 +117,35 @@ def assess(instance: Instance, solution: Solution, objective: Objective) -> Asse
     preface = f"under another objective ({kindest.objective}), "
     verdicts = [verdict._replace(reason=preface + verdict.reason) for verdict in kindest.verdicts]
     return result._replace(verdicts=verdicts, claims_about=kindest.objective)
+
+
+def check_claims(instance: Instance, solution: Solution) -> list[Verdict]:
+    """Check what a solution says about its objective, lower bound and status, as `plp-data score` does.
+
+    Claims are tested against the plan's exact score, the closed-form bound and, for a bundled instance, the
+    registry. They are taken to be about `solution.scored_with`, or else the instance's objective.
+
+    Args:
+        instance: The instance that the solution is for.
+        solution: A plan with its claims, as `read_solution` or a solver returns it.
+
+    Returns:
+        A verdict for each claim made, with `claim` ("objective", "lower_bound" or "status"), `holds` (True,
+        False, or None if it is neither proven nor refuted) and `reason`.
+
+    Raises:
+        InputError: An argument is of the wrong kind, or the plan does not fit the instance.
+
+    Example:
+        >>> import plp_data
+        >>> case = plp_data.generate_perfect(k=20, n=2, m=2, seed=1)
+        >>> [verdict.holds for verdict in plp_data.check_claims(case.instance, case.solution)]
+        [True, True, True]
+    """
+    require_instance(instance)
+    if not isinstance(solution, Solution):
+        raise InputError("expected a Solution; make one with Solution.for_instance(instance, plan)")
+    return assess(instance, solution, instance.objective).verdicts
 
 
 def assessment_report(instance: Instance, assessment: Assessment) -> dict[str, Any]:

@@ -63,7 +63,7 @@ def _is_above(claim: Fraction | Decimal, value: Fraction) -> bool:
     return _meant_range(claim)[0] > max(_held_as(value, claim))
 
 
-def check_claims(solution: Solution, score: Score | None, known: Knowledge) -> list[Verdict]:
+def claim_verdicts(solution: Solution, score: Score | None, known: Knowledge) -> list[Verdict]:
     """A verdict on each claim. `score` is that of the solution's plan, if it has one."""
     values = [known.best, score.exact if score and score.feasible else None]
     known = known._replace(best=min((value for value in values if value is not None), default=None))

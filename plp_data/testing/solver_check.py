@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
 from plp_data import strategies
-from plp_data.evaluation.claims import Knowledge, check_claims
+from plp_data.evaluation.claims import Knowledge, claim_verdicts
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.evaluation.score import Score, evaluate
 from plp_data.execution.answers import Finding, as_solution, call_safely
@@ -241,9 +241,11 @@ def _was_changed(handed: Instance, original: Instance) -> bool:
 
 def _false_claim(solution: Solution, score: Score | None, known: Knowledge) -> Finding | None:
     lenient = known if known.best is None else known._replace(best=known.best + FLOAT_NOISE)
-    for verdict in check_claims(solution, score, lenient):
+    for verdict in claim_verdicts(solution, score, lenient):
         if verdict.holds is False and not _is_float_noise(verdict.claim, solution, score):
-            reason = next(v.reason for v in check_claims(solution, score, known) if v.claim == verdict.claim)
+            reason = next(
+                v.reason for v in claim_verdicts(solution, score, known) if v.claim == verdict.claim
+            )
             return Finding(f"false {verdict.claim.replace('_', ' ')}", _TRUTHS[verdict.claim], reason)
     return None
 

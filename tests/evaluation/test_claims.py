@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from plp_data import Instance, Solution, evaluate, read_solution, write_solution
-from plp_data.evaluation.claims import Knowledge, check_claims
+from plp_data.evaluation.claims import Knowledge, claim_verdicts
 
 PLAN = [1, 2]
 SCORE = evaluate(Instance(periods=2, demands=[1, 1]), PLAN)
@@ -19,7 +19,7 @@ HAIR = Fraction(1, 10**30)
 
 def verdict(value, known=None, violations=0, **claim):
     score = attrs.evolve(SCORE, exact=Fraction(value), violation_count=violations)
-    (only,) = check_claims(Solution(PLAN, **claim), score, known or Knowledge())
+    (only,) = claim_verdicts(Solution(PLAN, **claim), score, known or Knowledge())
     return only
 
 
@@ -114,7 +114,7 @@ def test_verdicts_turn_exactly_where_the_evidence_does(known, violations, claim,
 def test_a_claim_of_zero_is_checked_and_one_without_a_plan_is_not():
     assert verdict(2, objective=0).holds is False
     assert verdict(2, lower_bound=0).holds is True
-    assert check_claims(Solution(status="unknown", objective=1), None, Knowledge())[0].holds is None
+    assert claim_verdicts(Solution(status="unknown", objective=1), None, Knowledge())[0].holds is None
 
 
 def test_a_reason_states_what_is_proven_and_not_its_rounding():
