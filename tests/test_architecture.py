@@ -1,47 +1,20 @@
-import ast
+"""What import-linter, whose contracts are in pyproject.toml, cannot see."""
+
 import subprocess
 import sys
 
 import pytest
 from support import ROOT
 
-# A room may import those on its own line and below.
-ROOMS = [
-    ["plp_data.cli"],
-    ["reference_solver"],
-    ["plp_data.testing", "plp_data.strategies", "plp_data.campaigns", "plp_data.report"],
-    ["plp_data.execution"],
-    ["plp_data.catalog"],
-    ["plp_data.generators", "plp_data.formats", "plp_data.importing", "plp_data.tables"],
-    ["plp_data.evaluation"],
-    ["plp_data.model", "plp_data._version"],
-]
-SOURCES = [
-    path
-    for package in ("plp_data", "reference_solver")
-    for path in sorted((ROOT / package).rglob("*.py"))
-    if path.relative_to(ROOT).as_posix() not in ("plp_data/__init__.py", "plp_data/__main__.py")
-]
+IMPORT_EACH = "import importlib, sys; [importlib.import_module(name) for name in sys.argv[1:]]"
 
 
-def level(module):
-    return next(
-        (depth for depth, rooms in enumerate(ROOMS) for room in rooms if f"{module}.".startswith(f"{room}.")),
-        None,
-    )
-
-
-def test_imports_point_one_way():
-    for path in SOURCES:
-        own = level(".".join(path.relative_to(ROOT).with_suffix("").parts))
-        assert own is not None, f"{path} belongs to no room"
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                for name in (prefix + alias.name for alias in node.names):
-                    if name.startswith(("plp_data", "reference_solver")):
-                        assert level(name) is not None, f"{path} imports {name} from the facade"
-                        assert level(name) >= own, f"{path} imports {name}"
+@pytest.mark.slow
+@pytest.mark.parametrize("folder", ["tools", "benchmarks"])
+def test_scripts_import(folder):
+    names = [path.stem for path in (ROOT / folder).glob("*.py")]
+    assert names
+    subprocess.run([sys.executable, "-c", IMPORT_EACH, *names], cwd=ROOT / folder, check=True)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """What a release promises: its public names, its options, and the files that it stored."""
 
+import hashlib
 import inspect
 import json
 from fractions import Fraction
@@ -53,9 +54,21 @@ def test_the_public_surface_is_the_listed_one():
     assert surface() == (FIXTURES / "public-surface.txt").read_text().splitlines()
 
 
-def test_the_manual_lists_every_public_name():
+def test_nothing_that_was_released_is_gone():
+    """The list of a release is never edited."""
+    released = (FIXTURES / "public-surface-1.0.0.txt").read_text().splitlines()
+    assert hashlib.sha256("\n".join(released).encode()).hexdigest().startswith("34762552c150acc5")
+    assert set(released) - set(surface()) == set()
+
+
+def test_the_api_reference_has_every_public_module():
     page = (ROOT / "docs" / "python.md").read_text("utf-8")
-    assert [name for module in MODULES for name in module.__all__ if f"`{name}" not in page] == []
+    assert [module for module in MODULES if f"<!-- API reference: {module.__name__} -->" not in page] == []
+
+
+def test_the_citations_name_this_release():
+    assert f"\nversion: {plp_data.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"version = {{{plp_data.__version__}}}" in (ROOT / "docs" / "citing.md").read_text("utf-8")
 
 
 def test_every_command_has_an_example_in_its_help(run):

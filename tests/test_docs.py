@@ -1,6 +1,7 @@
 """The examples in the README and docs/ run, page by page, in one scratch folder each."""
 
 import doctest
+import io
 import json
 import os
 import re
@@ -8,20 +9,37 @@ import shutil
 import statistics
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
 from support import ROOT, as_instance
 
 from plp_data import best_known
+from plp_data.cli import main
 from plp_data.formats.solutions import solution_from_bytes
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+# Their examples start a process for each run.
+SLOW_PAGES = ("benchmarking.md", "testing.md")
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
-def run_console(text, folder):
+def run_command(command):
+    """The exit code and all output. A plain plp-data command runs in this process, to save its start-up."""
+    if not re.fullmatch(r"plp-data [\w ./:,=-]+", command):
+        done = subprocess.run(
+            command, shell=True, env=ENVIRONMENT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        )
+        return done.returncode, done.stdout.decode()
+    printed = io.StringIO()
+    with redirect_stdout(printed), redirect_stderr(printed), pytest.raises(SystemExit) as stop:
+        main(command.split()[1:])
+    return stop.value.code or 0, printed.getvalue()
+
+
+def run_console(text):
     """Each `$ command` prints what follows it, where `...` stands for anything.
 
     It exits with 0, unless the page goes on with `$ echo $?` and another code.
@@ -29,12 +47,9 @@ def run_console(text, folder):
     for step in re.split(r"^\$ (?!echo \$\?$)", text, flags=re.MULTILINE)[1:]:
         shown, _, code = step.partition("$ echo $?\n")
         command, _, expected = shown.partition("\n")
-        done = subprocess.run(
-            command, shell=True, cwd=folder, env=ENVIRONMENT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-        )
-        printed = done.stdout.decode()
+        exit_code, printed = run_command(command)
         flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-        assert done.returncode == int(code or 0), f"{command}\nexit code {done.returncode}\n{printed}"
+        assert exit_code == int(code or 0), f"{command}\nexit code {exit_code}\n{printed}"
         assert doctest.OutputChecker().check_output(expected or "...", printed, flags), (
             f"{command}\n{printed}"
         )
@@ -49,25 +64,31 @@ def run_console(text, folder):
         "$ echo hi; exit 3\nho\n$ echo $?\n3\n",
     ],
 )
-def test_an_example_with_another_exit_code_or_output_fails(text, tmp_path):
-    run_console("$ echo hi; exit 3\nhi\n$ echo $?\n3\n$ echo ho\nho\n", tmp_path)
+def test_an_example_with_another_exit_code_or_output_fails(text):
+    run_console("$ echo hi; exit 3\nhi\n$ echo $?\n3\n$ echo ho\nho\n")
     with pytest.raises(AssertionError):
-        run_console(text, tmp_path)
+        run_console(text)
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```" in p.read_text("utf-8")], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW_PAGES))
+        for page in PAGES
+        if "```" in page.read_text("utf-8")
+    ],
 )
-def test_examples_run(page, tmp_path):
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     for language, title, text in BLOCK.findall(page.read_text("utf-8")):
         if language == "javascript" and not shutil.which("node"):
             pytest.skip("the rest of the page needs Node.js")
         elif title:
             (tmp_path / title).write_text(text, "utf-8")
         elif language == "console":
-            run_console(text, tmp_path)
+            run_console(text)
         elif language == "python":
-            subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
+            exec(compile(text, f"<{page.name}>", "exec"), {"__name__": "__main__"})
         elif language == "json" and "plp-instance" in text:
             assert as_instance(json.loads(text)).k
         elif language == "json" and "plp-solution" in text:

@@ -1,0 +1,9 @@
+"""Run each search briefly, so that its kernels are in Numba's cache."""
+
+from plp_data import generate_random
+from reference_solver import bound, solve
+
+instance = generate_random(k=60, n=6, m=3, seed=1).instance
+for solver in ("greedy", "vnd", "sa", "hybrid"):
+    solve(instance, solver, iterations=200_000)
+bound(instance, time_limit=1)
