@@ -10,7 +10,13 @@ from plp_data.model.solution import Solution
 
 @attrs.frozen
 class Case:
-    """An instance and, where they are known, an optimal solution and its value."""
+    """An instance and, where they are known, an optimal solution and its value.
+
+    Attributes:
+        instance: The instance.
+        solution: An optimal solution, or None if none is known.
+        optimum: The exact objective of an optimal solution, or None if it is not known.
+    """
 
     instance: Instance
     solution: Solution | None = None

@@ -12,11 +12,17 @@ class PLPError(Exception):
 
 
 class ParameterError(PLPError, ValueError):
-    """An option or argument is impossible."""
+    """An option or argument is impossible. The message names it, and says what was expected."""
 
 
 class InputError(PLPError, ValueError):
-    """An instance or a plan is unreadable or malformed."""
+    """An instance or a plan is unreadable or malformed.
+
+    Attributes:
+        faults: A message for each fault that is shown, with its place.
+        more: How many further faults were found.
+        file: The name of the file, or None if the data came from none.
+    """
 
     def __init__(self, *faults: str, more: int = 0, file: str | None = None) -> None:
         super().__init__(*faults)
@@ -36,7 +42,7 @@ class InputError(PLPError, ValueError):
 
 
 class LimitError(InputError):
-    """The data is past a documented limit."""
+    """The data is past a documented limit, such as the number of orders (docs/formats.md)."""
 
 
 class Faults:

@@ -18,14 +18,26 @@ from plp_data.model.problem import problem_data
 
 
 class Product(NamedTuple):
-    """A product, and the most of it that one period may hold (None: no limit)."""
+    """A product, and the most of it that one period may hold.
+
+    Attributes:
+        name: Text that no other product of the instance has.
+        capacity: The largest load of this product in one period, or None for no limit.
+    """
 
     name: str
     capacity: Capacity = None
 
 
 class Order(NamedTuple):
-    """An order. A larger priority is more urgent."""
+    """An order, which a plan puts whole into one period.
+
+    Attributes:
+        id: Text that no other order of the instance has.
+        demand: The load that it adds to its period, 1 or more.
+        priority: A larger one is more urgent.
+        product: The name of its product.
+    """
 
     id: str
     demand: int
@@ -36,7 +48,29 @@ class Order(NamedTuple):
 class Instance:
     """Orders to be spread over periods. Immutable, hashable and picklable.
 
-    The constructor takes columns, with one entry for each order; `from_orders` takes rows.
+    The constructor takes columns, with one entry for each order; `from_orders` takes rows. Each argument
+    is also an attribute, and the three columns of numbers are then read-only NumPy arrays.
+
+    Args:
+        periods: The number of periods, n.
+        demands: Each order's demand, a whole number of 1 or more.
+        priorities: Each order's priority; a larger one is more urgent. All 0 by default.
+        product_indices: Each order's place in `products`, from 0. All 0 by default.
+        products: The products. By default there is one, "A", with no capacity.
+        ids: Each order's id. "1", "2" and so on by default.
+        capacity: The largest total load of a period, or None for no limit.
+        objective: The form and weights with which plans are scored.
+        name: What files and reports call the instance.
+        source: A record, in plain JSON values, of where it came from.
+
+    Raises:
+        InputError: A value is malformed. The message lists the faults, each with its place.
+        LimitError: A size or a number is past a documented limit.
+
+    Example:
+        >>> instance = Instance(periods=2, demands=[4, 3, 2], priorities=[3, 2, 1], capacity=5)
+        >>> instance.k, instance.n, instance.m, instance.target
+        (3, 2, 1, Fraction(9, 2))
     """
 
     name: str
@@ -101,7 +135,25 @@ class Instance:
     def from_orders(
         cls, orders: Iterable[Order], *, products: Iterable[Product] | None = None, **settings: Any
     ) -> "Instance":
-        """Build from rows. Without `products`, they are those that the orders name, with no capacity."""
+        """Build an instance from rows.
+
+        Args:
+            orders: The orders, or plain tuples of id, demand, priority and product.
+            products: By default those that the orders name, with no capacity.
+            **settings: The constructor's `periods`, which is required, and its `capacity`, `objective`,
+                `name` and `source`.
+
+        Returns:
+            The instance, with the orders in the given sequence.
+
+        Raises:
+            InputError: An order's product is not among `products`, or the constructor refuses a value.
+
+        Example:
+            >>> orders = [Order("a", 4, 2, "Bolt"), Order("b", 4, 1, "Nut")]
+            >>> Instance.from_orders(orders, periods=2).products
+            (Product(name='Bolt', capacity=None), Product(name='Nut', capacity=None))
+        """
         rows = [Order(*order) for order in orders]
         if products is None:
             products = map(Product, dict.fromkeys(row.product for row in rows))
@@ -120,7 +172,21 @@ class Instance:
         )
 
     def replace(self, **changes: Any) -> "Instance":
-        """A copy with some of the constructor's arguments changed."""
+        """A copy with some of the constructor's arguments changed.
+
+        Args:
+            **changes: Any of the constructor's arguments.
+
+        Returns:
+            The new instance. This one stays as it is.
+
+        Raises:
+            InputError: The constructor refuses a value.
+
+        Example:
+            >>> Instance(periods=2, demands=[4, 2]).replace(periods=3).target
+            Fraction(2, 1)
+        """
         return Instance(**{**self.__getstate__(), **changes})
 
     @property
@@ -146,11 +212,13 @@ class Instance:
 
     @cached_property
     def orders(self) -> tuple[Order, ...]:
+        """The orders as rows."""
         names = [self.products[index].name for index in self.product_indices.tolist()]
         return tuple(map(Order, self.ids, self.demands.tolist(), self.priorities.tolist(), names))
 
     @cached_property
     def total_demand(self) -> int:
+        """The sum of all demands."""
         return int(self.demands.sum())
 
     @cached_property

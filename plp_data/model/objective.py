@@ -33,7 +33,20 @@ def _weights(values: Iterable[Number]) -> tuple[Fraction, Fraction, Fraction]:
 
 @attrs.frozen
 class Objective:
-    """Minimise ``a1·g1 + a2·g2 + a3·g3``, with g1 and g2 in their `absolute` or `squared` form."""
+    """Minimise ``a1·g1 + a2·g2 + a3·g3``, with g1 and g2 in their `absolute` or `squared` form.
+
+    Attributes:
+        kind: "absolute" or "squared": how a load's deviation from its target counts.
+        weights: a1, a2 and a3, for level total load, level product loads and few inversions; 1, 1 and 1/3 by
+            default. Give numbers of 0 or more, or text such as "1/3". They are kept as fractions.
+
+    Raises:
+        ParameterError: The kind is unknown, or the weights are not three numbers of 0 or more.
+
+    Example:
+        >>> print(Objective("squared", (1, 2, "1/3")))
+        squared, weights 1, 2, 1/3
+    """
 
     kind: str = "absolute"
     weights: tuple[Fraction, Fraction, Fraction] = attrs.field(

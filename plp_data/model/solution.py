@@ -81,9 +81,27 @@ def _period_bytes(periods: Ints | None) -> bytes | None:
 
 @attrs.frozen
 class Solution:
-    """`periods[j]` is the period, counted from 1, of order `ids[j]`, or without ids of the j-th order.
+    """A plan, with what its author claims about it. `check_claims` checks the claims; nothing trusts them.
 
-    The other fields are claims, which `plp-data score` checks and never trusts.
+    Attributes:
+        periods: `periods[j]` is the period, counted from 1, of order `ids[j]`. None if there is no plan.
+        ids: The orders' ids. Without them, `periods` follows the instance's orders.
+        instance: The name of the instance that the plan is for.
+        instance_sha256: That instance's `sha256`. Scoring against another instance is then refused.
+        status: "optimal", "feasible", "infeasible" (no feasible plan exists) or "unknown".
+        objective: The claimed objective. A `Fraction`, or text such as "1/3", claims to be exact; any other
+            number may be rounded.
+        lower_bound: A value that no feasible plan is claimed to beat, in the same forms.
+        scored_with: The objective that the claims are about, if the solution says so.
+        solver: Any JSON value that describes how the plan was found.
+
+    Raises:
+        InputError: A value is malformed, or there is no plan and the status is neither "infeasible" nor
+            "unknown".
+
+    Example:
+        >>> Solution([1, 2, 2], ids=("a", "b", "c"), status="feasible").assignment
+        {'a': 1, 'b': 2, 'c': 2}
     """
 
     periods: Ints | None = attrs.field(default=None, converter=_optional_periods, eq=_period_bytes)
@@ -106,7 +124,23 @@ class Solution:
 
     @classmethod
     def for_instance(cls, instance: Instance, plan: "Plan | None", **claims: Any) -> "Solution":
-        """A solution that names its instance and orders. `claims` are the constructor's other arguments."""
+        """Make a solution that names its instance and its orders, ready for `write_solution`.
+
+        Args:
+            instance: The instance that the plan is for.
+            plan: A `Solution`, a list or array of periods, or `{order id: period}`. None if there is no plan.
+            **claims: The constructor's `status`, `objective`, `lower_bound`, `scored_with` and `solver`.
+
+        Returns:
+            The solution, with its periods in the sequence of the instance's orders.
+
+        Raises:
+            InputError: The plan does not fit the instance, or a claim is malformed.
+
+        Example:
+            >>> Solution.for_instance(Instance(periods=2, demands=[4, 4]), [2, 1], objective=0).assignment
+            {'1': 2, '2': 1}
+        """
         return cls(
             None if plan is None else plan_periods(instance, plan),
             ids=None if plan is None else instance.ids,
@@ -117,7 +151,7 @@ class Solution:
 
     @property
     def assignment(self) -> dict[str, int] | list[int] | None:
-        """The plan as a solution file holds it."""
+        """The plan as a solution file holds it: `{order id: period}`, a list if there are no ids, or None."""
         if self.periods is None:
             return None
         periods: list[int] = self.periods.tolist()
