@@ -9,20 +9,19 @@ from measure import print_header, print_machine, print_row
 import plp_data
 from plp_data.evaluation.bounds import closed_form_bound
 from reference_solver.bounds import bound
-from reference_solver.hybrid.design import Design
 from reference_solver.hybrid.driver import anneal, construct
+from reference_solver.hybrid.parameters import Parameters
 from reference_solver.run import Run
 
 SECONDS = 2.5
 VARIANTS = {
-    "Nothing": Design(),
-    "Cutting by subset sums": Design(subset_cut=False),
-    "Pair exchanges": Design(pair_share=0),
-    "A second product in pair exchanges": Design(mixed_share=0),
-    "Crossing": Design(crossing=False),
-    "Block swaps": Design(block_share=0),
-    "The rising weight of g1": Design(first_total_weight=1),
-    "Several rounds": Design(round_steps=1e9),
+    "Nothing": Parameters(),
+    "Cutting by subset sums": Parameters(subset_cut=False),
+    "Pair exchanges": Parameters(pair_rate=0),
+    "A second product in pair exchanges": Parameters(mixed_rate=0),
+    "Block swaps": Parameters(block_rate=0),
+    "The rising weight of g1": Parameters(first_total_weight=1),
+    "Several rounds": Parameters(round_steps=1e9),
 }
 
 
@@ -41,11 +40,11 @@ GROUPS = {
 }
 
 
-def objective(instance: plp_data.Instance, design: Design) -> float:
+def objective(instance: plp_data.Instance, parameters: Parameters) -> float:
     run = Run(instance, time_limit=SECONDS, seed=1)
     run.record(closed_form_bound(instance))
-    construct(run, design)
-    anneal(run, design)
+    construct(run, parameters)
+    anneal(run, parameters)
     return run.best_score.objective + run.best_score.violation_count
 
 
@@ -60,7 +59,9 @@ if __name__ == "__main__":
     ends = np.cumsum([len(group) for group in GROUPS.values()])[:-1]
     with ProcessPoolExecutor(2) as pool:
         bounds = np.array(list(pool.map(lower_bound, instances)))
-        for label, design in VARIANTS.items():
-            gaps = 1000 * (np.array(list(pool.map(objective, instances, [design] * len(instances)))) - bounds)
+        for label, parameters in VARIANTS.items():
+            gaps = 1000 * (
+                np.array(list(pool.map(objective, instances, [parameters] * len(instances)))) - bounds
+            )
             means = [statistics.geometric_mean(group) for group in np.split(gaps, ends)[:-1]]
             print_row(label, *(f"{mean:.2f}" for mean in means), f"{gaps[ends[-1] :].mean():.3f}")

@@ -1,4 +1,4 @@
-"""Time limits, and the signals that end a search early."""
+"""When a search ends: time, iterations and signals."""
 
 import math
 import signal
@@ -6,6 +6,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
+
+_SLICE_SECONDS = 0.02
+_ASSUMED_STEPS_A_SECOND = 600_000
 
 
 class OutOfTime(Exception):
@@ -49,6 +53,58 @@ class Clock:
         finally:
             self.startup_seconds += time.perf_counter() - self._paused_at
             self._paused_at = None
+
+
+class Pace:
+    """How many steps a kernel should take at a time to be back within a moment."""
+
+    def __init__(self) -> None:
+        self.steps = 16
+        self._steps_a_second = 1000.0
+
+    def steps_within(self, seconds: float) -> int:
+        return max(int(min(seconds, 1) * self._steps_a_second), 100)
+
+    def call(self, function: Callable[..., Any], *arguments: Any, most: int | None = None) -> tuple[Any, int]:
+        """The result of `function(*arguments, steps)`, and the steps it was given."""
+        steps = self.steps if most is None else min(self.steps, most)
+        before = time.perf_counter()
+        result = function(*arguments, steps)
+        seconds = max(time.perf_counter() - before, 1e-7)
+        self._steps_a_second = steps / seconds
+        if steps == self.steps or seconds > _SLICE_SECONDS:
+            self.steps = max(1, min(2 * steps, int(steps * _SLICE_SECONDS / seconds)))
+        return result, steps
+
+
+class Budget:
+    """A clock and a limit on steps together. With such a limit, a search is repeatable."""
+
+    def __init__(self, clock: Clock, steps: int | None) -> None:
+        self.steps = 0
+        self.repeatable = steps is not None
+        self._clock, self._limit = clock, steps
+
+    def _time_used(self) -> float:
+        return self._clock.elapsed() / self._clock.limit if self._clock.limit else 1
+
+    def used(self) -> float:
+        """From 0 to 1."""
+        if self._limit is None:
+            return self._time_used()
+        # The clock steps in only once it is far ahead.
+        return max(self.steps / self._limit if self._limit else 1, 2 * self._time_used() - 1)
+
+    def steps_until(self, used: float, pace: Pace) -> int:
+        if self._limit is None:
+            return pace.steps_within((used - self._time_used()) * self._clock.limit)
+        return max(math.ceil(used * self._limit) - self.steps, 1)
+
+    def expected_steps(self) -> float:
+        """In the whole budget."""
+        if self._limit is not None:
+            return self._limit
+        return self.steps / self._time_used() if self.steps else self._clock.limit * _ASSUMED_STEPS_A_SECOND
 
 
 @contextmanager

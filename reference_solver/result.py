@@ -23,9 +23,18 @@ class Improvement(NamedTuple):
 class Result:
     """The best plan of a run, and what is proven about it.
 
-    `status` is "optimal" or "infeasible" only with a proof, "feasible" for any other plan within the
-    capacities, and else "unknown". The plan is there even if it breaks capacities. `seconds` is what
-    the time limit counts; loading and compiling code took `startup_seconds` besides.
+    Attributes:
+        solution: The plan with its claims. It is there even if it breaks capacities.
+        score: Its exact score.
+        status: "optimal" or "infeasible" only with a proof, "feasible" for any other plan within the
+            capacities, and else "unknown".
+        lower_bound: No feasible plan scores less.
+        seconds: The time that the limit counts.
+        startup_seconds: The time for loading and compiling code, which it does not count.
+        iterations: The solver's own steps.
+        trace: The seconds, violations and objective of each new best plan.
+        notes: What the user should know, such as that the run ended before it had searched.
+        interrupted: Whether Ctrl-C or SIGTERM ended the run.
     """
 
     solution: Solution

@@ -54,6 +54,10 @@ class Run:
         """Seconds left for searching, with time kept back to score the last plan."""
         return self.clock.limit - self.elapsed() - 2 * self.scoring_seconds
 
+    def clock_for(self, fraction: float, most_seconds: float = math.inf) -> Clock:
+        """For a step that may take this part of the time that is left."""
+        return Clock(fraction * max(min(self.remaining(), most_seconds), 0), self.should_stop)
+
     def interrupt(self) -> None:
         self.interrupted = True
 

@@ -23,14 +23,13 @@ SOLVERS = {
     "sa": "paper.annealing",
     "mip": "mip",
 }
-DEFAULT_SOLVER = "hybrid"
 # The other solvers come to an end by themselves.
 DEFAULT_SECONDS = {"hybrid": 10.0}
 
 
 def solve(
     instance: Instance,
-    solver: str = DEFAULT_SOLVER,
+    solver: str = "hybrid",
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -39,10 +38,33 @@ def solve(
     progress: Progress | None = None,
     **options: Any,
 ) -> Result:
-    """Find a plan. The result is never worse than `start`, and Ctrl-C or SIGTERM returns the best so far.
+    """Find a plan. Ctrl-C or SIGTERM returns the best one so far.
 
-    The same seed and `iterations` give the same plan, unless `time_limit` (in seconds) cuts in.
-    `progress` is called with the seconds so far and the best score. `options` are the solver's own.
+    Args:
+        instance: The problem, with the objective to minimise.
+        solver: "hybrid", or the paper's "greedy", "vnd", "sa" or "mip".
+        time_limit: Seconds of searching; loading and compiling come on top. Without any limit, `hybrid`
+            takes 10 s and the others run to their end. `math.inf` is no limit for all.
+        iterations: A limit in the solver's own steps. The same seed and iterations give the same plan,
+            unless the time limit cuts in.
+        seed: Of the solver's random choices.
+        start: A plan to start from. The result is never worse.
+        progress: Called now and then with the seconds so far and the best score.
+        **options: The solver's own, such as `threads=2` for `hybrid` or `cooling=0.9` for `sa`.
+
+    Returns:
+        The best plan, even if it breaks capacities, with its exact score and what is proven.
+
+    Raises:
+        ParameterError: For an unknown solver or option, or a value outside its range.
+        InputError: If `start` is no plan for this instance.
+        LimitError: If the instance is too large for `mip`.
+
+    Example:
+        >>> import plp_data, reference_solver
+        >>> result = reference_solver.solve(plp_data.generate_perfect(k=2000, seed=7).instance)
+        >>> result.status, result.score.objective
+        ('optimal', 0.0)
     """
     require_instance(instance)
     if time_limit is None and iterations is None:

@@ -6,57 +6,51 @@ import numpy as np
 
 from plp_data.evaluation.score import Score
 from plp_data.model.numbers import Ints
-from reference_solver.hybrid.budget import Budget
-from reference_solver.hybrid.crossing import cross
-from reference_solver.hybrid.design import Design
-from reference_solver.hybrid.scales import scales_of
+from reference_solver.clock import Budget, Pace
+from reference_solver.hybrid.parameters import Parameters
+from reference_solver.hybrid.temperatures import LEVELS, TemperatureSchedule
 from reference_solver.kernels.hybrid import improve
+from reference_solver.kernels.loading import load_kernel
+from reference_solver.kernels.search import make_search
 from reference_solver.kernels.state import Problem, cost_unit, make_random, make_state
-from reference_solver.kernels.workshop import make_workshop
-from reference_solver.pacing import Pace, ready
 from reference_solver.run import Run
 
-_STAGES = 80
-_TRUE_WEIGHTS_FROM = 48
-_QUENCH_FROM = 78
-_FIRST_ROUND = 0.04
-_MOST_PENALTY = 1e7
+_TRUE_WEIGHTS_FROM = 48  # of the levels
+_FIRST_ROUND = 0.04  # of the budget
+# For a typical order above a capacity, in typical costs of a move.
+_LEAST_PENALTY, _MOST_PENALTY = 4, 4e7
 
 
 class Annealer:
     """`floor` is a lower bound that does not depend on the clock, so that runs can be repeated."""
 
     def __init__(
-        self, run: Run, problem: Problem, slots: Ints, design: Design, number: int, floor: Fraction
+        self, run: Run, problem: Problem, slots: Ints, parameters: Parameters, number: int, floor: Fraction
     ) -> None:
-        self._run, self._design = run, design
+        self._run, self._parameters, self._floor = run, parameters, floor
         self._problem = problem._replace(rows=problem.rows.copy())
         self._total_unit_cost = float(problem.rows["unit_cost"][-1])
-        self._scales = scales_of(problem, design)
-        self._random = make_random(run.seed, number)
-        self._first_penalty = self._scales.penalty
-        self._start_from(slots)
-        self._floor = floor
-        self._pace = Pace()
+        self._schedule = TemperatureSchedule(problem)
+        self._penalty_unit = self._schedule.move_cost / problem.demands.mean()
+        self._least_penalty = _LEAST_PENALTY * self._penalty_unit
+        self._random, self._pace = make_random(run.seed, number), Pace()
         self._next_offer = 0
-        self.best_slots = slots
         self._best_score: Score | None = None
+        self._start_from(slots)
 
     def _start_from(self, slots: Ints) -> None:
+        rates = {name: getattr(self._parameters, name) for name in ("pair_rate", "block_rate", "mixed_rate")}
         self._state = make_state(self._run.instance, self._problem, slots)
-        self._shop = make_workshop(self._problem, slots, self._random)
-        for share in ("pair_share", "block_share", "mixed_share"):
-            self._shop.knobs[share] = getattr(self._design, share)
-        self._offered = (0, 0.0)
+        self._search = make_search(self._problem, slots, self._random, **rates)
+        self.best_slots, self._offered = slots, (0, 0.0)
 
     def keep_feasible_from(self, slots: Ints) -> None:
         """Go on from a feasible plan that annealing did not find, and so would not find again."""
-        self.best_slots, self._best_score = slots, self._run.offer(slots)
-        self._first_penalty = _MOST_PENALTY * self._scales.penalty
+        self._best_score, self._least_penalty = self._run.offer(slots), _MOST_PENALTY * self._penalty_unit
         self._start_from(slots)
 
     def is_ready(self) -> bool:
-        return ready(self._run, improve, self._problem, self._state, self._shop)
+        return load_kernel(self._run, improve, self._problem, self._state, self._search)
 
     def first_round(self, budget: Budget) -> None:
         """A short one: it settles easy instances, and shows how fast steps are."""
@@ -71,66 +65,47 @@ class Annealer:
 
     def _round_steps(self, number: int) -> float:
         """A plan with few flaws left gains more from fresh tries than from one long one."""
-        orders, score = self._run.instance.k, self._best_score
-        steps = self._design.round_steps * orders**2 + 20_000
+        orders, score, factor = self._run.instance.k, self._best_score, self._parameters.round_steps
+        steps = factor * orders**2 + 20_000
         if score is None or not score.feasible:
             return steps * (1 + number / 10)
-        flaws = float((score.exact - self._floor) / cost_unit(self._run.instance)) / self._scales.move_cost
-        return min(steps, 30 * self._design.round_steps * orders * max(flaws, 1) ** 2 + 20_000)
+        flaws = float((score.exact - self._floor) / cost_unit(self._run.instance)) / self._schedule.move_cost
+        return min(steps, 30 * factor * orders * max(flaws, 1) ** 2 + 20_000)
 
     def _round(self, budget: Budget, end: float, heat: float) -> None:
-        earlier = self.best_slots
-        self._anneal(budget, end, heat)
-        self._offer()
-        if self._design.crossing and self._best_score is not None:
-            improved = self.best_slots is not earlier
-            donor = earlier if improved else self._state.best_slots
-            self.best_slots, self._best_score = cross(self._run, self.best_slots, self._best_score, donor)
-
-    def _anneal(self, budget: Budget, end: float, heat: float) -> None:
-        begin, scales, knobs, design = budget.used(), self._scales, self._shop.knobs, self._design
-        hottest = heat * scales.hottest(design, (end - begin) * budget.expected_steps())
-        hottest = max(hottest, scales.coldest)
-        knobs.penalty = self._first_penalty
-        for stage in range(_STAGES):
-            knobs.temperature = hottest * (scales.coldest / hottest) ** (stage / (_QUENCH_FROM - 1))
-            if stage >= _QUENCH_FROM:
-                knobs.temperature /= 8 ** (stage + 1 - _QUENCH_FROM)
-            weight = design.first_total_weight ** max(0, 1 - stage / _TRUE_WEIGHTS_FROM)
+        begin, control = budget.used(), self._search.control
+        temperatures = self._schedule.temperatures((end - begin) * budget.expected_steps(), heat)
+        control.penalty = self._least_penalty
+        for level, until in enumerate(np.linspace(begin, end, LEVELS + 1)[1:].tolist()):
+            control.temperature = temperatures[level]
+            weight = self._parameters.first_total_weight ** max(0, 1 - level / _TRUE_WEIGHTS_FROM)
             self._problem.rows["unit_cost"][-1] = weight * self._total_unit_cost
-            if stage in (0, _TRUE_WEIGHTS_FROM):
-                self._forget_best()
-            self._work_until(
-                budget, end if stage == _STAGES - 1 else begin + (end - begin) * (stage + 1) / _STAGES
-            )
+            if level in (0, _TRUE_WEIGHTS_FROM):  # the tally cannot compare plans across a change of weights
+                self._offer()
+                self._state.tally.best_violations = np.iinfo(np.int64).max
+            self._work_until(budget, until)
             if self._run.should_stop():
-                return
-            self._adapt_penalty(stage)
+                break
+            self._adapt_penalty(level)
+        self._offer()
 
-    def _work_until(self, budget: Budget, share: float) -> None:
-        while budget.used() < share and not self._run.should_stop():
-            most = budget.steps_until(share) or self._pace.steps_within(budget.seconds_until(share))
-            budget.steps += self._pace.call(improve, self._problem, self._state, self._shop, most=most)[1]
+    def _work_until(self, budget: Budget, used: float) -> None:
+        while budget.used() < used and not self._run.should_stop():
+            most = budget.steps_until(used, self._pace)
+            budget.steps += self._pace.call(improve, self._problem, self._state, self._search, most=most)[1]
             if not budget.repeatable and self._run.sample_is_due():
                 self._offer()
         if budget.repeatable and budget.steps >= self._next_offer:
             self._next_offer = budget.steps + 5 * self._run.instance.k + 2000
             self._offer()
 
-    def _adapt_penalty(self, stage: int) -> None:
-        knobs, lowest = self._shop.knobs, self._first_penalty
+    def _adapt_penalty(self, level: int) -> None:
+        control = self._search.control
         if (self._state.loads.max(axis=1) <= self._problem.rows["limit"]).all():
-            knobs.penalty = max(lowest, knobs.penalty / 1.1)
-        elif stage >= _STAGES // 4:
-            knobs.penalty = min(
-                knobs.penalty * (1.1 if stage < 3 * _STAGES // 4 else 1.8),
-                _MOST_PENALTY * self._scales.penalty,
-            )
-
-    def _forget_best(self) -> None:
-        """The tally cannot compare plans across a change of weights."""
-        self._offer()
-        self._state.tally.best_violations = np.iinfo(np.int64).max
+            control.penalty = max(self._least_penalty, control.penalty / 1.1)
+        elif level >= LEVELS // 4:
+            growth = 1.1 if level < 3 * LEVELS // 4 else 1.8
+            control.penalty = min(control.penalty * growth, _MOST_PENALTY * self._penalty_unit)
 
     def _offer(self) -> None:
         """The first of equal plans is kept, so that the moment at which a run stops does not matter."""

@@ -1,7 +1,6 @@
 """Sorting and cutting each product, with orders of equal priority split at every cut by subset sums."""
 
 from collections import deque
-from collections.abc import Callable
 from itertools import groupby
 
 import numpy as np
@@ -9,13 +8,14 @@ import numpy as np
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
+from reference_solver.clock import Clock
 
 MOST_ORDERS = 20_000
 _CANDIDATES = 40
 _SUM_BITS = 20
 
 
-def subset_cut(instance: Instance, should_stop: Callable[[], bool]) -> Ints | None:
+def subset_cut(instance: Instance, clock: Clock) -> Ints | None:
     """Each cut aims at the running target, so that an error at one does not carry over to the next."""
     demands, ranks = instance.demands.tolist(), problem_data(instance).ranks.tolist()
     sequence = np.lexsort(
@@ -26,7 +26,7 @@ def subset_cut(instance: Instance, should_stop: Callable[[], bool]) -> Ints | No
         ties = deque(list(group) for _, group in groupby(orders, key=ranks.__getitem__))
         total, placed = int(instance.product_demands[product]), 0
         for slot in range(instance.periods - 1):
-            if should_stop():
+            if not clock.remaining():
                 return None
             taken = _take(ties, demands, (2 * total * (slot + 1) // instance.periods + 1) // 2 - placed)
             slots[taken], placed = slot, placed + sum(demands[order] for order in taken)

@@ -13,6 +13,7 @@ from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
 
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 Counts = NDArray[np.int32]
 Random = NDArray[np.uint64]
 Record = Any
@@ -101,7 +102,7 @@ def make_problem(instance: Instance) -> Problem:
 
 
 def _rows(instance: Instance) -> NDArray[Any]:
-    totals = np.append(instance.product_demands, instance.total_demand)
+    totals = problem_data(instance).totals
     a1, a2, _ = (weight / cost_unit(instance) for weight in instance.objective.weights)
     weights = np.append(np.full(len(instance.products), float(a2 / instance.m)), float(a1))
     divisors = np.maximum(totals, 1).astype(np.float64)

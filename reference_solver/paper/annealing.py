@@ -6,9 +6,10 @@ import attrs
 
 from plp_data.model.arguments import checked_between, checked_whole
 from plp_data.model.numbers import Ints
+from reference_solver.clock import Pace
 from reference_solver.kernels.annealing import anneal
+from reference_solver.kernels.loading import load_kernel, problem_of
 from reference_solver.kernels.state import Problem, make_random, make_state
-from reference_solver.pacing import Pace, problem_of, ready
 from reference_solver.paper.greedy import starting_slots
 from reference_solver.paper.schedule import equivalent_moves_per_level, level_count
 from reference_solver.run import Run
@@ -71,7 +72,7 @@ def _follow(run: Run, problem: Problem, slots: Ints, schedule: _Schedule, move_s
     before = run.elapsed()
     state = make_state(run.instance, problem, slots)
     set_up_seconds = run.elapsed() - before
-    if not ready(run, anneal, problem, state, make_random(run.seed), schedule.temperature, move_share):
+    if not load_kernel(run, anneal, problem, state, make_random(run.seed), schedule.temperature, move_share):
         return
     full_moves, limit = schedule.moves, run.iteration_limit
     fitted = limit is not None and limit < full_moves

@@ -7,10 +7,11 @@ from plp_data.model.limits import MAX_ORDERS
 from plp_data.model.numbers import Ints
 from plp_data.model.objective import Objective
 from plp_data.model.problem import problem_data
+from reference_solver.clock import Pace
 from reference_solver.construction import cut
 from reference_solver.kernels.greedy import Greedy, construct, make_greedy
+from reference_solver.kernels.loading import load_kernel
 from reference_solver.kernels.state import make_problem, make_random
-from reference_solver.pacing import Pace, ready
 from reference_solver.run import Run
 
 
@@ -23,19 +24,19 @@ def search(run: Run, *, r: int = 1) -> None:
 def starting_slots(run: Run, r: int) -> Ints:
     """The user's starting plan, or else the greedy one. The search that follows keeps half of the time."""
     r = checked_whole("r", r, 1, MAX_ORDERS)
-    return greedy_slots(run, r, share=0.5) if run.start is None else run.start
+    return greedy_slots(run, r, fraction=0.5) if run.start is None else run.start
 
 
-def greedy_slots(run: Run, r: int, share: float = 1) -> Ints:
+def greedy_slots(run: Run, r: int, fraction: float = 1) -> Ints:
     instance = run.instance
     if not any(instance.objective.weights[:2]):  # then no order would ever count as suitable
         instance = instance.replace(objective=Objective(instance.objective.kind))
     problem = make_problem(instance)
     greedy, random = make_greedy(problem, problem_data(instance).ranks, r), make_random(run.seed)
     pace, finished = Pace(), False
-    if ready(run, construct, problem, greedy, random):
-        kept_back = 0 if run.time_limit is None else run.remaining() * (1 - share)
-        while not finished and not run.should_stop() and run.remaining() > kept_back:
+    if load_kernel(run, construct, problem, greedy, random):
+        clock = run.clock_for(fraction)
+        while not finished and clock.remaining():
             finished, _ = pace.call(construct, problem, greedy, random)
     slots = greedy.slots.astype(np.int64)
     if (slots < 0).any():

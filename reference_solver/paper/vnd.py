@@ -1,9 +1,10 @@
 """The paper's variable neighbourhood descent."""
 
 from plp_data.model.errors import ParameterError, shown
+from reference_solver.clock import Pace
 from reference_solver.kernels.descent import descend, make_descent
+from reference_solver.kernels.loading import load_kernel, problem_of
 from reference_solver.kernels.state import make_random, make_state
-from reference_solver.pacing import Pace, problem_of, ready
 from reference_solver.paper.greedy import starting_slots
 from reference_solver.run import Run
 
@@ -19,7 +20,7 @@ def search(run: Run, *, improvement: str = "first", r: int = 1) -> None:
     state, random = make_state(run.instance, problem, slots), make_random(run.seed, 1)
     limit = 2**62 if run.iteration_limit is None else run.iteration_limit
     descent = make_descent(state, best_improvement=improvement == "best", iteration_limit=limit)
-    pace, finished = Pace(), not ready(run, descend, problem, state, descent, random)
+    pace, finished = Pace(), not load_kernel(run, descend, problem, state, descent, random)
     while not finished and not run.should_stop():
         finished, _ = pace.call(descend, problem, state, descent, random)
         run.searched = limit > 0

@@ -19,38 +19,38 @@ from plp_data import (
 from plp_data.strategies import instances
 from reference_solver import solve
 from reference_solver.hybrid import driver
-from reference_solver.hybrid.design import Design
+from reference_solver.hybrid.parameters import Parameters
 from reference_solver.kernels.hybrid import improve
+from reference_solver.kernels.search import make_search
 from reference_solver.kernels.state import cost_unit, make_problem, make_random, make_state
-from reference_solver.kernels.workshop import make_workshop
 from reference_solver.run import Run
 
 BASELINES = ROOT / "tests" / "data" / "baselines"
 
 
-def stepped(instance, plan, steps, temperature, **shares):
+def stepped(instance, plan, steps, temperature, **rates):
     problem, slots = make_problem(instance), np.array(plan) - 1
-    state, shop = make_state(instance, problem, slots), make_workshop(problem, slots, make_random(1))
-    for knob, value in {"temperature": temperature, **shares}.items():
-        shop.knobs[knob] = value
-    improve(problem, state, shop, steps)
-    return state, shop
+    rates = {"pair_rate": 0, "mixed_rate": 0, "block_rate": 0} | rates
+    state, search = make_state(instance, problem, slots), make_search(problem, slots, make_random(1), **rates)
+    search.control.temperature = temperature
+    improve(problem, state, search, steps)
+    return state, search.cells
 
 
 @given(instances(min_periods=2, max_periods=9, max_orders=60), st.sampled_from([1e-6, 0.01, 10]))
 def test_every_kind_of_step_keeps_the_books(instance, temperature):
     start = [1] * instance.k
-    shares = {"pair_share": 0.3, "mixed_share": 0.5, "block_share": 0.3}
-    state, shop = stepped(instance, start, 200, temperature, **shares)
+    rates = {"pair_rate": 0.3, "mixed_rate": 0.5, "block_rate": 0.3}
+    state, lists = stepped(instance, start, 200, temperature, **rates)
     before, after = evaluate(instance, start), evaluate(instance, state.slots + 1)
     assert state.tally.violations == after.violation_count - before.violation_count
     assert state.tally.cost == pytest.approx(
         float((after.exact - before.exact) / cost_unit(instance)), abs=1e-9
     )
     cells = instance.product_indices * instance.n + state.slots
-    assert (cells[shop.following] == cells).all()
-    assert (shop.preceding[shop.following] == np.arange(instance.k)).all()
-    assert set(cells[shop.heads[shop.heads >= 0]]) == set(np.flatnonzero(shop.heads >= 0)) == set(cells)
+    assert (cells[lists.following] == cells).all()
+    assert (lists.preceding[lists.following] == np.arange(instance.k)).all()
+    assert set(cells[lists.heads[lists.heads >= 0]]) == set(np.flatnonzero(lists.heads >= 0)) == set(cells)
 
 
 @given(
@@ -59,7 +59,7 @@ def test_every_kind_of_step_keeps_the_books(instance, temperature):
     )
 )
 def test_one_cold_pair_exchange_finds_the_best_of_all_subsets(instance):
-    state, _ = stepped(instance, [j % 2 + 1 for j in range(instance.k)], 1, 1e-12, pair_share=1)
+    state, _ = stepped(instance, [j % 2 + 1 for j in range(instance.k)], 1, 1e-12, pair_rate=1)
     assert evaluate(instance, state.slots + 1).objective == pytest.approx(
         float(solve(instance).lower_bound), abs=1e-5
     )
@@ -73,7 +73,7 @@ def test_known_optima_are_proven_and_the_search_alone_reaches_them(case):
     if optimum is not None:
         run = Run(instance, iteration_limit=20_000)
         run.offer(np.zeros(instance.k, dtype=np.int64))
-        driver.anneal(run, Design())
+        driver.anneal(run, Parameters())
         assert (run.best_score.feasible, run.best_score.exact, result.score.exact) == (True, optimum, optimum)
 
 

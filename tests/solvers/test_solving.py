@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from support import instances_with_plans
 
 from plp_data import ParameterError, evaluate, generate_random, read_instance, read_solution, write_instance
-from reference_solver import pacing, solve, solving
+from reference_solver import clock, solve, solving
 from reference_solver.hybrid import driver
 from reference_solver.kernels import state
 
@@ -36,7 +36,7 @@ def test_a_result_is_true_and_never_worse_than_its_start(solver, pair):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_the_same_seed_gives_the_same_plan_however_the_work_is_sliced(solver, monkeypatch):
     first = solve(INSTANCE, solver, iterations=200_000, seed=5)
-    monkeypatch.setattr(pacing, "_SLICE_SECONDS", 0.0002)
+    monkeypatch.setattr(clock, "_SLICE_SECONDS", 0.0002)
     assert solve(INSTANCE, solver, iterations=200_000, seed=5).solution == first.solution
 
 

@@ -1,10 +1,8 @@
-"""Running kernels so that the clock and Ctrl-C stay in charge."""
+"""Getting a kernel and its data ready, while the clock and Ctrl-C stay in charge."""
 
 import gc
 import logging
 import threading
-import time
-from collections.abc import Callable
 from concurrent.futures import Future, wait
 from functools import cache
 from typing import Any
@@ -15,30 +13,6 @@ from numba.core import event
 from reference_solver.kernels.compiling import cache_folder
 from reference_solver.kernels.state import Problem, make_problem, priorities_are_merged
 from reference_solver.run import Run
-
-_SLICE_SECONDS = 0.02
-
-
-class Pace:
-    """How many steps a kernel should take at a time to be back within a moment."""
-
-    def __init__(self) -> None:
-        self.steps = 16
-        self._steps_a_second = 1000.0
-
-    def steps_within(self, seconds: float) -> int:
-        return max(int(min(seconds, 1) * self._steps_a_second), 100)
-
-    def call(self, function: Callable[..., Any], *arguments: Any, most: int | None = None) -> tuple[Any, int]:
-        """The result of `function(*arguments, steps)`, and the steps it was given."""
-        steps = self.steps if most is None else min(self.steps, most)
-        before = time.perf_counter()
-        result = function(*arguments, steps)
-        seconds = max(time.perf_counter() - before, 1e-7)
-        self._steps_a_second = steps / seconds
-        if steps == self.steps or seconds > _SLICE_SECONDS:
-            self.steps = max(1, min(2 * steps, int(steps * _SLICE_SECONDS / seconds)))
-        return result, steps
 
 
 def problem_of(run: Run) -> Problem:
@@ -65,7 +39,7 @@ def _announce_compilation() -> None:
     )
 
 
-def ready(run: Run, function: Any, *arguments: Any) -> bool:
+def load_kernel(run: Run, function: Any, *arguments: Any) -> bool:
     """Load or compile a kernel for these arguments and its count of steps. False if the run is over.
 
     This is off the clock, and in a thread, because it would not heed Ctrl-C for many seconds.

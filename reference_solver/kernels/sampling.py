@@ -1,0 +1,82 @@
+"""Drawing the orders, slots and subsets that the hybrid's neighbourhoods try."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from plp_data.model.numbers import Ints
+from reference_solver.kernels.compiling import inlined
+from reference_solver.kernels.randomness import below
+from reference_solver.kernels.state import Problem, Random, Singles
+
+MAX_BITS = 7  # orders whose subsets are listed together
+_DISTANCES, _GUMBEL_DRAWS = 1024, 8192
+
+
+class Sampler(NamedTuple):
+    """Tables that stand in for costly random draws."""
+
+    random: Random
+    # Orders in three sequences that put likely partners for a swap side by side, and their places there.
+    sequences: Ints
+    places: Ints
+    orders: Ints  # those of rare products more often
+    distances: Ints  # between slots, mostly short
+    gumbel: Singles
+
+
+def make_sampler(problem: Problem, random: Random) -> Sampler:
+    ranks, demands, products = problem.ranks, problem.demands, problem.products
+    sequences = np.array(
+        [np.lexsort(keys) for keys in ((ranks, demands, products), (ranks, products), (ranks, demands))]
+    )
+    places = np.empty_like(sequences)
+    np.put_along_axis(places, sequences, np.arange(len(ranks)), axis=1)
+    chances, entries = np.cumsum(np.bincount(products)[products] ** -0.3), 4 * len(ranks)
+    quantiles = (np.random.default_rng(int(random[0])).permutation(_GUMBEL_DRAWS) + 0.5) / _GUMBEL_DRAWS
+    return Sampler(
+        random,
+        sequences,
+        places,
+        orders=np.searchsorted(chances, (np.arange(entries) + 0.5) * chances[-1] / entries),
+        distances=(problem.periods ** (np.arange(_DISTANCES) / _DISTANCES) ** 1.5).astype(np.int64),
+        gumbel=-np.log(-np.log(quantiles)).astype(np.float32),
+    )
+
+
+@inlined
+def some_order(sampler: Sampler) -> int:
+    return int(sampler.orders[below(sampler.random, len(sampler.orders))])
+
+
+@inlined
+def nearby_slot(sampler: Sampler, slot: int, periods: int) -> int:
+    """Another slot, more likely a close one."""
+    draw = below(sampler.random, 2 * _DISTANCES)
+    step = sampler.distances[draw >> 1] * (2 * (draw & 1) - 1)
+    if not 0 <= slot + step < periods:
+        step = -step
+    if not 0 <= slot + step < periods:
+        step = -slot if slot else periods - 1
+    return int(slot + step)
+
+
+@inlined
+def similar_order(sampler: Sampler, order: int, sequence: int, bits: int) -> int:
+    """One up to 128 places away in a sequence, drawn with 17 random `bits`. Past its ends, `order` itself."""
+    forwards, reach = bits & 1, 2 << (bits >> 1 & 3) + (bits >> 3 & 3)
+    distance = 1 + (bits >> 5 & reach - 1)
+    place = sampler.places[sequence, order] + (distance if forwards else -distance)
+    return int(sampler.sequences[sequence, place]) if 0 <= place < sampler.places.shape[1] else order
+
+
+@inlined
+def heat_bath(sampler: Sampler, costs: Singles, count: int, temperature: float) -> int:
+    """An index with a chance in proportion to exp(-cost / temperature), by the Gumbel-max trick."""
+    noise = sampler.gumbel[below(sampler.random, _GUMBEL_DRAWS - (1 << MAX_BITS)) :]
+    chosen, least, heat = 0, np.float32(np.inf), np.float32(temperature)
+    for index in range(count):
+        cost = costs[index] - heat * noise[index]
+        if cost < least:
+            chosen, least = index, cost
+    return chosen
