@@ -13,7 +13,12 @@ from plp_data.model.solution import Plan, plan_periods
 
 
 class Delta(NamedTuple):
-    """What a move or swap adds. Deltas compare as plans do, so one below (0, 0) is an improvement."""
+    """What a move or swap adds. Deltas compare as plans do, so one below (0, 0) is an improvement.
+
+    Attributes:
+        violations: The change in the number of broken capacities.
+        objective: The change in the objective.
+    """
 
     violations: int
     objective: float | Fraction
@@ -22,8 +27,26 @@ class Delta(NamedTuple):
 class IncrementalEvaluator:
     """A plan that knows what moving or swapping orders would change.
 
-    Orders are positions in the instance, from 0; periods count from 1. Objective values are floats, or
-    with `exact` fractions, which are several times slower.
+    Orders are positions in the instance, from 0; periods count from 1.
+
+    Args:
+        instance: The instance, with the objective to follow.
+        plan: The first plan, in any form that `evaluate` takes. It is copied.
+        exact: Count in fractions, which are several times slower than floats.
+
+    Attributes:
+        violation_count: The capacities that the current plan breaks.
+        objective: The current plan's objective. As a float, it gathers rounding errors over many moves.
+
+    Raises:
+        InputError: If the plan does not fit the instance.
+
+    Example:
+        >>> plan = IncrementalEvaluator(Instance(periods=2, demands=[2, 1, 1]), [1, 1, 2])
+        >>> if plan.move_delta(1, 2) < (0, 0):
+        ...     plan.move(1, 2)
+        >>> plan.periods
+        [1, 2, 2]
     """
 
     def __init__(self, instance: Instance, plan: Plan, *, exact: bool = False) -> None:
@@ -31,7 +54,7 @@ class IncrementalEvaluator:
         score, number = evaluate(instance, periods), Fraction if exact else float
         self.violation_count = score.violation_count
         self.objective: float | Fraction = number(score.exact)
-        self._n = instance.periods
+        self._n, self._last_order = instance.periods, instance.k - 1
         self._periods: list[int] = periods.tolist()
         self._demands: list[int] = instance.demands.tolist()
         self._priorities: list[int] = instance.priorities.tolist()
@@ -41,16 +64,11 @@ class IncrementalEvaluator:
             self._queues[period].add(priority)
         # A row for each product and a last one for the total.
         self._loads: list[list[int]] = load_table(instance, periods - 1).tolist()
-        self._limits: list[int] = problem_data(instance).row_limits.tolist()
-        self._totals = [sum(row) for row in self._loads]
-        self._power = 2 if instance.objective.kind == "squared" else 1
-        a1, a2, a3 = instance.objective.weights
-        weights = [a2 / instance.m] * len(instance.products) + [a1]
-        self._spread_costs = [
-            number(weight / (self._n * max(total, 1) ** self._power))
-            for weight, total in zip(weights, self._totals, strict=True)
-        ]
-        self._inversion_cost = number(a3 / max(instance.k * (instance.k - 1) // 2, 1))
+        data = problem_data(instance)
+        self._limits: list[int] = data.row_limits.tolist()
+        self._totals: list[int] = data.totals.tolist()
+        self._spread_costs = [number(data.spread_cost(row)) for row in range(len(self._totals))]
+        self._power, self._inversion_cost = data.power, number(data.inversion_cost)
 
     @property
     def periods(self) -> list[int]:
@@ -58,13 +76,34 @@ class IncrementalEvaluator:
         return self._periods.copy()
 
     def period_of(self, order: int) -> int:
-        if not 0 <= order < len(self._periods):
-            raise ParameterError(
-                f"order: expected a position from 0 to {len(self._periods) - 1}, got {order}"
-            )
+        """Where an order is planned now.
+
+        Args:
+            order: The order's position, from 0.
+
+        Returns:
+            Its period, from 1.
+
+        Raises:
+            ParameterError: If there is no such order.
+        """
+        if not 0 <= order <= self._last_order:
+            raise ParameterError(f"order: expected a position from 0 to {self._last_order}, got {order}")
         return self._periods[order]
 
     def move_delta(self, order: int, period: int) -> Delta:
+        """What moving an order would change. The plan stays as it is.
+
+        Args:
+            order: The order's position, from 0.
+            period: Its new period, from 1.
+
+        Returns:
+            The change in violations and in the objective; (0, 0) if it is there already.
+
+        Raises:
+            ParameterError: If there is no such order or period.
+        """
         if not 1 <= period <= self._n:
             raise ParameterError(f"period: expected 1 to {self._n}, got {period}")
         source, demand = self.period_of(order), self._demands[order]
@@ -72,6 +111,18 @@ class IncrementalEvaluator:
         return self._delta(source, period, {self._products[order]: demand, -1: demand}, inversions)
 
     def swap_delta(self, one: int, other: int) -> Delta:
+        """What exchanging the periods of two orders would change. The plan stays as it is.
+
+        Args:
+            one: An order's position, from 0.
+            other: Another order's position.
+
+        Returns:
+            The change in violations and in the objective; (0, 0) if they are in the same period.
+
+        Raises:
+            ParameterError: If there is no such order.
+        """
         here, there = self.period_of(one), self.period_of(other)
         amounts = {self._products[one]: self._demands[one], -1: self._demands[one] - self._demands[other]}
         amounts[self._products[other]] = amounts.get(self._products[other], 0) - self._demands[other]
@@ -83,10 +134,28 @@ class IncrementalEvaluator:
         return self._delta(here, there, amounts, inversions)
 
     def move(self, order: int, period: int) -> None:
+        """Move an order, and update `violation_count` and `objective`.
+
+        Args:
+            order: The order's position, from 0.
+            period: Its new period, from 1.
+
+        Raises:
+            ParameterError: If there is no such order or period.
+        """
         self._book(self.move_delta(order, period))
         self._relocate(order, period)
 
     def swap(self, one: int, other: int) -> None:
+        """Exchange the periods of two orders, and update `violation_count` and `objective`.
+
+        Args:
+            one: An order's position, from 0.
+            other: Another order's position.
+
+        Raises:
+            ParameterError: If there is no such order.
+        """
         self._book(self.swap_delta(one, other))
         here, there = self._periods[one], self._periods[other]
         self._relocate(one, there)

@@ -73,10 +73,10 @@ def command(
                 path: [*mark, *csv_chunks(rows)] for path, rows in zip(paths, sheets.values(), strict=False)
             }
             facts |= {"loads": str(paths[1])} if solution else {}
+    elif ending == ".dzn":
+        files = {output: exports.minizinc_lines(problem)}
     else:
-        files = {
-            output: exports.minizinc_lines(problem) if ending == ".dzn" else _program(problem, ending, facts)
-        }
+        files, facts = {}, facts | _write_program(problem, output, force)
     write_files(files, overwrite=force)
     print_json(facts) if as_json else print_fields(
         (key.replace("_", " "), value) for key, value in facts.items()
@@ -93,14 +93,10 @@ def _sheets(instance: Instance, solution: str | None, zero_based: bool) -> dict[
     return {"Plan": exports.plan_rows(instance, periods), "Loads": exports.load_rows(instance, periods)}
 
 
-def _program(instance: Instance, ending: str, facts: dict[str, object]) -> Content:
-    from reference_solver.mip.export import complete_model, lp_lines, mps_lines
-    from reference_solver.mip.scaling import floats_suffice
+def _write_program(instance: Instance, path: Path, force: bool) -> dict[str, object]:
+    from reference_solver import write_model
 
-    model = complete_model(instance)
-    if not floats_suffice(instance):
+    facts = write_model(instance, path, overwrite=force)._asdict()
+    if not facts.pop("precise"):
         note("warning: the demands are so large that a solver's tolerances may give a wrong answer")
-    facts.update(
-        variables=len(model.columns), constraints=len(model.rows), objective_factor=float(model.factor)
-    )
-    return (f"{line}\n".encode() for line in (lp_lines if ending == ".lp" else mps_lines)(model))
+    return facts

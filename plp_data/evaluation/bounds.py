@@ -1,7 +1,9 @@
 """A lower bound in closed form, and simple proofs that no plan is feasible (docs/bounds.md)."""
 
+import itertools
 import math
 from collections import Counter
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -24,13 +26,20 @@ _EXACT_SUM_BITS = 100_000
 
 @attrs.frozen
 class Bound:
-    """No feasible plan scores below `value`. `infeasible` says why there is none, where that is proven."""
+    """What is proven about an instance.
+
+    Attributes:
+        value: No feasible plan scores below it.
+        method: The method that proved it, such as "closed form".
+        infeasible: Why no plan is feasible, where that is proven; otherwise None.
+    """
 
     value: Fraction
     method: str
     infeasible: str | None = None
 
     def json_fields(self) -> dict[str, Any]:
+        """The members `lower_bound`, a float rounded down, and `lower_bound_exact`, a fraction as text."""
         return {"lower_bound": float_below(self.value), "lower_bound_exact": fraction_text(self.value)}
 
 
@@ -54,24 +63,17 @@ def closed_form_bound(instance: Instance, objective: Objective | None = None) ->
     require_instance(instance)
     objective = objective or instance.objective
     n, power = instance.periods, 2 if objective.kind == "squared" else 1
-    by_product = _sorted_rows(
-        instance.demands, instance.product_indices, problem_data(instance).row_limits[:-1]
-    )
-    whole = _sorted_rows(
-        instance.demands, np.zeros(instance.k, dtype=np.int64), problem_data(instance).row_limits[-1:]
-    )
-    whole = whole._replace(products=np.array([-1]))
+    row_limits = problem_data(instance).row_limits
+    products = _sorted_rows(instance.demands, instance.product_indices, row_limits[:-1])
+    whole = _one_row(instance.demands, row_limits[-1])
+    g1, g2 = _least_unevenness(whole, n, power) / n, _least_unevenness(products, n, power) / (n * instance.m)
     a1, a2, _ = objective.weights
-    value = (
-        a1 * _least_unevenness(whole, n, power) + a2 * _least_unevenness(by_product, n, power) / instance.m
-    ) / n
-    return Bound(value, "closed form", _obstacle(instance, whole) or _obstacle(instance, by_product))
+    return Bound(a1 * g1 + a2 * g2, "closed form", next(_obstacles(instance, whole, products), None))
 
 
 def least_spread(demands: Ints, periods: int, power: int) -> int:
     """The closed-form bound on the sum of |periods·load - total|^power, for one set of orders."""
-    rows = _sorted_rows(demands, np.zeros(len(demands), dtype=np.int64), np.zeros(1, dtype=np.int64))
-    return _least_spreads(rows, periods, power)[0]
+    return _least_spreads(_one_row(demands), periods, power)[0]
 
 
 def capacity_name(instance: Instance, product: int) -> str:
@@ -91,6 +93,10 @@ def _sorted_rows(demands: Ints, row_indices: Ints, load_limits: Ints) -> _Rows:
     before = np.concatenate(([0], np.cumsum(demands)))
     totals, gcds = before[ends] - before[starts], np.gcd.reduceat(demands, starts)
     return _Rows(used, starts, ends - starts, totals, gcds, load_limits[used], keys, demands, before)
+
+
+def _one_row(demands: Ints, limit: int = 0) -> _Rows:
+    return _sorted_rows(demands, np.zeros_like(demands), np.array([limit]))._replace(products=np.array([-1]))
 
 
 def _runs(lengths: Ints) -> tuple[Ints, Ints]:
@@ -131,45 +137,40 @@ def _least_unevenness(rows: _Rows, n: int, power: int) -> Fraction:
     return sum_ratios([(above, below) for below, above in numerators.items()])
 
 
-def _obstacle(instance: Instance, rows: _Rows) -> str | None:
-    """Why some row's orders do not fit its capacity, if a simple argument shows it."""
-    for argument in (_large_order, _large_total, _crowded_period, _wasted_room):
-        if found := argument(rows, instance.periods):
-            row, words = found
+def _obstacles(instance: Instance, *tables: _Rows) -> Iterator[str]:
+    """Why some row's orders do not fit its capacity, where a simple argument shows it."""
+    arguments = _large_order, _large_total, _crowded_period, _wasted_room
+    for rows, argument in itertools.product(tables, arguments):
+        for row, words in argument(rows, instance.periods):
             name = capacity_name(instance, int(rows.products[row]))
-            return f"{name} allows {rows.limits[row]} a period, but {words}"
-    return None
+            yield f"{name} allows {rows.limits[row]} a period, but {words}"
 
 
-def _large_order(rows: _Rows, n: int) -> tuple[int, str] | None:
+def _large_order(rows: _Rows, n: int) -> Iterator[tuple[int, str]]:
     largest = rows.demands[rows.starts]
-    for row in np.flatnonzero(largest > rows.limits)[:1].tolist():
-        return row, f"one order has a demand of {largest[row]}"
-    return None
+    for row in np.flatnonzero(largest > rows.limits):
+        yield row, f"one order has a demand of {largest[row]}"
 
 
-def _large_total(rows: _Rows, n: int) -> tuple[int, str] | None:
+def _large_total(rows: _Rows, n: int) -> Iterator[tuple[int, str]]:
     peaks = -(-rows.totals // rows.gcds // n) * rows.gcds
-    for row in np.flatnonzero(peaks > rows.limits)[:1].tolist():
+    for row in np.flatnonzero(peaks > rows.limits):
         words = f"a demand of {rows.totals[row]} in {counted(n, 'period')} puts at least {peaks[row]} in one"
-        return row, words + (f", as all demands are multiples of {rows.gcds[row]}" * int(rows.gcds[row] > 1))
-    return None
+        yield row, words + (f", as all demands are multiples of {rows.gcds[row]}" * int(rows.gcds[row] > 1))
 
 
-def _crowded_period(rows: _Rows, n: int) -> tuple[int, str] | None:
+def _crowded_period(rows: _Rows, n: int) -> Iterator[tuple[int, str]]:
     """Some period holds q + 1 of the q·n + 1 largest orders, at best the smallest of them."""
     row, q = _runs((rows.counts - 1) // n)
     q += 1
     last = rows.starts[row] + q * n
     loads = rows.before[last + 1] - rows.before[last - q]
-    for i in np.flatnonzero(loads > rows.limits[row])[:1].tolist():
-        return row[
-            i
-        ], f"some period gets {q[i] + 1} of the {q[i] * n + 1} largest orders, at least {loads[i]} together"
-    return None
+    for i in np.flatnonzero(loads > rows.limits[row]):
+        words = f"some period gets {q[i] + 1} of the {q[i] * n + 1} largest orders"
+        yield row[i], f"{words}, at least {loads[i]} together"
 
 
-def _wasted_room(rows: _Rows, n: int) -> tuple[int, str] | None:
+def _wasted_room(rows: _Rows, n: int) -> Iterator[tuple[int, str]]:
     """Martello and Toth's L2: orders of at least some size cannot join those that leave less room."""
     row, rank = _runs(np.where(2 * rows.demands[rows.starts] > rows.limits, rows.counts, 0))
     entry = rows.starts[row] + rank
@@ -180,9 +181,7 @@ def _wasted_room(rows: _Rows, n: int) -> tuple[int, str] | None:
     first_joinable = np.searchsorted(rows.keys, row_key | np.maximum(_DEMAND_MASK - (limit - size), 0))
     blocked = first_joinable - rows.starts[row]
     others = rows.before[entry + 1] - rows.before[first_joinable]
-    for i in np.flatnonzero(others > (n - blocked) * limit)[:1].tolist():
-        return row[i], (
-            f"no order of {size[i]} or more can join the {counted(int(blocked[i]), 'largest order')}, "
-            f"which leaves a demand of at least {others[i]} for {counted(int(n - blocked[i]), 'period')}"
-        )
-    return None
+    for i in np.flatnonzero(others > (n - blocked) * limit):
+        words = f"no order of {size[i]} or more can join the {counted(int(blocked[i]), 'largest order')}"
+        periods = counted(int(n - blocked[i]), "period")
+        yield row[i], f"{words}, which leaves a demand of at least {others[i]} for {periods}"

@@ -1,21 +1,36 @@
 """The optimum of a tiny instance, by dynamic programming over sets of orders, in integers."""
 
 import math
-from fractions import Fraction
 
 from plp_data.evaluation.score import evaluate
 from plp_data.model.case import Case
 from plp_data.model.errors import LimitError
 from plp_data.model.instance import Instance, require_instance
+from plp_data.model.problem import problem_data
 from plp_data.model.solution import Solution
 
 MAX_EXACT_ORDERS = 14
 
 
 def solve_exactly(instance: Instance) -> Case:
-    """An optimal solution and its value; both are None if no plan is feasible.
+    """Find an optimal plan of a tiny instance, in exact arithmetic.
 
     Takes about 3^k steps for each period: a millisecond at 6 orders, seconds at the limit of 14.
+
+    Args:
+        instance: An instance of at most 14 orders.
+
+    Returns:
+        The instance with an optimal `solution` and its value, `optimum`. Both are None if no plan is
+        feasible.
+
+    Raises:
+        LimitError: If the instance has more than 14 orders.
+        TypeError: If `instance` is not an `Instance`.
+
+    Example:
+        >>> solve_exactly(Instance(periods=2, demands=[2, 1, 1])).optimum
+        Fraction(0, 1)
     """
     require_instance(instance)
     if instance.k > MAX_EXACT_ORDERS:
@@ -49,28 +64,19 @@ def solve_exactly(instance: Instance) -> Case:
 
 def _costs(instance: Instance) -> tuple[list[int | None], int]:
     """Over a common denominator: each set's cost as one period (None: too full), and an inversion's."""
-    n, power = instance.periods, 2 if instance.objective.kind == "squared" else 1
-    a1, a2, a3 = instance.objective.weights
-    rows = [(a1, instance.capacity, [order.demand for order in instance.orders])]
-    for product in instance.products:
-        demands = [order.demand * (order.product == product.name) for order in instance.orders]
-        if any(demands):
-            rows.append((a2 / instance.m, product.capacity, demands))
-    rates = [weight / (n * sum(demands) ** power) for weight, _, demands in rows]
-    inversion_rate = a3 * Fraction(2, max(instance.k * (instance.k - 1), 1))
-    denominator = math.lcm(*(rate.denominator for rate in (*rates, inversion_rate)))
+    data, n = problem_data(instance), instance.periods
+    rates = {row: data.spread_cost(row) for row in (-1, *instance.product_indices.tolist())}
+    denominator = math.lcm(*(rate.denominator for rate in (*rates.values(), data.inversion_cost)))
     costs: list[int | None] = [0] * (1 << instance.k)
-    for rate, (_, capacity, demands) in zip(rates, rows, strict=True):
-        loads, unit = [0], int(rate * denominator)
-        for demand in demands:
+    for row, rate in rates.items():
+        loads, unit, limit = [0], int(rate * denominator), int(data.row_limits[row])
+        for demand in (instance.demands * (row < 0 or instance.product_indices == row)).tolist():
             loads += [load + demand for load in loads]
         costs = [
-            None
-            if cost is None or (capacity is not None and load > capacity)
-            else cost + unit * abs(n * load - loads[-1]) ** power
+            None if cost is None or load > limit else cost + unit * abs(n * load - loads[-1]) ** data.power
             for cost, load in zip(costs, loads, strict=True)
         ]
-    return costs, int(inversion_rate * denominator)
+    return costs, int(data.inversion_cost * denominator)
 
 
 class _Inversions:

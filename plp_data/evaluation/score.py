@@ -17,7 +17,14 @@ from plp_data.model.solution import Plan, plan_periods
 
 
 class Violation(NamedTuple):
-    """A load above its capacity. `product` is None for the total capacity."""
+    """A load above its capacity.
+
+    Attributes:
+        period: The period, counted from 1.
+        product: The product's name, or None for the total capacity.
+        load: The demand planned there.
+        limit: The capacity.
+    """
 
     period: int
     product: str | None
@@ -25,17 +32,18 @@ class Violation(NamedTuple):
     limit: int | Fraction
 
 
-class _Overloads(NamedTuple):
-    """The raw material of `Score.violations`, which a search loop rarely reads."""
-
-    cells: Ints
-    loads: Ints
-    instance: Instance
-
-
 @attrs.frozen(slots=False)
 class Score:
-    """What a plan is worth. Scores order as plans do: by violations, then by the objective."""
+    """What a plan is worth. Scores order as plans do: by violations, then by the objective.
+
+    Attributes:
+        violation_count: How many capacities are exceeded, each counted once in each period.
+        exact: The objective: the weighted sum of `g1`, `g2` and `g3`.
+        g1: The mean relative deviation of the total load from its target, squared in the squared form.
+        g2: The same for each product's load, averaged over the products that have orders.
+        g3: `inversions` as a fraction of all pairs of orders.
+        inversions: The pairs in which the more urgent order is planned later.
+    """
 
     violation_count: int
     exact: Fraction
@@ -43,10 +51,12 @@ class Score:
     g2: Fraction
     g3: Fraction
     inversions: int
-    _overloads: _Overloads = attrs.field(eq=False, repr=False)
+    # The cells and loads behind `violations`, which a search loop rarely reads.
+    _overloads: tuple[Ints, Ints, Instance] = attrs.field(eq=False, repr=False)
 
     @property
     def feasible(self) -> bool:
+        """Whether the plan keeps every capacity."""
         return self.violation_count == 0
 
     @property
@@ -78,9 +88,25 @@ class Score:
 
 
 def evaluate(instance: Instance, plan: Plan, objective: Objective | None = None) -> Score:
-    """Score a plan: a Solution, a list or array of periods counted from 1, or {order id: period}.
+    """Score a plan exactly. A plan that breaks a capacity is scored too.
 
-    `objective` replaces the instance's own.
+    Args:
+        instance: The instance that the plan is for.
+        plan: A `Solution`, a list or array of periods counted from 1, or {order id: period}.
+        objective: Replaces the instance's own.
+
+    Returns:
+        The objective, its three parts and the broken capacities.
+
+    Raises:
+        InputError: If the plan does not give each order one period of the instance, or is a solution
+            for another instance.
+        TypeError: If `instance` is not an `Instance`.
+
+    Example:
+        >>> score = evaluate(Instance(periods=2, demands=[2, 1, 1], capacity=2), [1, 1, 2])
+        >>> score.feasible, score.g1
+        (False, Fraction(1, 2))
     """
     require_instance(instance)
     objective = objective or instance.objective
@@ -89,17 +115,15 @@ def evaluate(instance: Instance, plan: Plan, objective: Objective | None = None)
     power = 2 if objective.kind == "squared" else 1
     data = problem_data(instance)
     totals: list[int] = data.totals.tolist()
-    *product_spreads, total_spread = _spreads(loads, totals, power)
-    g1 = Fraction(total_spread, instance.periods * instance.total_demand**power)
-    shares = [
-        (spread, total**power) for spread, total in zip(product_spreads, totals, strict=False) if spread
-    ]
-    g2 = sum_ratios(shares) / (instance.periods * instance.m)
+    spreads = _spreads(loads, totals, power)
+    g1 = Fraction(spreads.pop(), instance.periods * totals.pop() ** power)
+    ratios = [(spread, total**power) for spread, total in zip(spreads, totals, strict=True) if spread]
+    g2 = sum_ratios(ratios) / (instance.periods * instance.m)
     inversions = count_inversions(data.ranks, slots, instance.periods)
     g3 = Fraction(inversions, max(instance.k * (instance.k - 1) // 2, 1))
     cells = np.flatnonzero(loads > data.limits)
     a1, a2, a3 = objective.weights
-    overloads = _Overloads(cells, loads.take(cells), instance)
+    overloads = cells, loads.take(cells), instance
     return Score(len(cells), a1 * g1 + a3 * g3 + a2 * g2, g1, g2, g3, inversions, overloads)
 
 

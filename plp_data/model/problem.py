@@ -54,14 +54,20 @@ class ProblemData:
         return frozen_ints(np.unique(-self._priorities, return_inverse=True)[1])
 
     @cached_property
+    def row_weights(self) -> list[Fraction]:
+        """By row, the weight of its mean relative deviation. The products with orders divide theirs."""
+        a1, a2, _ = self._weights
+        return [a2 / int(np.count_nonzero(self.totals[:-1]))] * (len(self.totals) - 1) + [a1]
+
+    def spread_cost(self, row: int) -> Fraction:
+        """What one unit of the row's *spread*, the sum of |n·load - total|^power, adds to the objective."""
+        total: int = int(self.totals[row]) ** self.power
+        return self.row_weights[row] / (len(self.shares) * total) if total else Fraction(0)
+
+    @cached_property
     def deviation_costs(self) -> list[Fraction]:
         """By row, what |load - target|^power in one slot adds to the objective. 0 for an empty row."""
-        (a1, a2, _), n, totals = self._weights, len(self.shares), self.totals.tolist()
-        weights = [a2 / int(np.count_nonzero(self.totals[:-1]))] * (len(totals) - 1) + [a1]
-        return [
-            weight * Fraction(n ** (self.power - 1), total**self.power) if total else Fraction(0)
-            for weight, total in zip(weights, totals, strict=True)
-        ]
+        return [self.spread_cost(row) * len(self.shares) ** self.power for row in range(len(self.totals))]
 
     @cached_property
     def inversion_cost(self) -> Fraction:

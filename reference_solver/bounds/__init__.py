@@ -10,8 +10,8 @@ from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.model.arguments import checked_seconds
 from plp_data.model.instance import Instance
 from reference_solver.bounds import by_period
+from reference_solver.bounds.best import BestBound
 from reference_solver.bounds.by_product import bound_by_product
-from reference_solver.bounds.findings import Findings
 from reference_solver.clock import Clock, catching_signals
 
 __all__ = ["Bound", "bound", "strong_bound"]
@@ -22,14 +22,32 @@ _SECONDS_TO_LOAD_HIGHS = 0.03
 
 
 def bound(instance: Instance, *, time_limit: float | None = 10.0) -> Bound:
-    """The best bound found within `time_limit` seconds (None: no limit), or until Ctrl-C or SIGTERM."""
+    """Prove a lower bound on the objective of every feasible plan, or that there is no such plan.
+
+    Ctrl-C and SIGTERM end the search early; what was proven until then is returned.
+
+    Args:
+        instance: The instance, with the objective to bound.
+        time_limit: Seconds to search. None runs every method to its end.
+
+    Returns:
+        The best bound found, never below the closed form.
+
+    Raises:
+        ParameterError: If `time_limit` is negative or not a number.
+
+    Example:
+        >>> from plp_data import Instance
+        >>> bound(Instance(periods=2, demands=[3, 1])).value
+        Fraction(1, 1)
+    """
     seconds = checked_seconds(time_limit)
     stop = threading.Event()
     clock = Clock(math.inf if seconds is None else seconds, stop.is_set)
-    findings = Findings(closed_form_bound(instance))
+    best = BestBound(closed_form_bound(instance))
     with suppress(KeyboardInterrupt), catching_signals(stop.set):
-        _search(instance, findings, clock, exact_seconds=math.inf)
-    return findings.bound
+        _search(instance, best, clock, exact_seconds=math.inf)
+    return best.bound
 
 
 def strong_bound(
@@ -37,33 +55,25 @@ def strong_bound(
 ) -> Bound:
     """For solvers: at least the closed form, and then the cheapest gains first, until `should_stop()`."""
     clock = Clock(seconds, should_stop)
-    findings = Findings(closed_form_bound(instance))
-    _search(instance, findings, clock, exact_seconds=0.5)
-    return findings.bound
+    best = BestBound(closed_form_bound(instance))
+    _search(instance, best, clock, exact_seconds=0.5)
+    return best.bound
 
 
-def _search(instance: Instance, findings: Findings, clock: Clock, exact_seconds: float) -> None:
-    if findings.bound.infeasible:
+def _search(instance: Instance, best: BestBound, clock: Clock, exact_seconds: float) -> None:
+    if best.bound.infeasible:
         return
-    if instance.k <= MAX_EXACT_ORDERS:
-        needed = _SECONDS_AN_EXACT_STEP * 3**instance.k * min(instance.n, instance.k)
-        if needed < min(clock.remaining(), exact_seconds):
-            _enumerate(instance, findings)
-            return
+    steps = 3**instance.k * min(instance.n, instance.k) if instance.k <= MAX_EXACT_ORDERS else math.inf
+    if _SECONDS_AN_EXACT_STEP * steps < min(clock.remaining(), exact_seconds):
+        if (optimum := solve_exactly(instance).optimum) is None:
+            best.prove_infeasible("every plan breaks a capacity", "exhaustive search")
+        else:
+            best.prove(optimum, "exhaustive search")
+        return
     if clock.remaining() < _SECONDS_TO_LOAD_HIGHS:
         return
-    # On a short clock the later stages would not get far enough to repay their share.
+    # On a short clock the later stages would not get far enough to repay their time.
     more_follows = instance.k <= min(by_period.MAX_ORDERS, 100 * clock.remaining())
-    prices = bound_by_product(
-        instance, findings.bound.value, findings, clock.share(0.6 if more_follows else 1)
-    )
-    prices = by_period.bound_by_period(instance, prices, findings, clock.share(0.8), inversions=False)
-    by_period.bound_by_period(instance, prices, findings, clock, inversions=True)
-
-
-def _enumerate(instance: Instance, findings: Findings) -> None:
-    optimum = solve_exactly(instance).optimum
-    if optimum is None:
-        findings.prove_infeasible("every plan breaks a capacity", "exhaustive search")
-    else:
-        findings.prove(optimum, "exhaustive search")
+    duals = bound_by_product(instance, best.bound.value, best, clock.share(0.6 if more_follows else 1))
+    by_period.bound_by_period(instance, duals, best, clock.share(0.8), inversions=False)
+    by_period.bound_by_period(instance, duals, best, clock, inversions=True)

@@ -7,84 +7,61 @@ import numpy as np
 
 from plp_data.model.instance import Instance
 from plp_data.model.problem import problem_data
-from reference_solver.bounds.by_product import closed_form_prices
-from reference_solver.bounds.costs import MAX_SHARES, UNIT, Floats, Unevenness
-from reference_solver.bounds.findings import Findings
+from reference_solver.bounds.best import BestBound
+from reference_solver.bounds.by_product import closed_form_duals
+from reference_solver.bounds.costs import MAX_PRODUCTS, UNIT, load_costs
 from reference_solver.bounds.patterns import Patterns
+from reference_solver.bounds.pricing import KnapsackPricing, Pricing, SequencePricing
 from reference_solver.bounds.relaxation import Relaxation
-from reference_solver.bounds.shares import KnapsackShare, SequenceShare, Share
 from reference_solver.clock import Clock, OutOfTime, TooLarge
+from reference_solver.highs import Floats
 
 MAX_ORDERS = 400
 _REASON = "no mix of periods that each keep all capacities holds every order exactly once"
 
 
 def bound_by_period(
-    instance: Instance, prices: dict[int, Floats], findings: Findings, clock: Clock, *, inversions: bool
-) -> dict[int, Floats]:
-    """Takes each product's prices, by rising demand and at weight 1, and returns the best that it has."""
-    adds_something = instance.objective.weights[2] > 0 if inversions else instance.m > 1
-    if instance.k > MAX_ORDERS or instance.m > MAX_SHARES or findings.bound.infeasible or not adds_something:
-        return prices
+    instance: Instance, duals: dict[int, Floats], best: BestBound, clock: Clock, *, inversions: bool
+) -> None:
+    """Starts from each product's `duals`, by rising demand and at weight 1, and leaves better ones there."""
+    data, n, m = problem_data(instance), instance.n, instance.m
+    adds_something = data.inversion_cost > 0 if inversions else m > 1
+    if instance.k > MAX_ORDERS or m > MAX_PRODUCTS or best.bound.infeasible or not adds_something:
+        return
     method = "patterns by period" + ", with inversions" * inversions
+    # Costs are summed over periods, not averaged, so an inversion counts n times as well.
+    own, total, inversion = data.row_weights[0], data.row_weights[-1], data.inversion_cost * n * inversions
+    if m == 1:  # a single product has the same loads as the total, so it answers for both
+        own, total = own + total, Fraction(0)
+    scale = max(own, total, inversion) or Fraction(1)
+    weight, inversion_weight, units = float(own / scale), float(inversion / scale), UNIT * n / scale
+    radius = UNIT * (inversion_weight / 2 if inversions else 0.1**data.power / m) + 1
+    limit = min(int(data.row_limits[-1]), instance.total_demand)
+    products: list[int] = np.flatnonzero(instance.product_demands).tolist()
+
+    def pricing_of(row: int) -> tuple[Pricing, Floats]:
+        """One product's pricing problem, and its first dual values."""
+        orders = instance.product_indices == row
+        most = int(min(data.row_limits[row], data.totals[row], limit))
+        demands, costs = instance.demands[orders], load_costs(data, row, weight)
+        start = weight * (duals[row] if row in duals else closed_form_duals(demands, n, data.power))
+        if inversions and len(demands) > 2:
+            with suppress(TooLarge):
+                pricing = SequencePricing(demands, data.ranks[orders], most, costs, inversion_weight, clock)
+                by_order = start[np.unique(demands).searchsorted(pricing.demands)]
+                return pricing, np.append(by_order, np.zeros(len(demands)))
+        return KnapsackPricing(demands, most, costs, clock), start
+
     with suppress(OutOfTime, TooLarge):
-        model = _Model(instance, prices, inversions, clock)
-        units = UNIT * instance.n / model.scale
-        known = float(min(findings.bound.value * units, Fraction(2**100)))
-        relaxation = Relaxation(model.patterns, instance.n, np.concatenate(model.prices), model.radius, known)
+        pricings, starts = zip(*map(pricing_of, products), strict=True)
+        patterns = Patterns(pricings, load_costs(data, -1, float(total / scale)), limit if m > 1 else 0)
+        known = float(min(best.bound.value * units, Fraction(2**100)))
+        relaxation = Relaxation(patterns, n, np.concatenate(starts), radius, known)
         with suppress(OutOfTime):
             while not relaxation.finished:
                 relaxation.step(clock)
-                findings.prove(int(relaxation.value) / units, method)
+                best.prove(int(relaxation.value) / units, method)
         if relaxation.infeasible:
-            findings.prove_infeasible(_REASON, method)
-        if model.weight > 1e-9 and not inversions:
-            parts = np.split(relaxation.prices, np.cumsum([len(part) for part in model.prices])[:-1])
-            return {
-                product: part / float(model.weight)
-                for product, part in zip(model.products, parts, strict=True)
-            }
-    return prices
-
-
-class _Model:
-    """The shares and their first prices. Weights are divided by `scale`, so that none is above 1."""
-
-    def __init__(self, instance: Instance, prices: dict[int, Floats], inversions: bool, clock: Clock) -> None:
-        (a1, a2, a3), n, k = instance.objective.weights, instance.n, instance.k
-        power = 2 if instance.objective.kind == "squared" else 1
-        if instance.m == 1:
-            a1, a2 = Fraction(0), a1 + a2
-        # Costs are summed over periods, not averaged, so an inversion counts n times as well.
-        inversion = a3 * n / max(k * (k - 1) // 2, 1) if inversions else Fraction(0)
-        self.scale = max(a1, a2 / instance.m, inversion) or Fraction(1)
-        self.weight = a2 / instance.m / self.scale
-        self.radius = (
-            UNIT * (float(inversion / self.scale) / 2 if inversions else 0.1**power / instance.m) + 1
-        )
-        self.products: list[int] = np.flatnonzero(instance.product_demands).tolist()
-        self.prices: list[Floats] = []
-        total_limit = min(int(problem_data(instance).row_limits[-1]), instance.total_demand)
-        shares: list[Share] = []
-        for product in self.products:
-            own = instance.product_indices == product
-            demands, total = instance.demands[own], int(instance.product_demands[product])
-            limit = min(int(problem_data(instance).row_limits[product]), total, total_limit)
-            unevenness = Unevenness(total, n, power, self.weight)
-            start = prices[product] if product in prices else closed_form_prices(demands, n, power)
-            start = start * float(self.weight)
-            share: Share | None = None
-            if inversions and len(demands) > 2:
-                with suppress(TooLarge):
-                    ranks = problem_data(instance).ranks[own]
-                    share = SequenceShare(demands, ranks, limit, unevenness, inversion / self.scale, clock)
-                    by_order = start[np.unique(demands).searchsorted(share.demands)]
-                    start = np.append(by_order, np.zeros(len(demands)))
-            shares.append(share or KnapsackShare(demands, limit, unevenness, clock))
-            self.prices.append(start)
-        if len(shares) == 1:
-            self.patterns = Patterns(shares)
-        else:
-            self.patterns = Patterns(
-                shares, Unevenness(instance.total_demand, n, power, a1 / self.scale), total_limit
-            )
+            best.prove_infeasible(_REASON, method)
+        if weight > 1e-9 and not inversions:
+            duals.update(zip(products, patterns.split(relaxation.duals / weight), strict=True))

@@ -2,11 +2,9 @@
 
 import heapq
 import math
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +13,13 @@ from plp_data.model.errors import counted
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
-from reference_solver.bounds.costs import UNIT, Floats, Unevenness
-from reference_solver.bounds.findings import Findings
+from reference_solver.bounds.best import BestBound
+from reference_solver.bounds.costs import UNIT, load_costs
 from reference_solver.bounds.patterns import Patterns
+from reference_solver.bounds.pricing import KnapsackPricing
 from reference_solver.bounds.relaxation import Relaxation
-from reference_solver.bounds.shares import KnapsackShare
 from reference_solver.clock import Clock, OutOfTime, TooLarge
+from reference_solver.highs import Floats
 
 METHOD = "patterns by product"
 _MAX_ORDERS = 20_000
@@ -28,23 +27,16 @@ _MAX_DISTINCT_DEMANDS = 1_000
 _MAX_AT_ONCE = 20
 
 
-class _Row(NamedTuple):
-    product: int  # -1 for all orders
-    demands: Ints
-    limit: int
-    weight: Fraction
-
-
 def bound_by_product(
-    instance: Instance, closed_form: Fraction, findings: Findings, clock: Clock
+    instance: Instance, closed_form: Fraction, best: BestBound, clock: Clock
 ) -> dict[int, Floats]:
-    """Adds each row's gain to the closed form. Returns the products' best prices, by rising demand."""
+    """Adds each row's gain to the closed form. Returns the products' best dual values, by rising demand."""
     waiting = _searches(instance, clock)
     active: list[_RowSearch] = []
-    prices = {}
+    duals = {}
     value = closed_form
     with suppress(OutOfTime):
-        while not findings.bound.infeasible:
+        while not best.bound.infeasible:
             if len(active) < _MAX_AT_ONCE and (another := next(waiting, None)):
                 active.append(another)
             if not active:
@@ -52,17 +44,17 @@ def bound_by_product(
             search = min(active, key=_RowSearch.effort)
             if gain := search.step(clock):
                 value += gain
-                findings.prove(value, METHOD)
-            prices[search.row.product] = search.relaxation.prices
+                best.prove(value, METHOD)
+            duals[search.row] = search.relaxation.duals
             if search.relaxation.infeasible:
-                findings.prove_infeasible(_reason(instance, search.row), METHOD)
+                best.prove_infeasible(_reason(instance, search.row), METHOD)
             if search.relaxation.finished:
                 active.remove(search)
-    return prices
+    return duals
 
 
-def closed_form_prices(demands: Ints, periods: int, power: int) -> Floats:
-    """Prices by rising demand that prove about the closed form: a tangent to the cost at the level load."""
+def closed_form_duals(demands: Ints, periods: int, power: int) -> Floats:
+    """Dual values by rising demand that prove about the closed form: a tangent at the level load."""
     total = rest = int(demands.sum())
     shared = periods
     for demand in np.sort(demands)[::-1].tolist():
@@ -76,22 +68,24 @@ def closed_form_prices(demands: Ints, periods: int, power: int) -> Floats:
 
 
 class _RowSearch:
-    """Counts in spreads, the sums of |n·load - total|^power, which are whole numbers."""
+    """Column generation for one row. It counts in spreads, which are whole numbers."""
 
-    def __init__(self, row: _Row, n: int, power: int, spread: int, greedy_spread: int, clock: Clock) -> None:
-        self.row, self._spread, self._greedy_spread = row, spread, greedy_spread
-        total = int(row.demands.sum())
-        self._units = Fraction(UNIT, total**power)
-        self._worth: Fraction = row.weight / (n * total**power)
+    def __init__(
+        self, instance: Instance, row: int, demands: Ints, spreads: tuple[int, int], clock: Clock
+    ) -> None:
+        """`spreads` are the closed form's and a greedy plan's."""
+        data, n, total = problem_data(instance), instance.n, int(demands.sum())
+        self.row, (self._spread, self._greedy_spread) = row, spreads
+        self._units = Fraction(UNIT, total**data.power)
+        self._worth = _spread_cost(instance, row)
         # Surpluses and shortfalls are equal in sum, and multiples of this gcd.
-        self._grain = 2 * math.gcd(n * int(np.gcd.reduce(row.demands)), total) if power == 1 else 1
+        self._grain = 2 * math.gcd(n * int(np.gcd.reduce(demands)), total) if data.power == 1 else 1
         # Where two loads differ by more than an order of the fuller period, moving that order does no harm.
-        limit = min(row.limit, total // n + int(row.demands.max()))
-        share = KnapsackShare(row.demands, limit, Unevenness(total, n, power), clock)
-        prices = closed_form_prices(row.demands, n, power)
-        self.relaxation = Relaxation(
-            Patterns([share]), n, prices, UNIT * 0.05**power, float(spread * self._units)
-        )
+        limit = min(_limit(instance, row), total // n + int(demands.max()))
+        costs = load_costs(data, row, 1)
+        patterns = Patterns([KnapsackPricing(demands, limit, costs, clock)], costs)
+        duals, known = closed_form_duals(demands, n, data.power), float(self._spread * self._units)
+        self.relaxation = Relaxation(patterns, n, duals, UNIT * 0.05**data.power, known)
         self._seconds = 0.0
 
     def effort(self) -> float:
@@ -100,42 +94,40 @@ class _RowSearch:
 
     def step(self, clock: Clock) -> Fraction:
         """The gain in the objective's bound."""
-        started, before = time.perf_counter(), self._spread
+        started, before = clock.elapsed(), self._spread
         self.relaxation.step(clock)
         grains = math.ceil(int(self.relaxation.value) / self._units / self._grain)
         self._spread = max(before, grains * self._grain)
         self.relaxation.known = float(self._spread * self._units)
-        self._seconds += time.perf_counter() - started
+        self._seconds += clock.elapsed() - started
         return self._worth * int(self._spread - before)
 
 
-def _rows(instance: Instance, clock: Clock) -> Iterator[_Row]:
-    """Those with few orders first, as they gain most and soonest. With at most n, nothing is to gain."""
-    a1, a2, _ = instance.objective.weights
-    counts, limits = np.bincount(instance.product_indices), problem_data(instance).row_limits
-    wanted = np.flatnonzero((counts > instance.n) & (counts <= _MAX_ORDERS))
-    for product in wanted[np.argsort(counts[wanted], kind="stable")].tolist():
-        clock.check()
-        demands, limit = (
-            instance.demands[instance.product_indices == product],
-            int(limits[[product, -1]].min()),
-        )
-        yield _Row(product, demands, limit, a2 / instance.m if instance.m > 1 else a1 + a2)
-    if instance.m > 1 and instance.n < instance.k <= _MAX_ORDERS:
-        yield _Row(-1, instance.demands, int(limits[-1]), a1)
-
-
 def _searches(instance: Instance, clock: Clock) -> Iterator[_RowSearch]:
-    n, power = instance.n, 2 if instance.objective.kind == "squared" else 1
-    for row in _rows(instance, clock):
-        if len(np.unique(row.demands)) > _MAX_DISTINCT_DEMANDS:
+    """Rows with few orders first, as they gain most and soonest. With at most n, nothing is to gain."""
+    n, power, counts = instance.n, problem_data(instance).power, np.bincount(instance.product_indices)
+    wanted = np.flatnonzero((counts > n) & (counts <= _MAX_ORDERS))
+    total_row = [-1] if instance.m > 1 and n < instance.k <= _MAX_ORDERS else []
+    for row in wanted[np.argsort(counts[wanted], kind="stable")].tolist() + total_row:
+        clock.check()
+        demands = instance.demands if row < 0 else instance.demands[instance.product_indices == row]
+        if len(np.unique(demands)) > _MAX_DISTINCT_DEMANDS:
             continue
-        loads, spread = _greedy_loads(row.demands, n), least_spread(row.demands, n, power)
-        total = sum(loads)
+        loads, spread, total = _greedy_loads(demands, n), least_spread(demands, n, power), int(demands.sum())
         greedy_spread = sum(abs(n * load - total) ** power for load in loads)
-        if max(loads) > row.limit or (row.weight and greedy_spread > spread):
+        if max(loads) > _limit(instance, row) or (_spread_cost(instance, row) and greedy_spread > spread):
             with suppress(TooLarge):
-                yield _RowSearch(row, n, power, spread, greedy_spread, clock)
+                yield _RowSearch(instance, row, demands, (spread, greedy_spread), clock)
+
+
+def _limit(instance: Instance, row: int) -> int:
+    return int(problem_data(instance).row_limits[[row, -1]].min())
+
+
+def _spread_cost(instance: Instance, row: int) -> Fraction:
+    """A single product has the same loads as the total, so it answers for both."""
+    data = problem_data(instance)
+    return data.spread_cost(row) + data.spread_cost(-1) * (instance.m == 1)
 
 
 def _greedy_loads(demands: Ints, periods: int) -> list[int]:
@@ -145,9 +137,10 @@ def _greedy_loads(demands: Ints, periods: int) -> list[int]:
     return loads
 
 
-def _reason(instance: Instance, row: _Row) -> str:
-    product = row.product if row.limit < problem_data(instance).row_limits[-1] else -1
+def _reason(instance: Instance, row: int) -> str:
+    limit = _limit(instance, row)
+    product = row if limit < _limit(instance, -1) else -1
     return (
-        f"{capacity_name(instance, product)} allows {row.limit} a period, and the orders cannot be packed "
+        f"{capacity_name(instance, product)} allows {limit} a period, and the orders cannot be packed "
         f"into {counted(instance.n, 'period')} of that size, even with fractions of packings"
     )

@@ -1,23 +1,23 @@
-"""Costs and prices as whole numbers, held in doubles.
+"""Costs and dual values as whole numbers, held in doubles.
 
 Doubles add whole numbers below 2^53 without error, and offer infinity for what cannot be reached.
-Costs are rounded down and prices may be anything, so every sum is exact and errs on the safe side.
+Costs are rounded down and dual values may be anything, so every sum is exact and errs on the safe side.
 """
 
-from fractions import Fraction
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from plp_data.model.numbers import Ints
+from plp_data.model.problem import ProblemData
+from reference_solver.highs import Floats
 
-Floats = NDArray[np.float64]
+LoadCosts = Callable[[Ints], Floats]
 
 UNIT = 2**34  # the cost of a period whose load is off by its whole target, at weight 1
-MAX_PRICE_SUM = 2**51
+MAX_DUAL_SUM = 2**51
 MAX_COST = 2**45
-MAX_SHARES = 31  # with two costs each and one for the total load, a pattern stays below 2^51
+MAX_PRODUCTS = 31  # with two costs each and one for the total load, a pattern stays below 2^51
 
 
 def rounded_down(costs: Floats) -> Floats:
@@ -26,14 +26,7 @@ def rounded_down(costs: Floats) -> Floats:
     return rounded
 
 
-class Unevenness(NamedTuple):
-    """What a period pays for its load: weight · (|load - target| / target)^power."""
-
-    total: int
-    periods: int
-    power: int
-    weight: Fraction = Fraction(1)
-
-    def of(self, loads: Ints) -> Floats:
-        deviations = np.abs(loads * self.periods - self.total) / self.total
-        return rounded_down(float(self.weight) * deviations**self.power)
+def load_costs(data: ProblemData, row: int, weight: float) -> LoadCosts:
+    """What a period pays for each load of a row: weight · (|load - target| / target)^power."""
+    total, n = int(data.totals[row]), len(data.shares)
+    return lambda loads: rounded_down(weight * (np.abs(loads * n - total) / total) ** data.power)

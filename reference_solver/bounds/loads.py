@@ -1,7 +1,6 @@
 """The loads that subsets of some orders can reach: the states of a knapsack."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +10,9 @@ from reference_solver.clock import Clock, TooLarge
 _MAX_LISTED_LOADS = 100_000
 _MAX_LISTED_STATES = 3_000_000
 
-
-class LoadGraph(NamedTuple):
-    """Item i leads from the loads at `moves[i][0]` to those at `moves[i][1]`. The first load is 0."""
-
-    loads: Ints
-    moves: list[tuple[Ints | slice, Ints | slice]]
+# The loads, from 0, and for each item the positions of those that it leads from and to.
+Moves = list[tuple[Ints | slice, Ints | slice]]
+LoadGraph = tuple[Ints, Moves]
 
 
 def load_graph(sizes: list[int], limit: int, most_states: int, clock: Clock) -> LoadGraph:
@@ -28,14 +24,14 @@ def load_graph(sizes: list[int], limit: int, most_states: int, clock: Clock) -> 
         return listed
     if width > most_loads:
         raise TooLarge
-    moves: list[tuple[Ints | slice, Ints | slice]] = []
+    moves: Moves = []
     reach = 1
     for size in sizes:
         shift = size // step
         count = max(min(reach, width - shift), 0)
         moves.append((slice(0, count), slice(shift, shift + count)))
         reach += shift
-    return LoadGraph(np.arange(width) * step, moves)
+    return np.arange(width) * step, moves
 
 
 def _listed(sizes: list[int], limit: int, most_loads: int, clock: Clock) -> LoadGraph | None:
@@ -48,8 +44,8 @@ def _listed(sizes: list[int], limit: int, most_loads: int, clock: Clock) -> Load
         loads = merged[np.diff(merged, prepend=-1) > 0]
         if len(loads) > most_loads:
             return None
-    moves: list[tuple[Ints | slice, Ints | slice]] = []
+    moves: Moves = []
     for size, source in zip(sizes, sources, strict=True):
         clock.check()
         moves.append((np.searchsorted(loads, source), np.searchsorted(loads, source + size)))
-    return LoadGraph(loads, moves)
+    return loads, moves

@@ -1,4 +1,4 @@
-"""Pricing patterns. A pattern is one period: a share of each product, and the cost of their total load."""
+"""Pricing patterns. A pattern is one period: some orders of each product, and their total load's cost."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,21 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from plp_data.model.numbers import Ints
-from reference_solver.bounds.costs import MAX_SHARES, Floats, Unevenness
-from reference_solver.bounds.shares import Share
+from reference_solver.bounds.costs import LoadCosts
+from reference_solver.bounds.pricing import Pricing
 from reference_solver.clock import Clock, TooLarge
+from reference_solver.highs import Floats
 
 _PATTERNS_A_STEP = 24
 _MAX_TOTAL_LOADS = 500_000
 _PAIRS_AT_A_TIME = 200_000
 
-
-class Priced(NamedTuple):
-    """No pattern's cost minus prices is below `least`. Some good patterns, and their costs minus prices."""
-
-    least: float
-    patterns: Ints
-    values: Floats
+# A value that no pattern's reduced cost is below, some good patterns, and their reduced costs.
+Priced = tuple[float, Ints, Floats]
 
 
 class _Options(NamedTuple):
@@ -29,28 +25,31 @@ class _Options(NamedTuple):
 
 
 class Patterns:
-    """A single share pays for its load itself, so only several need `total` and `limit`."""
+    """A single product pays for its load itself, so only several need `total_costs` up to a `limit`."""
 
-    def __init__(self, shares: Sequence[Share], total: Unevenness | None = None, limit: int = 0) -> None:
-        if len(shares) > MAX_SHARES or limit > _MAX_TOTAL_LOADS:
+    def __init__(self, pricings: Sequence[Pricing], total_costs: LoadCosts, limit: int = 0) -> None:
+        if limit > _MAX_TOTAL_LOADS:
             raise TooLarge
-        self._shares = shares
-        self.counts = np.concatenate([share.counts for share in shares])
-        self._splits = np.cumsum([len(share.counts) for share in shares])[:-1]
-        self._total_costs = np.zeros(1) if total is None else total.of(np.arange(limit + 1))
+        self._pricings = pricings
+        self.counts = np.concatenate([pricing.counts for pricing in pricings])
+        self._total_costs = total_costs(np.arange(limit + 1)) if len(pricings) > 1 else np.zeros(1)
         self._steepest_fall = -float(np.diff(self._total_costs).min(initial=0))
-        self.worst_cost = sum(share.worst_cost for share in shares) + float(self._total_costs.max())
+        self.worst_cost = sum(pricing.worst_cost for pricing in pricings) + float(self._total_costs.max())
 
-    def price(self, prices: Floats, ceiling: float, clock: Clock) -> Priced:
-        """Looks only for patterns whose cost minus prices is below `ceiling`, a whole number or infinite."""
+    def split(self, duals: Floats) -> list[Floats]:
+        """The dual values of each product."""
+        return np.split(duals, np.cumsum([len(pricing.counts) for pricing in self._pricings])[:-1])
+
+    def price(self, duals: Floats, ceiling: float, clock: Clock) -> Priced:
+        """Looks only for patterns whose reduced cost is below `ceiling`, a whole number or infinite."""
         tables = [
-            _Options(share.loads, share.price(own, clock))
-            for share, own in zip(self._shares, np.split(prices, self._splits), strict=True)
+            _Options(pricing.loads, pricing.price(own, clock))
+            for pricing, own in zip(self._pricings, self.split(duals), strict=True)
         ]
         if len(tables) > 1:
             return self._combined(tables, ceiling, clock)
         loads, values = _best(tables[0], ceiling)
-        return Priced(tables[0].values.min(), self._shares[0].choices(loads), values)
+        return tables[0].values.min(), self._pricings[0].choices(loads), values
 
     def _combined(self, tables: list[_Options], ceiling: float, clock: Clock) -> Priced:
         lowest = [table.values.min() for table in tables]
@@ -62,16 +61,16 @@ class Patterns:
         whole = sums.pop()
         loads, values = _best(_Options(whole.loads, whole.values + self._total_costs[whole.loads]), ceiling)
         if not len(loads):
-            return Priced(ceiling, np.zeros((0, len(self.counts)), dtype=np.int64), values)
+            return ceiling, np.zeros((0, len(self.counts)), dtype=np.int64), values
         parts = []
-        for share, table, earlier in zip(self._shares[::-1], tables[::-1], sums[::-1], strict=True):
+        for pricing, table, earlier in zip(self._pricings[::-1], tables[::-1], sums[::-1], strict=True):
             rests = loads[:, None] - table.loads
             at = np.minimum(earlier.loads.searchsorted(rests), len(earlier.loads) - 1)
             totals = np.where(earlier.loads[at] == rests, earlier.values[at] + table.values, np.inf)
             own = table.loads[totals.argmin(axis=1)]
-            parts.append(share.choices(own))
+            parts.append(pricing.choices(own))
             loads = loads - own
-        return Priced(values.min(), np.hstack(parts[::-1]), values)
+        return values.min(), np.hstack(parts[::-1]), values
 
     def _useful(self, options: _Options, ceiling: float) -> _Options:
         """Drops what is too dear, or so much dearer than a lighter option that g1 cannot make up for it."""

@@ -4,31 +4,37 @@ import math
 
 import numpy as np
 
-from reference_solver.bounds.costs import MAX_PRICE_SUM, Floats
-from reference_solver.bounds.master import Master
+from reference_solver.bounds.costs import MAX_DUAL_SUM, UNIT
 from reference_solver.bounds.patterns import Patterns
 from reference_solver.clock import Clock
+from reference_solver.highs import Floats, GrowingLp
+
+# Makes HiGHS's tolerance of 1e-7 less than one unit of cost, and keeps usual costs moderate.
+_SCALE = 2**12 / UNIT
 
 
 class Relaxation:
-    """A bound on the cost of n patterns that use up all counts.
+    """A Lagrangian bound on the cost of n patterns that use up all counts.
 
-    At any prices, they cost the price of all counts, plus each one's cost minus prices. The second part is
-    at least n times the least that pricing finds. `value` is the best such sum so far, at `prices`.
+    At any dual values, they cost the duals of all counts, plus each one's reduced cost. The second part is
+    at least n times the least that pricing finds. `value` is the best such sum so far, at `duals`.
+
+    The master LP mixes the known patterns: each count is used up, and there are n periods. Its first columns
+    are slacks that keep the duals in a box. It only suggests duals, so no proof rests on its arithmetic.
     """
 
-    def __init__(
-        self, patterns: Patterns, periods: int, prices: Floats, radius: float, known: float = 0
-    ) -> None:
-        """The search starts within `radius` of `prices`, and ends if it cannot beat `known`."""
-        self.prices = prices
+    def __init__(self, patterns: Patterns, periods: int, duals: Floats, radius: float, known: float) -> None:
+        """The search starts within `radius` of `duals`, and ends if it cannot beat `known`."""
+        self.duals, self.known = duals, known
         self.value = -math.inf
         self.finished = False
-        self.known = known
         self._patterns, self._periods, self._radius = patterns, periods, radius
-        self._largest_price = MAX_PRICE_SUM // int(patterns.counts.sum())
+        self._largest_dual = MAX_DUAL_SUM // int(patterns.counts.sum())
         self._tolerance = 2 * (int(patterns.counts.sum()) + periods)
-        self._master = Master(patterns.counts, periods)
+        self._columns: set[bytes] = set()
+        self._master = GrowingLp(np.append(patterns.counts, periods).astype(float))
+        slacks = np.eye(len(duals), len(duals) + 1, dtype=np.int8)
+        self._master.add_columns(np.zeros(2 * len(duals)), np.vstack((slacks, -slacks)))
 
     @property
     def infeasible(self) -> bool:
@@ -37,28 +43,37 @@ class Relaxation:
 
     def step(self, clock: Clock) -> None:
         if self.value == -math.inf:
-            self._try(self.prices, math.inf, clock)
+            self._price(self.duals, math.inf, clock)
             return
-        found = self._master.solve(self.prices - self._radius, self.prices + self._radius, clock)
-        if found is None or (
-            not found.boxed_in and found.value <= max(self.value, self.known) + self._tolerance
-        ):
+        box = np.concatenate((self._radius + self.duals, self._radius - self.duals))
+        if (solution := self._master.solve(box * _SCALE, clock)) is None:
             self.finished = True
             return
-        before = self.value
-        ceiling = float(np.clip(np.ceil(found.period_price), -MAX_PRICE_SUM, MAX_PRICE_SUM))
-        news = self._try(found.prices, ceiling, clock)
+        duals, objective, before = solution.duals / _SCALE, solution.objective / _SCALE, self.value
+        # Where the box holds a dual back, the objective is not that of a mix of patterns.
+        boxed_in = max(solution.values[: len(box)]) > 1e-7
+        if not boxed_in and objective <= max(before, self.known) + self._tolerance:
+            self.finished = True
+            return
+        ceiling = float(np.clip(np.ceil(duals[-1]), -MAX_DUAL_SUM, MAX_DUAL_SUM))
+        added = self._price(duals[:-1], ceiling, clock)
         # A wider box pays when the LP foresaw the gain well.
-        if not news or self.value - before > 0.5 * (found.value - before):
+        if not added or self.value - before > 0.5 * (objective - before):
             self._radius *= 2
-        exhausted = not news and (not found.boxed_in or self._radius > self._largest_price)
-        self._radius = min(self._radius, 2 * self._largest_price)
+        exhausted = not added and (not boxed_in or self._radius > self._largest_dual)
+        self._radius = min(self._radius, 2 * self._largest_dual)
         self.finished = exhausted or self.infeasible
 
-    def _try(self, prices: Floats, ceiling: float, clock: Clock) -> int:
-        prices = np.clip(np.rint(prices), -self._largest_price, self._largest_price)
-        least, patterns, values = self._patterns.price(prices, ceiling, clock)
-        value = int(prices.astype(np.int64) @ self._patterns.counts) + self._periods * int(least)
+    def _price(self, duals: Floats, ceiling: float, clock: Clock) -> bool:
+        """Takes the bound at these duals, and says whether pricing gave the master a new column."""
+        duals = np.clip(np.rint(duals), -self._largest_dual, self._largest_dual)
+        least, patterns, reduced_costs = self._patterns.price(duals, ceiling, clock)
+        value = int(duals.astype(np.int64) @ self._patterns.counts) + self._periods * int(least)
         if value > self.value:
-            self.value, self.prices = value, prices
-        return self._master.add(patterns, values + (patterns * prices).sum(axis=1))
+            self.value, self.duals = value, duals
+        keys = [pattern.tobytes() for pattern in patterns.astype(np.int32)]
+        if new := [index for index, key in enumerate(keys) if key not in self._columns]:
+            self._columns.update(keys)
+            costs = reduced_costs[new] + (patterns[new] * duals).sum(axis=1)
+            self._master.add_columns(costs * _SCALE, np.column_stack((patterns[new], np.ones(len(new)))))
+        return bool(new)

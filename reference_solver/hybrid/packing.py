@@ -5,13 +5,15 @@ With little room in all, every period must be nearly full, and few sets of order
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
+from reference_solver.clock import Clock
+from reference_solver.highs import solve_with_highs
+from reference_solver.program import Entries, MipRequest, Program
 
 _MOST_KINDS, _MOST_PATTERNS, _MOST_STEPS, _MOST_NODES = 400, 30_000, 1_500_000, 2000
 
@@ -27,7 +29,7 @@ def pack(instance: Instance, seconds: float, should_stop: Callable[[], bool]) ->
     kinds = sorted(orders_of, reverse=True)
     counts = [len(orders_of[kind]) for kind in kinds]
     patterns = _full_patterns(instance, kinds, counts, should_stop) if len(kinds) <= _MOST_KINDS else None
-    chosen = _choose(patterns, counts, instance.periods, seconds, should_stop) if patterns else None
+    chosen = _choose(patterns, counts, instance.periods, Clock(seconds, should_stop)) if patterns else None
     if chosen is None:
         return None
     urgency = [float(problem_data(instance).ranks[orders_of[kind]].mean()) for kind in kinds]
@@ -41,17 +43,11 @@ def pack(instance: Instance, seconds: float, should_stop: Callable[[], bool]) ->
 def _full_patterns(
     instance: Instance, kinds: list[Kind], counts: list[int], should_stop: Callable[[], bool]
 ) -> list[Pattern] | None:
-    totals = [*instance.product_demands.tolist(), instance.total_demand]
-    limits = [
-        min(limit, total)
-        for limit, total in zip(problem_data(instance).row_limits.tolist(), totals, strict=True)
-    ]
+    data = problem_data(instance)
+    totals, limits = data.totals.tolist(), np.minimum(data.row_limits, data.totals).tolist()
     # What the other periods cannot hold, this one must.
-    needs = [
-        (row, need)
-        for row, (t, limit) in enumerate(zip(totals, limits, strict=True))
-        if (need := t - (instance.n - 1) * limit) > 0
-    ]
+    least_loads = [total - (instance.n - 1) * limit for total, limit in zip(totals, limits, strict=True)]
+    needs = [(row, need) for row, need in enumerate(least_loads) if need > 0]
     patterns: list[Pattern] = []
     stack: list[tuple[Pattern, list[int]]] = [((), [0] * len(totals))]
     steps = 0
@@ -78,32 +74,17 @@ def _full_patterns(
     return patterns
 
 
-def _choose(
-    patterns: list[Pattern], counts: list[int], periods: int, seconds: float, should_stop: Callable[[], bool]
-) -> list[Pattern] | None:
-    import highspy
-
-    highs = highspy.Highs()
-    options = {"output_flag": False, "time_limit": seconds, "mip_max_nodes": _MOST_NODES}
-    for option, value in options.items():
-        highs.setOptionValue(option, value)
-    for low, high in [*zip(counts, counts, strict=True), (0, periods)]:
-        highs.addRow(low, high, 0, [], [])
-    for column, pattern in enumerate(patterns):
-        rows, copies = np.unique([*pattern, len(counts)], return_counts=True)
-        highs.addCol(0, 0, periods, len(rows), rows.astype(np.int32), copies.astype(np.float64))
-        highs.changeColIntegrality(column, highspy.HighsVarType.kInteger)
-
-    def stop_if_asked(event: Any) -> None:
-        if should_stop():
-            event.interrupt()
-
-    highs.cbMipInterrupt.subscribe(stop_if_asked)
-    highs.run()
-    chosen = [
-        p
-        for p, uses in zip(patterns, highs.getSolution().col_value, strict=False)
-        for _ in range(round(uses))
-    ]
+def _choose(patterns: list[Pattern], counts: list[int], periods: int, clock: Clock) -> list[Pattern] | None:
+    program = Program()
+    uses: list[Entries] = [[] for _ in counts]
+    for pattern in patterns:
+        column = program.column("pattern", periods)
+        for kind, copies in Counter(pattern).items():
+            uses[kind].append((column, copies))
+    for entries, count in zip(uses, counts, strict=True):
+        program.constrain("cover", entries, "=", count)
+    program.constrain("periods", ((column, 1) for column in range(len(patterns))), "<=", periods)
+    values = solve_with_highs(program, MipRequest(clock, _MOST_NODES)).values or []
+    chosen = [patterns[column] for column, value in enumerate(values) for _ in range(round(value))]
     covered = Counter(kind for pattern in chosen for kind in pattern)
     return chosen if covered == dict(enumerate(counts)) and len(chosen) <= periods else None

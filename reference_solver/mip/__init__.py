@@ -1,4 +1,4 @@
-"""The paper's integer program, solved through PuLP in a process of its own."""
+"""The paper's integer program, solved in a process of its own."""
 
 from reference_solver.mip.supervisor import search
 

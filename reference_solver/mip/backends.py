@@ -1,38 +1,21 @@
-"""Solving a program with a PuLP solver, on PuLP 3.3 and on PuLP 4."""
+"""Solving a program with HiGHS or with any solver that PuLP knows, on PuLP 3.3 and on PuLP 4."""
 
 import inspect
 import math
-import time
-from collections.abc import Callable
 from contextlib import chdir
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pulp
 
 from plp_data.model.errors import ParameterError, shown
-from reference_solver.mip.program import Program
+from reference_solver.clock import Clock
+from reference_solver.highs import solve_with_highs
+from reference_solver.program import MipRequest, MipResult, Program
 
 CBC = ("PULP_CBC_CMD", "COIN_CMD")
 # Only these are known to honour a gap of 0 and a node limit, and to tell a proof from a time-out.
 PROVING = ("HiGHS", *CBC)
-
-
-class Request(NamedTuple):
-    start: list[float] | None
-    seconds: float | None
-    nodes: int | None
-    seed: int
-    on_values: Callable[[list[float]], object]
-    on_bound: Callable[[float], None]
-
-
-class Outcome(NamedTuple):
-    """`finished` without `values` means that the program is infeasible."""
-
-    values: list[float] | None
-    finished: bool
-    nodes: int
 
 
 def checked_backend(name: str, nodes: int | None) -> str:
@@ -52,8 +35,8 @@ def checked_backend(name: str, nodes: int | None) -> str:
     return str(solver)
 
 
-def solve_program(program: Program, backend: str, request: Request) -> Outcome:
-    deadline = time.monotonic() + (math.inf if request.seconds is None else request.seconds)
+def _as_pulp(program: Program) -> tuple[Any, list[Any]]:
+    """The problem, and its variables in the order of the columns."""
     problem = pulp.LpProblem("plp")
     variables = [
         problem.add_variable(name, 0, most, "Continuous" if most is None else "Integer")
@@ -61,53 +44,11 @@ def solve_program(program: Program, backend: str, request: Request) -> Outcome:
     ]
     costs = program.costs or {0: 0.0}
     problem += pulp.lpSum(variables[column] * cost for column, cost in costs.items())
-    for name, entries, sense, side in program.rows:
+    for name, entries, sense, side in program.constraints:
         total = pulp.lpSum(variables[column] * size for column, size in entries)
-        problem += (
-            (total <= side if sense == "<=" else total >= side if sense == ">=" else total == side),
-            name,
-        )
-    if backend == "HiGHS":
-        return _solve_with_highs(problem, program, request, deadline)
-    return _solve_by_name(problem, variables, backend, request, deadline)
-
-
-def _solve_with_highs(problem: Any, program: Program, request: Request, deadline: float) -> Outcome:
-    """PuLP loads the model. Its HiGHS class hides callbacks and time-outs, so we run it ourselves."""
-    import highspy
-
-    loader = pulp.HiGHS(msg=False, gapRel=0, gapAbs=0, threads=1)
-    if hasattr(loader, "createAndConfigureSolver"):  # PuLP 3
-        loader.createAndConfigureSolver(problem)
-    loader.buildSolverModel(problem)
-    highs = problem.solverModel
-    place_of = {variable.name: place for place, variable in enumerate(problem.variables())}
-    places = [place_of[column.name] for column in program.columns]
-
-    def in_our_order(values: Any) -> list[float]:
-        return [float(values[place]) for place in places]
-
-    highs.setOptionValue("random_seed", request.seed % 2**31)
-    highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.0))
-    if request.nodes is not None:
-        highs.setOptionValue("mip_max_nodes", min(request.nodes, 2**31 - 1))
-    if request.start is not None:
-        start = highspy.HighsSolution()
-        start.col_value = [value for _, value in sorted(zip(places, request.start, strict=True))]
-        highs.setSolution(start)
-    highs.cbMipImprovingSolution.subscribe(lambda e: request.on_values(in_our_order(e.data_out.mip_solution)))
-    highs.cbMipInterrupt.subscribe(lambda e: request.on_bound(e.data_out.mip_dual_bound))
-    highs.run()
-    status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
-    statuses, nodes = highspy.HighsModelStatus, max(info.mip_node_count, 0)
-    if status == statuses.kInfeasible:
-        return Outcome(None, True, nodes)
-    values = in_our_order(solution.col_value) if solution.value_valid else None
-    if values is not None:
-        request.on_values(values)
-    if status in (statuses.kOptimal, statuses.kTimeLimit, statuses.kSolutionLimit):
-        request.on_bound(info.mip_dual_bound)
-    return Outcome(values, status == statuses.kOptimal and values is not None, nodes)
+        relation = total <= side if sense == "<=" else total >= side if sense == ">=" else total == side
+        problem += relation, name
+    return problem, variables
 
 
 def _solve_with_cbc(problem: Any, solver: Any) -> Any:
@@ -118,12 +59,13 @@ def _solve_with_cbc(problem: Any, solver: Any) -> Any:
         return problem.solve(solver)
 
 
-def _solve_by_name(
-    problem: Any, variables: list[Any], backend: str, request: Request, deadline: float
-) -> Outcome:
+def solve_program(program: Program, backend: str, request: MipRequest) -> MipResult:
+    if backend == "HiGHS":  # PuLP's class for it hides callbacks and time-outs
+        return solve_with_highs(program, request)
+    problem, variables = _as_pulp(program)
     # These report only at their end, so they must end well before they are killed.
-    started = time.monotonic()
-    seconds = max(1, int(0.8 * (deadline - started))) if request.seconds is not None else None
+    seconds = None if request.clock.limit == math.inf else max(1, int(0.8 * request.clock.remaining()))
+    trusted = Clock(0.9 * (seconds or math.inf))  # a later "optimal" may be a time-out
     wanted = {"timeLimit": seconds, "gapRel": 0, "warmStart": request.start is not None}
     accepted = inspect.signature(type(pulp.getSolver(backend, msg=False))).parameters
     options: dict[str, Any] = {key: value for key, value in wanted.items() if key in accepted}
@@ -141,11 +83,11 @@ def _solve_by_name(
     else:
         found = problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
         optimal, infeasible = problem.sol_status == pulp.LpSolutionOptimal, result == pulp.LpStatusInfeasible
-    in_time = seconds is None or time.monotonic() - started < 0.9 * seconds
+    in_time = trusted.remaining() > 0
     values = [variable.varValue or 0.0 for variable in variables] if found else None
     if values is not None:
-        request.on_values(values)
+        request.on_incumbent(values)
         if optimal and in_time:
             request.on_bound(pulp.value(problem.objective) or 0.0)
     # They do not report their nodes, so one solve uses up a node limit.
-    return Outcome(values, in_time and (optimal and found or infeasible), request.nodes or 0)
+    return MipResult(values, in_time and (optimal and found or infeasible), request.nodes or 0)

@@ -2,15 +2,68 @@
 
 import math
 from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
 
-from plp_data.model.errors import LimitError
-from plp_data.model.instance import Instance
+from plp_data.formats.files import FilePath, write_files
+from plp_data.model.errors import LimitError, ParameterError, shown
+from plp_data.model.instance import Instance, require_instance
 from reference_solver.mip import scaling
 from reference_solver.mip.model import Model
-from reference_solver.mip.program import Entries
+from reference_solver.program import Entries
 
 
-def complete_model(instance: Instance) -> Model:
+class WrittenModel(NamedTuple):
+    """What `write_model` wrote.
+
+    Attributes:
+        variables: The number of variables.
+        constraints: The number of constraints.
+        objective_factor: The model's objective is the score times this.
+        precise: False if the demands are so large that a solver's tolerances may give a wrong answer.
+    """
+
+    variables: int
+    constraints: int
+    objective_factor: float
+    precise: bool
+
+
+def write_model(instance: Instance, path: FilePath, *, overwrite: bool = True) -> WrittenModel:
+    """Write the instance's integer program, for any MIP solver to read.
+
+    Args:
+        instance: The instance, with the objective to minimise.
+        path: Ends in `.lp` or `.mps` (free MPS), and then in `.gz` to be compressed.
+        overwrite: Whether to replace a file that has other content.
+
+    Returns:
+        The model's `variables` and `constraints` as counts; the `objective_factor` by which its objective
+        multiplies the score; and `precise`, which is False if the demands are so large that a solver's
+        tolerances may give a wrong answer.
+
+    Raises:
+        ParameterError: If `path` has another ending.
+        LimitError: If the model would be too large, or floats cannot hold its demands.
+        InputError: If the file cannot be written, or may not be replaced.
+
+    Example:
+        >>> from plp_data import Instance
+        >>> write_model(Instance(periods=2, demands=[3, 2, 1]), "model.lp").objective_factor  # doctest: +SKIP
+        1000000.0
+    """
+    require_instance(instance)
+    ending = Path(Path(path).name.removesuffix(".gz")).suffix.lower()
+    if ending not in (".lp", ".mps"):
+        raise ParameterError(f"path: expected a name ending in .lp or .mps, got {shown(path)}")
+    model = _complete_model(instance)
+    lines = _lp_lines(model) if ending == ".lp" else _mps_lines(model)
+    write_files({Path(path): (f"{line}\n".encode() for line in lines)}, overwrite=overwrite)
+    sizes = len(model.columns), len(model.constraints)
+    return WrittenModel(*sizes, float(model.factor), scaling.floats_suffice(instance))
+
+
+def _complete_model(instance: Instance) -> Model:
     """The model with every secant, so that its optimum is the instance's times `factor`."""
     scaling.check_size(instance)
     unit = scaling.common_unit(instance)
@@ -34,7 +87,7 @@ def _heading(model: Model) -> str:
     return f"Production Leveling Problem. The objective is the score times {float(model.factor):g}."
 
 
-def lp_lines(model: Model) -> Iterator[str]:
+def _lp_lines(model: Model) -> Iterator[str]:
     def terms(entries: Entries) -> Iterator[str]:
         for at in range(0, len(entries), 4):  # some readers limit a line's length
             yield " " + " ".join(f"{size:+.17g} {model.columns[c].name}" for c, size in entries[at : at + 4])
@@ -42,31 +95,31 @@ def lp_lines(model: Model) -> Iterator[str]:
     yield from (f"\\ {_heading(model)}", "Minimize", " score:")
     yield from terms(list(model.costs.items()) or [(0, 0)])
     yield "Subject To"
-    for name, entries, sense, side in model.rows:
+    for name, entries, sense, side in model.constraints:
         yield from (f" {name}:", *terms(entries), f" {sense} {side:.17g}")
     integers = [column for column in model.columns if column.most is not None]
     yield from ("Bounds", *(f" 0 <= {name} <= {most}" for name, most in integers))
     yield from ("Generals", *(f" {name}" for name, _ in integers), "End")
 
 
-def mps_lines(model: Model) -> Iterator[str]:
+def _mps_lines(model: Model) -> Iterator[str]:
     """Free MPS."""
     letters = {"<=": "L", "=": "E", ">=": "G"}
     yield from (f"* {_heading(model)}", "NAME plp FREE", "ROWS", " N score")
     uses = [[("score", model.costs.get(column, 0.0))] for column in range(len(model.columns))]
-    for row in model.rows:
-        yield f" {letters[row.sense]} {row.name}"
-        for column, size in row.entries:
-            uses[column].append((row.name, size))
+    for constraint in model.constraints:
+        yield f" {letters[constraint.sense]} {constraint.name}"
+        for column, size in constraint.entries:
+            uses[column].append((constraint.name, size))
     yield "COLUMNS"
     for integer in (True, False):
         if integer:
             yield " first 'MARKER' 'INTORG'"
         for (name, most), used in zip(model.columns, uses, strict=True):
             if (most is not None) == integer:
-                yield from (f" {name} {row_name} {size:.17g}" for row_name, size in used)
+                yield from (f" {name} {used_in} {size:.17g}" for used_in, size in used)
         if integer:
             yield " last 'MARKER' 'INTEND'"
-    yield from ("RHS", *(f" rhs {row.name} {row.side:.17g}" for row in model.rows if row.side))
+    yield from ("RHS", *(f" rhs {name} {side:.17g}" for name, _, _, side in model.constraints if side))
     yield from ("BOUNDS", *(f" UP bound {name} {most}" for name, most in model.columns if most is not None))
     yield "ENDATA"

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from plp_data.model.instance import Instance
 from plp_data.model.problem import problem_data
-from reference_solver.mip.program import Entries, Program
 from reference_solver.mip.scaling import objective_factor
+from reference_solver.program import Entries, Program
 
 Slots = list[int]
 
@@ -42,6 +42,7 @@ class Model(Program):
     def __init__(self, instance: Instance, unit: int) -> None:
         super().__init__()
         self.instance, self.unit, self.n = instance, unit, instance.n
+        self.data = problem_data(instance)
         self.factor = objective_factor(instance)
         self.demands = [Fraction(demand, unit) for demand in instance.demands.tolist()]
         self.groups: list[Group] = []
@@ -51,8 +52,8 @@ class Model(Program):
         self.x = [[self.column(f"x_{j + 1}_{i + 1}", 1) for i in range(self.n)] for j in range(instance.k)]
         self.y = [self.column(f"y_{j + 1}", self.n - 1) for j in range(instance.k)]
         for x, y in zip(self.x, self.y, strict=True):
-            self.row("assign", ((column, 1) for column in x), "=", 1)
-            self.row("period", [*zip(x, range(self.n), strict=True), (y, -1)], "=", 0)
+            self.constrain("assign", ((column, 1) for column in x), "=", 1)
+            self.constrain("period", [*zip(x, range(self.n), strict=True), (y, -1)], "=", 0)
         self._add_loads()
         self._add_inversions()
         self._twins = self._add_dominance()
@@ -61,76 +62,71 @@ class Model(Program):
             self.costs.update((column, cost * size) for column, size in term.entries)
 
     def _add_loads(self) -> None:
-        instance = self.instance
-        a1, a2, _ = instance.objective.weights
-        limits = problem_data(instance).row_limits.tolist()
         members = defaultdict(list)
-        for order, index in enumerate(instance.product_indices.tolist()):
-            members[index].append(order)
-        self._add_group("all", list(range(instance.k)), limits[-1], a1)
-        for index, orders in sorted(members.items()):
-            self._add_group(f"p{index + 1}", orders, limits[index], a2 / instance.m)
-        signs = [-1] + [1] * instance.m
+        for order, row in enumerate(self.instance.product_indices.tolist()):
+            members[row].append(order)
+        self._add_group("all", -1, list(range(self.instance.k)))
+        for row, orders in sorted(members.items()):
+            self._add_group(f"p{row + 1}", row, orders)
+        signs = [-1] + [1] * self.instance.m
         for i in range(self.n):
             link: Entries = []
             for group, sign in zip(self.groups, signs, strict=True):
                 link += [(group.surplus[i], sign), (group.missing[i], -sign)]
-            self.row("link", link, "=", 0)
+            self.constrain("link", link, "=", 0)
 
-    def _add_group(self, name: str, orders: list[int], capacity: int, weight: Fraction) -> None:
-        n = self.n
-        total = sum((self.demands[j] for j in orders), Fraction(0))
+    def _add_group(self, name: str, row: int, orders: list[int]) -> None:
+        n, data = self.n, self.data
+        total, capacity = Fraction(int(data.totals[row]), self.unit), int(data.row_limits[row])
+        weight = data.deviation_costs[row] * self.unit**data.power
         whole = all(self.demands[j].denominator == 1 for j in orders)
         limit = min(total, Fraction(capacity // self.unit) if whole else Fraction(capacity, self.unit))
-        squared = self.instance.objective.kind == "squared" and weight > 0
+        squared = data.power == 2 and weight > 0
         surplus = [self.column(f"over_{name}_{i + 1}") for i in range(n)]
         missing = [self.column(f"under_{name}_{i + 1}") for i in range(n)]
         squares = [self.column(f"square_{name}_{i + 1}") for i in range(n if squared else 0)]
         group = Group(orders, total, limit, surplus, missing, squares, math.ceil(total / n))
         self.groups.append(group)
-        # Rows are multiplied by n, so that a target that is a fraction is not rounded.
+        # Equations are multiplied by n, so that a target that is a fraction is not rounded.
         sizes = [float(n * self.demands[j]) for j in orders]
         for i in range(n):
             load = [(self.x[j][i], size) for j, size in zip(orders, sizes, strict=True)]
-            self.row("load", [*load, (surplus[i], -n), (missing[i], n)], "=", float(total))
+            self.constrain("load", [*load, (surplus[i], -n), (missing[i], n)], "=", float(total))
             if limit < total:
-                self.row("capacity", [(surplus[i], n)], "<=", float(n * limit - total))
+                self.constrain("capacity", [(surplus[i], n)], "<=", float(n * limit - total))
         if squared:
             entries: Entries = [(column, group.square_unit) for column in squares]
-            self.terms.append(Term(group, entries, weight * n / total**2, Fraction(2)))
+            self.terms.append(Term(group, entries, weight, Fraction(2)))
         elif weight:
             step = Fraction(2 * math.gcd(n, int(total)), n)
-            self.terms.append(Term(group, [(c, 1) for c in surplus + missing], weight / total, step))
+            self.terms.append(Term(group, [(c, 1) for c in surplus + missing], weight, step))
 
     def _add_inversions(self) -> None:
-        k, weight = self.instance.k, self.instance.objective.weights[2]
-        priorities = self.instance.priorities.tolist()
-        if not weight or self.n == 1 or len(set(priorities)) == 1:
+        weight, ranks = self.data.inversion_cost, self.data.ranks.tolist()
+        if not weight or self.n == 1 or not any(ranks):
             return
-        ranked = sorted(range(k), key=lambda order: -priorities[order])
-        for _, urgent in groupby(ranked, key=priorities.__getitem__):
+        ranked = sorted(range(len(ranks)), key=ranks.__getitem__)
+        for _, urgent in groupby(ranked, key=ranks.__getitem__):
             level = list(urgent)
             ranked = ranked[len(level) :]
             for a, b in product(level, ranked):
                 z = self.z[a, b] = self.column(f"z_{a + 1}_{b + 1}", 1)
-                self.row("inversion", [(self.y[a], 1), (self.y[b], -1), (z, 1 - self.n)], "<=", 0)
-        self.terms.append(
-            Term(None, [(z, 1) for z in self.z.values()], 2 * weight / (k * k - k), Fraction(1))
-        )
+                self.constrain("inversion", [(self.y[a], 1), (self.y[b], -1), (z, 1 - self.n)], "<=", 0)
+        self.terms.append(Term(None, [(z, 1) for z in self.z.values()], weight, Fraction(1)))
 
     def _add_dominance(self) -> list[list[int]]:
         """Of orders alike in product and demand, the more urgent is no later; ties go by index."""
         twins = defaultdict(list)
-        for j in problem_data(self.instance).ranks.argsort(kind="stable").tolist():
+        for j in self.data.ranks.argsort(kind="stable").tolist():
             twins[self.instance.product_indices[j], self.demands[j]].append(j)
         for chain in twins.values():
             for a, b in pairwise(chain):
-                self.row("dominance", [(self.y[a], 1), (self.y[b], -1)], "<=", 0)
+                self.constrain("dominance", [(self.y[a], 1), (self.y[b], -1)], "<=", 0)
         return list(twins.values())
 
     def add_secants(self, group: Group, loads: Iterable[int]) -> bool:
         """Make the squares exact at each load and the next, in every period. Says whether any was new."""
-        rows = len(self.rows)
+        before = len(self.constraints)
         for load in loads if group.squares else ():
             if (group.squares[0], load) in self._secants:
                 continue
@@ -139,8 +135,8 @@ class Model(Program):
             slope = float((2 * low + 1) / group.square_unit)
             side = float(-low * (low + 1) / group.square_unit)
             for square, surplus, missing in zip(group.squares, group.surplus, group.missing, strict=True):
-                self.row("secant", [(square, 1), (surplus, -slope), (missing, slope)], ">=", side)
-        return len(self.rows) > rows
+                self.constrain("secant", [(square, 1), (surplus, -slope), (missing, slope)], ">=", side)
+        return len(self.constraints) > before
 
     def loads(self, group: Group, slots: Slots) -> list[Fraction]:
         loads = [Fraction(0)] * self.n

@@ -10,12 +10,12 @@ import numpy as np
 from plp_data.evaluation.score import evaluate
 from reference_solver.clock import Clock
 from reference_solver.mip import scaling
-from reference_solver.mip.backends import PROVING, Request, solve_program
+from reference_solver.mip.backends import PROVING, solve_program
 from reference_solver.mip.job import Job
 from reference_solver.mip.model import Model, Slots
-from reference_solver.mip.program import Entries
+from reference_solver.program import Entries, MipRequest
 
-# What a dual bound is shaved by: in the scaled objective, and as a share.
+# What a dual bound is shaved by: in the scaled objective, and as a fraction of itself.
 MARGIN = 1
 RELATIVE_MARGIN = Fraction(1, 10**6)
 MAX_EXCLUSIONS = 40
@@ -47,7 +47,7 @@ class Rounds:
         self.step = Fraction(
             math.gcd(*(step.numerator for step in steps)), math.lcm(*(step.denominator for step in steps))
         )
-        self.best: tuple[Fraction, Slots] | None = None
+        self.incumbent: tuple[Fraction, Slots] | None = None
         self.bound = Fraction(0)
         self.last_dual = 0.0
         self.exclusions = 0
@@ -57,28 +57,26 @@ class Rounds:
         self._add_first_secants()
         self._offer(job.start)
         nodes = 0
-        while self.best is None or self.bound < self.best[0]:
-            request = Request(
-                start=model.values(self.best[1]) if self.best and not self.exclusions else None,
-                seconds=None if job.seconds is None else self.clock.remaining(),
+        while self.incumbent is None or self.bound < self.incumbent[0]:
+            request = MipRequest(
+                start=model.values(self.incumbent[1]) if self.incumbent and not self.exclusions else None,
+                clock=self.clock,
                 nodes=None if job.nodes is None else job.nodes - nodes,
                 seed=job.seed,
-                on_values=lambda values: self._offer(model.slots(values)),
+                on_incumbent=lambda values: self._offer(model.slots(values)),
                 on_bound=self._take_bound,
             )
             self.last_dual = 0.0
             self.send("searching", None)
-            outcome = solve_program(model, job.backend, request)
-            nodes += outcome.nodes
+            result = solve_program(model, job.backend, request)
+            nodes += result.nodes
             self.send("nodes", nodes)
-            if not outcome.finished:
-                return
-            if outcome.values is None:
+            if result.finished and result.values is None:
                 self._take_infeasibility()
+            out_of_nodes = job.nodes is not None and nodes >= job.nodes
+            if not result.finished or result.values is None or out_of_nodes:
                 return
-            if job.nodes is not None and nodes >= job.nodes:
-                return
-            if not self._tighten(model.slots(outcome.values)):
+            if not self._tighten(model.slots(result.values)):
                 return
 
     def _add_first_secants(self) -> None:
@@ -91,16 +89,16 @@ class Rounds:
     def _offer(self, slots: Slots) -> None:
         self.send("plan", slots)
         score = evaluate(self.job.instance, np.array(slots) + 1)
-        if score.feasible and (self.best is None or score.exact < self.best[0]):
-            self.best = score.exact, slots
+        if score.feasible and (self.incumbent is None or score.exact < self.incumbent[0]):
+            self.incumbent = score.exact, slots
 
     def _take_bound(self, dual: float) -> None:
         if not self.proving or not math.isfinite(dual) or dual <= self.last_dual:
             return
         self.last_dual = dual
         bound = (math.floor(dual * 1024) * (1 - RELATIVE_MARGIN) / 1024 - MARGIN) / self.model.factor
-        if self.best is not None:
-            best = self.best[0]
+        if self.incumbent is not None:
+            best = self.incumbent[0]
             # Scores differ by whole steps. After an exclusion, the bound only covers the plans that are left.
             if bound > best - self.step and (self.exclusions or bound <= best):
                 bound = best
@@ -109,15 +107,15 @@ class Rounds:
             self.send("bound", bound)
 
     def _take_infeasibility(self) -> None:
-        if self.proving and self.best and self.exclusions:
-            self.send("bound", self.best[0])
+        if self.proving and self.incumbent and self.exclusions:
+            self.send("bound", self.incumbent[0])
         elif self.proving:
             self.send("infeasible", f"{self.job.backend} proved the MIP infeasible")
 
     def _tighten(self, slots: Slots) -> bool:
         """Prepare another round, and say whether it is worth solving."""
         model = self.model
-        if self.best and self.bound >= self.best[0]:
+        if self.incumbent and self.bound >= self.incumbent[0]:
             return False
         added = [model.add_secants(g, map(math.floor, model.loads(g, slots))) for g in model.groups]
         if any(added):
@@ -132,7 +130,7 @@ class Rounds:
             return False
         self.exclusions += 1
         chosen = [(x[slot], 1) for x, slot in zip(model.x, slots, strict=True)]
-        model.row("other_plan", chosen, "<=", len(slots) - 1)
+        model.constrain("other_plan", chosen, "<=", len(slots) - 1)
         if feasible:
             self._exclude_equals(slots)
         return True
@@ -140,8 +138,8 @@ class Rounds:
     def _exclude_equals(self, slots: Slots) -> None:
         """A better plan is better in some term. This rules out all mirror images of a plan at once."""
         model = self.model
-        assert self.best is not None
-        rows = []
+        assert self.incumbent is not None
+        improvements = []
         for term in model.terms:
             value = model.term_value(term, slots)
             if value < term.step:
@@ -151,14 +149,14 @@ class Rounds:
             else:
                 most = term.group.total**2 if term.group.squares else 2 * term.group.total
             # No term of a plan that matters is worth more than the whole of the best plan.
-            most = max(min(most, self.best[0] / term.weight), value) + term.step
+            most = max(min(most, self.incumbent[0] / term.weight), value) + term.step
             if most > LARGEST_SWITCH * term.step:
                 return
-            rows.append((term.entries, most, value - term.step / 2))
+            improvements.append((term.entries, most, value - term.step / 2))
         switches: Entries = []
-        for entries, most, wanted in rows:
+        for entries, most, wanted in improvements:
             switch = model.column(f"better_{len(model.columns)}", 1)
-            model.row("better", [*entries, (switch, float(most - wanted))], "<=", float(most))
+            model.constrain("better", [*entries, (switch, float(most - wanted))], "<=", float(most))
             switches.append((switch, 1))
         if switches:
-            model.row("some_better", switches, ">=", 1)
+            model.constrain("some_better", switches, ">=", 1)

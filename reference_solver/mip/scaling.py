@@ -16,10 +16,10 @@ MAX_TRUSTED_TOTAL = 10**7
 
 
 def check_size(instance: Instance) -> None:
-    k, n = instance.k, instance.n
-    ties = np.bincount(problem_data(instance).ranks)
-    pairs = (k * k - int((ties * ties).sum())) // 2 if instance.objective.weights[2] else 0
-    per_load = 200 if instance.objective.kind == "squared" else 5
+    k, n, data = instance.k, instance.n, problem_data(instance)
+    ties = np.bincount(data.ranks)
+    pairs = (k * k - int((ties * ties).sum())) // 2 if data.inversion_cost else 0
+    per_load = 200 if data.power == 2 else 5
     entries = 4 * k * n + 3 * pairs + per_load * n * (instance.m + 1)
     if entries > MAX_ENTRIES:
         raise LimitError(

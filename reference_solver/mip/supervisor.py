@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from plp_data.model.errors import ParameterError, printable, shown
-from plp_data.model.problem import problem_data
 from reference_solver.construction import sort_and_cut
 from reference_solver.mip.job import Job
 from reference_solver.mip.process import Messages, worker
@@ -23,7 +22,6 @@ def search(run: Run, *, backend: str = "HiGHS") -> None:
     check_size(run.instance)
     start = sort_and_cut(run.instance) if run.start is None else run.start
     run.offer(start)
-    _prove_overload(run)
     findings = _Findings(run, backend_exists=backend == "HiGHS")
     if findings.enough():
         return
@@ -39,20 +37,6 @@ def search(run: Run, *, backend: str = "HiGHS") -> None:
     while not messages.empty():
         findings.take(*messages.get())
     findings.prove()
-
-
-def _prove_overload(run: Run) -> None:
-    """What whole numbers show at a glance, however large they are."""
-    instance = run.instance
-    *limits, total_limit = problem_data(instance).row_limits.tolist()
-    if (
-        instance.demands
-        > np.minimum(problem_data(instance).row_limits[instance.product_indices], total_limit)
-    ).any():
-        run.prove_infeasible("an order is larger than a capacity")
-    totals = [*instance.product_demands.tolist(), instance.total_demand]
-    if any(total > instance.n * limit for total, limit in zip(totals, [*limits, total_limit], strict=True)):
-        run.prove_infeasible("the demand is more than all periods together can hold")
 
 
 class _Findings:

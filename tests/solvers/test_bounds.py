@@ -14,9 +14,9 @@ from plp_data.evaluation.exact import solve_exactly
 from plp_data.model.errors import ParameterError
 from plp_data.strategies import infeasible_instances, instances
 from reference_solver.bounds import bound, strong_bound
+from reference_solver.bounds.best import BestBound
 from reference_solver.bounds.by_period import bound_by_period
 from reference_solver.bounds.by_product import bound_by_product
-from reference_solver.bounds.findings import Findings
 from reference_solver.bounds.relaxation import Relaxation
 from reference_solver.clock import Clock
 
@@ -30,12 +30,12 @@ def components(instance):
     closed = closed_form_bound(instance)
     if closed.infeasible:
         return {"closed form": closed}
-    parts = {name: Findings(Bound(Fraction(0), "none")) for name in ("product", "period", "inversions")}
+    parts = {name: BestBound(Bound(Fraction(0), "none")) for name in ("product", "period", "inversions")}
     clock = Clock(math.inf)
-    prices = bound_by_product(instance, closed.value, parts["product"], clock)
-    prices = bound_by_period(instance, prices, parts["period"], clock, inversions=False)
-    bound_by_period(instance, prices, parts["inversions"], clock, inversions=True)
-    return {"closed form": closed, **{name: findings.bound for name, findings in parts.items()}}
+    duals = bound_by_product(instance, closed.value, parts["product"], clock)
+    bound_by_period(instance, duals, parts["period"], clock, inversions=False)
+    bound_by_period(instance, duals, parts["inversions"], clock, inversions=True)
+    return {"closed form": closed, **{name: best.bound for name, best in parts.items()}}
 
 
 def assert_valid(instance, optimum):
@@ -156,11 +156,9 @@ def test_a_third_of_the_gap_is_closed_on_small_instances(name):
 @pytest.mark.parametrize("name", ["medium-2", "large-2", "large-4"])
 def test_patterns_by_product_reach_the_baseline(name):
     instance = read_instance(BASELINES / f"{name}.json.gz")
-    findings = Findings(closed_form_bound(instance))
-    bound_by_product(instance, findings.bound.value, findings, Clock(math.inf))
-    assert (
-        Fraction(VALUES[name]["lower_bound"]) <= findings.bound.value <= Fraction(VALUES[name]["annealing"])
-    )
+    best = BestBound(closed_form_bound(instance))
+    bound_by_product(instance, best.bound.value, best, Clock(math.inf))
+    assert Fraction(VALUES[name]["lower_bound"]) <= best.bound.value <= Fraction(VALUES[name]["annealing"])
 
 
 def test_a_tiny_instance_gets_its_optimum():
@@ -177,11 +175,11 @@ def test_a_stopped_search_returns_what_it_has(monkeypatch):
     instance = read_instance(BASELINES / "small-1.json.gz")
     closed = closed_form_bound(instance)
     assert strong_bound(instance, 0) == strong_bound(instance, math.inf, lambda: True) == closed
-    step, prove, proven = Relaxation.step, Findings.prove, []
+    step, prove, proven = Relaxation.step, BestBound.prove, []
 
-    def recorded(findings, value, method):
+    def recorded(best, value, method):
         proven.append(value)
-        prove(findings, value, method)
+        prove(best, value, method)
 
     def interrupted(relaxation, clock):
         if proven and max(proven) > closed.value:
@@ -190,7 +188,7 @@ def test_a_stopped_search_returns_what_it_has(monkeypatch):
 
     finished = bound(instance, time_limit=None)
     monkeypatch.setattr(Relaxation, "step", interrupted)
-    monkeypatch.setattr(Findings, "prove", recorded)
+    monkeypatch.setattr(BestBound, "prove", recorded)
     stopped = bound(instance, time_limit=None)
     assert closed.value < stopped.value == max(proven) < finished.value
 
@@ -200,13 +198,13 @@ def test_a_bad_time_limit_is_refused():
         bound(Instance(periods=1, demands=[1]), time_limit=-1)
 
 
-def test_findings_keep_the_best_bound_and_a_proof_of_infeasibility():
-    findings = Findings(Bound(Fraction(2), "first"))
-    findings.prove(Fraction(1), "weaker")
-    assert findings.bound == Bound(Fraction(2), "first")
-    findings.prove_infeasible("no room", "packing")
-    findings.prove(Fraction(3), "later")
-    assert findings.bound == Bound(Fraction(2), "packing", "no room")
+def test_the_best_bound_keeps_the_highest_value_and_a_proof_of_infeasibility():
+    best = BestBound(Bound(Fraction(2), "first"))
+    best.prove(Fraction(1), "weaker")
+    assert best.bound == Bound(Fraction(2), "first")
+    best.prove_infeasible("no room", "packing")
+    best.prove(Fraction(3), "later")
+    assert best.bound == Bound(Fraction(2), "packing", "no room")
 
 
 def test_an_optimum_of_zero_is_no_proof_of_infeasibility():
@@ -217,6 +215,6 @@ def test_an_optimum_of_zero_is_no_proof_of_infeasibility():
 @pytest.mark.parametrize(("own", "total", "words"), [(10, 11, "product"), (11, 10, "the total capacity")])
 def test_a_failed_packing_names_the_capacity_that_binds(own, total, words):
     instance = Instance(periods=2, demands=[7, 5, 4, 4], products=[Product("A", own)], capacity=total)
-    findings = Findings(Bound(Fraction(0), "none"))
-    bound_by_product(instance, Fraction(0), findings, Clock(math.inf))
-    assert words in findings.bound.infeasible
+    best = BestBound(Bound(Fraction(0), "none"))
+    bound_by_product(instance, Fraction(0), best, Clock(math.inf))
+    assert words in best.bound.infeasible

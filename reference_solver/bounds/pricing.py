@@ -1,58 +1,47 @@
-"""One product's share of one period: for each load, the cheapest choice of orders at given prices."""
+"""Pricing one product's part of a period: for each load, the choice of orders with the least reduced cost.
 
-from fractions import Fraction
-from typing import Protocol
+A pricing problem has an equation of the master for each of its `counts`, which the periods must use up.
+`price` gives the least reduced cost for each of its `loads`, infinite where no choice has that load.
+`choices` then says, for some of those loads, how much of each count was chosen.
+"""
 
 import numpy as np
 
 from plp_data.model.numbers import Ints
-from reference_solver.bounds.costs import MAX_COST, Floats, Unevenness, rounded_down
+from reference_solver.bounds.costs import MAX_COST, LoadCosts, rounded_down
 from reference_solver.bounds.loads import load_graph
 from reference_solver.clock import Clock
+from reference_solver.highs import Floats
 
 _MAX_STATES = 20_000_000
 
 
-class Share(Protocol):
-    """Has a row of the master problem for each of `counts`, which the periods must use up exactly."""
+class KnapsackPricing:
+    """Pays for its load alone, so orders of equal demand are one count."""
 
-    counts: Ints
-    loads: Ints
-    worst_cost: float
-
-    def price(self, prices: Floats, clock: Clock) -> Floats:
-        """For each of `loads`, the least of cost minus prices; infinite where there is no such choice."""
-
-    def choices(self, loads: Ints) -> Ints:
-        """For each of these loads, how much of each row the last pricing chose."""
-
-
-class KnapsackShare:
-    """Pays for its load alone, so orders of equal demand are one row."""
-
-    def __init__(self, demands: Ints, limit: int, unevenness: Unevenness, clock: Clock) -> None:
+    def __init__(self, demands: Ints, limit: int, costs: LoadCosts, clock: Clock) -> None:
         self.demands, self.counts = np.unique(demands, return_counts=True)
         # Bundles of 1, 2, 4, ... copies can make up any number of them.
         self._bundles: list[tuple[int, int, int]] = []
-        for row, (demand, count) in enumerate(zip(self.demands.tolist(), self.counts.tolist(), strict=True)):
+        for kind, (demand, count) in enumerate(zip(self.demands.tolist(), self.counts.tolist(), strict=True)):
             left, copies = min(count, limit // demand), 1
             while left:
-                self._bundles.append((row, copies, copies * demand))
+                self._bundles.append((kind, copies, copies * demand))
                 left -= copies
                 copies = min(2 * copies, left)
         self.loads, self._moves = load_graph([size for *_, size in self._bundles], limit, _MAX_STATES, clock)
-        self._costs = unevenness.of(self.loads)
+        self._costs = costs(self.loads)
         self.worst_cost = float(self._costs.max())
         self._taken = np.zeros((len(self._bundles), len(self.loads)), dtype=bool)
 
-    def price(self, prices: Floats, clock: Clock) -> Floats:
+    def price(self, duals: Floats, clock: Clock) -> Floats:
         least = np.full(len(self.loads), np.inf)
         least[0] = 0
-        for (row, copies, _), (source, target), taken in zip(
+        for (kind, copies, _), (source, target), taken in zip(
             self._bundles, self._moves, self._taken, strict=True
         ):
             clock.check()
-            with_bundle, without = least[source] - copies * prices[row], least[target]
+            with_bundle, without = least[source] - copies * duals[kind], least[target]
             taken[target] = with_bundle < without
             least[target] = np.minimum(with_bundle, without, out=with_bundle)
         by_load: Floats = least + self._costs
@@ -60,15 +49,15 @@ class KnapsackShare:
 
     def choices(self, loads: Ints) -> Ints:
         chosen = np.zeros((len(loads), len(self.counts)), dtype=np.int64)
-        for (row, copies, size), taken in zip(reversed(self._bundles), self._taken[::-1], strict=True):
+        for (kind, copies, size), taken in zip(reversed(self._bundles), self._taken[::-1], strict=True):
             took = taken[self.loads.searchsorted(loads)]
-            chosen[:, row] += copies * took
+            chosen[:, kind] += copies * took
             loads = loads - size * took
         return chosen
 
 
-class SequenceShare:
-    """Also pays for inversions among its product's orders. Has a row for each order, and for each place.
+class SequencePricing:
+    """Also pays for inversions among its product's orders. Has a count for each order, and for each place.
 
     Line up a plan's orders by period, and by urgency within a period. An order that is d places away from
     those of its priority in the sorted line is in at least d inversions, and each inversion has two orders.
@@ -76,32 +65,26 @@ class SequenceShare:
     """
 
     def __init__(
-        self,
-        demands: Ints,
-        ranks: Ints,
-        limit: int,
-        unevenness: Unevenness,
-        inversion: Fraction,
-        clock: Clock,
+        self, demands: Ints, ranks: Ints, limit: int, costs: LoadCosts, inversion: float, clock: Clock
     ) -> None:
         by_urgency = np.argsort(ranks, kind="stable")
         self.demands, ranks, k = demands[by_urgency], ranks[by_urgency], len(demands)
         self.counts = np.ones(2 * k, dtype=np.int64)
         self.loads, self._moves = load_graph(self.demands.tolist(), limit, _MAX_STATES // (k + 1), clock)
-        self._costs = unevenness.of(self.loads)
+        self._costs = costs(self.loads)
         first, last = ranks.searchsorted(ranks)[:, None], ranks.searchsorted(ranks, "right")[:, None] - 1
         distances = np.maximum(np.maximum(first - np.arange(k), np.arange(k) - last), 0)
         # Capped so that their sum counts as one cost.
-        self._place_costs = np.minimum(rounded_down(distances * float(inversion / 2)), MAX_COST // k)
+        self._place_costs = np.minimum(rounded_down(distances * (inversion / 2)), MAX_COST // k)
         self.worst_cost = float(self._costs.max() + self._place_costs.max(axis=1).sum())
         # By load and next free place.
         self._least = np.empty((len(self.loads), k + 1))
         self._taken = np.zeros((k, *self._least.shape), dtype=bool)
 
-    def price(self, prices: Floats, clock: Clock) -> Floats:
+    def price(self, duals: Floats, clock: Clock) -> Floats:
         k, least = len(self.demands), self._least
         least[0], least[1:] = 0, np.inf
-        charges = self._place_costs - prices[:k, None] - prices[k:]
+        charges = self._place_costs - duals[:k, None] - duals[k:]
         for charge, (source, target), taken in zip(charges, self._moves, self._taken, strict=True):
             clock.check()
             with_order, without = least[source, :-1] + charge, least[target, 1:]
@@ -119,3 +102,6 @@ class SequenceShare:
             loads, places = loads - self.demands[order] * took, places - took
         chosen[:, k:] = (places[:, None] <= np.arange(k)) & (np.arange(k) < ends[:, None])
         return chosen
+
+
+Pricing = KnapsackPricing | SequencePricing

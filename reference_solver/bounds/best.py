@@ -5,7 +5,7 @@ from fractions import Fraction
 from plp_data.evaluation.bounds import Bound
 
 
-class Findings:
+class BestBound:
     def __init__(self, start: Bound) -> None:
         self.bound = start
 
