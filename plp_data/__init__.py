@@ -22,10 +22,17 @@ from plp_data.model.objective import Objective
 from plp_data.model.solution import Solution
 
 if TYPE_CHECKING:
+    from plp_data.campaigns.campaign import bench
+    from plp_data.campaigns.folder import read_campaign
     from plp_data.catalog.assessment import check_claims
+    from plp_data.report import plot_plan, write_report
 
 # Names whose modules are imported on first use, so that they add nothing to a command's start.
 _LAZY = {
+    "bench": "campaigns.campaign",
+    "read_campaign": "campaigns.folder",
+    "plot_plan": "report",
+    "write_report": "report",
     "check_claims": "catalog.assessment",
 }
 
@@ -44,6 +51,7 @@ __all__ = [
     "Solution",
     "Violation",
     "__version__",
+    "bench",
     "best_known",
     "check_claims",
     "evaluate",
@@ -52,9 +60,12 @@ __all__ = [
     "generate_random",
     "load",
     "load_set",
+    "plot_plan",
+    "read_campaign",
     "read_instance",
     "read_solution",
     "write_instance",
+    "write_report",
     "write_solution",
 ]
 

@@ -1,8 +1,8 @@
 """A campaign's folder: campaign.json, a file for each run and each plan, and results.csv."""
 
 import json
+import logging
 import re
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 
 import attrs
 import cattrs
+import filelock
 
-from plp_data.campaigns.records import FORMAT, RunRecord, Settings, machine, versions
-from plp_data.formats.files import Content, read_bytes, write_files
+from plp_data.campaigns.records import FORMAT, Campaign, RunKey, RunRecord, machine, versions
+from plp_data.formats.files import Content, FilePath, read_bytes, write_files
 from plp_data.formats.json_text import check_format, json_text, parse_json
 from plp_data.formats.solutions import solution_chunks
 from plp_data.model.errors import InputError, ParameterError, in_file, printable
@@ -22,32 +23,32 @@ from plp_data.tables.writing import csv_chunks
 
 Stored = TypeVar("Stored")
 
-SETTINGS_FILE, TABLE_FILE = "campaign.json", "results.csv"
+CAMPAIGN_FILE, TABLE_FILE = "campaign.json", "results.csv"
 _COLUMNS = [field.name for field in attrs.fields(RunRecord) if field.name != "trace"]
 
 
-def run_name(settings: Settings, instance: int, solver: int, seed: int) -> str:
+def run_name(campaign: Campaign, instance: int, solver: int, seed: int) -> str:
     """Numbered, so that any two names and labels give different, harmless file names."""
 
     def plain(position: int, text: str) -> str:
         return f"{position + 1}-{re.sub('[^A-Za-z0-9-]+', '-', text)[:60].strip('-')}"
 
-    label, name = settings.solvers[solver].label, settings.instances[instance].name
+    label, name = campaign.solvers[solver].label, campaign.instances[instance].name
     return f"{plain(solver, label)}/{plain(instance, name)}.seed{seed}"
 
 
-def run_keys(settings: Settings) -> Iterator[tuple[int, int, int]]:
+def run_keys(campaign: Campaign) -> Iterator[RunKey]:
     """(instance, solver, seed), instance by instance, so that an unfinished campaign is still fair."""
-    for instance in range(len(settings.instances)):
-        for seed in range(1, settings.seeds + 1):
-            for solver in range(len(settings.solvers)):
+    for instance in range(len(campaign.instances)):
+        for seed in range(1, campaign.seeds + 1):
+            for solver in range(len(campaign.solvers)):
                 yield instance, solver, seed
 
 
 def _structured(path: Path, kind: type[Stored], cure: str) -> Stored:
     with in_file(str(path)):
         document = parse_json(decode(read_bytes(path)))
-        if kind is Settings:
+        if kind is Campaign:
             check_format(document, FORMAT)
         try:
             return cattrs.structure(document, kind)
@@ -55,29 +56,26 @@ def _structured(path: Path, kind: type[Stored], cure: str) -> Stored:
             raise InputError(f"{cattrs.transform_error(error)[0]}; {cure}") from None
 
 
-def read_settings(folder: Path) -> Settings:
-    if not (folder / SETTINGS_FILE).is_file():
+def read_definition(folder: Path) -> Campaign:
+    if not (folder / CAMPAIGN_FILE).is_file():
         cure = "name a folder that plp-data bench wrote, or give an instance and a plan"
-        raise InputError(f"there is no {SETTINGS_FILE} in it; {cure}", file=str(folder))
-    return _structured(folder / SETTINGS_FILE, Settings, "restore the file")
+        raise InputError(f"there is no {CAMPAIGN_FILE} in it; {cure}", file=str(folder))
+    return _structured(folder / CAMPAIGN_FILE, Campaign, "restore the file")
 
 
-def read_runs(folder: Path, settings: Settings) -> dict[tuple[int, int, int], RunRecord]:
-    paths = {key: folder / "runs" / f"{run_name(settings, *key)}.json" for key in run_keys(settings)}
+def read_runs(folder: Path, campaign: Campaign) -> dict[RunKey, RunRecord]:
+    paths = {key: folder / "runs" / f"{run_name(campaign, *key)}.json" for key in run_keys(campaign)}
     cure = "delete the file, and bench repeats that run"
     return {key: _structured(path, RunRecord, cure) for key, path in paths.items() if path.exists()}
 
 
 @contextmanager
-def opened(folder: Path, settings: Settings) -> Iterator[None]:
+def opened(folder: Path, campaign: Campaign) -> Iterator[None]:
     """Start a campaign here, or make sure that the one here is the same and not running."""
     shown_folder = printable(str(folder))
-    if (folder / SETTINGS_FILE).exists():
-        earlier = read_settings(folder)
-        differing = [
-            f.name for f in attrs.fields(Settings) if getattr(earlier, f.name) != getattr(settings, f.name)
-        ]
-        if differing:
+    if (folder / CAMPAIGN_FILE).exists():
+        earlier = attrs.asdict(read_definition(folder), recurse=False)
+        if differing := [name for name, value in earlier.items() if value != getattr(campaign, name)]:
             raise ParameterError(
                 f"{shown_folder} holds a campaign with other settings ({', '.join(differing)}); "
                 "repeat its command to resume it, or choose another folder"
@@ -85,39 +83,62 @@ def opened(folder: Path, settings: Settings) -> Iterator[None]:
     elif folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir()):
         raise ParameterError(f"{shown_folder} holds other files; choose a new or empty folder")
     else:
-        document = {
-            "format": FORMAT,
-            "version": versions(),
-            "machine": machine(),
-            **cattrs.unstructure(settings),
-        }
-        write_files({folder / SETTINGS_FILE: [json.dumps(document, indent=1).encode()]}, overwrite=False)
-    with (folder / SETTINGS_FILE).open("r+b") as lock:
-        if sys.platform != "win32":
-            import fcntl
-
-            with suppress(OSError):  # some network file systems have no locks
-                try:
-                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                except BlockingIOError:
-                    raise ParameterError(f"another bench is running in {shown_folder}; wait for it") from None
+        document = {"format": FORMAT, "version": versions(), "machine": machine()}
+        document |= cattrs.unstructure(campaign)
+        write_files({folder / CAMPAIGN_FILE: [json.dumps(document, indent=1).encode()]}, overwrite=False)
+    lock = filelock.FileLock(folder / ".lock", timeout=0)
+    with suppress(OSError, NotImplementedError):  # some network file systems have no locks
+        try:
+            lock.acquire()
+        except filelock.Timeout:
+            raise ParameterError(f"another bench is running in {shown_folder}; wait for it") from None
+    try:
         yield
+    finally:
+        lock.release()
 
 
-def save_run(folder: Path, name: str, record: RunRecord, solution: Solution | None) -> None:
+def save_run(folder: Path, name: str, record: RunRecord, solution: Solution) -> None:
     """The record comes last: a run counts as finished once it is there."""
     files: dict[Path, Content] = {}
-    if record.plan is not None and solution is not None:
+    if record.plan is not None:
         files[folder / record.plan] = solution_chunks(solution)
     files[folder / "runs" / f"{name}.json"] = [json_text(cattrs.unstructure(record)).encode() + b"\n"]
     write_files(files, overwrite=True)
 
 
-def write_table(folder: Path, runs: dict[tuple[int, int, int], RunRecord]) -> None:
-    def cells(record: RunRecord) -> list[Any]:
-        return [
-            str(v).upper() if isinstance(v, bool) else v for v in (getattr(record, name) for name in _COLUMNS)
-        ]
+def write_table(folder: Path, runs: dict[RunKey, RunRecord]) -> None:
+    """The table only repeats the records, so a spreadsheet that holds it open does not stop the campaign."""
+    rows = [[str(v).upper() if isinstance(v, bool) else v for v in row.values()] for row in table_rows(runs)]
+    try:
+        write_files({folder / TABLE_FILE: csv_chunks([_COLUMNS, *rows])}, overwrite=True)
+    except InputError as error:
+        cure = "close it where it is open; runs are saved, and the same command brings it up to date"
+        logging.getLogger(__name__).warning("note: %s; %s", str(error).partition("; choose")[0], cure)
 
-    rows = [cells(runs[key]) for key in sorted(runs)]
-    write_files({folder / TABLE_FILE: csv_chunks([_COLUMNS, *rows])}, overwrite=True)
+
+def table_rows(runs: dict[RunKey, RunRecord]) -> list[dict[str, Any]]:
+    return [{name: getattr(runs[key], name) for name in _COLUMNS} for key in sorted(runs)]
+
+
+def read_campaign(folder: FilePath) -> list[dict[str, Any]]:
+    """Read the finished runs of a campaign, also while it is running.
+
+    Args:
+        folder: A folder that `bench` wrote.
+
+    Returns:
+        A dict for each run, by instance, solver and seed, which `pandas.DataFrame` takes. The keys are the
+        columns of results.csv, such as `instance`, `solver`, `seed`, `outcome`, `feasible`, `objective` and
+        `seconds`. A run without a plan has None for its figures.
+
+    Raises:
+        InputError: The folder holds no campaign, or one of its files is damaged.
+
+    Example:
+        ```python
+        runs = pandas.DataFrame(plp_data.read_campaign("results"))
+        runs[runs.feasible].groupby("solver").objective.mean()
+        ```
+    """
+    return table_rows(read_runs(Path(folder), read_definition(Path(folder))))

@@ -1,8 +1,12 @@
-"""What a campaign stores: its settings, and a record of each run."""
+"""What a campaign stores: its definition, and a record of each run."""
 
+import math
 import os
 import platform
+import re
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
@@ -11,9 +15,12 @@ from plp_data._version import __version__
 
 FORMAT = "plp-campaign/1"
 
+RunKey = tuple[int, int, int]  # the positions of the instance and the solver, and the seed
+Trace = tuple[tuple[float, int, float], ...]  # seconds, violations and objective, as the solver says
+
 
 @attrs.frozen
-class Entrant:
+class SolverSpec:
     """A solver in a campaign. `kind` is "ours", "function" or "command"."""
 
     label: str
@@ -22,16 +29,18 @@ class Entrant:
 
 
 @attrs.frozen
-class InstanceMark:
+class InstanceSpec:
     name: str
     sha256: str
     objective: str
 
 
 @attrs.frozen(kw_only=True)
-class Settings:
-    instances: tuple[InstanceMark, ...]
-    solvers: tuple[Entrant, ...]
+class Campaign:
+    """What is to be run. The fields are members of campaign.json."""
+
+    instances: tuple[InstanceSpec, ...]
+    solvers: tuple[SolverSpec, ...]
     seeds: int
     time_limit: float
     iterations: int | None
@@ -70,7 +79,16 @@ class RunRecord:
     detail: str | None
     version: str
     machine: str
-    trace: tuple[tuple[float, int, float], ...]  # seconds, violations and objective, as the solver says
+    trace: Trace
+
+
+def trace_of(details: Any) -> Trace:
+    """The rows under "trace" in a solution's details, if it has such."""
+    try:
+        rows = [(float(seconds), int(count), float(value)) for seconds, count, value in details["trace"]]
+    except (TypeError, ValueError, KeyError, OverflowError):
+        return ()
+    return tuple(sorted(row for row in rows if math.isfinite(row[0] + row[2]) and 0 <= row[1] < 2**31))
 
 
 def versions() -> str:
@@ -79,11 +97,6 @@ def versions() -> str:
 
 def machine() -> str:
     processor = platform.machine()
-    try:
-        with Path("/proc/cpuinfo").open(encoding="utf-8") as stream:
-            processor = next(
-                line.partition(":")[2].strip() for line in stream if line.startswith("model name")
-            )
-    except (OSError, StopIteration):
-        pass
+    with suppress(OSError, IndexError):
+        processor = re.findall(r"model name\s*: *(.*\S)", Path("/proc/cpuinfo").read_text("utf-8"))[0]
     return f"{processor}, {os.cpu_count()} cores, {platform.system()}"

@@ -1,11 +1,9 @@
 """plp-data check"""
 
 import hashlib
-import math
-import shlex
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -13,7 +11,7 @@ from plp_data.cli.options import AsJson, Force, Weights, ZeroBased, open_instanc
 from plp_data.cli.output import Exit, note, print_json, print_table
 from plp_data.cli.progress import progress_bar
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS
-from plp_data.execution.command import GRACE_SECONDS, Command, require_program, split_command
+from plp_data.execution.command import GRACE_SECONDS, Command, join_command, split_command
 from plp_data.execution.processes import unwinding_on_termination
 from plp_data.formats.files import check_writable
 from plp_data.formats.instances import instance_chunks, write_instance
@@ -21,10 +19,6 @@ from plp_data.model.errors import ParameterError, counted
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.numbers import decimal_text
-from plp_data.model.solution import Solution
-
-if TYPE_CHECKING:
-    from plp_data.testing.solver_check import Fault
 
 _SHOWN_ORDERS = 20
 
@@ -69,79 +63,74 @@ def command(
 
     Example: plp-data check --command './solver {instance} {solution}' --exact
     """
-    if not 0 < time_limit < math.inf:
-        raise ParameterError(f"--time-limit: expected more than 0 seconds, got {time_limit}")
-    solver = Command(split_command(program), time_limit, seed, zero_based)
-    require_program(solver.words)
     check_writable(output or Path("failure.json"))
-    shape = {"max_orders": max_orders, "max_periods": max_periods, "max_demand": max_demand, "kind": kind}
-    settings = {
-        "exact": exact,
-        "examples": examples,
-        "seed": seed,
-        "weights": weights and weights.split(","),
-        "huge_priorities": huge_priorities,
+    shape = {"examples": examples, "max_orders": max_orders, "max_periods": max_periods}
+    shape["max_demand"] = max_demand
+    failure, runs = _check(
+        program,
+        exact=exact,
+        seed=seed,
+        time_limit=time_limit,
+        zero_based=zero_based,
+        instance=None if instance is None else open_instance(instance),
+        kind=kind,
+        weights=weights and weights.split(","),
+        huge_priorities=huge_priorities,
         **shape,
-    }
-    fault, runs = _search(solver, None if instance is None else open_instance(instance), settings)
-    if fault is None:
-        print_json({"passed": True, "runs": runs}) if as_json else print(
-            f"passed: {counted(runs, 'run')}, no fault"
-        )
-        return
-    path = Path(instance) if instance else _save(fault.instance, output, force)
+    )
+    if failure is None:
+        passed = f"passed: {counted(runs, 'run')}, no fault"
+        return print_json({"passed": True, "runs": runs}) if as_json else print(passed)
+    path = Path(instance) if instance else _save(failure.instance, output, force)
     again = ["plp-data", "check", "--command", program, *["--exact"] * exact, *["--zero-based"] * zero_based]
     again += ["--time-limit", f"{time_limit:g}", "--seed", str(seed)]
-    if instance or (fault.instance.k <= MAX_EXACT_ORDERS and fault.finding.kind != "no plan"):
+    if instance or (failure.instance.k <= MAX_EXACT_ORDERS and failure.kind != "no plan"):
         again += ["--instance", str(path)]
     else:  # what was known about this instance came from how it was drawn
-        drawing = {"examples": examples, "objective": kind, "weights": weights} | shape | {"kind": None}
-        again += [
-            f"--{name.replace('_', '-')}={value}" for name, value in drawing.items() if value is not None
-        ]
+        options = {**shape, "objective": kind, "weights": weights}
+        again += [f"--{name.replace('_', '-')}={value}" for name, value in options.items() if value]
         again += ["--huge-priorities"] * huge_priorities
-    alone = shlex.join(solver.filled(path, path.with_name("plan.json")))
+    solver = Command(split_command(program), time_limit, seed)
+    alone = join_command(solver.filled(path, path.with_name("plan.json")))
     report = {
         "passed": False,
         "runs": runs,
-        "kind": fault.finding.kind,
-        "expected": fault.finding.expected,
-        "got": fault.finding.got,
+        **{name: getattr(failure, name) for name in ("kind", "expected", "got")},
         "instance": str(path),
-        "orders": fault.instance.k,
-        "repeat": shlex.join(again),
-        "run": alone if solver.uses("instance") else f"{alone} < {shlex.quote(str(path))}",
+        "orders": failure.instance.k,
+        "repeat": join_command(again),
+        "run": alone if solver.uses("instance") else f"{alone} < {join_command([str(path)])}",
     }
-    print_json(report) if as_json else _print_fault(fault, report)
+    print_json(report) if as_json else _print_failure(failure, report)
     raise typer.Exit(Exit.FAULT_FOUND)
 
 
-def _search(solver: Command, only: Instance | None, settings: dict[str, Any]) -> tuple["Fault | None", int]:
+def _check(program: str, **settings: Any) -> tuple[Any, int]:
+    """The CheckFailed, if any, and the number of runs."""
     from hypothesis.configuration import set_hypothesis_home_dir
 
     runs = 0
+
+    def show(run: int) -> None:
+        nonlocal runs
+        runs = run
+        update(None, f"run {run}")
+
     with (
-        tempfile.TemporaryDirectory() as scratch,
+        tempfile.TemporaryDirectory() as home,
         unwinding_on_termination(),
         progress_bar("check", None) as update,
     ):
-        set_hypothesis_home_dir(scratch)  # or it leaves a folder of its own in the user's
-        from plp_data.testing.solver_check import Settings, fault_on, find_fault
+        set_hypothesis_home_dir(home)  # or it leaves a folder of its own in the user's
+        from plp_data.testing import CheckFailed, check_solver
 
-        def counting(instance: Instance) -> Solution:
-            nonlocal runs
-            runs += 1
-            update(None, f"run {runs}")
-            return solver(instance)
-
-        chosen = Settings(**settings)
         try:
-            fault = (
-                find_fault(counting, chosen) if only is None else fault_on(counting, only, exact=chosen.exact)
-            )
+            check_solver(program, progress=show, **settings)
+        except CheckFailed as failure:
+            return failure, runs
         finally:
             set_hypothesis_home_dir(None)
-    return fault, runs
+    return None, runs
 
 
 def _save(instance: Instance, output: Path | None, force: bool) -> Path:
@@ -157,9 +146,9 @@ def _save(instance: Instance, output: Path | None, force: bool) -> Path:
     return path
 
 
-def _print_fault(fault: "Fault", report: dict[str, Any]) -> None:
-    instance = fault.instance
-    print("\n".join([f"FAILED: {report['kind']}", *fault.lines(), ""]))
+def _print_failure(failure: Any, report: dict[str, Any]) -> None:
+    instance, message = failure.instance, str(failure).rpartition("\ninstance: ")[0]
+    print(f"FAILED: {message}\n")
     limits = [("total", instance.capacity), *instance.products]
     capacities = ", ".join(f"{name} {decimal_text(limit)}" for name, limit in limits if limit is not None)
     print(f"{counted(instance.periods, 'period')}; capacities: {capacities or 'none'}; {instance.objective}")

@@ -1,4 +1,4 @@
-"""Turning whatever a solver does into a Solution, or into a finding."""
+"""Turning whatever a solver does into a Solution, or into a Fault."""
 
 import math
 import traceback
@@ -13,7 +13,7 @@ _CLAIMS = ("status", "objective", "lower_bound")
 _PLAN_NAMES = ("solution", "assignment", "plan", "periods")
 
 
-class Finding(Exception):
+class Fault(Exception):
     """What a solver did wrong. `kind` is a word or two for tables."""
 
     def __init__(self, kind: str, expected: str, got: str) -> None:
@@ -24,12 +24,12 @@ class Finding(Exception):
 def call_safely(function: Callable[..., Any], *arguments: Any) -> Any:
     try:
         return function(*arguments)
-    except Finding:
+    except Fault:
         raise
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)[1:]
         place = f" at {frames[-1].filename}, line {frames[-1].lineno}" if frames else ""
-        raise Finding("crash", "an answer", f"{type(error).__name__}: {error}{place}") from error
+        raise Fault("crash", "an answer", f"{type(error).__name__}: {error}{place}") from error
 
 
 def as_solution(instance: Instance, answer: Any) -> Solution:
@@ -46,7 +46,7 @@ def as_solution(instance: Instance, answer: Any) -> Solution:
         )
     except InputError as error:
         expected = f"a period from 1 to {instance.periods} for each order, and well-formed claims"
-        raise Finding("malformed answer", expected, str(error)) from None
+        raise Fault("malformed answer", expected, str(error)) from None
 
 
 def _plan_and_claims(instance: Instance, answer: Any) -> tuple[Any, dict[str, Any]]:

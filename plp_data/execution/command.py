@@ -7,55 +7,59 @@ import shutil
 import signal
 import tempfile
 import threading
-from collections.abc import Sequence
+import time
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from subprocess import list2cmdline
 
 import attrs
 
-from plp_data.execution.answers import Finding
-from plp_data.execution.processes import Ending, run_program
+from plp_data.execution import processes
+from plp_data.execution.answers import Fault
 from plp_data.formats.files import read_bytes
 from plp_data.formats.instances import write_instance
 from plp_data.formats.solutions import solution_from_bytes
 from plp_data.model.errors import InputError, ParameterError, printable, shown
 from plp_data.model.instance import Instance
+from plp_data.model.limits import MAX_FILE_BYTES
 from plp_data.model.solution import Solution
 
 PLACEHOLDERS = ("instance", "solution", "time_limit", "seed")
 GRACE_SECONDS = 5.0
 _PLACEHOLDER = re.compile(r"\{([\w-]+)\}")
 _SHELL_WORDS = {"|", "||", "&&", "&", ";", "<", ">", ">>", "2>", "2>&1"}
-# 4 is how plp-data itself says that it found no feasible plan.
-_ORDERLY_EXITS = (0, 4)
-
-
-class Answer(NamedTuple):
-    solution: Solution
-    seconds: float
+_NO_FEASIBLE_PLAN = 4  # the exit code by which plp-data itself says so
+_FILES = ("instance.json", "solution.json", "stdout", "stderr")
 
 
 def split_command(text: str) -> tuple[str, ...]:
+    """As a POSIX shell would, but on Windows a backslash is an ordinary character."""
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", "" if processes.WINDOWS else "\\"
     try:
-        words = tuple(shlex.split(text))
+        words = tuple(lexer)
     except ValueError as error:
-        raise ParameterError(f"--command: {str(error).lower()} in {shown(text)}") from None
+        raise ParameterError(f"command: {str(error).lower()} in {shown(text)}") from None
     if not words:
-        raise ParameterError("--command: it is empty; give a program, as in './solver {instance} {solution}'")
+        raise ParameterError("command: it is empty; give a program, as in './solver {instance} {solution}'")
     if operators := _SHELL_WORDS.intersection(shlex.split(text, posix=False)):
-        raise ParameterError(f"--command: no shell is used, so {min(operators)} has no effect; use a script")
+        raise ParameterError(f"command: no shell is used, so {min(operators)} has no effect; use a script")
     for name in _PLACEHOLDER.findall(text):
-        if name not in PLACEHOLDERS and (
-            close := difflib.get_close_matches(name.lower(), PLACEHOLDERS, 1, 0.85)
-        ):
-            raise ParameterError(f"--command: unknown placeholder {{{name}}}; did you mean {{{close[0]}}}?")
+        close = difflib.get_close_matches(name.lower(), PLACEHOLDERS, 1, 0.85)
+        if close and name not in PLACEHOLDERS:
+            raise ParameterError(f"command: unknown placeholder {{{name}}}; did you mean {{{close[0]}}}?")
     return words
+
+
+def join_command(words: Sequence[str]) -> str:
+    """For the user to paste into this platform's shell."""
+    return list2cmdline(words) if processes.WINDOWS else shlex.join(words)
 
 
 def require_program(words: Sequence[str]) -> None:
     if shutil.which(words[0]) is None:
         raise ParameterError(
-            f"--command: the program {shown(words[0])} was not found or is not executable; "
+            f"command: the program {shown(words[0])} was not found or is not executable; "
             "give its path, as in ./solver"
         )
 
@@ -69,6 +73,7 @@ class Command:
     seed: int = 0
     zero_based: bool = False
     grace: float = GRACE_SECONDS
+    environment: Mapping[str, str] = {}
 
     def uses(self, placeholder: str) -> bool:
         return any(f"{{{placeholder}}}" in word for word in self.words)
@@ -79,52 +84,56 @@ class Command:
         return [_PLACEHOLDER.sub(lambda match: values.get(match[1], match[0]), word) for word in self.words]
 
     def __call__(self, instance: Instance) -> Solution:
-        return self.run(instance).solution
+        return self.run(instance)[0]
 
-    def run(self, instance: Instance, cancel: threading.Event | None = None) -> Answer:
-        """Raises a Finding for a crash, a hang or output that is no plan."""
-        with tempfile.TemporaryDirectory(prefix="plp-run-", ignore_cleanup_errors=True) as name:
-            folder = Path(name)
-            given, wanted = folder / "instance.json", folder / "solution.json"
+    def run(self, instance: Instance, cancel: threading.Event | None = None) -> tuple[Solution, float]:
+        """The answer and its seconds. Raises a Fault for a crash, a hang or output that is no plan."""
+        with tempfile.TemporaryDirectory(prefix="plp-run-", ignore_cleanup_errors=True) as folder:
+            given, wanted, out, err = (Path(folder, name) for name in _FILES)
             write_instance(instance, given)
             before = given.read_bytes()
-            stdin = None if self.uses("instance") else given
+            words, stdin = self.filled(given, wanted), None if self.uses("instance") else given
+
+            def flooded() -> bool:
+                return max(out.stat().st_size, err.stat().st_size) > MAX_FILE_BYTES
+
+            def give_up() -> bool:
+                return flooded() or (cancel is not None and cancel.is_set())
+
+            started = time.perf_counter()
             try:
-                ending = run_program(
-                    self.filled(given, wanted), folder, self.time_limit + self.grace, stdin, cancel
-                )
+                with processes.child_process(
+                    words, stdin=stdin, stdout=out, stderr=err, environment=self.environment
+                ) as child:
+                    code = processes.wait_for(child, self.time_limit + self.grace, give_up)
+                    seconds = time.perf_counter() - started
             except OSError as error:
-                raise Finding("crash", "the program to start", str(error)) from None
-            self._check_ending(ending, folder)
+                raise Fault("crash", "the program to start", str(error)) from None
+            if flooded():
+                raise Fault("bad output", "a plan", "output past the limit for a file")
+            self._check_exit(code, err)
             if not given.is_file() or given.read_bytes() != before:
-                raise Finding("changed instance", "the instance file left as it was", "it was changed")
-            output = wanted if self.uses("solution") else folder / "stdout"
-            return Answer(self._read(output, instance, ending), ending.seconds)
+                raise Fault("changed instance", "the instance file left as it was", "it was changed")
+            return self._read(wanted if self.uses("solution") else out, instance, code), seconds
 
-    def _check_ending(self, ending: Ending, folder: Path) -> None:
-        if ending.flooded:
-            raise Finding("bad output", "a plan", "output past the limit for a file")
-        if ending.code is None:
+    def _check_exit(self, code: int | None, stderr: Path) -> None:
+        if code is None:
             expected = f"an end within the time limit of {self.time_limit:g} s, and {self.grace:g} s of grace"
-            raise Finding("hang", expected, "it was still running, and was killed")
-        if ending.code not in _ORDERLY_EXITS:
-            how = (
-                f"exit code {ending.code}"
-                if ending.code > 0
-                else f"the signal {signal.strsignal(-ending.code)}"
-            )
-            raise Finding("crash", "exit code 0", how + _last_lines(folder / "stderr"))
+            raise Fault("hang", expected, "it was still running, and was killed")
+        if code not in (0, _NO_FEASIBLE_PLAN):
+            how = f"exit code {code}" if code > 0 else f"the signal {signal.strsignal(-code)}"
+            raise Fault("crash", "exit code 0", how + _last_lines(stderr))
 
-    def _read(self, output: Path, instance: Instance, ending: Ending) -> Solution:
-        if ending.code == 4 and not (output.is_file() and output.stat().st_size):
+    def _read(self, output: Path, instance: Instance, code: int | None) -> Solution:
+        if code == _NO_FEASIBLE_PLAN and not (output.is_file() and output.stat().st_size):
             return Solution(status="unknown")
         if not output.is_file():
-            raise Finding("bad output", "a plan in the file {solution}", "no such file was written")
+            raise Fault("bad output", "a plan in the file {solution}", "no such file was written")
         try:
             return solution_from_bytes(read_bytes(output), instance, zero_based=self.zero_based)
         except InputError as error:
             error.file = None
-            raise Finding("bad output", "a well-formed plan", f"{error}{_last_lines(output)}") from None
+            raise Fault("bad output", "a well-formed plan", f"{error}{_last_lines(output)}") from None
 
 
 def _last_lines(path: Path) -> str:

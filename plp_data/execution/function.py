@@ -60,7 +60,7 @@ def keeping_defaults(function: Function, limits: Limits, chosen: Limits) -> Call
         try:
             return function(instance, **passed)
         except (KeyError, TypeError) as error:
-            # Any other error is a finding, which a second try with other limits could hide.
+            # Any other error is a fault, which a second try with other limits could hide.
             if not _may_be_for_want_of(taken.keys() - passed.keys(), function, error):
                 raise
         passed.update(taken)

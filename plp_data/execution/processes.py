@@ -2,100 +2,121 @@
 
 import ctypes
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
-from plp_data.model.limits import MAX_FILE_BYTES
+import psutil
 
-_MARK = "PLP_DATA_RUN"
+Child = subprocess.Popen[bytes]
 
-
-class Ending(NamedTuple):
-    """`code` is None if the program had to be killed."""
-
-    code: int | None
-    seconds: float
-    flooded: bool
+WINDOWS = sys.platform == "win32"
+_SET_PARENT_DEATH_SIGNAL = 1
 
 
-def run_program(
+@contextmanager
+def child_process(
     words: Sequence[str],
-    folder: Path,
-    seconds: float,
+    *,
     stdin: Path | None = None,
-    cancel: threading.Event | None = None,
-) -> Ending:
-    """Standard output and error go to the files "stdout" and "stderr" in `folder`. No shell is involved."""
-    mark = f"{_MARK}_{os.urandom(8).hex()}"
-    outputs = [folder / "stdout", folder / "stderr"]
-    started = time.perf_counter()
-    with (
-        (stdin or Path(os.devnull)).open("rb") as source,
-        outputs[0].open("wb") as out,
-        outputs[1].open("wb") as err,
-    ):
-        process = subprocess.Popen(
-            words,
-            stdin=source,
-            stdout=out,
-            stderr=err,
-            env=os.environ | {mark: "1"},
+    stdout: Path | None = None,
+    stderr: Path | None = None,
+    environment: Mapping[str, str] = {},
+    talk: Callable[[Child], None] | None = None,
+) -> Iterator[Child]:
+    """Start a program. After the block it is gone, and so is all that it started.
+
+    Its streams are the given files, or else the null device. With `talk`, input and output that have no
+    file are pipes, and `talk` runs in a thread, where it can take the output as it arrives. A child that
+    reads from a pipe has to end when that closes; on Linux the kernel ends any other if we are killed.
+    """
+    mark = f"PLP_DATA_RUN_{os.urandom(8).hex().upper()}"
+    unnamed = subprocess.PIPE if talk else subprocess.DEVNULL
+    tie = None
+    if sys.platform == "linux" and (stdin or not talk):
+        tie = partial(ctypes.CDLL(None).prctl, _SET_PARENT_DEATH_SIGNAL, int(signal.SIGKILL))
+    with ExitStack() as stack:
+        child = subprocess.Popen(
+            windows_command_line(words) if WINDOWS else words,
+            stdin=stack.enter_context(stdin.open("rb")) if stdin else unnamed,
+            stdout=stack.enter_context(stdout.open("wb")) if stdout else unnamed,
+            stderr=stack.enter_context(stderr.open("wb")) if stderr else subprocess.DEVNULL,
+            env={**os.environ, **environment, mark: "1"},
+            # A group of its own, which Ctrl-C in our terminal does not reach.
             start_new_session=True,
-            preexec_fn=_dying_with_us(),
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            preexec_fn=tie,
         )
+        talker = threading.Thread(target=talk, args=(child,), daemon=True)
+        try:
+            talker.start()
+            yield child
+        finally:
+            _kill_family(child, mark)
+            talker.join()
+            with suppress(OSError), child:  # closing a pipe fails if the child left input unread
+                child.wait()
+
+
+def wait_for(child: Child, seconds: float, give_up: Callable[[], bool] = bool) -> int | None:
+    """The exit code, or None if the child still runs after `seconds` or when `give_up` says so."""
+    deadline = time.perf_counter() + seconds
     # A thread's join wakes the moment the program ends, where Popen.wait(timeout) would poll.
-    waiter = threading.Thread(target=process.wait, daemon=True)
-    flooded = False
-    try:
-        waiter.start()
-        while waiter.is_alive() and not flooded and (left := started + seconds - time.perf_counter()) > 0:
-            waiter.join(min(left, 0.1))
-            if cancel is not None and cancel.is_set():
-                break
-            flooded = any(path.stat().st_size > MAX_FILE_BYTES for path in outputs)
-        return Ending(process.returncode, time.perf_counter() - started, flooded)
-    finally:
-        _kill_family(process, mark)
-        process.wait()
+    waiter = threading.Thread(target=child.wait, daemon=True)
+    waiter.start()
+    while waiter.is_alive() and not give_up() and (left := deadline - time.perf_counter()) > 0:
+        waiter.join(min(left, 0.1))
+    return child.returncode
 
 
-def _dying_with_us() -> Callable[[], object] | None:
-    """On Linux, has the kernel kill the program if we are killed ourselves."""
-    if sys.platform != "linux":
-        return None
-    set_parent_death_signal = 1
-    return partial(ctypes.CDLL(None).prctl, set_parent_death_signal, int(signal.SIGKILL))
+def our_python_path() -> dict[str, str]:
+    """The environment in which a child Python imports what this one does."""
+    return {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
 
 
-def _kill_family(process: "subprocess.Popen[bytes]", mark: str) -> None:
-    if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
-        return
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(process.pid, signal.SIGKILL)
-    # A child that left the process group still carries this run's mark in its environment.
+def windows_command_line(words: Sequence[str]) -> str:
+    """Windows adds only .exe to a name, and a batch file needs cmd.exe, which has its own quoting."""
+    words = [os.path.normpath(shutil.which(words[0]) or words[0]), *words[1:]]
+    if not words[0].lower().endswith((".bat", ".cmd")):
+        return subprocess.list2cmdline(words)
+    if set('"%\r\n') & set("".join(words)):
+        raise OSError('a batch file cannot be given ", % or a line break; call the program itself')
+    quoted = " ".join(f'"{word}"' if set(word) & set(" \t&|<>^(),;=") or not word else word for word in words)
+    return f'"{os.environ.get("COMSPEC", "cmd.exe")}" /d /v:off /s /c "{quoted}"'
+
+
+def kill_all(processes: list[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            process.kill()
+
+
+def _kill_family(child: Child, mark: str) -> None:
+    if child.returncode is None:
+        with suppress(psutil.Error):  # the child first, or it could answer the death of its own children
+            kill_all([root := psutil.Process(child.pid), *root.children(recursive=True)])
+    if not WINDOWS:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(child.pid, signal.SIGKILL)
+    # An orphan outside the process group still carries the mark in its environment.
     for _ in range(50):
-        if not (strays := list(_marked_processes(mark))):
+        if not (orphans := [process for process in psutil.process_iter() if _carries(process, mark)]):
             return
-        for stray in strays:
-            with suppress(ProcessLookupError, PermissionError):
-                os.kill(stray, signal.SIGKILL)
+        kill_all(orphans)
         time.sleep(0.01)
 
 
-def _marked_processes(mark: str) -> Iterator[int]:
-    for folder in Path("/proc").glob("[0-9]*"):
-        with suppress(OSError):
-            if mark.encode() in (folder / "environ").read_bytes():
-                yield int(folder.name)
+def _carries(process: psutil.Process, mark: str) -> bool:
+    with suppress(psutil.Error, OSError):
+        return mark in process.environ()
+    return False
 
 
 @contextmanager

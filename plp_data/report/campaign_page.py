@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentF
 from plp_data.campaigns.records import RunRecord
 from plp_data.model.errors import counted
 from plp_data.report.campaign_tables import all_tables
-from plp_data.report.canvas import COLOURS, INK, add_legend, inline_svg, label, styled
+from plp_data.report.canvas import INK, add_legend, colour_of, inline_svg, label, styled
 from plp_data.report.markup import html_page, html_section, html_table
 from plp_data.report.summary import Summary, distances
 
@@ -22,23 +22,9 @@ _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 def campaign_page(summary: Summary, title: str) -> str:
     tables = list(map(html_table, all_tables(summary)))
-    pictures = [
-        (
-            "Excess over the best known",
-            "One point for each instance where the solver's median is feasible.",
-            _boxes,
-        ),
-        (
-            "Performance profile",
-            "The share of instances solved feasibly to within a difference. Differences, unlike ratios, "
-            "exist where the optimum is 0.",
-            _profile,
-        ),
-        ("Convergence", "The median run, once it is feasible, by the solvers' own traces.", _convergence),
-    ]
     drawn = []
     with styled():
-        for heading, caption, draw in pictures:
+        for draw, (heading, caption) in _PICTURES.items():
             figure = Figure(figsize=(9.5, 3.6), layout="constrained")
             if draw(figure.subplots(), summary):
                 drawn.append(html_section(heading, caption, inline_svg(figure)))
@@ -46,15 +32,12 @@ def campaign_page(summary: Summary, title: str) -> str:
 
 
 def _lead(summary: Summary) -> list[str]:
-    settings, runs = summary.settings, [run for own in summary.runs.values() for run in own]
-    limits = f"{settings.time_limit:g} s" + (
-        "" if settings.iterations is None else f" or {settings.iterations:,} iterations"
-    )
-    lines = [
-        f"{counted(len(summary.instances), 'instance')}, {counted(settings.seeds, 'seed')}, {limits} a run."
-    ]
-    if len(runs) < settings.run_count:
-        lines.append(f"Unfinished: {len(runs):,} of {settings.run_count:,} runs are shown.")
+    campaign, runs = summary.campaign, [run for own in summary.runs.values() for run in own]
+    steps = "" if campaign.iterations is None else f" or {campaign.iterations:,} iterations"
+    sizes = f"{counted(len(summary.instances), 'instance')}, {counted(campaign.seeds, 'seed')}"
+    lines = [f"{sizes}, {campaign.time_limit:g} s{steps} a run."]
+    if len(runs) < campaign.run_count:
+        lines.append(f"Unfinished: {len(runs):,} of {campaign.run_count:,} runs are shown.")
     return lines + sorted({f"{run.version}; {run.machine}" for run in runs})[:5]
 
 
@@ -67,9 +50,7 @@ def _distance_axis(axes: Any, which: str, largest: float) -> None:
 
 
 def _excesses(summary: Summary) -> list[list[float]]:
-    return [
-        sorted(excess for excess, _ in distances(summary, solver, summary.best)) for solver in summary.solvers
-    ]
+    return [sorted(excess for excess, _ in distances(summary, s, summary.best)) for s in summary.solvers]
 
 
 def _boxes(axes: Any, summary: Summary) -> bool:
@@ -78,11 +59,8 @@ def _boxes(axes: Any, summary: Summary) -> bool:
         if own:
             axes.boxplot(own, positions=[place], widths=0.55, showfliers=False, medianprops={"color": INK})
             offsets = np.arange(len(own)) * 0.618 % 1 * 0.4 - 0.2
-            axes.plot(place + offsets, own, ".", color=COLOURS[place % len(COLOURS)], alpha=0.7)
-    names = [
-        f"{label(solver, 20)}\n{len(own)} feasible"
-        for solver, own in zip(summary.solvers, excesses, strict=True)
-    ]
+            axes.plot(place + offsets, own, ".", color=colour_of(place), alpha=0.7)
+    names = [f"{label(s, 20)}\n{len(own)} feasible" for s, own in zip(summary.solvers, excesses, strict=True)]
     axes.set_xticks(range(len(excesses)), names, rotation=0 if len(excesses) < 8 else 60)
     axes.set_xlim(-0.6, len(excesses) - 0.4)
     _distance_axis(axes, "y", max((own[-1] for own in excesses if own), default=0))
@@ -95,9 +73,7 @@ def _profile(axes: Any, summary: Summary) -> bool:
     lines = []
     for place, own in enumerate(excesses):
         shares = np.array([*range(len(own) + 1), len(own)]) / solvable
-        lines += axes.step(
-            [0, *own, 2 * largest + 1], shares, where="post", color=COLOURS[place % len(COLOURS)]
-        )
+        lines += axes.step([0, *own, 2 * largest + 1], shares, where="post", color=colour_of(place))
     _distance_axis(axes, "x", largest)
     axes.set_ylim(-0.02, 1.02)
     axes.set_ylabel("instances")
@@ -114,20 +90,15 @@ def _distance_over_time(run: RunRecord, best: float, times: Any) -> Any:
 
 def _convergence(axes: Any, summary: Summary) -> bool:
     best_of = dict(zip(summary.instances, summary.best, strict=True))
-    times = np.geomspace(
-        min(0.01, summary.settings.time_limit / 100), summary.settings.time_limit * 1.05, 150
-    )
+    limit = summary.campaign.time_limit
+    times = np.geomspace(min(0.01, limit / 100), limit * 1.05, 150)
     lines, names, largest = [], [], 0.0
     for place, solver in enumerate(summary.solvers):
-        runs = [run for run in summary.runs[solver] if run.trace]
-        curves = [
-            _distance_over_time(run, best, times)
-            for run in runs
-            if (best := best_of[run.instance]) is not None
-        ]
+        runs = [(run, best_of[run.instance]) for run in summary.runs[solver] if run.trace]
+        curves = [_distance_over_time(run, best, times) for run, best in runs if best is not None]
         middle = np.sort(curves, axis=0)[len(curves) // 2] if curves else times * math.inf
         if (seen := np.isfinite(middle)).any():
-            lines += axes.step(times[seen], middle[seen], where="post", color=COLOURS[place % len(COLOURS)])
+            lines += axes.step(times[seen], middle[seen], where="post", color=colour_of(place))
             names.append(solver)
             largest = max(largest, middle[seen].max())
     if lines:
@@ -139,3 +110,14 @@ def _convergence(axes: Any, summary: Summary) -> bool:
         _distance_axis(axes, "y", largest)
         add_legend(axes, lines, names)
     return bool(lines)
+
+
+_PICTURES = {
+    _boxes: ("Excess over the best known", "One point for each instance where the median is feasible."),
+    _profile: (
+        "Performance profile",
+        "The share of instances solved feasibly to within a difference. Differences, unlike ratios, "
+        "exist where the optimum is 0.",
+    ),
+    _convergence: ("Convergence", "The median run, once it is feasible, by the solvers' own traces."),
+}

@@ -22,16 +22,11 @@ def ranking_table(summary: Summary) -> Table:
     rows = []
     for solver, (unplanned, violations, objective) in standings.items():
         runs = summary.runs[solver]
-        wins = sum(
-            c == lead and c.objective < math.inf
-            for c, lead in zip(summary.cells[solver], leaders, strict=True)
-        )
+        pairs = zip(summary.cells[solver], leaders, strict=True)
+        wins = sum(cell == leader and cell.objective < math.inf for cell, leader in pairs)
         rank = 1 + sum(other < standings[solver] for other in standings.values())
-        figures = [
-            _text(mean(run.feasible for run in runs), ".0%"),
-            str(wins),
-            _text(median(r.seconds for r in runs), ".1f"),
-        ]
+        feasible, seconds = mean(run.feasible for run in runs), median(run.seconds for run in runs)
+        figures = [_text(feasible, ".0%"), str(wins), _text(seconds, ".1f")]
         rows.append([solver, str(rank), str(unplanned), f"{violations:g}", _text(objective), *figures])
     header = ["solver", "rank", "no plan", "violations", "objective", "feasible", "best on", "seconds"]
     caption = (
@@ -70,20 +65,13 @@ def gap_table(summary: Summary) -> Table:
             _share_text(median(above and above / (above + bound) for above, bound in to_bound)),
         ]
         rows.append([solver, str(len(to_bound)), *figures])
-    header = [
-        "solver",
-        "instances",
-        "mean excess",
-        "median relative excess",
-        "mean above bound",
-        "median gap",
-    ]
+    header = ["instances", "mean excess", "median relative excess", "mean above bound", "median gap"]
     caption = (
         "Over the instances where the solver's median is feasible. The excess is the objective minus the "
         "best known value, from the registry or this campaign; the relative excess is its share of that "
         "value, where that is not 0. The gap is 1 - bound / objective."
     )
-    return Table("Excess and gap", caption, header, rows)
+    return Table("Excess and gap", caption, ["solver", *header], rows)
 
 
 def goal_table(summary: Summary) -> Table:
@@ -95,13 +83,8 @@ def goal_table(summary: Summary) -> Table:
             mean(100 * (median(getattr(run, goal) for run in own) or 0) for own in valid if own)
             for goal in ("g1", "g2", "g3")
         ]
-        rows.append(
-            [
-                solver,
-                *(_text(goal, ".2f") for goal in goals),
-                _text(mean(100 * r.feasible for r in runs), ".0f"),
-            ]
-        )
+        share = mean(100 * run.feasible for run in runs)
+        rows.append([solver, *(_text(goal, ".2f") for goal in goals), _text(share, ".0f")])
     caption = "Means over instances of the median feasible run, and the share of feasible runs."
     return Table("The three goals", caption, ["solver", "g1 (%)", "g2 (%)", "g3 (%)", "valid (%)"], rows)
 
@@ -113,29 +96,15 @@ def wilcoxon_table(summary: Summary) -> Table:
     for one, other in combinations(summary.solvers, 2):
         pairs = zip(summary.cells[one], summary.cells[other], strict=True)
         test = signed_rank_test([min(a.penalised, worst) - min(b.penalised, worst) for a, b in pairs])
-        better = (
-            "neither" if test.p_value >= _SIGNIFICANCE else one if test.negative > test.positive else other
-        )
-        rows.append(
-            [
-                one,
-                other,
-                str(test.pairs),
-                f"{min(test.positive, test.negative):g}",
-                f"{test.p_value:.3g}",
-                better,
-            ]
-        )
+        ahead = one if test.negative > test.positive else other
+        figures = [str(test.pairs), f"{min(test.positive, test.negative):g}", f"{test.p_value:.3g}"]
+        rows.append([one, other, *figures, ahead if test.p_value < _SIGNIFICANCE else "neither"])
     caption = (
         "Two-sided, on each instance's median objective plus violations; no plan counts as worse than any. "
         "The p-values are not corrected for the number of tests."
     )
-    return Table(
-        "Wilcoxon signed-rank tests",
-        caption,
-        ["solver", "against", "differing", "W", "p", "better at 5%"],
-        rows,
-    )
+    header = ["solver", "against", "differing", "W", "p", "better at 5%"]
+    return Table("Wilcoxon signed-rank tests", caption, header, rows)
 
 
 def trouble_table(summary: Summary) -> Table:
@@ -148,27 +117,18 @@ def trouble_table(summary: Summary) -> Table:
                 example = run.false_claim or " ".join((run.detail or "").split())[-150:]
                 examples[solver, kind] = f"{run.instance}: {example}"
     rows = [[solver, kind, str(count), examples[solver, kind]] for (solver, kind), count in counts.items()]
-    return Table(
-        "Failed runs and false claims",
-        "results.csv has each of them.",
-        ["solver", "what", "runs", "example"],
-        rows,
-    )
+    header = ["solver", "what", "runs", "example"]
+    return Table("Failed runs and false claims", "results.csv has each of them.", header, rows)
 
 
 def instance_table(summary: Summary) -> Table:
     def text(cell: Cell) -> str:
         return _text(cell.objective) + (f" ({cell.violations:g})" if 0 < cell.violations < math.inf else "")
 
-    rows = [
-        [
-            name,
-            _bound_text(summary.bounds[i]),
-            _text(summary.best[i]),
-            *(text(summary.cells[s][i]) for s in summary.solvers),
-        ]
-        for i, name in enumerate(summary.instances)
-    ]
+    rows = []
+    for i, name in enumerate(summary.instances):
+        results = [text(summary.cells[solver][i]) for solver in summary.solvers]
+        rows.append([name, _bound_text(summary.bounds[i]), _text(summary.best[i]), *results])
     caption = "The median objective, with any violations in brackets. Bounds are rounded down."
     return Table("By instance", caption, ["instance", "bound", "best known", *summary.solvers], rows)
 

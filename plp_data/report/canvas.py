@@ -27,6 +27,9 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 10,
+    "image.origin": "lower",
+    "image.aspect": "auto",
+    "image.interpolation": "nearest",
     "legend.frameon": False,
 }
 
@@ -39,6 +42,10 @@ def styled() -> Iterator[None]:
         matplotlib.rcParams.update(_STYLE)
         warnings.filterwarnings("ignore", message="Glyph")
         yield
+
+
+def colour_of(place: int) -> Any:
+    return COLOURS[place % len(COLOURS)]
 
 
 def label(name: str, most: int = 28) -> str:

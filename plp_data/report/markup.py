@@ -2,12 +2,13 @@
 
 import html
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from plp_data.model.errors import printable
 
 _FIGURE = re.compile(r"-|[0-9][0-9.,e+%() -]*")
+_MARKDOWN = re.compile(r"[\\`*_\[\]<>|$&~]")
 _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -39,11 +40,11 @@ class Table(NamedTuple):
     header: list[str]
     rows: list[list[str]]
 
-    def figures(self) -> list[bool]:
-        """Which columns hold numbers."""
-        return [
-            bool(i) and all(_FIGURE.fullmatch(row[i]) for row in self.rows) for i in range(len(self.header))
-        ]
+    def render(self, line: Callable[[list[str], list[bool]], str]) -> tuple[list[bool], str, str]:
+        """Which columns hold numbers, the header and the body, with `line` writing each row."""
+        columns = range(len(self.header))
+        numeric = [i > 0 and all(_FIGURE.fullmatch(row[i]) for row in self.rows) for i in columns]
+        return numeric, line(self.header, numeric), "".join(line(row, numeric) for row in self.rows)
 
 
 def escaped(text: str) -> str:
@@ -55,14 +56,13 @@ def html_section(title: str, caption: str, markup: str) -> str:
 
 
 def html_table(table: Table) -> str:
-    classes = [' class="figure"' * is_figure for is_figure in table.figures()]
-
-    def line(tag: str, cells: Sequence[str]) -> str:
+    def line(cells: list[str], numeric: list[bool]) -> str:
+        tag, classes = "th" if cells is table.header else "td", [' class="figure"' * n for n in numeric]
         parts = (f"<{tag}{kind}>{escaped(cell)}</{tag}>" for kind, cell in zip(classes, cells, strict=True))
         return f"<tr>{''.join(parts)}</tr>\n"
 
-    body = line("th", table.header) + "".join(line("td", row) for row in table.rows)
-    return html_section(table.title, table.caption, f"<table>\n{body}</table>")
+    _, head, body = table.render(line)
+    return html_section(table.title, table.caption, f"<table>\n{head}{body}</table>")
 
 
 def html_page(title: str, lead: Iterable[str], sections: Iterable[str]) -> str:
@@ -82,34 +82,28 @@ def html_page(title: str, lead: Iterable[str], sections: Iterable[str]) -> str:
 
 
 def markdown(tables: Iterable[Table]) -> str:
-    def line(cells: Iterable[str]) -> str:
-        return (
-            "| "
-            + " | ".join(re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", printable(cell)) for cell in cells)
-            + " |\n"
-        )
+    def line(cells: list[str], _: list[bool]) -> str:
+        return "| " + " | ".join(_MARKDOWN.sub(r"\\\g<0>", printable(cell)) for cell in cells) + " |\n"
 
-    return "\n".join(
-        f"## {table.title}\n\n{table.caption}\n\n{line(table.header)}"
-        + "|" + "".join("--:|" if is_figure else "---|" for is_figure in table.figures()) + "\n"
-        + "".join(map(line, table.rows))
-        for table in tables
-    )  # fmt: skip
+    def block(table: Table) -> str:
+        numeric, head, body = table.render(line)
+        rule = "".join("--:|" if right else "---|" for right in numeric)
+        return f"## {table.title}\n\n{table.caption}\n\n{head}|{rule}\n{body}"
+
+    return "\n".join(map(block, tables))
 
 
 def latex(tables: Iterable[Table]) -> str:
     def text(words: str) -> str:
         return "".join(_LATEX.get(char, char) for char in printable(words))
 
-    def line(cells: Iterable[str]) -> str:
-        return " & ".join(map(text, cells)) + " \\\\\n"
-
     def block(table: Table) -> str:
-        columns = "".join("r" if is_figure else "l" for is_figure in table.figures())
+        numeric, head, body = table.render(lambda cells, _: " & ".join(map(text, cells)) + " \\\\\n")
+        columns = "".join("r" if right else "l" for right in numeric)
         return (
             f"\\begin{{table}}\n\\centering\n\\caption{{{text(table.title)}. {text(table.caption)}}}\n"
-            f"\\begin{{tabular}}{{{columns}}}\n\\hline\n{line(table.header)}\\hline\n"
-            f"{''.join(map(line, table.rows))}\\hline\n\\end{{tabular}}\n\\end{{table}}\n"
+            f"\\begin{{tabular}}{{{columns}}}\n\\hline\n{head}\\hline\n"
+            f"{body}\\hline\n\\end{{tabular}}\n\\end{{table}}\n"
         )
 
     return "\n".join(map(block, tables))

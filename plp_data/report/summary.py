@@ -4,9 +4,11 @@ import math
 import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
-from plp_data.campaigns.records import RunRecord, Settings
+from plp_data.campaigns.folder import read_definition, read_runs
+from plp_data.campaigns.records import Campaign, RunRecord
 
 
 class Cell(NamedTuple):
@@ -22,7 +24,7 @@ class Cell(NamedTuple):
 
 
 class Summary(NamedTuple):
-    settings: Settings
+    campaign: Campaign
     instances: list[str]  # those that every solver has run on
     solvers: list[str]  # the best first
     runs: dict[str, list[RunRecord]]  # by solver
@@ -54,20 +56,16 @@ def _cell(runs: list[RunRecord]) -> Cell:
 def standing(cells: Sequence[Cell]) -> tuple[int, float, float]:
     """Instances without a plan, violations in all, and the mean objective."""
     planned = [cell for cell in cells if cell.objective < math.inf]
-    objective = mean(cell.objective for cell in planned)
-    return (
-        len(cells) - len(planned),
-        sum(c.violations for c in planned),
-        math.inf if objective is None else objective,
-    )
+    objective = statistics.fmean(cell.objective for cell in planned) if planned else math.inf
+    return len(cells) - len(planned), sum(cell.violations for cell in planned), objective
 
 
-def summarise(settings: Settings, runs: Iterable[RunRecord]) -> Summary:
+def summarise(campaign: Campaign, runs: Iterable[RunRecord]) -> Summary:
     grouped: dict[tuple[str, str], list[RunRecord]] = defaultdict(list)
     for run in sorted(runs, key=lambda run: run.seed):
         grouped[run.solver, run.instance].append(run)
-    labels = [entrant.label for entrant in settings.solvers]
-    names = [mark.name for mark in settings.instances if all(grouped[label, mark.name] for label in labels)]
+    labels = [solver.label for solver in campaign.solvers]
+    names = [mark.name for mark in campaign.instances if all(grouped[label, mark.name] for label in labels)]
     cells = {label: [_cell(grouped[label, name]) for name in names] for label in labels}
     best, bounds = [], []
     for name in names:
@@ -76,22 +74,17 @@ def summarise(settings: Settings, runs: Iterable[RunRecord]) -> Summary:
         best.append(min((value for value in values if value is not None), default=None))
         bounds.append(max(run.lower_bound for run in own))
     by_solver = {label: [run for name in names for run in grouped[label, name]] for label in labels}
-    return Summary(
-        settings,
-        names,
-        sorted(labels, key=lambda label: standing(cells[label])),
-        by_solver,
-        cells,
-        best,
-        bounds,
-    )
+    ranked = sorted(labels, key=lambda label: standing(cells[label]))
+    return Summary(campaign, names, ranked, by_solver, cells, best, bounds)
+
+
+def read_summary(folder: Path) -> Summary:
+    campaign = read_definition(folder)
+    return summarise(campaign, read_runs(folder, campaign).values())
 
 
 def distances(summary: Summary, solver: str, references: Sequence[float | None]) -> list[tuple[float, float]]:
     """(objective - reference, reference), on the instances where the solver's median is feasible."""
     pairs = zip(summary.cells[solver], references, strict=True)
-    return [
-        (max(cell.objective - base, 0), base)
-        for cell, base in pairs
-        if base is not None and not cell.violations
-    ]
+    feasible = [(cell.objective, base) for cell, base in pairs if base is not None and not cell.violations]
+    return [(max(objective - base, 0), base) for objective, base in feasible]

@@ -11,86 +11,90 @@ They shrink towards few orders, one period, small demands, no capacities and the
 - `huge_priorities`: draw priorities up to ±2^62. By default no number passes 2^53, so doubles hold them all.
 """
 
-from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypedDict, Unpack
+from typing import Unpack
 
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
-from plp_data.model import limits
 from plp_data.model.case import Case
 from plp_data.model.instance import Instance, Product
-from plp_data.model.numbers import Number
-from plp_data.model.objective import Objective
 from plp_data.model.solution import Solution
 from plp_data.strategies import parts
-from plp_data.strategies.parts import Span
+from plp_data.strategies.parts import MOST_ORDERS, Arguments, Shape, Span, shape_of
 
 __all__ = ["infeasible_instances", "instances", "perfect_cases", "plans", "tiny_cases"]
 
 
-# Hypothesis limits how much one example may draw.
-_MOST_ORDERS = 200
+def instances(**arguments: Unpack[Arguments]) -> st.SearchStrategy[Instance]:
+    """Any instance, by default of up to 20 orders. Only with the tightness "any" may it be infeasible.
+
+    Args:
+        **arguments: `min_` and `max_` of `orders`, `periods` and `products`; `max_demand`; `kind` and
+            `weights`; `tightness`; `huge_priorities`. The module's documentation explains each.
+
+    Returns:
+        A strategy that draws an `Instance`.
+
+    Raises:
+        hypothesis.errors.InvalidArgument: An argument is unknown, out of range or contradicts another.
+
+    Example:
+        ```python
+        @given(instances(max_orders=50))
+        def test_every_order_is_planned(instance):
+            assert len(my_solver(instance)) == instance.k
+        ```
+    """
+    return parts.instances(shape_of(arguments), feasible=False)
 
 
-class _Arguments(TypedDict, total=False):
-    min_orders: int
-    max_orders: int | None
-    min_periods: int
-    max_periods: int | None
-    min_products: int
-    max_products: int | None
-    max_demand: int
-    kind: str | None
-    weights: Sequence[Number] | None
-    tightness: str
-    huge_priorities: bool
+def tiny_cases(**arguments: Unpack[Arguments]) -> st.SearchStrategy[Case]:
+    """Feasible instances, by default of up to 6 orders, with an optimal solution and its exact value.
+
+    Args:
+        **arguments: `min_` and `max_` of `orders`, `periods` and `products`; `max_demand`; `kind` and
+            `weights`; `tightness`; `huge_priorities`. The module's documentation explains each.
+
+    Returns:
+        A strategy that draws a `Case` of at most 14 orders, with `solution` and `optimum`.
+
+    Raises:
+        hypothesis.errors.InvalidArgument: An argument is unknown, out of range or contradicts another.
+
+    Example:
+        ```python
+        @given(tiny_cases(tightness="tight"))
+        def test_it_is_exact(case):
+            assert evaluate(case.instance, my_solver(case.instance)).exact == case.optimum
+        ```
+    """
+    return parts.instances(shape_of(arguments, 6, MAX_EXACT_ORDERS), feasible=True).map(solve_exactly)
 
 
-class _Shape(NamedTuple):
-    orders: Span
-    periods: Span
-    products: Span
-    max_demand: int
-    objectives: st.SearchStrategy[Objective]
-    max_priority: int
-    tightness: str
+def perfect_cases(**arguments: Unpack[Arguments]) -> st.SearchStrategy[Case]:
+    """Instances with a feasible solution that scores 0. They need an order for every period and product.
 
+    Args:
+        **arguments: `min_` and `max_` of `orders`, `periods` and `products`; `max_demand`; `kind` and
+            `weights`; `tightness`; `huge_priorities`. The module's documentation explains each.
 
-def _shape(given: _Arguments, usual_orders: int = 20, most_orders: int = _MOST_ORDERS) -> _Shape:
-    if unknown := set(given) - set(_Arguments.__annotations__):
-        raise InvalidArgument(
-            f"unknown argument {min(unknown)}; there are {', '.join(_Arguments.__annotations__)}"
-        )
-    shape = _Shape(
-        parts.span("orders", given.get("min_orders", 1), given.get("max_orders"), usual_orders, most_orders),
-        parts.span("periods", given.get("min_periods", 1), given.get("max_periods"), 5, limits.MAX_PERIODS),
-        parts.span("products", given.get("min_products", 1), given.get("max_products"), 3, 2000),
-        given.get("max_demand", limits.MAX_DEMAND),
-        parts.objectives(given.get("kind"), given.get("weights")),
-        parts.HUGE_PRIORITY if given.get("huge_priorities") else parts.PORTABLE_PRIORITY,
-        given.get("tightness", "any"),
-    )
-    parts.check_settings(shape.max_demand, shape.tightness)
-    return shape
+    Returns:
+        A strategy that draws a `Case` whose `optimum` is 0.
 
+    Raises:
+        hypothesis.errors.InvalidArgument: An argument is unknown, out of range or contradicts another.
 
-def instances(**arguments: Unpack[_Arguments]) -> st.SearchStrategy[Instance]:
-    """Any instance, by default of up to 20 orders. Only with the tightness "any" may it be infeasible."""
-    return _instances(_shape(arguments), feasible=False)
-
-
-def tiny_cases(**arguments: Unpack[_Arguments]) -> st.SearchStrategy[Case]:
-    """Feasible instances, by default of up to 6 orders, with an optimal solution and its exact value."""
-    return _instances(_shape(arguments, 6, MAX_EXACT_ORDERS), feasible=True).map(solve_exactly)
-
-
-def perfect_cases(**arguments: Unpack[_Arguments]) -> st.SearchStrategy[Case]:
-    """Instances with a feasible solution that scores 0. They need an order for every period and product."""
+    Example:
+        ```python
+        @given(perfect_cases(max_orders=100))
+        def test_the_bound_is_true(case):
+            assert my_bound(case.instance) <= 0
+        ```
+    """
     cells = arguments.get("min_periods", 1) * arguments.get("min_products", 1)
-    shape = _shape(arguments, min(max(20, 2 * cells), _MOST_ORDERS))
+    shape = shape_of(arguments, min(max(20, 2 * cells), MOST_ORDERS))
     # A product's load in a period is at most max_demand, and might have to be split into all the orders.
     most = min(shape.orders.high, shape.max_demand + cells - 1)
     if most < max(cells, shape.orders.low):
@@ -100,27 +104,57 @@ def perfect_cases(**arguments: Unpack[_Arguments]) -> st.SearchStrategy[Case]:
     return _perfect_cases(shape._replace(orders=Span(shape.orders.low, most)))
 
 
-def infeasible_instances(**arguments: Unpack[_Arguments]) -> st.SearchStrategy[Instance]:
-    """Instances where one capacity is provably too small; `tightness` is for the others."""
-    return _infeasible_instances(_shape(arguments))
+def infeasible_instances(**arguments: Unpack[Arguments]) -> st.SearchStrategy[Instance]:
+    """Instances where one capacity is provably too small; `tightness` is for the others.
+
+    Args:
+        **arguments: `min_` and `max_` of `orders`, `periods` and `products`; `max_demand`; `kind` and
+            `weights`; `tightness`; `huge_priorities`. The module's documentation explains each.
+
+    Returns:
+        A strategy that draws an `Instance` with no feasible plan.
+
+    Raises:
+        hypothesis.errors.InvalidArgument: An argument is unknown, out of range or contradicts another.
+
+    Example:
+        ```python
+        @given(infeasible_instances())
+        def test_no_feasible_plan_is_claimed(instance):
+            assert my_status(instance) in ("infeasible", "unknown")
+        ```
+    """
+    return _infeasible_instances(shape_of(arguments))
 
 
 def plans(instance: Instance) -> st.SearchStrategy[list[int]]:
-    """Any list of periods for the instance's orders, feasible or not."""
+    """Any list of periods for the instance's orders, feasible or not.
+
+    Args:
+        instance: The instance to plan.
+
+    Returns:
+        A strategy that draws a period from 1 for each order.
+
+    Raises:
+        hypothesis.errors.InvalidArgument: It is no `Instance`.
+
+    Example:
+        ```python
+        @given(instances(), st.data())
+        def test_my_score(instance, data):
+            plan = data.draw(plans(instance))
+            assert my_score(instance, plan) == evaluate(instance, plan).exact
+        ```
+    """
     if not isinstance(instance, Instance):
         raise InvalidArgument(f"expected an Instance, got {type(instance).__name__}")
     return st.lists(st.integers(1, instance.periods), min_size=instance.k, max_size=instance.k)
 
 
 @st.composite
-def _instances(draw: st.DrawFn, shape: _Shape, *, feasible: bool, irregular: bool = True) -> Instance:
-    instance = draw(parts.uncapped_instances(*shape[:6], irregular))
-    return parts.draw_capacities(draw, instance, shape.tightness, feasible=feasible)
-
-
-@st.composite
-def _infeasible_instances(draw: st.DrawFn, shape: _Shape) -> Instance:
-    instance = draw(_instances(shape, feasible=True))
+def _infeasible_instances(draw: st.DrawFn, shape: Shape) -> Instance:
+    instance = draw(parts.instances(shape, feasible=True))
     row = draw(st.sampled_from([-1, *sorted(set(instance.product_indices.tolist()))]))
     chosen = instance.demands if row == -1 else instance.demands[instance.product_indices == row]
     demands, n = sorted(chosen.tolist(), reverse=True), instance.periods
@@ -132,7 +166,7 @@ def _infeasible_instances(draw: st.DrawFn, shape: _Shape) -> Instance:
 
 
 @st.composite
-def _perfect_cases(draw: st.DrawFn, shape: _Shape) -> Case:
+def _perfect_cases(draw: st.DrawFn, shape: Shape) -> Case:
     orders, periods, products = shape[:3]
     n = draw(st.integers(periods.low, min(periods.high, orders.high // products.low)))
     m = draw(st.integers(products.low, min(products.high, orders.high // n)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 from hypothesis import strategies as st
@@ -13,7 +13,7 @@ from plp_data.generators.witness import largest_first
 from plp_data.model.checks import Capacity
 from plp_data.model.errors import ParameterError
 from plp_data.model.instance import Instance, Product
-from plp_data.model.limits import MAX_DEMAND
+from plp_data.model.limits import MAX_DEMAND, MAX_PERIODS
 from plp_data.model.numbers import Number
 from plp_data.model.objective import DEFAULT_OBJECTIVE, KINDS, Objective
 
@@ -21,6 +21,7 @@ TIGHTNESSES = ("any", "unlimited", "loose", "tight")
 HUGE_PRIORITY = 2**62
 # As with demands, even the sum over 200 orders stays below 2^53, up to which doubles hold every integer.
 PORTABLE_PRIORITY = 10**12
+MOST_ORDERS = 200  # Hypothesis limits how much one example may draw
 _SMALL_DEMAND = 12
 # The last three take products, sums and single demands past 32 bits.
 _SCALES = (1, 1, 1, 1, 1, 1, 10, 100_003, 10**9, 8 * 10**10)
@@ -47,11 +48,49 @@ def span(name: str, low: int, high: int | None, usual: int, limit: int) -> Span:
     return Span(low, high)
 
 
-def check_settings(max_demand: int, tightness: str = "any") -> None:
+class Arguments(TypedDict, total=False):
+    min_orders: int
+    max_orders: int | None
+    min_periods: int
+    max_periods: int | None
+    min_products: int
+    max_products: int | None
+    max_demand: int
+    kind: str | None
+    weights: Sequence[Number] | None
+    tightness: str
+    huge_priorities: bool
+
+
+class Shape(NamedTuple):
+    """The arguments, checked and with their defaults."""
+
+    orders: Span
+    periods: Span
+    products: Span
+    max_demand: int
+    objectives: st.SearchStrategy[Objective]
+    max_priority: int
+    tightness: str
+
+
+def shape_of(given: Arguments, usual_orders: int = 20, most_orders: int = MOST_ORDERS) -> Shape:
+    if unknown := given.keys() - (known := Arguments.__annotations__).keys():
+        raise InvalidArgument(f"unknown argument {min(unknown)}; there are {', '.join(known)}")
+    max_demand, tightness = given.get("max_demand", MAX_DEMAND), given.get("tightness", "any")
     if type(max_demand) is not int or not 1 <= max_demand <= MAX_DEMAND:
         raise InvalidArgument(f"expected 1 <= max_demand <= {MAX_DEMAND:,}, got {max_demand!r}")
     if tightness not in TIGHTNESSES:
         raise InvalidArgument(f"expected a tightness of {', '.join(TIGHTNESSES)}, got {tightness!r}")
+    return Shape(
+        span("orders", given.get("min_orders", 1), given.get("max_orders"), usual_orders, most_orders),
+        span("periods", given.get("min_periods", 1), given.get("max_periods"), 5, MAX_PERIODS),
+        span("products", given.get("min_products", 1), given.get("max_products"), 3, 2000),
+        max_demand,
+        objectives(given.get("kind"), given.get("weights")),
+        HUGE_PRIORITY if given.get("huge_priorities") else PORTABLE_PRIORITY,
+        tightness,
+    )
 
 
 def objectives(kind: str | None, weights: Sequence[Number] | None) -> st.SearchStrategy[Objective]:
@@ -79,24 +118,14 @@ def product_name(index: int) -> str:
 
 
 @st.composite
-def uncapped_instances(
-    draw: st.DrawFn,
-    orders: Span,
-    periods: Span,
-    products: Span,
-    max_demand: int,
-    objective: st.SearchStrategy[Objective],
-    max_priority: int,
-    irregular: bool,
-) -> Instance:
+def instances(draw: st.DrawFn, shape: Shape, *, feasible: bool, irregular: bool = True) -> Instance:
     """With `irregular`, huge demands need not be multiples of one number, and priorities may be huge."""
+    orders, periods, products, max_demand, objective, max_priority, tightness = shape
     n, m = draw(periods.rather_high()), draw(products.values())
     small = min(draw(st.sampled_from([_SMALL_DEMAND, 4])), max_demand)
     usual = max(3, orders.high // 2)
-    demands, priorities = (
-        st.integers(1, small),
-        st.integers(0, draw(st.sampled_from([usual, usual, 1, usual, 0]))),
-    )
+    top_priority = draw(st.sampled_from([usual, usual, 1, usual, 0]))
+    demands, priorities = st.integers(1, small), st.integers(0, top_priority)
     wide = irregular and draw(st.integers(0, 5)) == 5
     if wide:
         demands |= st.integers(1, max_demand)
@@ -115,7 +144,7 @@ def uncapped_instances(
         if rows[position][3] == 5:
             rows[position] = rows[position - 1]
     scale = 1 if wide else draw(demand_scales(max_demand, small))
-    return Instance(
+    instance = Instance(
         periods=n,
         demands=[scale * row[0] for row in rows],
         priorities=[row[1] for row in rows],
@@ -123,6 +152,7 @@ def uncapped_instances(
         products=[Product(product_name(index)) for index in range(m)],
         objective=draw(objective),
     )
+    return draw_capacities(draw, instance, tightness, feasible=feasible)
 
 
 def with_capacities(instance: Instance, capacities: Sequence[Capacity]) -> Instance:

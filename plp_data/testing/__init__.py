@@ -1,41 +1,46 @@
-"""Checks of a solver or a scoring function, each one call in a pytest test.
+"""Checks of a solver or a scoring function, each one call in a pytest test."""
 
-Both take these settings:
-
-- `examples` (400) and `seed` (0): how many instances are drawn, and which.
-- `max_orders` (6), `max_periods` (4) and `max_demand` (10^12).
-- `kind` and `weights`: fix the objective, for code that supports only one. Left out, they vary.
-- `huge_priorities` (False): draw priorities up to ±2^62. Otherwise no number or sum passes 2^53.
-"""
-
+import math
 from collections.abc import Callable
-from numbers import Real
+from itertools import count
 from typing import Any
 
 from plp_data.evaluation.exact import solve_exactly
+from plp_data.execution.command import Command, require_program, split_command
 from plp_data.execution.function import keeping_defaults
-from plp_data.model.arguments import checked_whole
-from plp_data.model.errors import ParameterError, shown
+from plp_data.model.arguments import checked_between, checked_whole
 from plp_data.model.instance import Instance
 from plp_data.testing.scoring_check import find_scoring_fault
-from plp_data.testing.solver_check import Fault, Settings, find_fault
+from plp_data.testing.solver_check import CheckSettings, Counterexample, fault_on, find_fault
 
 __all__ = ["CheckFailed", "check_scoring", "check_solver", "solve_exactly"]
 
 
 class CheckFailed(AssertionError):
-    """A fault was found. `instance` is the smallest that shows it, and `kind` names it in a word or two."""
+    """A check found a fault.
+
+    Attributes:
+        instance: The smallest instance found that shows it.
+        kind: The fault in a word or two, such as "crash" or "false status".
+        expected: What a correct answer would have been.
+        got: What came instead.
+    """
 
     instance: Instance
     kind: str
+    expected: str
+    got: str
 
 
 def check_solver(
-    solver: Callable[..., Any],
+    solver: Callable[..., Any] | str,
     *,
     exact: bool = False,
     time_limit: float | None = None,
     iterations: int | None = None,
+    instance: Instance | None = None,
+    zero_based: bool = False,
+    progress: Callable[[int], None] = lambda runs: None,
     **settings: Any,
 ) -> None:
     """Check that a solver's plans are well formed and all its claims true.
@@ -44,15 +49,24 @@ def check_solver(
         solver: A function of an instance, as for `bench`. If it needs `time_limit`, `seed` or `iterations`,
             it gets 1 second, the check's seed and 1,000; defaults of its own are kept. It returns a plan,
             None for no plan, a Solution, or a result: an object or dict with `solution` (or `assignment`)
-            and any of `status`, `objective` and `lower_bound`.
+            and any of `status`, `objective` and `lower_bound`. Or a command, such as
+            "./solver {instance} {solution}", which may also have {time_limit} and {seed}.
         exact: Also demand the optimum, however the instance is shuffled, renamed or scaled.
-        time_limit: Seconds for each call, passed if the solver takes them. They are not enforced.
-        iterations: Passed likewise.
-        **settings: Which instances are drawn; see the module's documentation.
+        time_limit: Seconds for each call. A function gets them if it takes them, and is not held to them.
+            A command gets 1 by default, and hangs if it still runs 5 seconds later.
+        iterations: Passed to a function that takes them.
+        instance: Check on this instance alone.
+        zero_based: The command counts periods from 0.
+        progress: Called before each run of the solver, with its number from 1.
+        **settings: `examples` (400) and `seed` (0) say how many instances are drawn, and which.
+            `max_orders` (6), `max_periods` (4) and `max_demand` (10^12) limit them. `kind` and `weights` fix
+            the objective, which otherwise varies. `huge_priorities` (False) draws priorities up to ±2^62;
+            without it no number or sum passes 2^53.
 
     Raises:
         CheckFailed: A fault was found.
-        ParameterError: A setting is out of range.
+        ParameterError: A setting is out of range, or the command cannot be run.
+        TypeError: The solver is neither a function nor a command, or a setting is unknown.
 
     Example:
         >>> def deal(instance, seed):
@@ -60,17 +74,27 @@ def check_solver(
         >>> check_solver(deal, examples=20)
     """
     __tracebackhide__ = True
-    _require_callable(solver)
-    drawing = Settings(exact=exact, **settings)
+    search = CheckSettings(exact=exact, **settings)
     chosen: dict[str, float] = {}
     if time_limit is not None:
-        if not isinstance(time_limit, Real) or not time_limit > 0:
-            raise ParameterError(f"time_limit: expected more than 0 seconds, got {shown(time_limit)}")
+        checked_between("time_limit", time_limit, 0, math.inf)
         chosen["time_limit"] = time_limit
     if iterations is not None:
         chosen["iterations"] = checked_whole("iterations", iterations, 0, 2**53)
-    limits = {"time_limit": 1.0, "seed": drawing.seed, "iterations": 1000}
-    _raise(find_fault(keeping_defaults(solver, limits, chosen), drawing))
+    run: Callable[[Instance], Any]
+    if isinstance(solver, str):
+        run = Command(split_command(solver), time_limit or 1, search.seed, zero_based)
+        require_program(run.words)
+    else:
+        _require_callable(solver)
+        run = keeping_defaults(solver, {"time_limit": 1.0, "seed": search.seed, "iterations": 1000}, chosen)
+    runs = count(1)
+
+    def counted(instance: Instance) -> Any:
+        progress(next(runs))
+        return run(instance)
+
+    _raise(find_fault(counted, search) if instance is None else fault_on(counted, instance, exact=exact))
 
 
 def check_scoring(
@@ -80,18 +104,35 @@ def check_scoring(
     swap_delta: Callable[[Instance, list[int], int, int], Any] | None = None,
     **settings: Any,
 ) -> None:
-    """Raise CheckFailed unless the given functions agree with `evaluate`, to a relative 1e-9.
+    """Check that scoring and delta functions agree with `evaluate`, to a relative 1e-9.
 
-    They are called as `score(instance, periods)`, `move_delta(instance, periods, order, period)` and
-    `swap_delta(instance, periods, one, other)`, with orders as positions from 0. Each returns the objective
-    (or its change), or a pair of violations and objective.
+    Each function returns the objective (or its change), or a pair of violations and objective. Periods
+    count from 1, and orders are positions from 0.
+
+    Args:
+        score: Called as `score(instance, periods)`.
+        move_delta: Called as `move_delta(instance, periods, order, period)`.
+        swap_delta: Called as `swap_delta(instance, periods, one, other)`.
+        **settings: `examples` (400) and `seed` (0) say how many instances are drawn, and which.
+            `max_orders` (6), `max_periods` (4) and `max_demand` (10^12) limit them. `kind` and `weights` fix
+            the objective, which otherwise varies. `huge_priorities` (False) draws priorities up to ±2^62;
+            without it no number or sum passes 2^53.
+
+    Raises:
+        CheckFailed: A function gave another value, or crashed.
+        ParameterError: A setting is out of range.
+        TypeError: No function was given, or a setting is unknown.
+
+    Example:
+        >>> from plp_data import evaluate
+        >>> check_scoring(lambda instance, periods: evaluate(instance, periods).objective, examples=20)
     """
     __tracebackhide__ = True
     given = {"score": score, "move_delta": move_delta, "swap_delta": swap_delta}
     functions: dict[str, Any] = {name: function for name, function in given.items() if function is not None}
     for function in functions.values() or [None]:
         _require_callable(function)
-    _raise(find_scoring_fault(functions, Settings(**settings)))
+    _raise(find_scoring_fault(functions, CheckSettings(**settings)))
 
 
 def _require_callable(function: object) -> None:
@@ -99,9 +140,11 @@ def _require_callable(function: object) -> None:
         raise TypeError(f"expected a function to check, got {type(function).__name__}")
 
 
-def _raise(fault: Fault | None) -> None:
+def _raise(found: Counterexample | None) -> None:
     __tracebackhide__ = True
-    if fault is not None:
-        error = CheckFailed("\n".join([fault.finding.kind, *fault.lines(), f"instance: {fault.instance!r}"]))
-        error.instance, error.kind = fault.instance, fault.finding.kind
-        raise error from fault.finding.__cause__
+    if found is not None:
+        instance, fault, context = found
+        lines = [fault.kind, f"expected: {fault.expected}", f"got:      {fault.got}", *context]
+        error = CheckFailed("\n".join([*lines, f"instance: {instance!r}"]))
+        error.instance, error.kind, error.expected, error.got = instance, *fault.args
+        raise error from fault.__cause__

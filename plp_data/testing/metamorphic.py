@@ -1,4 +1,4 @@
-"""Changes to an instance that leave its optimum as it is."""
+"""Metamorphic relations: changes to an instance that leave its optimum as it is."""
 
 from collections.abc import Callable
 
@@ -21,29 +21,23 @@ def _shuffled(instance: Instance, max_demand: int) -> Instance:
 
 def _renamed(instance: Instance, max_demand: int) -> Instance:
     last = len(instance.products) - 1
-    return instance.replace(
-        ids=[f"order-{instance.k - row}" for row in range(instance.k)],
-        products=[
-            product._replace(name=f"item-{i}") for i, product in enumerate(reversed(instance.products))
-        ],
-        product_indices=last - instance.product_indices,
-    )
+    products = [product._replace(name=f"item-{i}") for i, product in enumerate(reversed(instance.products))]
+    ids = [f"order-{instance.k - row}" for row in range(instance.k)]
+    return instance.replace(ids=ids, products=products, product_indices=last - instance.product_indices)
 
 
 def _scaled(instance: Instance, max_demand: int) -> Instance:
     factor = min(7, max_demand // int(instance.demands.max()))
     capacities = [*(product.capacity for product in instance.products), instance.capacity]
     scaled = instance.replace(demands=instance.demands * factor)
-    return with_capacities(
-        scaled, [None if capacity is None else capacity * factor for capacity in capacities]
-    )
+    return with_capacities(scaled, [capacity and capacity * factor for capacity in capacities])
 
 
 def _reprioritised(instance: Instance, max_demand: int) -> Instance:
     return instance.replace(priorities=100 - 70 * problem_data(instance).ranks ** 2)
 
 
-DISGUISES: dict[str, Callable[[Instance, int], Instance]] = {
+RELATIONS: dict[str, Callable[[Instance, int], Instance]] = {
     "shuffling the orders": _shuffled,
     "renaming the orders and products": _renamed,
     "scaling the demands and capacities": _scaled,

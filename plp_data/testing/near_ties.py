@@ -9,9 +9,8 @@ from plp_data.model.objective import Objective
 
 
 def _weighted(instance: Instance, a3: Fraction) -> Instance:
-    return instance.replace(
-        objective=Objective(instance.objective.kind, (*instance.objective.weights[:2], a3))
-    )
+    a1, a2, _ = instance.objective.weights
+    return instance.replace(objective=Objective(instance.objective.kind, (a1, a2, a3)))
 
 
 def _optimum_parts(instance: Instance, a3: Fraction) -> tuple[Fraction, Fraction] | None:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from hypothesis import strategies as st
 
 from plp_data import strategies
-from plp_data.evaluation.score import Score, evaluate
-from plp_data.execution.answers import Finding, call_safely
+from plp_data.evaluation.score import evaluate
+from plp_data.execution.answers import Fault, call_safely
 from plp_data.model.errors import InputError, shown
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import exact
-from plp_data.testing.solver_check import FLOAT_NOISE, Fault, Settings, first_fault
+from plp_data.testing.solver_check import FLOAT_NOISE, CheckSettings, Counterexample, first_fault
 
 Function = Callable[..., Any]
 
@@ -26,20 +26,19 @@ class _Trial(NamedTuple):
 
 
 @st.composite
-def _trials(draw: st.DrawFn, settings: Settings) -> _Trial:
+def _trials(draw: st.DrawFn, settings: CheckSettings) -> _Trial:
     instance = draw(settings.instances())
     orders, periods = st.integers(0, instance.k - 1), st.integers(1, instance.periods)
-    return _Trial(
-        instance, tuple(draw(strategies.plans(instance))), draw(orders), draw(orders), draw(periods)
-    )
+    plan = tuple(draw(strategies.plans(instance)))
+    return _Trial(instance, plan, draw(orders), draw(orders), draw(periods))
 
 
-def find_scoring_fault(functions: dict[str, Function], settings: Settings) -> Fault | None:
+def find_scoring_fault(functions: dict[str, Function], settings: CheckSettings) -> Counterexample | None:
     """`functions` may hold "score", "move_delta" and "swap_delta"."""
     return first_fault(_trials, lambda trial: _try(functions, trial), settings)
 
 
-def _try(functions: dict[str, Function], trial: _Trial) -> Fault | None:
+def _try(functions: dict[str, Function], trial: _Trial) -> Counterexample | None:
     instance, plan, one, other, period = trial
     before = evaluate(instance, plan)
     for name, function in functions.items():
@@ -58,25 +57,22 @@ def _try(functions: dict[str, Function], trial: _Trial) -> Fault | None:
         try:
             answer = call_safely(function, instance, list(plan), *arguments)
             call_safely(_compare, name, answer, *expected, max(before.exact, after.exact, Fraction(1)))
-        except Finding as finding:
+        except Fault as fault:
             call = ", ".join(map(str, ("instance", list(plan), *arguments)))
-            return Fault(instance, finding, (f"call:     {name}({call})", f"ours:     {_parts(before)}"))
+            goals = f"that plan has g1 = {before.g1}, g2 = {before.g2} and g3 = {before.g3}"
+            return Counterexample(instance, fault, (f"call:     {name}({call})", f"ours:     {goals}"))
     return None
-
-
-def _parts(score: Score) -> str:
-    return f"that plan has g1 = {score.g1}, g2 = {score.g2} and g3 = {score.g3}"
 
 
 def _compare(name: str, answer: Any, violations: int, value: Fraction, size: Fraction) -> None:
     kind = f"wrong {name.replace('_', ' ')}"
     if isinstance(answer, tuple) and len(answer) == 2:
         if answer[0] != violations:
-            raise Finding(kind, f"{violations} violations", shown(answer[0]))
+            raise Fault(kind, f"{violations} violations", shown(answer[0]))
         answer = answer[1]
     try:
         close = abs(exact(getattr(answer, "objective", answer)) - value) <= FLOAT_NOISE * size
     except InputError:
         close = False
     if not close:
-        raise Finding(kind, f"{value} ({float(value):.12g})", shown(answer))
+        raise Fault(kind, f"{value} ({float(value):.12g})", shown(answer))

@@ -12,7 +12,7 @@ from hypothesis.errors import Flaky
 from hypothesis.strategies import SearchStrategy
 
 Example = TypeVar("Example", bound=Hashable)
-Fault = TypeVar("Fault")
+Counterexample = TypeVar("Counterexample")
 
 SHRINK_SECONDS = 60.0
 
@@ -22,12 +22,16 @@ class _Failed(Exception):
 
 
 def smallest_fault(
-    examples: SearchStrategy[Example], fault_in: Callable[[Example], Fault | None], *, count: int, seed: int
-) -> Fault | None:
+    examples: SearchStrategy[Example],
+    fault_in: Callable[[Example], Counterexample | None],
+    *,
+    count: int,
+    seed: int,
+) -> Counterexample | None:
     """The fault of the smallest failing example that was found, if any."""
     # An example is tried once only, so that a slow or unsteady solver cannot upset the shrinker.
-    tried: dict[Example, Fault | None] = {}
-    last: list[Fault] = []
+    tried: dict[Example, Counterexample | None] = {}
+    last: list[Counterexample] = []
     deadline = math.inf
 
     @hypothesis.seed(seed)

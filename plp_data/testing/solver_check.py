@@ -15,7 +15,7 @@ from plp_data import strategies
 from plp_data.evaluation.claims import Knowledge, claim_verdicts
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.evaluation.score import Score, evaluate
-from plp_data.execution.answers import Finding, as_solution, call_safely
+from plp_data.execution.answers import Fault, as_solution, call_safely
 from plp_data.model.arguments import MAX_SEED, checked_whole
 from plp_data.model.case import Case
 from plp_data.model.errors import ParameterError
@@ -23,15 +23,16 @@ from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.numbers import Number
 from plp_data.model.solution import Solution
-from plp_data.testing.metamorphic import DISGUISES
+from plp_data.strategies import parts
+from plp_data.testing.metamorphic import RELATIONS
 from plp_data.testing.near_ties import near_a_tie
 from plp_data.testing.shrinking import Example, smallest_fault
 
 Solver = Callable[[Instance], Any]
 
-EXAMPLES, MAX_ORDERS, MAX_PERIODS = 400, 6, 4
+MAX_ORDERS = 6
 ORACLE_ORDERS = 10
-_KNIFE_EDGE_ORDERS = 8
+_NEAR_TIE_ORDERS = 8
 # A solver that computes in doubles cannot tell plans apart that are closer than this.
 FLOAT_NOISE = Fraction(1, 10**9)
 _TRUTHS = {
@@ -41,28 +42,25 @@ _TRUTHS = {
 }
 
 
-class Fault(NamedTuple):
+class Counterexample(NamedTuple):
     instance: Instance
-    finding: Finding
+    fault: Fault
     context: tuple[str, ...] = ()
-
-    def lines(self) -> list[str]:
-        return [f"expected: {self.finding.expected}", f"got:      {self.finding.got}", *self.context]
 
 
 class _Trial(NamedTuple):
     instance: Instance
     perfect: bool
-    disguise: str | None
+    relation: str | None
 
 
 @attrs.frozen(kw_only=True)
-class Settings:
+class CheckSettings:
     exact: bool = False
-    examples: int = EXAMPLES
+    examples: int = 400
     seed: int = 0
     max_orders: int = MAX_ORDERS
-    max_periods: int = MAX_PERIODS
+    max_periods: int = 4
     max_demand: int = MAX_DEMAND
     kind: str | None = None
     weights: Sequence[Number] | None = None
@@ -78,46 +76,35 @@ class Settings:
             raise ParameterError(str(error)) from None
 
     def shape(self) -> Any:
-        return {
-            name: getattr(self, name)
-            for name in ("max_orders", "max_periods", "max_demand", "kind", "weights", "huge_priorities")
-        }
+        return attrs.asdict(self, recurse=False, filter=attrs.filters.exclude("exact", "examples", "seed"))
 
     def instances(self, *, irregular: bool = True, **changes: Any) -> st.SearchStrategy[Instance]:
         """Without `irregular`, huge demands are multiples: doubles blur demands of 10^12 that differ by 1."""
-        shape = strategies._shape(self.shape() | changes)
-        return strategies._instances(shape, feasible=False, irregular=irregular)
+        return parts.instances(parts.shape_of(self.shape() | changes), feasible=False, irregular=irregular)
 
 
 def first_fault(
-    examples: Callable[[Settings], st.SearchStrategy[Example]],
-    fault_in: Callable[[Example], Fault | None],
-    settings: Settings,
-) -> Fault | None:
+    examples: Callable[[CheckSettings], st.SearchStrategy[Example]],
+    fault_in: Callable[[Example], Counterexample | None],
+    settings: CheckSettings,
+) -> Counterexample | None:
     """Smaller instances come first, because shrinking can get stuck above the size that a fault needs."""
     stages = [(orders, settings.examples // 8) for orders in (2, 3, 6) if orders < settings.max_orders]
     stages.append((settings.max_orders, settings.examples - sum(count for _, count in stages)))
     for orders, count in stages:
         drawn = examples(attrs.evolve(settings, max_orders=orders))
-        if count and (fault := smallest_fault(drawn, fault_in, count=count, seed=settings.seed)):
-            return _smaller(fault, examples, fault_in, settings)
-    return None
+        if count and (found := smallest_fault(drawn, fault_in, count=count, seed=settings.seed)):
+            break
+    else:
+        return None
+    if found.instance.k <= 2 or found.fault.kind == "hang":
+        return found
+    # Once more among fewer orders, where the first stages may have passed over a rare fault.
+    drawn = examples(attrs.evolve(settings, max_orders=max(2, found.instance.k // 2)))
+    return smallest_fault(drawn, fault_in, count=settings.examples, seed=settings.seed + 1) or found
 
 
-def _smaller(
-    fault: Fault,
-    examples: Callable[[Settings], st.SearchStrategy[Example]],
-    fault_in: Callable[[Example], Fault | None],
-    settings: Settings,
-) -> Fault:
-    """Search once more among fewer orders, where the first stages may have passed over a rare fault."""
-    if fault.instance.k <= 2 or fault.finding.kind == "hang":
-        return fault
-    drawn = examples(attrs.evolve(settings, max_orders=max(2, fault.instance.k // 2)))
-    return smallest_fault(drawn, fault_in, count=settings.examples, seed=settings.seed + 1) or fault
-
-
-def find_fault(solver: Solver, settings: Settings) -> Fault | None:
+def find_fault(solver: Solver, settings: CheckSettings) -> Counterexample | None:
     plans: list[Instance] = []
 
     def watched(instance: Instance) -> Solution:
@@ -127,50 +114,44 @@ def find_fault(solver: Solver, settings: Settings) -> Fault | None:
             plans[:] = [original]
         return solution
 
-    fault = first_fault(_trials, lambda trial: _try(watched, trial, settings), settings)
-    if fault is None and not plans and settings.examples >= 10:
-        finding = Finding("no plan", "a plan for at least one instance", "none, so nothing was checked")
-        return Fault(Instance(periods=1, demands=[1]), finding)
-    return fault
+    found = first_fault(_trials, lambda trial: _try(watched, trial, settings), settings)
+    if found is None and not plans and settings.examples >= 10:
+        fault = Fault("no plan", "a plan for at least one instance", "none, so nothing was checked")
+        return Counterexample(Instance(periods=1, demands=[1]), fault)
+    return found
 
 
-def fault_on(solver: Solver, instance: Instance, *, exact: bool) -> Fault | None:
+def fault_on(solver: Solver, instance: Instance, *, exact: bool) -> Counterexample | None:
     if exact and instance.k > MAX_EXACT_ORDERS:
-        raise ParameterError(
-            f"--exact: the optimum of one instance is known up to {MAX_EXACT_ORDERS} orders only"
-        )
-    outcome = _judge(solver, instance, *_truth(instance, perfect=False, most=MAX_EXACT_ORDERS), exact=exact)
-    return outcome if isinstance(outcome, Fault) else None
+        raise ParameterError(f"exact: the optimum of one instance is known up to {MAX_EXACT_ORDERS} orders")
+    first = _judge(solver, *_truth(instance, perfect=False, most=MAX_EXACT_ORDERS), exact=exact)
+    return first if isinstance(first, Counterexample) else None
 
 
 @st.composite
-def _trials(draw: st.DrawFn, settings: Settings) -> _Trial:
+def _trials(draw: st.DrawFn, settings: CheckSettings) -> _Trial:
     perfect = settings.max_orders > ORACLE_ORDERS and draw(st.booleans())
     if perfect:
         instance = draw(strategies.perfect_cases(**settings.shape())).instance
     else:
         exact_kinds = st.one_of(settings.instances(irregular=False), *_crowded(settings))
         instance = draw(exact_kinds if settings.exact else settings.instances())
-        if settings.exact and settings.weights is None and instance.k <= _KNIFE_EDGE_ORDERS:
+        if settings.exact and settings.weights is None and instance.k <= _NEAR_TIE_ORDERS:
             factor = draw(st.sampled_from([None, Fraction(49, 50), Fraction(51, 50)]))
             instance = near_a_tie(instance, factor) if factor else instance
-    return _Trial(instance, perfect, draw(st.sampled_from([None, None, None, None, *DISGUISES])))
+    return _Trial(instance, perfect, draw(st.sampled_from([None, None, None, None, *RELATIONS])))
 
 
-def _crowded(settings: Settings) -> list[st.SearchStrategy[Instance]]:
+def _crowded(settings: CheckSettings) -> list[st.SearchStrategy[Instance]]:
     """Many orders, where rounding or a product's capacity most often decides the optimum."""
     if settings.max_orders < 5:  # small searches are for shrinking, which a least size would hinder
         return []
     periods = min(settings.max_periods, 3)
     shape: dict[str, Any] = {"min_orders": min(settings.max_orders, MAX_ORDERS)}
-    rounding: dict[str, Any] = shape | {
-        "min_periods": periods,
-        "max_demand": min(settings.max_demand, 9),
-        "tightness": "unlimited",
-    }
+    rounding = shape | {"min_periods": periods, "max_demand": min(settings.max_demand, 9)}
     limited = shape | {"min_periods": min(periods, 2), "max_periods": periods, "tightness": "tight"}
     return [
-        settings.instances(**rounding),
+        settings.instances(tightness="unlimited", **rounding),
         settings.instances(irregular=False, **limited).map(lambda instance: instance.replace(capacity=None)),
     ]
 
@@ -182,39 +163,37 @@ def _truth(instance: Instance, *, perfect: bool, most: int = ORACLE_ORDERS) -> t
     return Knowledge(case.optimum or Fraction(0), case.optimum, case.optimum is None), case
 
 
-def _try(solver: Solver, trial: _Trial, settings: Settings) -> Fault | None:
+def _try(solver: Solver, trial: _Trial, settings: CheckSettings) -> Counterexample | None:
     known, case = _truth(trial.instance, perfect=trial.perfect)
-    outcome = _judge(solver, trial.instance, known, case, exact=settings.exact)
-    if isinstance(outcome, Fault) or trial.disguise is None:
-        return outcome if isinstance(outcome, Fault) else None
-    disguised = DISGUISES[trial.disguise](trial.instance, settings.max_demand)
+    first = _judge(solver, known, case, exact=settings.exact)
+    if isinstance(first, Counterexample) or trial.relation is None:
+        return first if isinstance(first, Counterexample) else None
+    follow_up = RELATIONS[trial.relation](trial.instance, settings.max_demand)
     # Each of the two plans shows what is possible on the other instance.
-    second = _judge(solver, disguised, _knowing(known, outcome), Case(disguised), exact=settings.exact)
-    if isinstance(second, Fault):
-        return second._replace(
-            context=(*second.context, f"It passed on this instance before {trial.disguise}.")
-        )
-    if settings.exact and (finding := _shortfall(outcome, _knowing(known, second))):
-        return Fault(trial.instance, finding, (f"It did better on this instance after {trial.disguise}.",))
-    return None
+    second = _judge(solver, _knowing(known, first), Case(follow_up), exact=settings.exact)
+    if isinstance(second, Counterexample):
+        remark = f"It passed on this instance before {trial.relation}."
+        return second._replace(context=(*second.context, remark))
+    fault = _shortfall(first, _knowing(known, second)) if settings.exact else None
+    remark = f"It did better on this instance after {trial.relation}."
+    return Counterexample(trial.instance, fault, (remark,)) if fault else None
 
 
 def _knowing(known: Knowledge, score: Score | None) -> Knowledge:
     return known._replace(best=score.exact) if known.best is None and score and score.feasible else known
 
 
-def _judge(
-    solver: Solver, instance: Instance, known: Knowledge, case: Case, *, exact: bool
-) -> Fault | Score | None:
+def _judge(solver: Solver, known: Knowledge, case: Case, *, exact: bool) -> Counterexample | Score | None:
     """The fault, or else the score of the solver's plan, if it gave one."""
+    instance = case.instance
     handed = instance.replace()
     _vary_global_randomness(instance)
     try:
         solution = call_safely(lambda: as_solution(instance, solver(handed)))
         if _was_changed(handed, instance):
-            raise Finding("changed instance", "the instance left as it was", "it was changed")
-    except Finding as finding:
-        return Fault(instance, finding)
+            raise Fault("changed instance", "the instance left as it was", "it was changed")
+    except Fault as fault:
+        return Counterexample(instance, fault)
     score = None if solution.periods is None else evaluate(instance, solution)
     found = _false_claim(solution, score, known) or (_shortfall(score, known) if exact else None)
     if found is None:
@@ -222,7 +201,7 @@ def _judge(
     context = [] if solution.periods is None else [f"its plan: {solution.periods.tolist()}"]
     if case.solution is not None and case.solution.periods is not None:
         context.append(f"optimal:  {case.solution.periods.tolist()}, which scores {case.optimum}")
-    return Fault(instance, found, tuple(context))
+    return Counterexample(instance, found, tuple(context))
 
 
 def _vary_global_randomness(instance: Instance) -> None:
@@ -239,14 +218,14 @@ def _was_changed(handed: Instance, original: Instance) -> bool:
         return True
 
 
-def _false_claim(solution: Solution, score: Score | None, known: Knowledge) -> Finding | None:
+def _false_claim(solution: Solution, score: Score | None, known: Knowledge) -> Fault | None:
     lenient = known if known.best is None else known._replace(best=known.best + FLOAT_NOISE)
     for verdict in claim_verdicts(solution, score, lenient):
         if verdict.holds is False and not _is_float_noise(verdict.claim, solution, score):
             reason = next(
                 v.reason for v in claim_verdicts(solution, score, known) if v.claim == verdict.claim
             )
-            return Finding(f"false {verdict.claim.replace('_', ' ')}", _TRUTHS[verdict.claim], reason)
+            return Fault(f"false {verdict.claim.replace('_', ' ')}", _TRUTHS[verdict.claim], reason)
     return None
 
 
@@ -256,16 +235,15 @@ def _is_float_noise(claim: str, solution: Solution, score: Score | None) -> bool
     return abs(Fraction(getattr(solution, claim)) - score.exact) <= FLOAT_NOISE / 1000
 
 
-def _shortfall(score: Score | None, known: Knowledge) -> Finding | None:
+def _shortfall(score: Score | None, known: Knowledge) -> Fault | None:
     if known.best is None or (score and score.feasible and score.exact <= known.best + FLOAT_NOISE):
         return None
     expected = f"a feasible plan that scores {known.best} ({float(known.best):.9g})"
     if score is None:
-        return Finding("not optimal", expected, "no plan")
+        return Fault("not optimal", expected, "no plan")
     if not score.feasible:
         period, product, load, limit = score.violations[0]
         what = "a total load" if product is None else f"a load of {product}"
-        return Finding(
-            "not feasible", expected, f"{what} of {load} in period {period}, above its capacity of {limit}"
-        )
-    return Finding("not optimal", expected, f"a plan that scores {score.exact} ({score.objective:.9g})")
+        got = f"{what} of {load} in period {period}, above its capacity of {limit}"
+        return Fault("not feasible", expected, got)
+    return Fault("not optimal", expected, f"a plan that scores {score.exact} ({score.objective:.9g})")

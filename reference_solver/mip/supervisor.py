@@ -10,8 +10,8 @@ import numpy as np
 from plp_data.model.errors import ParameterError, printable, shown
 from reference_solver.construction import sort_and_cut
 from reference_solver.mip.job import Job
-from reference_solver.mip.process import Messages, worker
 from reference_solver.mip.scaling import check_size
+from reference_solver.mip.worker import Messages, worker
 from reference_solver.run import Run
 
 

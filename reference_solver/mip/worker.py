@@ -1,19 +1,50 @@
-"""The child process: reads a job from standard input, and writes messages to standard output."""
+"""The MIP's own process: it reads a request from standard input, and writes messages to standard output."""
 
 import os
 import pickle
-import signal
+import queue
 import sys
+import tempfile
 import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
+import psutil
+
+from plp_data.execution.processes import Child, child_process, kill_all, our_python_path
 from plp_data.model.errors import ParameterError
+
+Messages = queue.SimpleQueue[tuple[str, Any]]
+
+
+@contextmanager
+def worker(request: Any, messages: Messages) -> Iterator[None]:
+    """The parent's side. After the block, the worker is gone and `messages` holds all that it sent."""
+
+    def relay(child: Child) -> None:
+        assert child.stdin and child.stdout
+        try:
+            with suppress(EOFError, OSError, pickle.UnpicklingError):
+                pickle.dump(request, child.stdin)
+                child.stdin.flush()
+                while True:
+                    messages.put(pickle.load(child.stdout))
+        finally:
+            messages.put(("closed", None))
+
+    with ExitStack() as stack:
+        environment = our_python_path()
+        if request.backend != "HiGHS":  # a killed command-line solver leaves its files behind
+            scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+            environment |= dict.fromkeys(("TMPDIR", "TMP", "TEMP"), scratch)
+        with child_process([sys.executable, "-P", "-m", __name__], environment=environment, talk=relay):
+            yield
 
 
 def _exit_with_parent() -> None:
     os.read(0, 1)  # returns when the parent's end of the pipe closes
-    if sys.platform != "win32":
-        os.killpg(os.getpid(), signal.SIGKILL)
+    kill_all(psutil.Process().children(recursive=True))
     os._exit(1)
 
 

@@ -68,7 +68,7 @@ def wait_until(condition):
 
 
 def test_every_way_to_end_is_a_row_and_plans_are_scored_by_the_evaluator(run, lab, monkeypatch):
-    monkeypatch.setattr("plp_data.campaigns.jobs.GRACE_SECONDS", 3)
+    monkeypatch.setattr("plp_data.campaigns.solvers.GRACE_SECONDS", 3)
     functions = [f"mine:{name}" for name in ("dealer", "crasher", "liar", "sleeper")]
     garbage = shlex.join([sys.executable, "-c", "print('hello')"])
     arguments = [

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from plp_data import Instance, Product, generate_random, write_instance
-from plp_data.campaigns.records import Entrant, InstanceMark, RunRecord, Settings
+from plp_data.campaigns.records import Campaign, InstanceSpec, RunRecord, SolverSpec
 from plp_data.report import wilcoxon
 from plp_data.report.campaign_page import campaign_page
 from plp_data.report.campaign_tables import all_tables, gap_table, ranking_table
@@ -61,12 +61,12 @@ def campaign(results):
         for i, seeds in enumerate(instances)
         for seed, result in enumerate(seeds)
     ]
-    marks = tuple(InstanceMark(str(i), "", "") for i in range(2))
-    entrants = tuple(Entrant(solver, "ours", "") for solver in results)
-    settings = Settings(
-        instances=marks, solvers=entrants, seeds=3, time_limit=1, iterations=None, zero_based=False
+    marks = tuple(InstanceSpec(str(i), "", "") for i in range(2))
+    solvers = tuple(SolverSpec(solver, "ours", "") for solver in results)
+    campaign = Campaign(
+        instances=marks, solvers=solvers, seeds=3, time_limit=1, iterations=None, zero_based=False
     )
-    return summarise(settings, runs)
+    return summarise(campaign, runs)
 
 
 SUMMARY = campaign(

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from plp_data import Instance, read_instance
-from plp_data.execution.answers import Finding
+from plp_data.execution.answers import Fault
 from plp_data.execution.command import Command
 
 
@@ -71,7 +71,7 @@ def test_no_child_is_left_behind(tmp_path, ending, kind):
         "pids = [subprocess.Popen(['sleep', '600'], start_new_session=own).pid for own in (False, True)];"
         f"print(*pids, file=open(sys.argv[1], 'w'), flush=True); {ending}"
     )
-    with pytest.raises(Finding, match=kind):
+    with pytest.raises(Fault, match=kind):
         Command(tuple(python(code, str(tmp_path / "pids"))), 1, grace=1)(Instance(periods=1, demands=[1]))
     for pid in (tmp_path / "pids").read_text().split():
         status = Path("/proc", pid, "stat")

@@ -5,7 +5,7 @@ from functools import partial, wraps
 import pytest
 
 from plp_data import Instance, ParameterError
-from plp_data.cli.runner import _answer
+from plp_data.campaigns.runner import _answer
 from plp_data.testing import CheckFailed, check_solver
 
 

@@ -46,6 +46,6 @@ def test_strategies_pass_2_to_the_53_only_on_request(strategy, huge):
 @pytest.mark.parametrize("options", [[], ["--huge-priorities"]])
 def test_the_command_asks_for_huge_priorities_only_on_request(run, monkeypatch, options):
     asked = []
-    monkeypatch.setattr(check_command, "_search", lambda *given: asked.append(given[-1]) or (None, 1))
+    monkeypatch.setattr(check_command, "_check", lambda _, **given: asked.append(given) or (None, 1))
     assert run("check", "--command", shlex.quote(sys.executable), *options).code == 0
     assert asked[0]["huge_priorities"] == bool(options)

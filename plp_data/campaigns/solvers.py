@@ -1,0 +1,83 @@
+"""From what a user names as a solver to the command that runs it."""
+
+import pkgutil
+import re
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from plp_data.campaigns.records import Campaign, SolverSpec
+from plp_data.execution.command import GRACE_SECONDS, Command, require_program, split_command
+from plp_data.execution.function import Function
+from plp_data.execution.processes import child_process, our_python_path
+from plp_data.model.errors import ParameterError, printable, shown
+
+# Our solvers keep their own time limits, and their first run on a machine compiles.
+_OUR_GRACE_SECONDS = 180.0
+_IMPORT_TEST = (
+    "import pkgutil, sys; callable(pkgutil.resolve_name(sys.argv[1])) or sys.exit('not a function')"
+)
+
+
+def solver_specs(
+    solvers: Sequence[str | Function], commands: Sequence[str], labels: Sequence[str] | None
+) -> tuple[SolverSpec, ...]:
+    found = [*map(_spec_of, solvers), *map(_command_spec, commands)]
+    if not found:
+        raise ParameterError("name at least one solver or command")
+    if labels and (len(set(labels)) != len(labels) or len(labels) != len(found) or not all(labels)):
+        raise ParameterError(f"labels: expected {len(found)} different ones, for the solvers, then commands")
+    uses = Counter(solver.label for solver in found)
+    labels = labels or [s.label + f" ({place})" * (uses[s.label] > 1) for place, s in enumerate(found, 1)]
+    return tuple(SolverSpec(label, s.kind, s.spec) for label, s in zip(labels, found, strict=True))
+
+
+def _spec_of(solver: str | Function) -> SolverSpec:
+    if callable(solver):
+        solver = _import_name(solver)
+    ours = pkgutil.resolve_name("reference_solver.solving:SOLVERS")
+    if isinstance(solver, str):
+        if solver in ours or re.fullmatch(r"[\w.]+:[\w.]+", solver):
+            return SolverSpec(solver, "ours" if solver in ours else "function", solver)
+        if re.search(r"[\s/\\]", solver):
+            return _command_spec(solver)
+    raise ParameterError(f"solver: expected {', '.join(ours)} or module:function, got {shown(solver)}")
+
+
+def _import_name(function: Function) -> str:
+    module, name = getattr(function, "__module__", ""), getattr(function, "__qualname__", "")
+    if module == "__main__" or getattr(sys.modules.get(module), name, None) is not function:
+        cure = "each run is a process of its own, so define it at the top of a module, and import it"
+        raise ParameterError(f"solver: {shown(name or function)} cannot be imported; {cure}")
+    return f"{module}:{name}"
+
+
+def _command_spec(command: str) -> SolverSpec:
+    words = split_command(command)
+    script = next((word for word in words[1:3] if re.fullmatch(r"[^{}\s-][^{}\s]*\.\w+", word)), words[0])
+    return SolverSpec(Path(script).name, "command", command)
+
+
+def require_runnable(solver: SolverSpec) -> None:
+    """A slip of the pen should not become a campaign of crashes."""
+    if solver.kind == "command":
+        require_program(split_command(solver.spec))
+    elif solver.kind == "function":
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            words, errors = [sys.executable, "-c", _IMPORT_TEST, solver.spec], Path(scratch, "stderr")
+            with child_process(words, stderr=errors, environment=our_python_path()) as child:
+                if child.wait():
+                    reason = printable(errors.read_text(errors="replace").strip().rpartition("\n")[2])
+                    raise ParameterError(f"{solver.spec}: {reason}; it must be importable from this folder")
+
+
+def command_for(campaign: Campaign, solver: SolverSpec, seed: int) -> Command:
+    """Called on the machine that does the run, whose Python it names."""
+    if solver.kind == "command":
+        return Command(split_command(solver.spec), campaign.time_limit, seed, campaign.zero_based)
+    runner = (sys.executable, "-m", "plp_data.campaigns.runner", solver.spec)
+    words = (*runner, "{instance}", "{solution}", "{time_limit}", "{seed}", str(campaign.iterations))
+    grace = _OUR_GRACE_SECONDS if solver.kind == "ours" else GRACE_SECONDS
+    return Command(words, campaign.time_limit, seed, grace=grace, environment=our_python_path())
