@@ -122,7 +122,7 @@ def bench(
                         storage.write_table(folder, runs)
                         next_table = time.monotonic() + _TABLE_SECONDS
         finally:
-            storage.write_table(folder, runs)
+            storage.write_table(folder, runs, last=True)
     return storage.table_rows(runs)
 
 

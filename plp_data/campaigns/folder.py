@@ -107,14 +107,15 @@ def save_run(folder: Path, name: str, record: RunRecord, solution: Solution) -> 
     write_files(files, overwrite=True)
 
 
-def write_table(folder: Path, runs: dict[RunKey, RunRecord]) -> None:
+def write_table(folder: Path, runs: dict[RunKey, RunRecord], *, last: bool = False) -> None:
     """The table only repeats the records, so a spreadsheet that holds it open does not stop the campaign."""
     rows = [[str(v).upper() if isinstance(v, bool) else v for v in row.values()] for row in table_rows(runs)]
     try:
         write_files({folder / TABLE_FILE: csv_chunks([_COLUMNS, *rows])}, overwrite=True)
     except InputError as error:
         cure = "close it where it is open; runs are saved, and the same command brings it up to date"
-        logging.getLogger(__name__).warning("note: %s; %s", str(error).partition("; choose")[0], cure)
+        if last:
+            logging.getLogger(__name__).warning("note: %s; %s", str(error).partition("; choose")[0], cure)
 
 
 def table_rows(runs: dict[RunKey, RunRecord]) -> list[dict[str, Any]]:

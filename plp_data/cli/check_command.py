@@ -21,24 +21,19 @@ from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.numbers import decimal_text
 
 _SHOWN_ORDERS = 20
+_COMMAND_HELP = (
+    "The solver, with {instance} (else standard input), {solution} (else standard output), "
+    "{time_limit} and {seed}. No shell is used."
+)
+_TIME_HELP = f"Fills {{time_limit}}; {GRACE_SECONDS:g} s later is a hang."
 
 
 def command(
-    program: Annotated[
-        str,
-        typer.Option(
-            "--command",
-            help="The solver, with {instance} (else standard input), {solution} (else standard output), "
-            "{time_limit} and {seed}. No shell is used.",
-        ),
-    ],
+    program: Annotated[str, typer.Option("--command", help=_COMMAND_HELP)],
     exact: Annotated[bool, typer.Option("--exact", help="Also demand the optimum.")] = False,
     examples: Annotated[int, typer.Option(help="Instances to draw.")] = 400,
     seed: Annotated[int, typer.Option(help="Chooses the instances, and fills {seed}.")] = 0,
-    time_limit: Annotated[
-        float,
-        typer.Option(metavar="SECONDS", help=f"Fills {{time_limit}}; {GRACE_SECONDS:g} s later is a hang."),
-    ] = 1,
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help=_TIME_HELP)] = 1,
     max_orders: Annotated[int, typer.Option(help="The most orders in an instance.")] = 6,
     max_periods: Annotated[int, typer.Option(help="The most periods.")] = 4,
     max_demand: Annotated[int, typer.Option(help="The largest demand.")] = MAX_DEMAND,
@@ -116,11 +111,8 @@ def _check(program: str, **settings: Any) -> tuple[Any, int]:
         runs = run
         update(None, f"run {run}")
 
-    with (
-        tempfile.TemporaryDirectory() as home,
-        unwinding_on_termination(),
-        progress_bar("check", None) as update,
-    ):
+    scratch = tempfile.TemporaryDirectory()
+    with scratch as home, unwinding_on_termination(), progress_bar("check", None) as update:
         set_hypothesis_home_dir(home)  # or it leaves a folder of its own in the user's
         from plp_data.testing import CheckFailed, check_solver
 

@@ -41,9 +41,8 @@ def as_solution(instance: Instance, answer: Any) -> Solution:
             plan = None if plan.periods is None else plan
         if plan is None and claims.get("status") is None:
             claims["status"] = "unknown"
-        return Solution.for_instance(
-            instance, None if plan is None else plan_periods(instance, plan), **claims
-        )
+        periods = None if plan is None else plan_periods(instance, plan)
+        return Solution.for_instance(instance, periods, **claims)
     except InputError as error:
         expected = f"a period from 1 to {instance.periods} for each order, and well-formed claims"
         raise Fault("malformed answer", expected, str(error)) from None

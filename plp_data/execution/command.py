@@ -58,10 +58,8 @@ def join_command(words: Sequence[str]) -> str:
 
 def require_program(words: Sequence[str]) -> None:
     if shutil.which(words[0]) is None:
-        raise ParameterError(
-            f"command: the program {shown(words[0])} was not found or is not executable; "
-            "give its path, as in ./solver"
-        )
+        cure = "give its path, as in ./solver"
+        raise ParameterError(f"command: {shown(words[0])} was not found or is not executable; {cure}")
 
 
 @attrs.frozen

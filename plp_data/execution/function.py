@@ -32,9 +32,8 @@ def taken_limits(function: Function, limits: Limits) -> dict[str, float | None]:
     if _takes_any(parameters):  # a decorator hands them on to what it wraps
         parameters = _parameters(function, follow_wrapped=True)
     names = limits if _takes_any(parameters) else [parameter.name for parameter in parameters[1:]]
-    return {name: limits[name] for name in names if limits.get(name) is not None} | _needed(
-        parameters, limits
-    )
+    given = {name: limits[name] for name in names if limits.get(name) is not None}
+    return given | _needed(parameters, limits)
 
 
 def _may_be_for_want_of(names: set[str], function: Function, error: Exception) -> bool:

@@ -54,10 +54,8 @@ def gap_table(summary: Summary) -> Table:
     for solver in summary.solvers:
         to_best = distances(summary, solver, summary.best)
         # Bounds are stored rounded down, so a score that meets one lies a few floats above it.
-        to_bound = [
-            (above if above > 3 * math.ulp(bound) else 0, bound)
-            for above, bound in distances(summary, solver, summary.bounds)
-        ]
+        to_bound = distances(summary, solver, summary.bounds)
+        to_bound = [(above if above > 3 * math.ulp(bound) else 0, bound) for above, bound in to_bound]
         figures = [
             _difference_text(mean(excess for excess, _ in to_best)),
             _share_text(median(excess / best for excess, best in to_best if best)),

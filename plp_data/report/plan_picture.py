@@ -64,9 +64,8 @@ def plan_figure(instance: Instance, plan: Any, *, titled: bool = True) -> Figure
     top, middle, bottom = figure.subfigures(3, height_ratios=heights, squeeze=False).flatten()
     _draw_total(top.subplots(), instance, loads, colours)
     chosen = f": {len(shown)} of {instance.m:,}, overloaded ones first, then the largest"
-    middle.suptitle(
-        f"Load of each product{chosen * (len(shown) < instance.m)}", x=0.005, ha="left", fontsize=10
-    )
+    title = "Load of each product" + (chosen if len(shown) < instance.m else "")
+    middle.suptitle(title, x=0.005, ha="left", fontsize=10)
     panels = middle.subplots(-(-len(shown) // columns), columns, squeeze=False).flatten()
     for axes, product in zip(panels, shown, strict=False):
         _draw_bars(axes, loads[product], 0 * loads[product], colours.get(product, GREY))

@@ -31,7 +31,6 @@ def signed_rank_test(differences: Sequence[float]) -> SignedRanks:
             chances = (chances + np.roll(chances, rank)) / 2
         p_value = 2 * float(chances[: min(positive, negative) + 1].sum())
     else:
-        p_value = math.erfc(
-            abs(positive - negative) / math.sqrt(2 * float((doubled.astype(float) ** 2).sum()))
-        )
+        variance = float((doubled.astype(float) ** 2).sum())
+        p_value = math.erfc(abs(positive - negative) / math.sqrt(2 * variance))
     return SignedRanks(len(values), positive / 2, negative / 2, min(p_value, 1))

@@ -170,10 +170,8 @@ def _perfect_cases(draw: st.DrawFn, shape: Shape) -> Case:
     orders, periods, products = shape[:3]
     n = draw(st.integers(periods.low, min(periods.high, orders.high // products.low)))
     m = draw(st.integers(products.low, min(products.high, orders.high // n)))
-    extra = st.lists(
-        st.integers(0, n * m - 1), min_size=max(orders.low - n * m, 0), max_size=orders.high - n * m
-    )
-    extra_orders = draw(extra)
+    fewest, most = max(orders.low - n * m, 0), orders.high - n * m
+    extra_orders = draw(st.lists(st.integers(0, n * m - 1), min_size=fewest, max_size=most))
     counts = [1 + extra_orders.count(cell) for cell in range(n * m)]
     targets = [
         draw(st.integers(least := max(counts[product::m]), min(least + 20, shape.max_demand)))

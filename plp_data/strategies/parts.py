@@ -31,12 +31,6 @@ class Span(NamedTuple):
     low: int
     high: int
 
-    def values(self) -> st.SearchStrategy[int]:
-        return st.integers(self.low, self.high)
-
-    def rather_high(self) -> st.SearchStrategy[int]:
-        return st.builds(max, self.values(), self.values())
-
 
 def span(name: str, low: int, high: int | None, usual: int, limit: int) -> Span:
     """A maximum that was left out adapts to the minimum."""
@@ -94,17 +88,15 @@ def shape_of(given: Arguments, usual_orders: int = 20, most_orders: int = MOST_O
 
 
 def objectives(kind: str | None, weights: Sequence[Number] | None) -> st.SearchStrategy[Objective]:
+    fixed = DEFAULT_OBJECTIVE.weights if weights is None else weights
     try:
-        given = Objective(
-            "absolute" if kind is None else kind, DEFAULT_OBJECTIVE.weights if weights is None else weights
-        )
+        given = Objective("absolute" if kind is None else kind, fixed)
     except ParameterError as error:
         raise InvalidArgument(str(error)) from None
     weight = st.sampled_from([1, 0, 2, 10, Fraction(1, 10), Fraction(1, 3)])
     usual = st.just(given.weights)
-    any_weights = st.integers(0, 3).flatmap(
-        lambda choice: usual if choice < 3 else st.tuples(weight, weight, weight)
-    )
+    unusual = st.tuples(weight, weight, weight)
+    any_weights = st.integers(0, 3).flatmap(lambda choice: usual if choice < 3 else unusual)
     kinds = st.sampled_from([KINDS[0], *KINDS]) if kind is None else st.just(kind)
     return st.builds(Objective, kinds, any_weights if weights is None else usual)
 
@@ -121,7 +113,8 @@ def product_name(index: int) -> str:
 def instances(draw: st.DrawFn, shape: Shape, *, feasible: bool, irregular: bool = True) -> Instance:
     """With `irregular`, huge demands need not be multiples of one number, and priorities may be huge."""
     orders, periods, products, max_demand, objective, max_priority, tightness = shape
-    n, m = draw(periods.rather_high()), draw(products.values())
+    n = draw(st.builds(max, st.integers(*periods), st.integers(*periods)))  # rather many
+    m = draw(st.integers(*products))
     small = min(draw(st.sampled_from([_SMALL_DEMAND, 4])), max_demand)
     usual = max(3, orders.high // 2)
     top_priority = draw(st.sampled_from([usual, usual, 1, usual, 0]))

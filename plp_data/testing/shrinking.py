@@ -12,7 +12,7 @@ from hypothesis.errors import Flaky
 from hypothesis.strategies import SearchStrategy
 
 Example = TypeVar("Example", bound=Hashable)
-Counterexample = TypeVar("Counterexample")
+Found = TypeVar("Found")
 
 SHRINK_SECONDS = 60.0
 
@@ -23,15 +23,15 @@ class _Failed(Exception):
 
 def smallest_fault(
     examples: SearchStrategy[Example],
-    fault_in: Callable[[Example], Counterexample | None],
+    fault_in: Callable[[Example], Found | None],
     *,
     count: int,
     seed: int,
-) -> Counterexample | None:
+) -> Found | None:
     """The fault of the smallest failing example that was found, if any."""
     # An example is tried once only, so that a slow or unsteady solver cannot upset the shrinker.
-    tried: dict[Example, Counterexample | None] = {}
-    last: list[Counterexample] = []
+    tried: dict[Example, Found | None] = {}
+    last: list[Found] = []
     deadline = math.inf
 
     @hypothesis.seed(seed)

@@ -105,17 +105,16 @@ def first_fault(
 
 
 def find_fault(solver: Solver, settings: CheckSettings) -> Counterexample | None:
-    plans: list[Instance] = []
+    planned = False
 
     def watched(instance: Instance) -> Solution:
-        original = instance.replace()
-        solution = as_solution(original, solver(instance))
-        if solution.periods is not None:
-            plans[:] = [original]
+        nonlocal planned
+        solution = as_solution(instance.replace(), solver(instance))
+        planned |= solution.periods is not None
         return solution
 
     found = first_fault(_trials, lambda trial: _try(watched, trial, settings), settings)
-    if found is None and not plans and settings.examples >= 10:
+    if found is None and not planned and settings.examples >= 10:
         fault = Fault("no plan", "a plan for at least one instance", "none, so nothing was checked")
         return Counterexample(Instance(periods=1, demands=[1]), fault)
     return found

@@ -1,4 +1,5 @@
 import csv
+import importlib
 import json
 import shlex
 import signal
@@ -8,12 +9,14 @@ import sys
 import time
 from collections import Counter
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from support import PLP_DATA
 
-from plp_data import generate_random, write_instance
+from plp_data import ParameterError, bench, generate_random, read_campaign, write_instance
 
+ALL_IN_ONE = shlex.join([sys.executable, "-S", "-c", "print([1] * 30)"])
 SOLVERS = """
 import os, pathlib, time
 
@@ -97,19 +100,46 @@ def test_every_way_to_end_is_a_row_and_plans_are_scored_by_the_evaluator(run, la
     assert "oops" in (lab / "out" / "report.md").read_text()
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("how", [signal.SIGKILL, pytest.param(signal.SIGINT, marks=pytest.mark.slow)])
 def test_a_stopped_campaign_resumes_without_losing_or_repeating_a_finished_run(run, lab, how):
     arguments = ["bench", "set", "--solver", "mine:gated", "--seeds", "2", "--time-limit", "100", "-o", "out"]
     (lab / "gate").touch()
-    with subprocess.Popen([*PLP_DATA, *arguments]) as bench:
+    with subprocess.Popen([*PLP_DATA, *arguments]) as process:
         wait_until(lambda: "30 2" in (lab / "calls").read_text())
         assert "another bench" in run(*arguments).err
-        bench.send_signal(how)
-    assert bench.returncode in (130, -signal.SIGKILL)
+        process.send_signal(how)
+    assert process.returncode in (130, -signal.SIGKILL)
     (lab / "gate").unlink()
     assert "resuming with 1 of 4" in run(*arguments).err
     assert Counter((lab / "calls").read_text().splitlines()) == {"30 1": 1, "30 2": 2, "40 1": 1, "40 2": 1}
     assert [row["outcome"] for row in rows(lab / "out")] == ["plan"] * 4
+
+
+def test_python_takes_functions_and_commands_and_gives_records(lab, monkeypatch):
+    (lab / "elsewhere").mkdir()
+    (lab / "elsewhere" / "bench_solvers.py").write_text(SOLVERS)
+    monkeypatch.syspath_prepend(lab / "elsewhere")
+    solvers = [importlib.import_module("bench_solvers").dealer, ALL_IN_ONE]
+    runs = bench(lab / "set" / "k30.json", solvers, "out", labels=["function", "command"])
+    assert [(run["solver"], run["outcome"]) for run in runs] == [("function", "plan"), ("command", "plan")]
+    assert runs == read_campaign("out")
+    assert list(runs[0]) == list(rows(lab / "out")[0])
+    with pytest.raises(ParameterError, match="cannot be imported"):
+        bench("set", [lambda instance: None], "other")
+
+
+def test_a_campaign_goes_on_while_its_table_is_open_elsewhere(lab, monkeypatch, caplog):
+    def replace(draft, path, real=Path.replace):
+        if path.name == "results.csv":
+            raise PermissionError(13, "Access is denied")
+        return real(draft, path)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", replace)
+        runs = bench("set/k30.json", ALL_IN_ONE, "out", seeds=3)
+    assert len(runs) == 3 and caplog.text.count("Access is denied") == 1
+    assert bench("set/k30.json", ALL_IN_ONE, "out", seeds=3) == runs
+    assert len(rows(lab / "out")) == 3
 
 
 def test_a_folder_with_other_settings_or_other_files_is_refused(run, lab):
@@ -129,6 +159,7 @@ def test_a_solver_that_cannot_run_is_refused_up_front(run, lab, arguments):
     assert not (lab / "out").exists()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_rows(run, lab):
     pytest.importorskip("distributed")
     arguments = ["bench", "set", "--solver", "sa", "mine:gated", "--seeds", "2", "--iterations", "5000"]
@@ -154,13 +185,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_rows(run, lab):
             start(*dask, "worker", address, "--nthreads", "1", "--no-nanny", *quiet, cwd=lab / w)
             for w in "ab"
         ]
-        bench = start(*PLP_DATA, *arguments, "--scheduler", address, "-o", "cluster", cwd=lab)
+        process = start(*PLP_DATA, *arguments, "--scheduler", address, "-o", "cluster", cwd=lab)
         # Both workers are inside a run once both gated runs have begun.
         wait_until(lambda: {"30 2", "40 2"} <= set((lab / "calls").read_text().splitlines()))
         workers[0].kill()
         workers[0].wait()
         (lab / "gate").unlink()
-        assert bench.wait(timeout=120) == 0
+        assert process.wait(timeout=120) == 0
     assert len((lab / "calls").read_text().splitlines()) >= 5
     assert rows(lab / "cluster") == rows(lab / "local")
     assert json.loads((lab / "cluster" / "campaign.json").read_text())["iterations"] == 5000

@@ -6,7 +6,15 @@ import attrs
 import numpy as np
 import pytest
 
-from plp_data import Instance, Product, generate_random, write_instance
+from plp_data import (
+    Instance,
+    ParameterError,
+    Product,
+    generate_random,
+    plot_plan,
+    write_instance,
+    write_report,
+)
 from plp_data.campaigns.records import Campaign, InstanceSpec, RunRecord, SolverSpec
 from plp_data.report import wilcoxon
 from plp_data.report.campaign_page import campaign_page
@@ -143,12 +151,22 @@ def test_a_plan_is_drawn_in_three_forms_with_its_violations(run, tmp_path):
     assert run("report", "x.json", "plan", "-o", "x.html").code == 0  # the same bytes again
 
 
+@pytest.mark.slow
 def test_a_thousand_products_make_a_page_of_ordinary_size(run, tmp_path):
     write_instance(generate_random(k=5000, n=300, m=1000, seed=1).instance, "x.json")
     (tmp_path / "plan").write_text(str([row % 300 + 1 for row in range(5000)]))
     assert run("report", "x.json", "plan").code == 0
     assert "980 others" in (tmp_path / "x.plan.html").read_text("utf-8")
     assert (tmp_path / "x.plan.html").stat().st_size < 2_000_000
+
+
+def test_a_figure_shows_the_targets_limits_and_violations_of_the_problem(tmp_path):
+    instance = Instance(periods=2, demands=[5, 2], capacity=4)
+    total = plot_plan(instance, [1, 2]).axes[0]
+    assert [patch.get_data().values.tolist() for patch in total.patches[-2:]] == [[3.5, 3.5], [4, 4]]
+    assert total.lines[0].get_xdata().tolist() == [1]
+    with pytest.raises(ParameterError, match="its plan"):
+        write_report(instance, path=tmp_path / "x.png")
 
 
 def test_a_report_flatters_neither_a_bound_nor_a_gap():

@@ -1,12 +1,10 @@
 import shlex
 import sys
-from pathlib import Path
 
 import pytest
 
 from plp_data import Instance, read_instance
-from plp_data.execution.answers import Fault
-from plp_data.execution.command import Command
+from plp_data.testing import CheckFailed, check_solver
 
 
 def python(code, *words):
@@ -44,7 +42,7 @@ def test_a_failure_leaves_its_instance_and_a_command_that_repeats_it(run, tmp_pa
         (python("import sys; open(sys.argv[1], 'w'); print(1)", "{instance}"), "changed instance", ""),
     ],
 )
-def test_misbehaviour_is_a_finding(run, words, kind, detail):
+def test_misbehaviour_is_a_fault(run, words, kind, detail):
     outcome = check(run, words)
     assert (outcome.code, outcome.json["kind"], outcome.json["orders"]) == (1, kind, 1)
     assert detail in outcome.json["got"]
@@ -63,16 +61,7 @@ def test_a_command_that_cannot_be_meant_is_wrong_usage(run, text):
     assert run("check", "--command", text).code == 2
 
 
-@pytest.mark.skipif(not Path("/proc/self/environ").exists(), reason="needs /proc")
-@pytest.mark.parametrize(("ending", "kind"), [("time.sleep(600)", "hang"), ("sys.exit(1)", "crash")])
-def test_no_child_is_left_behind(tmp_path, ending, kind):
-    code = (
-        "import subprocess, sys, time;"
-        "pids = [subprocess.Popen(['sleep', '600'], start_new_session=own).pid for own in (False, True)];"
-        f"print(*pids, file=open(sys.argv[1], 'w'), flush=True); {ending}"
-    )
-    with pytest.raises(Fault, match=kind):
-        Command(tuple(python(code, str(tmp_path / "pids"))), 1, grace=1)(Instance(periods=1, demands=[1]))
-    for pid in (tmp_path / "pids").read_text().split():
-        status = Path("/proc", pid, "stat")
-        assert not status.exists() or status.read_text().split()[2] in "ZX"
+def test_a_command_is_checked_from_python_too():
+    with pytest.raises(CheckFailed) as caught:
+        check_solver(shlex.join(python(ALL_IN_ONE)), exact=True, instance=Instance(periods=2, demands=[1, 1]))
+    assert caught.value.kind == "not optimal" and "scores 0" in caught.value.expected

@@ -1,3 +1,4 @@
+import math
 import random
 from functools import partial
 
@@ -12,13 +13,20 @@ from reference_solver import IncrementalEvaluator, solve
 NEED_MANY_ORDERS = ("target rounded down", "product capacities ignored")
 
 
+@pytest.fixture(autouse=True)
+def shrinking_without_a_clock(monkeypatch):
+    """How far a failure shrinks must not depend on the machine's speed."""
+    monkeypatch.setattr("plp_data.testing.shrinking.SHRINK_SECONDS", math.inf)
+    monkeypatch.setattr("hypothesis.internal.conjecture.engine.MAX_SHRINKING_SECONDS", math.inf)
+
+
 def failure(solver, **settings):
     with pytest.raises(CheckFailed) as caught:
         check_solver(solver, **settings)
     return caught.value
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))])
 @pytest.mark.parametrize("bug", FAULTY)
 def test_default_settings_catch_and_shrink_every_faulty_solver(bug, seed):
     solver, exact = FAULTY[bug]
@@ -42,12 +50,16 @@ def test_a_failure_is_shrunk_from_large_instances_too():
         (round_robin, {"max_orders": 30}),
         (lambda instance: [1] * instance.k, {}),
         (lambda instance: [1] if instance.k == 1 else {"status": "unknown", "objective": float("inf")}, {}),
-        (solve, {"exact": True}),
+        pytest.param(solve, {"exact": True}, marks=pytest.mark.slow),
         (partial(solve, iterations=300), {"max_orders": 25, "examples": 60}),
         (partial(solve, solver="greedy"), {}),
         (partial(solve, solver="vnd"), {}),
         (partial(solve, solver="sa", iterations=1000), {}),
-        (partial(solve, solver="mip", time_limit=20), {"exact": True, "examples": 25}),
+        pytest.param(
+            partial(solve, solver="mip", time_limit=20),
+            {"exact": True, "examples": 25},
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_correct_solvers_raise_no_false_alarm(solver, settings):
@@ -91,7 +103,7 @@ def test_each_promise_is_checked(solver, kind):
     assert failure(solver).kind == kind
 
 
-def test_an_exact_solver_must_survive_a_disguise():
+def test_an_exact_solver_must_survive_the_metamorphic_relations():
     assert "It passed on this instance before" in str(failure(trusting_ids, exact=True))
 
 
