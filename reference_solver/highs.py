@@ -1,6 +1,6 @@
 """The only module that calls HiGHS. It is loaded on first use, which takes a moment."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +9,6 @@ from reference_solver.clock import Clock
 from reference_solver.program import MipRequest, MipResult, Program
 
 Floats = NDArray[np.float64]
-
-
-class LpSolution(NamedTuple):
-    values: list[float]
-    duals: Floats
-    objective: float
 
 
 class GrowingLp:
@@ -29,8 +23,8 @@ class GrowingLp:
         matrix = column.searchsorted(np.arange(count)), equation, columns[column, equation]
         self._highs.addCols(count, costs, np.zeros(count), np.full(count, np.inf), len(column), *matrix)
 
-    def solve(self, first_costs: Floats, clock: Clock) -> LpSolution | None:
-        """The optimum once the first columns have these costs; None if HiGHS gives up."""
+    def solve(self, first_costs: Floats, clock: Clock) -> tuple[list[float], Floats, float] | None:
+        """The optimal values, duals and objective at these costs of the first columns; None on failure."""
         self._highs.changeColsCost(len(first_costs), np.arange(len(first_costs)), first_costs)
         status = "kTimeLimit"
         while status == "kTimeLimit":  # in slices, so that a request to stop is heard
@@ -39,7 +33,7 @@ class GrowingLp:
         solution = self._highs.getSolution()
         if status != "kOptimal" or not np.isfinite(duals := np.array(solution.row_dual)).all():
             return None
-        return LpSolution(solution.col_value, duals, self._highs.getObjectiveValue())
+        return solution.col_value, duals, self._highs.getObjectiveValue()
 
 
 def solve_with_highs(program: Program, request: MipRequest) -> MipResult:

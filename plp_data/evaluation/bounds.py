@@ -148,13 +148,13 @@ def _obstacles(instance: Instance, *tables: _Rows) -> Iterator[str]:
 
 def _large_order(rows: _Rows, n: int) -> Iterator[tuple[int, str]]:
     largest = rows.demands[rows.starts]
-    for row in np.flatnonzero(largest > rows.limits):
+    for row in np.flatnonzero(largest > rows.limits).tolist():
         yield row, f"one order has a demand of {largest[row]}"
 
 
 def _large_total(rows: _Rows, n: int) -> Iterator[tuple[int, str]]:
     peaks = -(-rows.totals // rows.gcds // n) * rows.gcds
-    for row in np.flatnonzero(peaks > rows.limits):
+    for row in np.flatnonzero(peaks > rows.limits).tolist():
         words = f"a demand of {rows.totals[row]} in {counted(n, 'period')} puts at least {peaks[row]} in one"
         yield row, words + (f", as all demands are multiples of {rows.gcds[row]}" * int(rows.gcds[row] > 1))
 

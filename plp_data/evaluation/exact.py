@@ -36,7 +36,7 @@ def solve_exactly(instance: Instance) -> Case:
     if instance.k > MAX_EXACT_ORDERS:
         raise LimitError(f"the exact solver's limit is {MAX_EXACT_ORDERS} orders, got {instance.k:,}")
     period_costs, inversion_cost = _costs(instance)
-    everything, inversions = (1 << instance.k) - 1, _Inversions(instance.priorities.tolist())
+    everything, (starting, ending) = (1 << instance.k) - 1, _pairs(problem_data(instance).ranks.tolist())
     # The cheapest way to fill the periods so far with each set, and the plan as a tuple of sets.
     best: dict[int, tuple[int, tuple[int, ...]]] = {0: (0, ())}
     # Empty periods cost the same wherever they are, so those beyond k can come last.
@@ -46,7 +46,8 @@ def solve_exactly(instance: Instance) -> Case:
             block = waiting = everything & ~placed
             while True:
                 if (period_cost := period_costs[block]) is not None:
-                    total = cost + period_cost + inversion_cost * inversions.between(block, waiting & ~block)
+                    inversions = (starting[block] & ending[waiting & ~block]).bit_count()
+                    total = cost + period_cost + inversion_cost * inversions
                     if (known := following.get(placed | block)) is None or total < known[0]:
                         following[placed | block] = total, (*blocks, block)
                 if not block or not periods_left:
@@ -79,18 +80,15 @@ def _costs(instance: Instance) -> tuple[list[int | None], int]:
     return costs, int(data.inversion_cost * denominator)
 
 
-class _Inversions:
-    """Counts pairs of an order in an earlier set and a more urgent one in a later set."""
+def _pairs(ranks: list[int]) -> tuple[list[int], list[int]]:
+    """For each set, as bits: the ordered pairs that start in it, and those that end in it more urgently.
 
-    def __init__(self, priorities: list[int]) -> None:
-        # One bit for each ordered pair: those that start in a set, and the urgent ones that end in it.
-        k = len(priorities)
-        self._starting, self._ending = [0], [0]
-        for order, priority in enumerate(priorities):
-            starts = (1 << k) - 1 << order * k
-            ends = sum(1 << other * k + order for other in range(k) if priorities[other] < priority)
-            self._starting += [pairs | starts for pairs in self._starting]
-            self._ending += [pairs | ends for pairs in self._ending]
-
-    def between(self, earlier: int, later: int) -> int:
-        return (self._starting[earlier] & self._ending[later]).bit_count()
+    The bits common to an earlier set's first number and a later set's second are their inversions.
+    """
+    k, starting, ending = len(ranks), [0], [0]
+    for order, rank in enumerate(ranks):
+        starts = (1 << k) - 1 << order * k
+        ends = sum(1 << other * k + order for other in range(k) if ranks[other] > rank)
+        starting += [pairs | starts for pairs in starting]
+        ending += [pairs | ends for pairs in ending]
+    return starting, ending

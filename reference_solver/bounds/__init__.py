@@ -10,8 +10,8 @@ from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.model.arguments import checked_seconds
 from plp_data.model.instance import Instance
 from reference_solver.bounds import by_period
-from reference_solver.bounds.best import BestBound
 from reference_solver.bounds.by_product import bound_by_product
+from reference_solver.bounds.relaxation import BestBound
 from reference_solver.clock import Clock, catching_signals
 
 __all__ = ["Bound", "bound", "strong_bound"]
@@ -54,9 +54,8 @@ def strong_bound(
     instance: Instance, seconds: float, should_stop: Callable[[], bool] = lambda: False
 ) -> Bound:
     """For solvers: at least the closed form, and then the cheapest gains first, until `should_stop()`."""
-    clock = Clock(seconds, should_stop)
     best = BestBound(closed_form_bound(instance))
-    _search(instance, best, clock, exact_seconds=0.5)
+    _search(instance, best, Clock(seconds, should_stop), exact_seconds=0.5)
     return best.bound
 
 
@@ -74,6 +73,6 @@ def _search(instance: Instance, best: BestBound, clock: Clock, exact_seconds: fl
         return
     # On a short clock the later stages would not get far enough to repay their time.
     more_follows = instance.k <= min(by_period.MAX_ORDERS, 100 * clock.remaining())
-    duals = bound_by_product(instance, best.bound.value, best, clock.share(0.6 if more_follows else 1))
+    duals = bound_by_product(instance, best, clock.share(0.6 if more_follows else 1))
     by_period.bound_by_period(instance, duals, best, clock.share(0.8), inversions=False)
     by_period.bound_by_period(instance, duals, best, clock, inversions=True)

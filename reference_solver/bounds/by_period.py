@@ -7,12 +7,11 @@ import numpy as np
 
 from plp_data.model.instance import Instance
 from plp_data.model.problem import problem_data
-from reference_solver.bounds.best import BestBound
 from reference_solver.bounds.by_product import closed_form_duals
 from reference_solver.bounds.costs import MAX_PRODUCTS, UNIT, load_costs
 from reference_solver.bounds.patterns import Patterns
 from reference_solver.bounds.pricing import KnapsackPricing, Pricing, SequencePricing
-from reference_solver.bounds.relaxation import Relaxation
+from reference_solver.bounds.relaxation import BestBound, Relaxation
 from reference_solver.clock import Clock, OutOfTime, TooLarge
 from reference_solver.highs import Floats
 

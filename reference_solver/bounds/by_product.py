@@ -13,11 +13,10 @@ from plp_data.model.errors import counted
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
-from reference_solver.bounds.best import BestBound
 from reference_solver.bounds.costs import UNIT, load_costs
 from reference_solver.bounds.patterns import Patterns
 from reference_solver.bounds.pricing import KnapsackPricing
-from reference_solver.bounds.relaxation import Relaxation
+from reference_solver.bounds.relaxation import BestBound, Relaxation
 from reference_solver.clock import Clock, OutOfTime, TooLarge
 from reference_solver.highs import Floats
 
@@ -27,14 +26,12 @@ _MAX_DISTINCT_DEMANDS = 1_000
 _MAX_AT_ONCE = 20
 
 
-def bound_by_product(
-    instance: Instance, closed_form: Fraction, best: BestBound, clock: Clock
-) -> dict[int, Floats]:
-    """Adds each row's gain to the closed form. Returns the products' best dual values, by rising demand."""
+def bound_by_product(instance: Instance, best: BestBound, clock: Clock) -> dict[int, Floats]:
+    """Adds each row's gain to `best`, the closed form. Returns the rows' duals, by rising demand."""
     waiting = _searches(instance, clock)
     active: list[_RowSearch] = []
     duals = {}
-    value = closed_form
+    value = best.bound.value
     with suppress(OutOfTime):
         while not best.bound.infeasible:
             if len(active) < _MAX_AT_ONCE and (another := next(waiting, None)):

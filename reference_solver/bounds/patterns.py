@@ -42,10 +42,8 @@ class Patterns:
 
     def price(self, duals: Floats, ceiling: float, clock: Clock) -> Priced:
         """Looks only for patterns whose reduced cost is below `ceiling`, a whole number or infinite."""
-        tables = [
-            _Options(pricing.loads, pricing.price(own, clock))
-            for pricing, own in zip(self._pricings, self.split(duals), strict=True)
-        ]
+        parts = zip(self._pricings, self.split(duals), strict=True)
+        tables = [_Options(pricing.loads, pricing.price(own, clock)) for pricing, own in parts]
         if len(tables) > 1:
             return self._combined(tables, ceiling, clock)
         loads, values = _best(tables[0], ceiling)

@@ -37,15 +37,13 @@ class KnapsackPricing:
     def price(self, duals: Floats, clock: Clock) -> Floats:
         least = np.full(len(self.loads), np.inf)
         least[0] = 0
-        for (kind, copies, _), (source, target), taken in zip(
-            self._bundles, self._moves, self._taken, strict=True
-        ):
+        gains = [copies * duals[kind] for kind, copies, _ in self._bundles]
+        for gain, (source, target), taken in zip(gains, self._moves, self._taken, strict=True):
             clock.check()
-            with_bundle, without = least[source] - copies * duals[kind], least[target]
+            with_bundle, without = least[source] - gain, least[target]
             taken[target] = with_bundle < without
             least[target] = np.minimum(with_bundle, without, out=with_bundle)
-        by_load: Floats = least + self._costs
-        return by_load
+        return np.asarray(least + self._costs)
 
     def choices(self, loads: Ints) -> Ints:
         chosen = np.zeros((len(loads), len(self.counts)), dtype=np.int64)
@@ -90,8 +88,7 @@ class SequencePricing:
             with_order, without = least[source, :-1] + charge, least[target, 1:]
             taken[target, 1:] = with_order < without
             least[target, 1:] = np.minimum(with_order, without, out=with_order)
-        by_load: Floats = least.min(axis=1) + self._costs
-        return by_load
+        return np.asarray(least.min(axis=1) + self._costs)
 
     def choices(self, loads: Ints) -> Ints:
         k = len(self.demands)

@@ -1,9 +1,11 @@
 """Column generation that has a valid bound after every step."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
+from plp_data.evaluation.bounds import Bound
 from reference_solver.bounds.costs import MAX_DUAL_SUM, UNIT
 from reference_solver.bounds.patterns import Patterns
 from reference_solver.clock import Clock
@@ -11,6 +13,21 @@ from reference_solver.highs import Floats, GrowingLp
 
 # Makes HiGHS's tolerance of 1e-7 less than one unit of cost, and keeps usual costs moderate.
 _SCALE = 2**12 / UNIT
+
+
+class BestBound:
+    """What a search has proven so far."""
+
+    def __init__(self, start: Bound) -> None:
+        self.bound = start
+
+    def prove(self, value: Fraction, method: str) -> None:
+        if value > self.bound.value and not self.bound.infeasible:
+            self.bound = Bound(value, method)
+
+    def prove_infeasible(self, reason: str, method: str) -> None:
+        if not self.bound.infeasible:
+            self.bound = Bound(self.bound.value, method, reason)
 
 
 class Relaxation:
@@ -49,9 +66,10 @@ class Relaxation:
         if (solution := self._master.solve(box * _SCALE, clock)) is None:
             self.finished = True
             return
-        duals, objective, before = solution.duals / _SCALE, solution.objective / _SCALE, self.value
+        values, duals, objective = solution
+        duals, objective, before = duals / _SCALE, objective / _SCALE, self.value
         # Where the box holds a dual back, the objective is not that of a mix of patterns.
-        boxed_in = max(solution.values[: len(box)]) > 1e-7
+        boxed_in = max(values[: len(box)]) > 1e-7
         if not boxed_in and objective <= max(before, self.known) + self._tolerance:
             self.finished = True
             return

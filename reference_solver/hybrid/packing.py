@@ -28,8 +28,9 @@ def pack(instance: Instance, seconds: float, should_stop: Callable[[], bool]) ->
         orders_of[int(instance.demands[order]), int(instance.product_indices[order])].append(order)
     kinds = sorted(orders_of, reverse=True)
     counts = [len(orders_of[kind]) for kind in kinds]
-    patterns = _full_patterns(instance, kinds, counts, should_stop) if len(kinds) <= _MOST_KINDS else None
-    chosen = _choose(patterns, counts, instance.periods, Clock(seconds, should_stop)) if patterns else None
+    if len(kinds) > _MOST_KINDS or not (patterns := _full_patterns(instance, kinds, counts, should_stop)):
+        return None
+    chosen = _choose(patterns, counts, instance.periods, Clock(seconds, should_stop))
     if chosen is None:
         return None
     urgency = [float(problem_data(instance).ranks[orders_of[kind]].mean()) for kind in kinds]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -111,15 +112,14 @@ def _mps_lines(model: Model) -> Iterator[str]:
         yield f" {letters[constraint.sense]} {constraint.name}"
         for column, size in constraint.entries:
             uses[column].append((constraint.name, size))
-    yield "COLUMNS"
-    for integer in (True, False):
-        if integer:
-            yield " first 'MARKER' 'INTORG'"
+
+    def columns(*, integer: bool) -> Iterator[str]:
         for (name, most), used in zip(model.columns, uses, strict=True):
             if (most is not None) == integer:
                 yield from (f" {name} {used_in} {size:.17g}" for used_in, size in used)
-        if integer:
-            yield " last 'MARKER' 'INTEND'"
+
+    yield from chain(["COLUMNS", " first 'MARKER' 'INTORG'"], columns(integer=True))
+    yield from chain([" last 'MARKER' 'INTEND'"], columns(integer=False))
     yield from ("RHS", *(f" rhs {name} {side:.17g}" for name, _, _, side in model.constraints if side))
     yield from ("BOUNDS", *(f" UP bound {name} {most}" for name, most in model.columns if most is not None))
     yield "ENDATA"

@@ -34,6 +34,7 @@ class Term(NamedTuple):
     entries: Entries
     weight: Fraction
     step: Fraction
+    most: Fraction
 
 
 class Model(Program):
@@ -96,10 +97,10 @@ class Model(Program):
                 self.constrain("capacity", [(surplus[i], n)], "<=", float(n * limit - total))
         if squared:
             entries: Entries = [(column, group.square_unit) for column in squares]
-            self.terms.append(Term(group, entries, weight, Fraction(2)))
+            self.terms.append(Term(group, entries, weight, Fraction(2), total**2))
         elif weight:
             step = Fraction(2 * math.gcd(n, int(total)), n)
-            self.terms.append(Term(group, [(c, 1) for c in surplus + missing], weight, step))
+            self.terms.append(Term(group, [(c, 1) for c in surplus + missing], weight, step, 2 * total))
 
     def _add_inversions(self) -> None:
         weight, ranks = self.data.inversion_cost, self.data.ranks.tolist()
@@ -112,7 +113,8 @@ class Model(Program):
             for a, b in product(level, ranked):
                 z = self.z[a, b] = self.column(f"z_{a + 1}_{b + 1}", 1)
                 self.constrain("inversion", [(self.y[a], 1), (self.y[b], -1), (z, 1 - self.n)], "<=", 0)
-        self.terms.append(Term(None, [(z, 1) for z in self.z.values()], weight, Fraction(1)))
+        entries: Entries = [(z, 1) for z in self.z.values()]
+        self.terms.append(Term(None, entries, weight, Fraction(1), Fraction(len(entries))))
 
     def _add_dominance(self) -> list[list[int]]:
         """Of orders alike in product and demand, the more urgent is no later; ties go by index."""

@@ -5,15 +5,13 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from plp_data.evaluation.score import evaluate
 from reference_solver.clock import Clock
 from reference_solver.mip import scaling
 from reference_solver.mip.backends import PROVING, solve_program
-from reference_solver.mip.job import Job
 from reference_solver.mip.model import Model, Slots
-from reference_solver.program import Entries, MipRequest
+from reference_solver.mip.supervisor import MipTask
+from reference_solver.program import MipRequest
 
 # What a dual bound is shaved by: in the scaled objective, and as a fraction of itself.
 MARGIN = 1
@@ -29,16 +27,16 @@ class Rounds:
     Excluding settles near-ties: once all that is left is worse by the margin, the best plan is optimal.
     """
 
-    def __init__(self, job: Job, send: Callable[[str, Any], None]) -> None:
-        self.job, self.send = job, send
-        self.clock = Clock(math.inf if job.seconds is None else job.seconds)
-        instance = job.instance
+    def __init__(self, task: MipTask, send: Callable[[str, Any], None]) -> None:
+        self.task, self.send = task, send
+        self.clock = Clock(task.seconds)
+        instance = task.instance
         precise = scaling.floats_suffice(instance)
-        self.proving = precise and job.backend in PROVING
+        self.proving = precise and task.backend in PROVING
         if not precise:
             send("note", "the demands are too large for floating point, so the MIP claims no bound or proof")
         elif not self.proving:
-            send("note", f"bounds and proofs are taken from HiGHS and CBC only, not from {job.backend}")
+            send("note", f"bounds and proofs are taken from HiGHS and CBC only, not from {task.backend}")
         unit = scaling.common_unit(instance) if precise else -(-int(instance.demands.max()) // 10**4)
         self.model = model = Model(instance, unit)
         # Every column is 0 or more, so dropping a cost keeps bounds true.
@@ -53,27 +51,27 @@ class Rounds:
         self.exclusions = 0
 
     def solve(self) -> None:
-        job, model = self.job, self.model
+        task, model = self.task, self.model
         self._add_first_secants()
-        self._offer(job.start)
+        self._offer(task.start)
         nodes = 0
         while self.incumbent is None or self.bound < self.incumbent[0]:
             request = MipRequest(
                 start=model.values(self.incumbent[1]) if self.incumbent and not self.exclusions else None,
                 clock=self.clock,
-                nodes=None if job.nodes is None else job.nodes - nodes,
-                seed=job.seed,
+                nodes=None if task.nodes is None else task.nodes - nodes,
+                seed=task.seed,
                 on_incumbent=lambda values: self._offer(model.slots(values)),
                 on_bound=self._take_bound,
             )
             self.last_dual = 0.0
             self.send("searching", None)
-            result = solve_program(model, job.backend, request)
+            result = solve_program(model, task.backend, request)
             nodes += result.nodes
             self.send("nodes", nodes)
             if result.finished and result.values is None:
                 self._take_infeasibility()
-            out_of_nodes = job.nodes is not None and nodes >= job.nodes
+            out_of_nodes = task.nodes is not None and nodes >= task.nodes
             if not result.finished or result.values is None or out_of_nodes:
                 return
             if not self._tighten(model.slots(result.values)):
@@ -88,7 +86,7 @@ class Rounds:
 
     def _offer(self, slots: Slots) -> None:
         self.send("plan", slots)
-        score = evaluate(self.job.instance, np.array(slots) + 1)
+        score = evaluate(self.task.instance, [slot + 1 for slot in slots])
         if score.feasible and (self.incumbent is None or score.exact < self.incumbent[0]):
             self.incumbent = score.exact, slots
 
@@ -110,7 +108,7 @@ class Rounds:
         if self.proving and self.incumbent and self.exclusions:
             self.send("bound", self.incumbent[0])
         elif self.proving:
-            self.send("infeasible", f"{self.job.backend} proved the MIP infeasible")
+            self.send("infeasible", f"{self.task.backend} proved the MIP infeasible")
 
     def _tighten(self, slots: Slots) -> bool:
         """Prepare another round, and say whether it is worth solving."""
@@ -120,7 +118,7 @@ class Rounds:
         added = [model.add_secants(g, map(math.floor, model.loads(g, slots))) for g in model.groups]
         if any(added):
             return True
-        feasible = evaluate(self.job.instance, np.array(slots) + 1).feasible
+        feasible = evaluate(self.task.instance, [slot + 1 for slot in slots]).feasible
         if feasible and not self.proving:
             return False
         if self.exclusions == MAX_EXCLUSIONS:
@@ -144,19 +142,13 @@ class Rounds:
             value = model.term_value(term, slots)
             if value < term.step:
                 continue
-            if term.group is None:
-                most = Fraction(len(term.entries))
-            else:
-                most = term.group.total**2 if term.group.squares else 2 * term.group.total
             # No term of a plan that matters is worth more than the whole of the best plan.
-            most = max(min(most, self.incumbent[0] / term.weight), value) + term.step
+            most = max(min(term.most, self.incumbent[0] / term.weight), value) + term.step
             if most > LARGEST_SWITCH * term.step:
                 return
             improvements.append((term.entries, most, value - term.step / 2))
-        switches: Entries = []
-        for entries, most, wanted in improvements:
-            switch = model.column(f"better_{len(model.columns)}", 1)
+        switches = [model.column(f"better_{len(model.columns)}", 1) for _ in improvements]
+        for switch, (entries, most, wanted) in zip(switches, improvements, strict=True):
             model.constrain("better", [*entries, (switch, float(most - wanted))], "<=", float(most))
-            switches.append((switch, 1))
         if switches:
-            model.constrain("some_better", switches, ">=", 1)
+            model.constrain("some_better", ((switch, 1) for switch in switches), ">=", 1)

@@ -3,16 +3,27 @@
 import queue
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from plp_data.model.errors import ParameterError, printable, shown
+from plp_data.model.instance import Instance
 from reference_solver.construction import sort_and_cut
-from reference_solver.mip.job import Job
 from reference_solver.mip.scaling import check_size
 from reference_solver.mip.worker import Messages, worker
 from reference_solver.run import Run
+
+
+class MipTask(NamedTuple):
+    """What the worker process is asked to do."""
+
+    instance: Instance
+    start: list[int]
+    backend: str
+    seconds: float  # from the moment that the worker is ready
+    nodes: int | None
+    seed: int
 
 
 def search(run: Run, *, backend: str = "HiGHS") -> None:
@@ -22,25 +33,25 @@ def search(run: Run, *, backend: str = "HiGHS") -> None:
     check_size(run.instance)
     start = sort_and_cut(run.instance) if run.start is None else run.start
     run.offer(start)
-    findings = _Findings(run, backend_exists=backend == "HiGHS")
-    if findings.enough():
+    supervisor = _Supervisor(run, backend_exists=backend == "HiGHS")
+    if supervisor.enough():
         return
-    seconds = None if run.time_limit is None else run.remaining()
+    task = MipTask(run.instance, start.tolist(), backend, run.remaining(), run.iteration_limit, run.seed)
     messages = Messages()
-    with worker(Job(run.instance, start.tolist(), backend, seconds, run.iteration_limit, run.seed), messages):
+    with worker(task, messages):
         with run.clock.starting_up():
-            while not findings.ready and not findings.enough():
-                findings.wait_for(messages)
-        while not findings.enough():
-            findings.wait_for(messages)
-    findings.ended = True
+            while not supervisor.ready and not supervisor.enough():
+                supervisor.wait_for(messages)
+        while not supervisor.enough():
+            supervisor.wait_for(messages)
+    supervisor.ended = True
     while not messages.empty():
-        findings.take(*messages.get())
-    findings.prove()
+        supervisor.take(*messages.get())
+    supervisor.prove()
 
 
-class _Findings:
-    """Holds proofs back until the end, as a later plan may show that the back end erred."""
+class _Supervisor:
+    """Takes the worker's messages. Holds proofs back to the end, as a later plan may contradict them."""
 
     def __init__(self, run: Run, *, backend_exists: bool) -> None:
         self.run = run

@@ -14,10 +14,9 @@ from plp_data.evaluation.exact import solve_exactly
 from plp_data.model.errors import ParameterError
 from plp_data.strategies import infeasible_instances, instances
 from reference_solver.bounds import bound, strong_bound
-from reference_solver.bounds.best import BestBound
 from reference_solver.bounds.by_period import bound_by_period
 from reference_solver.bounds.by_product import bound_by_product
-from reference_solver.bounds.relaxation import Relaxation
+from reference_solver.bounds.relaxation import BestBound, Relaxation
 from reference_solver.clock import Clock
 
 BASELINES = ROOT / "tests" / "data" / "baselines"
@@ -30,9 +29,10 @@ def components(instance):
     closed = closed_form_bound(instance)
     if closed.infeasible:
         return {"closed form": closed}
-    parts = {name: BestBound(Bound(Fraction(0), "none")) for name in ("product", "period", "inversions")}
+    parts = {name: BestBound(Bound(Fraction(0), "none")) for name in ("period", "inversions")}
+    parts = {"product": BestBound(closed), **parts}
     clock = Clock(math.inf)
-    duals = bound_by_product(instance, closed.value, parts["product"], clock)
+    duals = bound_by_product(instance, parts["product"], clock)
     bound_by_period(instance, duals, parts["period"], clock, inversions=False)
     bound_by_period(instance, duals, parts["inversions"], clock, inversions=True)
     return {"closed form": closed, **{name: best.bound for name, best in parts.items()}}
@@ -66,6 +66,7 @@ def crowded_instance(rng):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=250, deadline=None)
 @given(st.sampled_from([12, 1000, 10**12]).flatmap(lambda most: instances(max_orders=7, max_demand=most)))
 def test_no_component_passes_the_optimum(instance):
@@ -146,6 +147,7 @@ def test_the_closed_form_rounds_down_a_sum_that_would_be_too_long():
     assert 0 <= optimum - closed_form_bound(instance).value < Fraction(1, 2**120)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["small-1", "small-2", "small-3"])
 def test_a_third_of_the_gap_is_closed_on_small_instances(name):
     below, above = (Fraction(VALUES[name][key]) for key in ("lower_bound", "annealing"))
@@ -153,11 +155,12 @@ def test_a_third_of_the_gap_is_closed_on_small_instances(name):
     assert below + (above - below) / 3 <= proven.value <= above
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["medium-2", "large-2", "large-4"])
 def test_patterns_by_product_reach_the_baseline(name):
     instance = read_instance(BASELINES / f"{name}.json.gz")
     best = BestBound(closed_form_bound(instance))
-    bound_by_product(instance, best.bound.value, best, Clock(math.inf))
+    bound_by_product(instance, best, Clock(math.inf))
     assert Fraction(VALUES[name]["lower_bound"]) <= best.bound.value <= Fraction(VALUES[name]["annealing"])
 
 
@@ -216,5 +219,5 @@ def test_an_optimum_of_zero_is_no_proof_of_infeasibility():
 def test_a_failed_packing_names_the_capacity_that_binds(own, total, words):
     instance = Instance(periods=2, demands=[7, 5, 4, 4], products=[Product("A", own)], capacity=total)
     best = BestBound(Bound(Fraction(0), "none"))
-    bound_by_product(instance, Fraction(0), best, Clock(math.inf))
+    bound_by_product(instance, best, Clock(math.inf))
     assert words in best.bound.infeasible

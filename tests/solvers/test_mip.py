@@ -1,3 +1,4 @@
+import gzip
 import itertools
 import os
 import random
@@ -12,10 +13,10 @@ import pytest
 from support import FIVE_ORDERS, as_instance, case_name, cases, naive_score
 
 from plp_data.evaluation.bounds import closed_form_bound
-from plp_data.model.errors import LimitError, ParameterError
+from plp_data.model.errors import InputError, LimitError, ParameterError
 from plp_data.model.instance import Instance, Product
 from plp_data.model.objective import Objective
-from reference_solver import solve
+from reference_solver import solve, write_model
 from reference_solver.mip.backends import CBC, checked_backend
 
 FIVE = as_instance(FIVE_ORDERS)
@@ -79,6 +80,7 @@ def test_known_optima(case):
         assert (result.status, result.score.exact) == ("optimal", Fraction(case["optimum"]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_claims_agree_with_brute_force(seed):
     instance = awkward(seed)
@@ -201,3 +203,23 @@ def test_the_exported_optimum_is_the_true_one(run, five, tmp_path, ending, kind)
 
 def test_export_refuses_an_unknown_ending(run, five):
     assert ".lp, .mps" in run("export", five, "-o", "model.txt").err
+
+
+def test_write_model_writes_what_export_does(run, five, tmp_path):
+    facts = run("export", five, "-o", "command.lp", "--json").json
+    written = write_model(FIVE, str(tmp_path / "model.lp.gz"))
+    assert gzip.decompress((tmp_path / "model.lp.gz").read_bytes()) == (tmp_path / "command.lp").read_bytes()
+    assert written == (facts["variables"], facts["constraints"], facts["objective_factor"], True)
+    large = Instance(periods=2, demands=[10**9, 1])
+    with pytest.raises(InputError, match="command.lp"):
+        write_model(large, tmp_path / "command.lp", overwrite=False)
+    assert not write_model(large, tmp_path / "command.lp").precise
+    with pytest.raises(ParameterError, match="ending in .lp or .mps"):
+        write_model(FIVE, tmp_path / "model.txt")
+
+
+@pytest.mark.parametrize(("demands", "periods"), [([10**12, 1], 3), ([10**12 - 1] * 3, 2)])
+def test_an_overload_is_proven_however_large_the_demands(demands, periods):
+    assert (
+        solve(Instance(periods=periods, demands=demands, capacity=10**12 - 1), "mip").status == "infeasible"
+    )
