@@ -44,9 +44,9 @@ def write_model(instance: Instance, path: FilePath, *, overwrite: bool = True) -
         tolerances may give a wrong answer.
 
     Raises:
-        ParameterError: If `path` has another ending.
+        ParameterError: If `path` has another ending, or names a file that may not be replaced.
         LimitError: If the model would be too large, or floats cannot hold its demands.
-        InputError: If the file cannot be written, or may not be replaced.
+        InputError: If the file cannot be written.
 
     Example:
         >>> from plp_data import Instance

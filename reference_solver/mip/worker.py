@@ -56,16 +56,16 @@ def main() -> None:
         pickle.dump((kind, content), channel)
         channel.flush()
 
-    job = pickle.load(sys.stdin.buffer)
+    task = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     try:
         # Imported here, so that a broken installation is reported like any other failure.
         from reference_solver.mip.backends import checked_backend
         from reference_solver.mip.rounds import Rounds
 
-        job = job._replace(backend=checked_backend(job.backend, job.nodes))
+        task = task._replace(backend=checked_backend(task.backend, task.nodes))
         send("ready", None)
-        Rounds(job, send).solve()
+        Rounds(task, send).solve()
     except ParameterError as error:
         send("refused", str(error))
     except Exception as error:

@@ -13,7 +13,7 @@ import pytest
 from support import FIVE_ORDERS, as_instance, case_name, cases, naive_score
 
 from plp_data.evaluation.bounds import closed_form_bound
-from plp_data.model.errors import InputError, LimitError, ParameterError
+from plp_data.model.errors import LimitError, ParameterError
 from plp_data.model.instance import Instance, Product
 from plp_data.model.objective import Objective
 from reference_solver import solve, write_model
@@ -211,7 +211,7 @@ def test_write_model_writes_what_export_does(run, five, tmp_path):
     assert gzip.decompress((tmp_path / "model.lp.gz").read_bytes()) == (tmp_path / "command.lp").read_bytes()
     assert written == (facts["variables"], facts["constraints"], facts["objective_factor"], True)
     large = Instance(periods=2, demands=[10**9, 1])
-    with pytest.raises(InputError, match="command.lp"):
+    with pytest.raises(ParameterError, match="command.lp exists"):
         write_model(large, tmp_path / "command.lp", overwrite=False)
     assert not write_model(large, tmp_path / "command.lp").precise
     with pytest.raises(ParameterError, match="ending in .lp or .mps"):
