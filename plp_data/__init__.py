@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from plp_data._version import __version__
-from plp_data.catalog.lookup import best_known, load, load_set
+from plp_data.catalog.lookup import best_known, best_plan, load, load_set
 from plp_data.catalog.registry import Record
 from plp_data.evaluation.score import Score, Violation, evaluate
 from plp_data.formats.instances import read_instance, write_instance
@@ -25,15 +25,23 @@ if TYPE_CHECKING:
     from plp_data.campaigns.campaign import bench
     from plp_data.campaigns.folder import read_campaign
     from plp_data.catalog.assessment import check_claims
+    from plp_data.catalog.set_scores import score_set
+    from plp_data.exporting import export
+    from plp_data.importing.bin_packing import import_bin_packing
+    from plp_data.importing.order_book import import_orders
     from plp_data.report import plot_plan, write_report
 
 # Names whose modules are imported on first use, so that they add nothing to a command's start.
 _LAZY = {
     "bench": "campaigns.campaign",
-    "read_campaign": "campaigns.folder",
-    "plot_plan": "report",
-    "write_report": "report",
     "check_claims": "catalog.assessment",
+    "export": "exporting",
+    "import_bin_packing": "importing.bin_packing",
+    "import_orders": "importing.order_book",
+    "plot_plan": "report",
+    "read_campaign": "campaigns.folder",
+    "score_set": "catalog.set_scores",
+    "write_report": "report",
 }
 
 __all__ = [
@@ -53,17 +61,22 @@ __all__ = [
     "__version__",
     "bench",
     "best_known",
+    "best_plan",
     "check_claims",
     "evaluate",
+    "export",
     "generate_perfect",
     "generate_planted",
     "generate_random",
+    "import_bin_packing",
+    "import_orders",
     "load",
     "load_set",
     "plot_plan",
     "read_campaign",
     "read_instance",
     "read_solution",
+    "score_set",
     "write_instance",
     "write_report",
     "write_solution",

@@ -19,7 +19,7 @@ with atheris.instrument_imports(include=["plp_data"]):
     from plp_data.formats.instances import instance_chunks, parse_instance
     from plp_data.formats.solutions import solution_chunks, solution_from_bytes
     from plp_data.importing.bin_packing import read_packings
-    from plp_data.importing.order_book import Reading, read_order_book
+    from plp_data.importing.order_book import import_orders
     from plp_data.tables.text import decode
 
 FIVE = as_instance(FIVE_ORDERS)
@@ -39,7 +39,9 @@ def solution(data):
 
 def orders(data):
     columns = {"product": "1", "demand": "2", "due": "3"} if len(data) % 4 == 0 else {}
-    read_order_book(data, Reading(columns=columns, skip_invalid=len(data) % 3 > 0)).instance("", 3, {})
+    with tempfile.NamedTemporaryFile(buffering=0) as book:
+        book.write(data)
+        import_orders(book.name, 3, **columns, skip_invalid=len(data) % 3 > 0)
 
 
 def binpacking(data):

@@ -22,10 +22,21 @@ FILE = "registry.json"
 
 @attrs.frozen(kw_only=True)
 class Record:
-    """What is known about a bundled instance. `status` is optimal, best known, infeasible or open.
+    """What is known about a bundled instance under the default objective, as `best_known` returns it.
 
-    `best` is the exact score of the best feasible plan, if there is one; `best_by` and `bound_by` say how
-    that and `lower_bound` (or the proof of infeasibility) were obtained.
+    Attributes:
+        name: The instance's name, such as "random/0951".
+        status: "optimal", "best known", "infeasible", or "open" if no plan is known and none ruled out.
+        best: The exact score of the best feasible plan, if there is one.
+        best_by: Who or what found that plan.
+        lower_bound: No feasible plan scores less.
+        bound_by: How that bound, or infeasibility, was proven.
+
+    Example:
+        >>> import plp_data
+        >>> record = plp_data.best_known("perfect/0951")
+        >>> record.best, record.gap
+        (Fraction(0, 1), 0.0)
     """
 
     name: str

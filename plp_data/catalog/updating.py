@@ -18,7 +18,7 @@ from plp_data.model.instance import Instance
 from plp_data.model.solution import Plan, Solution, plan_periods
 
 
-class Outcome(NamedTuple):
+class Update(NamedTuple):
     """`result` is recorded, not better, infeasible, contradiction, unreadable or unmatched."""
 
     file: str
@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
     detail: str = ""
 
 
-def update_from_folder(root: Path, folder: Path, credit: str) -> Iterator[Outcome]:
+def update_from_folder(root: Path, folder: Path, credit: str) -> Iterator[Update]:
     records = read_registry(root)
     members = [member_of(r, root) for name in SETS for r in recipes_of(name, root) if r.name in records]
     submission = match_files(folder, members)
@@ -38,9 +38,9 @@ def update_from_folder(root: Path, folder: Path, credit: str) -> Iterator[Outcom
                 result = record_plan(root, records, instance, read_solution(path, instance), credit)
             except InputError as error:
                 result = "unreadable", "; ".join(error.faults)
-            yield Outcome(str(path), member.name, *result)
+            yield Update(str(path), member.name, *result)
     for path in submission.unmatched:
-        yield Outcome(str(path), None, "unmatched", "name it after a test instance, as in random-0951.json")
+        yield Update(str(path), None, "unmatched", "name it after a test instance, as in random-0951.json")
 
 
 def record_plan(

@@ -1,10 +1,12 @@
 """The plp-data command. Each subcommand is a module of its own, imported only when it is needed."""
 
+import glob
 import importlib
 import io
 import os
 import sys
-from typing import Annotated
+from collections.abc import Iterator
+from typing import Annotated, Any
 
 import typer
 
@@ -27,6 +29,7 @@ COMMANDS = (
     "export",
 )
 _CLOSED_PIPE = 141  # what a shell reports for SIGPIPE
+_SHELL_EXPANDS_WILDCARDS = os.name != "nt"
 
 
 def _print_version(wanted: bool) -> None:
@@ -64,11 +67,23 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
+def _with_wildcards_expanded(arguments: list[str], command: Any) -> Iterator[str]:
+    """As a POSIX shell would. Typer's own expansion would also rewrite options' values, such as --command."""
+    for previous, argument in zip(["", *arguments], arguments, strict=False):
+        command = getattr(command, "commands", {}).get(argument, command)
+        is_value = any(previous in p.opts and not getattr(p, "is_flag", True) for p in command.params)
+        is_pattern = not is_value and ("*" in argument or "?" in argument)
+        matches = glob.glob(argument.replace("[", "[[]")) if is_pattern else []  # noqa: PTH207
+        yield from sorted(matches) or [argument]
+
+
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     app = build_app((arguments[0],) if arguments and arguments[0] in COMMANDS else COMMANDS)
+    if not _SHELL_EXPANDS_WILDCARDS:
+        arguments = list(_with_wildcards_expanded(arguments, typer.main.get_command(app)))
     try:
         try:
             app(args=arguments, prog_name="plp-data")

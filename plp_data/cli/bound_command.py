@@ -8,11 +8,10 @@ from plp_data.cli.options import (
     Kind,
     TimeLimit,
     Weights,
-    chosen_objective,
     open_instance,
 )
 from plp_data.cli.output import Exit, lower_bound_text, print_fields, print_json
-from plp_data.formats.objectives import objective_document
+from plp_data.formats.objectives import chosen_objective, objective_document
 from plp_data.model.arguments import checked_seconds
 from plp_data.model.objective import DEFAULT_OBJECTIVE
 

@@ -9,13 +9,13 @@ from typing import Annotated, Any
 import typer
 
 from plp_data.catalog.locations import data_folder, is_installed_copy
-from plp_data.catalog.lookup import best_plan, record_of
+from plp_data.catalog.lookup import plan_of, record_of
 from plp_data.catalog.recipes import SETS, Recipe, recipes_of, select
 from plp_data.catalog.registry import FILE, Record, read_registry
 from plp_data.catalog.updating import update_from_folder
 from plp_data.catalog.verification import faults_of
 from plp_data.cli.options import AsJson, Force
-from plp_data.cli.output import Exit, note, print_fields, print_json, print_table
+from plp_data.cli.output import Exit, figure, note, print_fields, print_json, print_table
 from plp_data.cli.progress import progress_bar
 from plp_data.formats.files import Content, solution_path, write_files
 from plp_data.formats.instances import instance_chunks
@@ -56,15 +56,6 @@ def list_sets(as_json: AsJson = False) -> None:
     )
 
 
-def _proof_texts(record: Record | None) -> dict[str, str | None]:
-    if record is None:
-        return {}
-    return {
-        "lower_bound": bound_text(record.lower_bound),
-        "gap": None if record.gap is None else gap_text(record.gap),
-    }
-
-
 def _facts(recipe: Recipe, record: Record | None) -> dict[str, Any]:
     best = record.best if record else None
     return {
@@ -93,25 +84,23 @@ def show(selector: Selector, as_json: AsJson = False) -> None:
     """
     known = [(recipe, record_of(recipe) if recipe.split == "test" else None) for recipe in select(selector)]
     rows = [_facts(recipe, record) for recipe, record in known]
-    texts = [row | _proof_texts(record) for row, (_, record) in zip(rows, known, strict=True)]
+    texts = [
+        row | {"lower_bound": record and bound_text(record.lower_bound), "gap": figure(row["gap"], "%")}
+        for row, (_, record) in zip(rows, known, strict=True)
+    ]
     if as_json:
         print_json(rows[0] if "/" in selector else rows)
     elif "/" in selector:
         facts = texts[0] | {"arguments": json_text(rows[0]["arguments"])}
         print_fields((key.replace("_", " "), value) for key, value in facts.items() if value is not None)
     else:
-        forms = {"k": "", "n": "", "m": "", "status": "", "best": ".9g", "lower_bound": "", "gap": ""}
-        table = [
-            [row["name"], row["grade"] or row["split"]]
-            + ["" if row[key] is None else format(row[key], form) for key, form in forms.items()]
-            for row in texts
-        ]
-        print_table(table, ("instance", "part", *(key.replace("_", " ") for key in forms)))
+        keys = ("k", "n", "m", "status", "best", "lower_bound", "gap")
+        texts = [row | {"best": figure(row["best"])} for row in texts]
+        table = [[row["name"], row["grade"] or row["split"], *map(row.get, keys)] for row in texts]
+        print_table(table, ("instance", "part", *(key.replace("_", " ") for key in keys)))
         gaps = [row["gap"] for row in rows if row["gap"] is not None]
-        print(
-            f"\n{counted(len(rows), 'instance')}"
-            + (f", median gap {gap_text(statistics.median(gaps))}" if gaps else "")
-        )
+        median = f", median gap {gap_text(statistics.median(gaps))}" if gaps else ""
+        print(f"\n{counted(len(rows), 'instance')}{median}")
 
 
 @command.command()
@@ -140,7 +129,7 @@ def export(
             update(done, recipe.name)
             path = output if names_a_file else output / f"{recipe.name.replace('/', '-')}.json"
             files: dict[Path, Content] = {path: instance_chunks(recipe.load())}
-            if plans and (solution := best_plan(recipe)):
+            if plans and (solution := plan_of(recipe)):
                 files[solution_path(path)] = solution_chunks(solution)
             write_files(files, overwrite=force)
             written += map(str, files)
@@ -214,14 +203,12 @@ def update(
         raise ParameterError("records are kept in a checkout of plp-data; run this there, or give --datasets")
     if not by.strip():
         raise ParameterError("--by: it is empty; say who found the plans, and how")
-    outcomes = list(update_from_folder(root, folder, by))
-    results = Counter(outcome.result for outcome in outcomes)
+    updates = list(update_from_folder(root, folder, by))
+    results = Counter(entry.result for entry in updates)
     if as_json:
-        print_json([outcome._asdict() for outcome in outcomes])
+        print_json([entry._asdict() for entry in updates])
     else:
-        print_table(
-            [[cell or "" for cell in outcome] for outcome in outcomes], ("file", "instance", "result", "")
-        )
+        print_table(updates, ("file", "instance", "result", ""))
     note(f"note: {counted(results['recorded'], 'plan')} recorded in {printable(str(root))}")
     raise typer.Exit(
         Exit.FAULT_FOUND if results["contradiction"] else Exit.BAD_FILE if results["unreadable"] else 0

@@ -1,7 +1,9 @@
 """Arguments and options that several commands share."""
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,7 +11,6 @@ from plp_data.catalog.recipes import is_bundled, recipe_named
 from plp_data.formats.files import bare_name
 from plp_data.formats.instances import read_instance
 from plp_data.model.instance import Instance
-from plp_data.model.objective import Objective
 
 InstanceArgument = Annotated[
     str,
@@ -30,6 +31,24 @@ Weights = Annotated[
 ]
 
 
+def options_from(function: Callable[..., Any], **options: Any) -> Callable[[Any], Any]:
+    """Fill a command's `**keywords` with options that take their types and defaults from `function`.
+
+    They stand before the command's keyword-only parameters. An option with a metavar arrives as text.
+    """
+
+    def decorate(command: Any) -> Any:
+        keywords, added = inspect.signature(function).parameters, []
+        for name, option in options.items():
+            kind = str | None if option.metavar else keywords[name].annotation
+            added.append(keywords[name].replace(annotation=Annotated[kind, option]))
+        *own, _ = inspect.signature(command).parameters.values()
+        command.__signature__ = inspect.Signature(sorted(added + own, key=lambda parameter: parameter.kind))
+        return command
+
+    return decorate
+
+
 def open_instance(argument: str) -> Instance:
     """A file wins over a bundled instance of the same name."""
     if is_bundled(argument) and not Path(argument).is_file() and "." not in argument:
@@ -42,9 +61,3 @@ def output_stem(argument: str) -> str:
     if argument == "-":
         return "instance"
     return bare_name(argument if Path(argument).exists() else argument.replace("/", "-"))[:60]
-
-
-def chosen_objective(own: Objective, kind: str | None, weights: str | None) -> Objective:
-    return Objective(
-        own.kind if kind is None else kind, own.weights if weights is None else weights.split(",")
-    )

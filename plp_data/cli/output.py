@@ -7,8 +7,10 @@ from enum import IntEnum
 from fractions import Fraction
 from typing import Any
 
-from plp_data.model.errors import printable
-from plp_data.model.numbers import bound_text
+from plp_data.model.errors import counted
+from plp_data.model.instance import Instance
+from plp_data.model.numbers import bound_text, gap_text
+from plp_data.tables.writing import aligned_lines
 
 
 class Exit(IntEnum):
@@ -43,12 +45,19 @@ def _with_fraction(brief: str, number: Fraction | int) -> str:
     return f"{brief} ({number})" if max(abs(number.numerator), number.denominator) < 10**12 else brief
 
 
+def sizes_text(instance: Instance) -> str:
+    return ", ".join(map(counted, (instance.k, instance.n, instance.m), ("order", "period", "product")))
+
+
 def print_fields(fields: Iterable[tuple[str, object]]) -> None:
     print_table([(label, str(value)) for label, value in fields])
 
 
 def print_table(rows: Sequence[Sequence[object]], header: Sequence[str] | None = None) -> None:
-    lines = [[printable(str(cell)) for cell in row] for row in ([header, *rows] if header else rows)]
-    widths = [min(max(map(len, column)), 50) for column in zip(*lines, strict=True)]
-    for line in lines:
-        print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
+    for line in aligned_lines([header, *rows] if header else rows):
+        print(line)
+
+
+def figure(number: float | None, form: str = ".9g") -> str | None:
+    """A table's cell, blank where there is no number."""
+    return None if number is None else gap_text(number) if form == "%" else format(number, form)

@@ -4,6 +4,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from plp_data.model.errors import printable
+
 Update = Callable[[float | None, str], None]
 
 
@@ -26,4 +28,4 @@ def progress_bar(label: str, total: float | None, *, remaining: bool = False) ->
     console = Console(stderr=True)
     with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=total, text="")
-        yield lambda done, text: bar.update(task, completed=done, text=text)
+        yield lambda done, text: bar.update(task, completed=done, text=printable(text))

@@ -1,5 +1,6 @@
 """plp-data score"""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -7,15 +8,37 @@ import typer
 
 from plp_data.catalog.assessment import Assessment, Excess, assess, assessment_report
 from plp_data.catalog.members import is_set
-from plp_data.cli.options import AsJson, Kind, Weights, ZeroBased, chosen_objective, open_instance
-from plp_data.cli.output import Exit, lower_bound_text, note, number_text, print_fields, print_json
+from plp_data.catalog.set_scores import COLUMNS, SetScores, score_set
+from plp_data.cli.options import AsJson, Kind, Weights, ZeroBased, open_instance
+from plp_data.cli.output import (
+    Exit,
+    figure,
+    lower_bound_text,
+    note,
+    number_text,
+    print_fields,
+    print_json,
+    print_table,
+)
+from plp_data.cli.progress import progress_bar
 from plp_data.cli.score_output import print_violations, score_lines
+from plp_data.formats.objectives import chosen_objective
 from plp_data.formats.solutions import read_solution
-from plp_data.model.errors import ParameterError, printable
+from plp_data.model.errors import ParameterError, counted, printable
 from plp_data.model.numbers import gap_text
 from plp_data.model.objective import DEFAULT_OBJECTIVE
+from plp_data.tables.writing import csv_chunks
 
 _VERDICT_WORDS = {True: "true", False: "FALSE", None: "not checked"}
+# The first of these that any row of a set has decides the exit code.
+_EXITS = {
+    "contradiction": Exit.FAULT_FOUND,
+    "false claim": Exit.FAULT_FOUND,
+    "broken": Exit.BAD_FILE,
+    "missing": Exit.BAD_FILE,
+    "infeasible": Exit.INFEASIBLE,
+    "no plan": Exit.INFEASIBLE,
+}
 
 
 def command(
@@ -46,10 +69,12 @@ def command(
     if as_json and as_csv:
         raise ParameterError("--json and --csv both print to standard output; drop one")
     if is_set(instance) or (Path(solution).is_dir() and not Path(instance).is_file()):
-        from plp_data.cli.score_set import score_set
-
-        form = "json" if as_json else "csv" if as_csv else "table"
-        raise typer.Exit(score_set(instance, Path(solution), kind, weights, zero_based, form))
+        with progress_bar("score", 1) as update:
+            scores = score_set(
+                instance, solution, kind=kind, weights=weights, zero_based=zero_based, progress=update
+            )
+        _print_set(instance, scores, as_json, as_csv)
+        raise typer.Exit(next((code for result, code in _EXITS.items() if scores.counts[result]), Exit.DONE))
     if as_csv:
         raise ParameterError("--csv is for a set and a folder of plans; for one plan use --json")
     problem = open_instance(instance)
@@ -67,6 +92,31 @@ def command(
         raise typer.Exit(Exit.FAULT_FOUND)
     if assessment.value is None:
         raise typer.Exit(Exit.INFEASIBLE)
+
+
+def _print_set(name: str, scores: SetScores, as_json: bool, as_csv: bool) -> None:
+    if unmatched := scores.unmatched:
+        note(f"note: {counted(len(unmatched), 'file')} fit no instance, as {printable(unmatched[0])}")
+    if as_json:
+        print_json({"set": name, **scores._asdict()})
+    elif as_csv:
+        sys.stdout.buffer.writelines(csv_chunks([COLUMNS, *(list(row.values()) for row in scores.rows)]))
+    else:
+        forms = {
+            "objective": ".9g",
+            "best": ".9g",
+            "gap_to_best": ".3g",
+            "relative_gap_to_best": "%",
+            "gap": "%",
+        }
+        table = [
+            [row["instance"], row["result"], *(figure(row[key], forms[key]) for key in forms), row["detail"]]
+            for row in scores.rows
+        ]
+        print_table(
+            table, ("instance", "result", "objective", "best known", "excess", "relative excess", "gap", "")
+        )
+        print("\n" + ", ".join(f"{count} {result}" for result, count in scores.counts.most_common()))
 
 
 def _excess_text(excess: Excess | None) -> str:

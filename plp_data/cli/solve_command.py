@@ -19,7 +19,6 @@ from plp_data.cli.options import (
     TimeLimit,
     Weights,
     ZeroBased,
-    chosen_objective,
     open_instance,
     output_stem,
 )
@@ -27,6 +26,7 @@ from plp_data.cli.output import Exit, lower_bound_text, note, print_fields, prin
 from plp_data.cli.progress import progress_bar
 from plp_data.cli.score_output import print_violations, score_lines
 from plp_data.formats.files import check_writable, write_files
+from plp_data.formats.objectives import chosen_objective
 from plp_data.formats.score_report import score_report
 from plp_data.formats.solutions import read_solution, solution_chunks
 from plp_data.model.arguments import checked_seconds

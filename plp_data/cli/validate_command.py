@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from plp_data.cli.options import AsJson, ZeroBased
-from plp_data.cli.output import Exit, note, print_json
+from plp_data.cli.output import Exit, note, print_json, sizes_text
 from plp_data.formats.files import display_name, read_bytes
 from plp_data.formats.instances import instance_from_document
 from plp_data.formats.json_text import format_family, looks_like_json, parse_json
@@ -57,7 +57,5 @@ def _read_either(data: bytes, zero_based: bool) -> Instance | Solution:
 
 def _summary(content: Instance | Solution) -> str:
     if isinstance(content, Instance):
-        return (
-            f"{counted(content.k, 'order')}, {counted(content.n, 'period')}, {counted(content.m, 'product')}"
-        )
+        return sizes_text(content)
     return "no plan" if content.periods is None else counted(len(content.periods), "order")

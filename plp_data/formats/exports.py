@@ -34,10 +34,10 @@ class _Units:
         value = amount if self.scale == 1 else Fraction(amount, self.scale)
         return value.numerator if value.denominator == 1 else _Quantity(str(decimal_text(value)))
 
-    def target(self, total: int, periods: int) -> Decimal:
+    def target(self, amount: Fraction) -> Decimal:
         """Rounded to a spreadsheet's 15 digits, but never so far that it cannot be told from a load."""
-        digits = max(15, len(str(total // periods)) + 2)
-        return _Quantity(Context(prec=digits).divide(total, periods * self.scale))
+        digits = max(15, len(str(int(amount))) + 2)
+        return _Quantity(Context(prec=digits).divide(amount.numerator, amount.denominator * self.scale))
 
 
 def order_rows(instance: Instance) -> Iterator[Cells]:
@@ -52,14 +52,8 @@ def plan_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
     units = _Units(instance)
     yield "order", "product", "quantity", "priority", "period"
     for row in np.lexsort((problem_data(instance).ranks, periods)).tolist():
-        order = instance.orders[row]
-        yield (
-            order.id,
-            order.product,
-            units.quantity(order.demand),
-            units.sign * order.priority,
-            int(periods[row]),
-        )
+        order, demand, priority, product = instance.orders[row]
+        yield order, product, units.quantity(demand), units.sign * priority, int(periods[row])
 
 
 def load_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
@@ -68,7 +62,9 @@ def load_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
     yield "period", "total", *(product.name for product in instance.products)
     for slot in range(instance.periods):
         yield slot + 1, *map(units.quantity, loads[:, slot].tolist())
-    yield "target", *(units.target(total, instance.periods) for total in loads.sum(axis=1).tolist())
+    data = problem_data(instance)
+    yield "target", *(units.target(data.target(row, 0)) for row in range(-1, len(instance.products)))
+    # As the user gave them: the problem's limits are rounded down to whole loads.
     capacities = [instance.capacity, *(product.capacity for product in instance.products)]
     yield "capacity", *(None if capacity is None else units.quantity(capacity) for capacity in capacities)
 

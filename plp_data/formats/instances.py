@@ -33,7 +33,24 @@ _ORDER_KEYS = ("id", "demand", "priority", "product")
 
 
 def read_instance(path: FilePath) -> Instance:
-    """Read an instance file, gzipped or not; "-" is standard input."""
+    """Read an instance file.
+
+    Args:
+        path: A plp-instance file, gzipped or not; "-" is standard input.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: The file is missing or malformed. The error lists the faults with their places.
+        LimitError: The file is past a documented limit.
+
+    Example:
+        >>> import plp_data
+        >>> plp_data.write_instance(plp_data.load("tiny/01"), "instance.json")
+        >>> plp_data.read_instance("instance.json").name
+        'tiny/01'
+    """
     with in_file(display_name(path)), collector_paused():
         return instance_from_document(_document(decode(read_bytes(path))))
 
@@ -43,7 +60,21 @@ def parse_instance(text: str) -> Instance:
 
 
 def write_instance(instance: Instance, path: FilePath, *, overwrite: bool = True) -> None:
-    """Write an instance, whole or not at all; gzipped if the name ends in .gz."""
+    """Write an instance file, whole or not at all.
+
+    Args:
+        instance: The instance.
+        path: Where to; gzipped if the name ends in .gz. Missing folders are made.
+        overwrite: Whether to replace a file that exists with other content.
+
+    Raises:
+        InputError: `instance` is not an instance, or the file cannot be written.
+        ParameterError: The file exists with other content, and `overwrite` is false.
+
+    Example:
+        >>> import plp_data
+        >>> plp_data.write_instance(plp_data.load("tiny/01"), "instance.json.gz")
+    """
     require_instance(instance)
     write_files({Path(path): instance_chunks(instance)}, overwrite=overwrite)
 

@@ -1,11 +1,12 @@
 """The objective as files hold it."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from plp_data.formats.json_text import check_object
 from plp_data.model.errors import Faults, InputError, shown
-from plp_data.model.numbers import json_number
+from plp_data.model.numbers import Number, json_number
 from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
 
 # The same pattern as in the published schemas.
@@ -31,3 +32,9 @@ def objective_from_document(document: Any, place: str, faults: Faults) -> Object
 
 def objective_document(objective: Objective) -> dict[str, Any]:
     return {"kind": objective.kind, "weights": [json_number(weight) for weight in objective.weights]}
+
+
+def chosen_objective(own: Objective, kind: str | None, weights: str | Sequence[Number] | None) -> Objective:
+    """An instance's objective, with the parts that the user gave in place of its own."""
+    weights = weights.split(",") if isinstance(weights, str) else weights
+    return Objective(own.kind if kind is None else kind, own.weights if weights is None else weights)

@@ -50,9 +50,25 @@ _JSON_START = re.compile(r"\s*(\{|\[(?!(?!true|false|null|NaN|Infinity)[A-Za-z])
 
 
 def read_solution(path: FilePath, instance: Instance | None = None, *, zero_based: bool = False) -> Solution:
-    """Read a plan in any supported form.
+    """Read a plan: a solution file, a JSON list or object, a list of periods, or a CSV or XLSX table.
 
-    With `instance`, the plan is checked against it and comes back in the instance's order.
+    Args:
+        path: The file, gzipped or not; "-" is standard input.
+        instance: If given, the plan is checked against it and comes back in its order.
+        zero_based: The file counts periods from 0.
+
+    Returns:
+        The plan with periods from 1, and the file's claims, which `check_claims` checks.
+
+    Raises:
+        InputError: The file is missing or malformed, or is not a plan for `instance`.
+        LimitError: The file is past a documented limit.
+
+    Example:
+        >>> import plp_data
+        >>> plp_data.write_solution(plp_data.Solution([1, 2, 2]), "plan.json")
+        >>> plp_data.read_solution("plan.json").assignment
+        [1, 2, 2]
     """
     if instance is not None:
         require_instance(instance)
@@ -61,7 +77,21 @@ def read_solution(path: FilePath, instance: Instance | None = None, *, zero_base
 
 
 def write_solution(solution: Solution, path: FilePath, *, overwrite: bool = True) -> None:
-    """Write a solution, whole or not at all; gzipped if the name ends in .gz."""
+    """Write a solution file, whole or not at all.
+
+    Args:
+        solution: The plan and its claims. `Solution.for_instance` makes one from any form of plan.
+        path: Where to; gzipped if the name ends in .gz. Missing folders are made.
+        overwrite: Whether to replace a file that exists with other content.
+
+    Raises:
+        InputError: `solution` is not a `Solution`, or the file cannot be written.
+        ParameterError: The file exists with other content, and `overwrite` is false.
+
+    Example:
+        >>> import plp_data
+        >>> plp_data.write_solution(plp_data.best_plan("tiny/01"), "plan.json")
+    """
     if not isinstance(solution, Solution):
         raise InputError("expected a Solution; make one with Solution.for_instance(instance, plan)")
     write_files({Path(path): solution_chunks(solution)}, overwrite=overwrite)

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from plp_data.evaluation.score import evaluate
+from plp_data.generators.parameters import checked_seed, checked_slack
 from plp_data.generators.stream import Stream
 from plp_data.model.case import Case
-from plp_data.model.errors import ParameterError
+from plp_data.model.errors import ParameterError, shown
 from plp_data.model.instance import Instance, Product
 from plp_data.model.limits import MAX_DEMAND
-from plp_data.model.numbers import Ints, json_number
+from plp_data.model.numbers import Ints, Number, json_number
 from plp_data.model.solution import Solution
 
 
@@ -31,15 +32,20 @@ class Origin(NamedTuple):
     version: int
     seed: int
     blind: bool
+    slack: Fraction
 
     def stream(self, purpose: str) -> Stream:
         """Separate streams, so that giving a parameter the value it would be drawn with changes nothing."""
         return Stream(self.generator, self.version, self.seed, purpose)
 
 
-def assemble(
-    draft: Draft, origin: Origin, parameters: dict[str, Any], slack: Fraction
-) -> tuple[Instance, Ints]:
+def checked_origin(generator: str, version: int, seed: int | None, blind: bool, slack: Number) -> Origin:
+    if version != 1:
+        raise ParameterError(f"version: this plp-data knows generator version 1 only, got {shown(version)}")
+    return Origin(generator, 1, checked_seed(seed, blind=blind), blind, checked_slack(slack))
+
+
+def assemble(draft: Draft, origin: Origin, **parameters: int) -> tuple[Instance, Ints]:
     """The instance, and the witness plan in its order."""
     if draft.demands.max() > MAX_DEMAND:
         raise ParameterError(f"an order's demand came out past the limit of {MAX_DEMAND:,}; lower avg_demand")
@@ -52,12 +58,13 @@ def assemble(
     table = loads.reshape(product_count, draft.periods)
 
     def capacity(peak: int) -> int:
-        return math.floor(peak * (1 + slack))
+        return math.floor(peak * (1 + origin.slack))
 
+    sizes = {"k": len(rows), "n": draft.periods, "m": product_count}
     source: dict[str, Any] = {"generator": origin.generator, "version": origin.version}
     if not origin.blind:
         source["seed"] = origin.seed
-    source["parameters"] = {**parameters, "slack": json_number(slack)}
+    source["parameters"] = {**sizes, **parameters, "slack": json_number(origin.slack)}
     label = f"{origin.generator}-k{len(rows)}-n{draft.periods}-m{product_count}"
     # A hash of the seed tells blind instances apart.
     mark = (
@@ -76,8 +83,9 @@ def assemble(
     return instance, draft.slots[rows] + 1
 
 
-def planted_case(instance: Instance, plan: Ints, origin: Origin) -> Case:
+def planted_case(draft: Draft, origin: Origin, **parameters: int) -> Case:
     """The case of a plan that is optimal by construction, unless a negative slack made it infeasible."""
+    instance, plan = assemble(draft, origin, **parameters)
     score = evaluate(instance, plan)
     if not score.feasible:
         return Case(instance)

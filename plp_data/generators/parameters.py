@@ -23,12 +23,6 @@ def checked_seed(seed: int | None, *, blind: bool) -> int:
     return fresh_seed(secret=blind) if seed is None else checked_whole("seed", seed, 0, MAX_SEED)
 
 
-def checked_version(version: int) -> int:
-    if version != 1:
-        raise ParameterError(f"version: this plp-data knows generator version 1 only, got {shown(version)}")
-    return 1
-
-
 def series_seed(first: int, index: int, *, blind: bool) -> int:
     """Seeds count up; blind ones are hashed, so that one published solution gives away no other."""
     if not blind:

@@ -5,15 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plp_data.generators.case import Draft, Origin, assemble, planted_case
-from plp_data.generators.parameters import (
-    DEFAULT_SLACK,
-    checked_seed,
-    checked_sizes,
-    checked_slack,
-    checked_version,
-    draw_sizes,
-)
+from plp_data.generators.case import Draft, checked_origin, planted_case
+from plp_data.generators.parameters import DEFAULT_SLACK, checked_sizes, draw_sizes
 from plp_data.generators.partition import partition, partition_each
 from plp_data.generators.stream import Stream
 from plp_data.model.arguments import checked_whole, optional_whole
@@ -44,17 +37,36 @@ def generate_perfect(
     blind: bool = False,
     version: int = 1,
 ) -> Case:
-    """An instance of k orders, n periods and m products, with a plan that scores 0.
+    """An instance with a plan that scores 0, by the paper's recipe.
 
-    Parameters left out are drawn from the paper's ranges by the seed, and recorded in `instance.source`.
-    Each period has `priority_range` priority values of its own. Capacities are the plan's peak loads times
-    1 + `slack`. `blind` leaves the seed out of the instance.
+    Parameters left out are drawn by the seed, and recorded in `instance.source`.
+
+    Args:
+        k: Orders.
+        n: Periods.
+        m: Products.
+        seed: The same seed gives the same instance, in every release. None takes a fresh one.
+        avg_demand: The mean demand of an order, give or take 10%.
+        priority_range: Priority values that each period has to itself.
+        slack: Capacities are the peak loads of that plan times 1 + `slack`. Below 0, no plan may fit.
+        blind: Leave the seed out of the instance, for competitions.
+        version: The generator's version.
+
+    Returns:
+        The instance, with an optimal `solution` and the `optimum` unless that plan breaks a capacity.
+
+    Raises:
+        ParameterError: A parameter is out of range, or they cannot all be met.
+
+    Example:
+        >>> import plp_data
+        >>> plp_data.generate_perfect(k=200, n=10, m=3, seed=7).optimum
+        Fraction(0, 1)
     """
     k, n, m = checked_sizes(k, n, m)
     avg_demand = optional_whole("avg_demand", avg_demand, 1, MAX_DEMAND)
     priority_range = checked_whole("priority_range", priority_range, 1, 10**12)
-    slack = checked_slack(slack)
-    origin = Origin("perfect", checked_version(version), checked_seed(seed, blind=blind), blind)
+    origin = checked_origin("perfect", version, seed, blind, slack)
     choices = origin.stream("parameters")
     draws = 1 if k and n and m and avg_demand else _PARAMETER_DRAWS
     for orders, periods, products in islice(draw_sizes(choices, k, n, m, orders_per_cell=1), draws):
@@ -63,10 +75,8 @@ def generate_perfect(
         for _ in range(_LAYOUT_DRAWS):
             layout = _draw_layout(stream, orders, periods, products, average)
             if layout.period_demand >= products * int(layout.counts.max()):
-                parameters = {"k": orders, "n": periods, "m": products}
-                parameters |= {"avg_demand": average, "priority_range": priority_range}
                 draft = _draw_orders(stream, layout, periods, products, priority_range)
-                return planted_case(*assemble(draft, origin, parameters, slack), origin)
+                return planted_case(draft, origin, avg_demand=average, priority_range=priority_range)
     raise ParameterError(
         f"a period's demand ({layout.period_demand:,} in the last draw) must be at least m = {products} "
         f"times the largest count of orders in one period and product ({layout.counts.max():,}); "

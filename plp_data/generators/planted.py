@@ -5,15 +5,8 @@ from itertools import islice
 import numpy as np
 
 from plp_data.evaluation.bounds import closed_form_bound
-from plp_data.generators.case import Draft, Origin, assemble, planted_case
-from plp_data.generators.parameters import (
-    DEFAULT_SLACK,
-    checked_seed,
-    checked_sizes,
-    checked_slack,
-    checked_version,
-    draw_sizes,
-)
+from plp_data.generators.case import Draft, checked_origin, planted_case
+from plp_data.generators.parameters import DEFAULT_SLACK, checked_sizes, draw_sizes
 from plp_data.generators.partition import partition_each
 from plp_data.generators.stream import Stream
 from plp_data.model.arguments import checked_whole, optional_whole
@@ -41,19 +34,40 @@ def generate_planted(
     blind: bool = False,
     version: int = 1,
 ) -> Case:
-    """An instance of k orders, n periods and m products, with a plan that meets the closed-form bound.
+    """An instance with a plan that meets the closed-form bound, and is hard to find.
 
-    Each priority value is shared by `band` periods. `sparse` of the products (0, or 2 and more) cannot be
-    level, which lifts the optimum above 0. With `patterns`, a product's periods repeat so many splits of
-    its load, and so its demand values. The other parameters are as for `generate_perfect`.
+    Parameters left out are drawn by the seed, and recorded in `instance.source`.
+
+    Args:
+        k: Orders.
+        n: Periods.
+        m: Products.
+        seed: The same seed gives the same instance, in every release. None takes a fresh one.
+        avg_demand: The typical demand of an order. Larger is harder.
+        band: Periods that share a priority value.
+        sparse: Products that cannot be level (0, or 2 and more), which lifts the optimum above 0.
+        patterns: A product's periods repeat so many splits of its load, and so its demands; 0 for none.
+        slack: Capacities are the peak loads of that plan times 1 + `slack`. Below 0, no plan may fit.
+        blind: Leave the seed out of the instance, for competitions.
+        version: The generator's version.
+
+    Returns:
+        The instance, with an optimal `solution` and the `optimum` unless that plan breaks a capacity.
+
+    Raises:
+        ParameterError: A parameter is out of range, or they cannot all be met.
+
+    Example:
+        >>> import plp_data
+        >>> plp_data.generate_planted(k=600, n=30, m=7, sparse=3, seed=1).optimum > 0
+        True
     """
     k, n, m = checked_sizes(k, n, m)
     avg_demand = optional_whole("avg_demand", avg_demand, 2, MAX_DEMAND // 4)
     band = checked_whole("band", band, 2, MAX_PERIODS)
     sparse = checked_whole("sparse", sparse, 0, MAX_PRODUCTS)
     patterns = checked_whole("patterns", patterns, 0, MAX_PERIODS)
-    slack = checked_slack(slack)
-    origin = Origin("planted", checked_version(version), checked_seed(seed, blind=blind), blind)
+    origin = checked_origin("planted", version, seed, blind, slack)
     choices = origin.stream("parameters")
     k, n, m = _sizes(choices, k, n, m, sparse)
     avg_demand = avg_demand or choices.integer(*_AVG_DEMAND_RANGE)
@@ -65,10 +79,7 @@ def generate_planted(
     # Each period has two halves, and a value ends in the middle of one: no cut by priority is a period's.
     halves = 2 * (n - 1 - slots) + stream.integers(1, 2, k)
     draft = Draft(n, demands, halves // (2 * (band - 1)) + 1, product_indices, slots)
-    parameters = {"k": k, "n": n, "m": m, "avg_demand": avg_demand, "band": band}
-    case = planted_case(
-        *assemble(draft, origin, parameters | {"sparse": sparse, "patterns": patterns}, slack), origin
-    )
+    case = planted_case(draft, origin, avg_demand=avg_demand, band=band, sparse=sparse, patterns=patterns)
     if case.optimum is not None and case.optimum != closed_form_bound(case.instance).value:
         raise ParameterError("the optimum of so many sparse products cannot be certified; use fewer")
     return case

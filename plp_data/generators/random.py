@@ -2,15 +2,8 @@
 
 import numpy as np
 
-from plp_data.generators.case import Draft, Origin, assemble
-from plp_data.generators.parameters import (
-    DEFAULT_SLACK,
-    checked_seed,
-    checked_sizes,
-    checked_slack,
-    checked_version,
-    draw_sizes,
-)
+from plp_data.generators.case import Draft, assemble, checked_origin
+from plp_data.generators.parameters import DEFAULT_SLACK, checked_sizes, draw_sizes
 from plp_data.generators.partition import partition
 from plp_data.generators.stream import Stream
 from plp_data.generators.witness import largest_first
@@ -33,16 +26,34 @@ def generate_random(
     blind: bool = False,
     version: int = 1,
 ) -> Case:
-    """An instance of k orders, n periods and m products whose optimum is not known.
+    """An instance whose optimum is not known, by the paper's recipe.
 
-    Parameters left out are drawn from the paper's ranges by the seed, and recorded in `instance.source`.
-    Priorities run from 0 to `priority_levels` - 1. Capacities are the peak loads of a level plan times
-    1 + `slack`, so a slack of 0 or more is always feasible. `blind` leaves the seed out of the instance.
+    Parameters left out are drawn by the seed, and recorded in `instance.source`.
+
+    Args:
+        k: Orders.
+        n: Periods.
+        m: Products.
+        seed: The same seed gives the same instance, in every release. None takes a fresh one.
+        priority_levels: Priorities run from 0 to this less 1.
+        slack: Capacities are the peak loads of a level plan times 1 + `slack`. Below 0, no plan may fit.
+        blind: Leave the seed out of the instance, for competitions.
+        version: The generator's version.
+
+    Returns:
+        A case that has only its `instance`.
+
+    Raises:
+        ParameterError: A parameter is out of range, or they cannot all be met.
+
+    Example:
+        >>> import plp_data
+        >>> plp_data.generate_random(k=300, n=20, seed=1).instance.k
+        300
     """
     k, n, m = checked_sizes(k, n, m)
     priority_levels = optional_whole("priority_levels", priority_levels, 1, 10**18)
-    slack = checked_slack(slack)
-    origin = Origin("random", checked_version(version), checked_seed(seed, blind=blind), blind)
+    origin = checked_origin("random", version, seed, blind, slack)
     choices = origin.stream("parameters")
     k, n, m = next(draw_sizes(choices, k, n, m, orders_per_cell=0))
     priority_levels = priority_levels or choices.integer(1, 3 * n)
@@ -51,8 +62,7 @@ def generate_random(
     demands = _draw_demands(stream, product_indices, m)
     priorities = stream.integers(0, priority_levels - 1, k)
     draft = Draft(n, demands, priorities, product_indices, largest_first(demands, product_indices, n))
-    parameters = {"k": k, "n": n, "m": m, "priority_levels": priority_levels}
-    return Case(assemble(draft, origin, parameters, slack)[0])
+    return Case(assemble(draft, origin, priority_levels=priority_levels)[0])
 
 
 def _draw_demands(stream: Stream, product_indices: Ints, products: int) -> Ints:

@@ -4,11 +4,15 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from plp_data.formats.files import FilePath, display_name, read_bytes
+from plp_data.importing.imported import Imported, name_after
 from plp_data.importing.quantities import whole_scale
-from plp_data.model.errors import InputError, LimitError, shown
+from plp_data.model.arguments import checked_whole
+from plp_data.model.errors import InputError, LimitError, ParameterError, in_file, shown, shown_some
 from plp_data.model.instance import Instance, Product
-from plp_data.model.limits import MAX_DEMAND, MAX_ORDERS, check_sizes
+from plp_data.model.limits import MAX_DEMAND, MAX_ORDERS, MAX_PERIODS, check_sizes
 from plp_data.model.numbers import is_moderate, parse_decimal
+from plp_data.tables.text import decode
 
 
 class Packing(NamedTuple):
@@ -28,6 +32,38 @@ class Packing(NamedTuple):
             products=[Product("item", self.capacity * scale)],
             source={"importer": "binpacking", "scale": scale},
         )
+
+
+def import_bin_packing(path: FilePath, bins: int, *, name: str | None = None) -> Imported:
+    """Make an instance that is feasible exactly if a bin packing file's items fit the bins.
+
+    Args:
+        path: An OR-Library or BPPLIB file; "-" is standard input.
+        bins: The number of bins, which become periods.
+        name: Which instance, if the file has several.
+
+    Returns:
+        The `instance`, and the `scale` by which sizes were multiplied to make them whole.
+
+    Raises:
+        InputError: The file is missing or malformed.
+        ParameterError: `bins` is out of range, or `name` is needed or is not in the file.
+
+    Example:
+        >>> import pathlib, plp_data
+        >>> _ = pathlib.Path("items.txt").write_text("3\\n10\\n6\\n5\\n4\\n")
+        >>> plp_data.import_bin_packing("items.txt", bins=2).instance.demands.tolist()
+        [6, 5, 4]
+    """
+    bins = checked_whole("--bins", bins, 1, MAX_PERIODS)
+    with in_file(display_name(path)):
+        packings = read_packings(decode(read_bytes(path)), name_after(path))
+        if name is None and len(packings) == 1:
+            (name,) = packings
+        if name not in packings:
+            wrong = "the file has several instances" if name is None else f"there is no {shown(name)}"
+            raise ParameterError(f"--name: {wrong}; choose from {shown_some(list(packings), 20)}")
+        return Imported(packings[name].instance(name, bins), whole_scale(packings[name].sizes), {}, {}, [])
 
 
 class _Line(NamedTuple):
@@ -63,10 +99,8 @@ def read_packings(text: str, own_name: str) -> dict[str, Packing]:
     packings: dict[str, Packing] = {}
     if len(lines) > 2 and len(lines[2].words) == 3:
         for _ in range(count):
-            name, head = (
-                _next(remaining, f"all {count:,} instances"),
-                _next(remaining, "an instance's header"),
-            )
+            name = _next(remaining, f"all {count:,} instances")
+            head = _next(remaining, "an instance's header")
             capacity, items, _ = head.values("the capacity, the items and the best known count of bins", 3)
             if (key := " ".join(name.words)) in packings:
                 raise InputError(f"line {name.number}: a second instance is named {shown(key)}; rename it")

@@ -1,36 +1,45 @@
 """Capacities from options and from a small table, in the order book's own units."""
 
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
 from plp_data.formats.files import read_bytes
 from plp_data.importing.columns import USUAL_NAMES, plain_name
 from plp_data.importing.quantities import decimal_mark, looks_like_number, read_number
 from plp_data.model.errors import Faults, InputError, ParameterError, in_file, shown, suggestion
-from plp_data.tables.delimited import Row, column_key
+from plp_data.tables.delimited import NumberCell, Row, column_key
 from plp_data.tables.reading import Layout, read_table
 
 # By product name; None is the total.
 Capacities = dict[str | None, Fraction]
+Amount = int | float | str
+ProductAmounts = Mapping[str, Amount] | Sequence[str]
 _Entry = tuple[str, str | None, str]  # place, product, number
 
 _CAPACITY_NAMES = ("capacity", "dailycapacity", "limit", "max", "maximum", "kapazitat", "maxperday")
 
 
 def from_options(
-    total: str | None, by_product: Sequence[str], products: Collection[str], mark: str | None
+    total: Amount | None, by_product: ProductAmounts | None, products: Collection[str], mark: str | None
 ) -> Capacities:
-    entries: list[_Entry] = [] if total is None else [("--capacity", None, total)]
-    for text in by_product:
-        name, equals, number = text.rpartition("=")
-        if not equals:
-            raise ParameterError(f"--product-capacity: expected PRODUCT=NUMBER, got {shown(text)}")
-        entries.append(("--product-capacity", name.strip(), number.strip()))
+    entries: list[_Entry] = [] if total is None else [("--capacity", None, _cell(total))]
+    if isinstance(by_product, Mapping):
+        entries += [("--product-capacity", name, _cell(amount)) for name, amount in by_product.items()]
+    else:
+        for text in by_product or ():
+            name, equals, number = text.rpartition("=")
+            if not equals:
+                raise ParameterError(f"--product-capacity: expected PRODUCT=NUMBER, got {shown(text)}")
+            entries.append(("--product-capacity", name.strip(), number.strip()))
     try:
         return _checked(entries, products, mark)
     except InputError as error:
         raise ParameterError(str(error)) from None
+
+
+def _cell(amount: Amount) -> str:
+    return amount if isinstance(amount, str) else NumberCell(amount)
 
 
 def from_table(path: str, products: Collection[str], mark: str | None) -> Capacities:

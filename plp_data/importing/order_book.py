@@ -1,19 +1,30 @@
 """An order book's rows to orders, with an account of every choice and every row left out."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-import attrs
-
+from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.formats.files import FilePath, display_name, read_bytes
 from plp_data.importing import urgency
-from plp_data.importing.capacities import Capacities
-from plp_data.importing.columns import USUAL_NAMES, Columns, find_columns, header_fit
-from plp_data.importing.quantities import decimal_mark, read_number, whole_scale
-from plp_data.model.errors import SHOWN_FAULTS, InputError, LimitError, counted, shown
+from plp_data.importing.capacities import Amount, ProductAmounts, from_options, from_table
+from plp_data.importing.columns import NONE, USUAL_NAMES, Columns, find_columns, header_fit
+from plp_data.importing.imported import Imported, name_after
+from plp_data.importing.quantities import checked_mark, decimal_mark, read_number, whole_scale
+from plp_data.model.arguments import checked_whole, optional_whole
+from plp_data.model.errors import (
+    SHOWN_FAULTS,
+    InputError,
+    LimitError,
+    ParameterError,
+    counted,
+    in_file,
+    shown,
+)
 from plp_data.model.instance import Instance, Order, Product
-from plp_data.model.limits import MAX_DEMAND
+from plp_data.model.limits import MAX_DEMAND, MAX_PERIODS
+from plp_data.model.numbers import decimal_text
 from plp_data.tables.delimited import Row
 from plp_data.tables.reading import Layout, read_table
 from plp_data.tables.writing import unguarded
@@ -25,19 +36,116 @@ _PLACEHOLDERS = {"#n/a", "#ref!", "#value!", "#name?", "null", "nan"}
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
-@attrs.frozen(kw_only=True)
-class Reading:
+def import_orders(
+    path: FilePath,
+    periods: int,
+    *,
+    id: str | int | None = None,
+    product: str | int | None = None,
+    demand: str | int | None = None,
+    priority: str | int | None = None,
+    due: str | int | None = None,
+    low_is_urgent: bool = False,
+    priority_words: str | Sequence[str] | None = None,
+    day_first: bool | None = None,
+    decimal: str | None = None,
+    round: int | None = None,
+    capacity: Amount | None = None,
+    product_capacity: ProductAmounts | None = None,
+    capacities: FilePath | None = None,
+    skip_invalid: bool = False,
+    sheet: str | int | None = None,
+    header_row: int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+) -> Imported:
+    """Make an instance from an order book, as `plp-data import orders` does. What you leave out is found.
+
+    A column is given by its name or by its number from 1. Errors name the keywords as the command's options.
+
+    Args:
+        path: A CSV, TSV or XLSX file; "-" is standard input.
+        periods: How many periods to plan.
+        id: The column of the orders' ids; "none" for the row number.
+        product: The column of the products; "none" if there is only one.
+        demand: The column of the quantities.
+        priority: The column with a number or word for urgency; "none" for equal urgency.
+        due: A column of due dates, in place of `priority`. Earlier is more urgent.
+        low_is_urgent: Priority 1 is the most urgent.
+        priority_words: The words of the priority column, the most urgent first.
+        day_first: Whether 01/02/2026 is in February.
+        decimal: "point" or "comma": how to read 1.234.
+        round: Round quantities to so many decimals.
+        capacity: The most for one period, in the book's units.
+        product_capacity: The same by product, as a mapping or as texts "PRODUCT=NUMBER".
+        capacities: A table file of products and capacities. The two keywords above win over it.
+        skip_invalid: Leave out rows that cannot be used, and list them in the result.
+        sheet: A workbook's sheet, by name or number.
+        header_row: The header's row; 0 for none.
+        encoding: Such as "utf-8", "cp1252" or "mac_roman".
+        separator: One character, or "tab".
+
+    Returns:
+        The `instance`; the `scale` by which quantities were multiplied to make them whole; the `choices`
+        made in reading, in words; the reason for each `skipped` row, by its number; and `warnings`.
+
+    Raises:
+        InputError: The file is unreadable or ambiguous, or has rows that cannot be used.
+        ParameterError: A keyword is impossible, or does not fit the file.
+
+    Example:
+        >>> import pathlib, plp_data
+        >>> _ = pathlib.Path("book.csv").write_text("order,item,qty\\n1,Bolt,2.5\\n2,Nut,4\\n")
+        >>> book = plp_data.import_orders("book.csv", periods=2, capacity=5)
+        >>> book.instance.demands.tolist(), book.scale, book.warnings
+        ([25, 40], 10, [])
+    """
+    periods = checked_whole("--periods", periods, 1, MAX_PERIODS)
+    if priority not in (None, NONE) and due not in (None, NONE):
+        raise ParameterError("--priority and --due each set the urgency; drop one")
+    if demand == NONE:
+        raise ParameterError("--demand: every order needs a quantity; name its column")
+    columns = {"id": id, "product": product, "demand": demand, "priority": priority, "due": due}
+    words = priority_words.split(",") if isinstance(priority_words, str) else priority_words
+    mark, decimals = checked_mark(decimal), optional_whole("--round", round, 0, 12)
+    layout = Layout(encoding, separator, None if sheet is None else str(sheet))
+    reading = Reading(layout, header_row, mark, decimals, day_first, low_is_urgent, words, skip_invalid)
+    with in_file(display_name(path)):
+        orders, scale, negated, choices, skipped = _read_order_book(read_bytes(path), columns, reading)
+        if (low_is_urgent or words) and not choices.get("priority", "").startswith("column"):
+            raise ParameterError(
+                "--low-is-urgent and --priority-words need a priority column; give --priority"
+            )
+        products = dict.fromkeys(order.product for order in orders)
+        limits = {} if capacities is None else from_table(str(capacities), products, mark)
+        limits |= from_options(capacity, product_capacity, products, mark)
+        scaled = {name: limit * scale for name, limit in limits.items()}
+        instance = Instance.from_orders(
+            orders,
+            products=[Product(name, scaled.get(name)) for name in products],
+            name=name_after(path),
+            periods=periods,
+            capacity=scaled.get(None),
+            source={"importer": "orders", "scale": scale, "low_is_urgent": negated},
+        )
+    listed = [f"{name or 'total'} {decimal_text(limit)}" for name, limit in limits.items()]
+    choices["capacities"] = ", ".join(listed[:8]) + ", ..." * (len(listed) > 8) or "none"
+    obstacle, units = closed_form_bound(instance).infeasible, f" (quantities times {scale:,})" * (scale > 1)
+    warnings = [f"no plan can keep the capacities: {obstacle}{units}"] if obstacle else []
+    return Imported(instance, scale, choices, skipped, warnings)
+
+
+class Reading(NamedTuple):
     """How to read an order book. None leaves a thing to be found."""
 
-    layout: Layout = Layout()
-    columns: dict[str, str | None] = attrs.Factory(dict)
-    header_row: int | None = None
-    decimal: str | None = None
-    decimals: int | None = None
-    day_first: bool | None = None
-    low_is_urgent: bool = False
-    priority_words: Sequence[str] | None = None
-    skip_invalid: bool = False
+    layout: Layout
+    header_row: int | None
+    decimal: str | None
+    decimals: int | None
+    day_first: bool | None
+    low_is_urgent: bool
+    priority_words: Sequence[str] | None
+    skip_invalid: bool
 
 
 class OrderBook(NamedTuple):
@@ -47,22 +155,9 @@ class OrderBook(NamedTuple):
     choices: dict[str, str]
     skipped: dict[int, str]  # by row number, the reason
 
-    def instance(self, name: str, periods: int, capacities: Capacities) -> Instance:
-        scaled = {product: capacity * self.scale for product, capacity in capacities.items()}
-        products = [Product(each, scaled.get(each)) for each in dict.fromkeys(o.product for o in self.orders)]
-        source = {"importer": "orders", "scale": self.scale, "low_is_urgent": self.negated}
-        return Instance.from_orders(
-            self.orders,
-            products=products,
-            name=name,
-            periods=periods,
-            capacity=scaled.get(None),
-            source=source,
-        )
 
-
-def read_order_book(data: bytes, reading: Reading) -> OrderBook:
-    wanted = {role: reading.columns.get(role) for role in USUAL_NAMES}
+def _read_order_book(data: bytes, given: Mapping[str, object], reading: Reading) -> OrderBook:
+    wanted = {role: None if given[role] is None else str(given[role]) for role in USUAL_NAMES}
     table = read_table(data, lambda head: max(header_fit(row, wanted) for row in head), reading.layout)
     if not table.rows:
         raise InputError("the table is empty")
@@ -89,15 +184,10 @@ def read_order_book(data: bytes, reading: Reading) -> OrderBook:
     _check_demands({row.number: quantities[row.number] for row in rows}, scale)
     if scale > 1:
         choices["scale"] = f"quantities times {scale:,}, to make them whole"
-    orders = [
-        Order(
-            order,
-            int(quantities[row.number] * scale),
-            priorities[row.number],
-            _name(row, columns, "product") or "all",
-        )
-        for order, row in zip(_unique_ids(rows, columns, choices), rows, strict=True)
-    ]
+    orders = []
+    for order, row in zip(_unique_ids(rows, columns, choices), rows, strict=True):
+        product = _name(row, columns, "product") or "all"
+        orders.append(Order(order, int(quantities[row.number] * scale), priorities[row.number], product))
     return OrderBook(orders, scale, negated, choices, skipped)
 
 

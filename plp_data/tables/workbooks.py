@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, time
 from decimal import Decimal
@@ -14,7 +14,6 @@ from plp_data.model.errors import InputError, LimitError, PLPError, printable
 from plp_data.model.extras import require_extra
 from plp_data.model.limits import MAX_FILE_BYTES
 from plp_data.tables.delimited import NumberCell, Row, limited_rows
-from plp_data.tables.writing import Cells
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 1_048_576, 16_384, 32_767
 # Of a number, a spreadsheet keeps this many significant digits.
@@ -90,7 +89,7 @@ def _cell_text(value: object) -> str:
     return "" if value is None else _ESCAPED.sub(lambda match: chr(int(match[1], 16)), str(value)).strip()
 
 
-def workbook_bytes(sheets: Mapping[str, Iterable[Cells]]) -> bytes:
+def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
     """The first row of each sheet is its header. A number that would lose digits is written as text."""
     require_extra("excel", "writing a workbook")
     import openpyxl

@@ -1,10 +1,14 @@
-"""Writing tables so that users' text stays text."""
+"""The one writer of tables, as CSV, XLSX or aligned text. Users' text stays text."""
 
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
+from pathlib import Path
+
+from plp_data.model.errors import printable
+from plp_data.tables.workbooks import workbook_bytes
 
 Cells = Sequence[object]
 
@@ -13,8 +17,8 @@ Cells = Sequence[object]
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 
 
-def guarded(text: str) -> str:
-    return f"'{text}" if _FORMULA.match(text) else text
+def _guarded(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
 def unguarded(text: str) -> str:
@@ -25,5 +29,27 @@ def csv_chunks(rows: Iterable[Cells]) -> Iterator[bytes]:
     remaining = iter(rows)
     while batch := list(islice(remaining, 10_000)):
         buffer = io.StringIO()
-        csv.writer(buffer).writerows([guarded(c) if isinstance(c, str) else c for c in row] for row in batch)
+        csv.writer(buffer).writerows(map(_guarded, row) for row in batch)
         yield buffer.getvalue().encode(errors="backslashreplace")
+
+
+def table_files(
+    path: Path, sheets: Mapping[str, Iterable[Cells]], *, marked: bool = False
+) -> dict[Path, Iterable[bytes]]:
+    """A workbook for x.xlsx; else x.csv for the first sheet and x.NAME.csv for each further one.
+
+    `marked` begins a CSV file with the byte order mark, without which Excel assumes a legacy code page.
+    """
+    name = Path(path.name.removesuffix(".gz"))
+    if name.suffix.lower() == ".xlsx":
+        return {path: [workbook_bytes(sheets)]}
+    paths = [path, *(path.with_name(f"{name.stem}.{sheet.lower()}.csv") for sheet in list(sheets)[1:])]
+    mark = "\ufeff".encode() * marked
+    return {path: [mark, *csv_chunks(rows)] for path, rows in zip(paths, sheets.values(), strict=True)}
+
+
+def aligned_lines(rows: Iterable[Cells]) -> Iterator[str]:
+    """For a terminal. None is a blank cell, as in the files."""
+    lines = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
+    widths = [min(max(map(len, column)), 50) for column in zip(*lines, strict=True)]
+    return ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

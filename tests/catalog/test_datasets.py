@@ -15,6 +15,7 @@ from plp_data import (
     ParameterError,
     Solution,
     best_known,
+    best_plan,
     evaluate,
     load,
     read_solution,
@@ -38,10 +39,6 @@ def rewrite(root, name, **changes):
     records = read_registry(root)
     records[name] = attrs.evolve(records[name], **changes)
     (root / FILE).write_bytes(b"".join(registry_chunks(records)))
-
-
-def best_plan(name):
-    return lookup.best_plan(select(name)[0])
 
 
 def save(path, name, plan, **claims):

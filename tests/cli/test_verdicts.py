@@ -13,7 +13,6 @@ from support import schema
 
 from plp_data import Instance, Objective, Solution, best_known, evaluate, load, write_instance, write_solution
 from plp_data.catalog.lookup import best_plan
-from plp_data.catalog.recipes import select
 from plp_data.evaluation.exact import solve_exactly
 from plp_data.model.numbers import bound_text, float_below, gap_text
 
@@ -45,7 +44,7 @@ def test_a_verdict_under_another_objective_names_it(run, tmp_path):
 
 
 def test_claims_that_name_no_objective_are_read_under_the_one_that_fits(run):
-    plan = best_plan(select("tiny/01")[0]).periods
+    plan = best_plan("tiny/01").periods
     for about, named in ((Objective(), True), (ONLY_PRIORITIES, False)):
         write_solution(Solution(plan, objective=evaluate(load("tiny/01"), plan, about).exact), "p.json")
         outcome = run("score", "tiny/01", "p.json", "--weights", "0,0,1")
@@ -53,7 +52,7 @@ def test_claims_that_name_no_objective_are_read_under_the_one_that_fits(run):
 
 
 def test_the_registry_confirms_and_refutes_what_the_closed_form_cannot(run):
-    write_solution(Solution(best_plan(select("tiny/01")[0]).periods, status="optimal"), "p.json")
+    write_solution(Solution(best_plan("tiny/01").periods, status="optimal"), "p.json")
     assert line(run("score", "tiny/01", "p.json"), "claimed status").startswith("true")
     assert "NEW RECORD" not in run("score", "tiny/01", "p.json").out
     write_solution(Solution(status="infeasible", scored_with=ONLY_PRIORITIES), "p.json")

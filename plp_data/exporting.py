@@ -1,0 +1,79 @@
+"""An instance or a plan, written for another program. It stands above the solvers, to write their model."""
+
+from pathlib import Path
+from typing import Any
+
+from plp_data.evaluation.score import evaluate
+from plp_data.formats import exports
+from plp_data.formats.files import FilePath, write_files
+from plp_data.model.errors import ParameterError, counted, shown
+from plp_data.model.instance import Instance, require_instance
+from plp_data.model.solution import Plan, plan_periods
+from plp_data.tables.writing import table_files
+
+TABLES, MODELS = (".csv", ".xlsx"), (".lp", ".mps", ".dzn")
+
+
+def checked_ending(path: Path, *, for_plan: bool) -> str:
+    ending, allowed = Path(path.name.removesuffix(".gz")).suffix.lower(), TABLES + MODELS * (not for_plan)
+    if ending not in allowed:
+        raise ParameterError(f"expected an output name ending in {', '.join(allowed)}, got {shown(path)}")
+    return ending
+
+
+def export(
+    instance: Instance, plan: Plan | None = None, *, path: FilePath, overwrite: bool = True
+) -> dict[str, Any]:
+    """Write a plan as a spreadsheet, or an instance as a table, an integer program or MiniZinc data.
+
+    Tables are in the units of the order book that the instance was imported from. A plan comes with its
+    loads: on a second sheet, or in x.loads.csv beside x.csv.
+
+    Args:
+        instance: The instance. A model has its objective.
+        plan: A plan in any form that `evaluate` takes. Without one, the instance itself is written.
+        path: Ends in .csv or .xlsx, or without a plan also in .lp, .mps or .dzn. A further .gz compresses.
+        overwrite: Whether to replace a file that exists with other content.
+
+    Returns:
+        `file`, and a list of `warnings`. For a plan as CSV also `loads`, the second file; for an integer
+        program also `variables`, `constraints` and `objective_factor`.
+
+    Raises:
+        ParameterError: The ending is none of these, or the file exists and `overwrite` is false.
+        InputError: The plan does not fit the instance, or the file cannot be written.
+        LimitError: The format cannot hold the instance.
+
+    Example:
+        >>> import plp_data
+        >>> instance = plp_data.load("tiny/01")
+        >>> plp_data.export(instance, plp_data.best_plan(instance), path="plan.csv")["loads"]
+        'plan.loads.csv'
+    """
+    require_instance(instance)
+    path = Path(path)
+    ending = checked_ending(path, for_plan=plan is not None)
+    facts: dict[str, Any] = {"file": str(path), "warnings": []}
+    if ending in (".lp", ".mps"):
+        from reference_solver import write_model
+
+        facts |= write_model(instance, path, overwrite=overwrite)._asdict()
+        if not facts.pop("precise"):
+            facts["warnings"] = [
+                "the demands are so large that a solver's tolerances may give a wrong answer"
+            ]
+        return facts
+    if ending == ".dzn":
+        write_files({path: exports.minizinc_lines(instance)}, overwrite=overwrite)
+        return facts
+    sheets = {"Orders": exports.order_rows(instance)}
+    if plan is not None:
+        periods = plan_periods(instance, plan)
+        sheets = {"Plan": exports.plan_rows(instance, periods), "Loads": exports.load_rows(instance, periods)}
+        if broken := evaluate(instance, periods).violation_count:
+            limits = counted(broken, "capacity limit")
+            facts["warnings"] = [f"the plan breaks {limits}; plp-data score lists them"]
+    names = [*instance.ids, *(product.name for product in instance.products)]
+    files = table_files(path, sheets, marked=not all(map(str.isascii, names)))
+    write_files(files, overwrite=overwrite)
+    return facts | dict(zip(("file", "loads"), map(str, files), strict=False))
