@@ -8,11 +8,15 @@ from typing import Annotated
 
 import typer
 
-import plp_data
+from plp_data.campaigns.campaign import bench
+from plp_data.campaigns.folder import TABLE_FILE
 from plp_data.cli.options import AsJson, ZeroBased
 from plp_data.cli.output import note, print_json, print_table
 from plp_data.cli.progress import Update, progress_bar
+from plp_data.execution.processes import unwinding_on_termination
 from plp_data.model.errors import counted, printable
+from plp_data.report.campaign_tables import ranking_table
+from plp_data.report.summary import read_summary
 
 Texts = list[str] | None
 _INTERRUPTED = 130
@@ -49,15 +53,10 @@ def command(
 
     Example: plp-data bench small --solver hybrid --command './mine {instance} {solution}' -o results
     """
-    from plp_data.campaigns.folder import TABLE_FILE
-    from plp_data.execution.processes import unwinding_on_termination
-    from plp_data.report.campaign_tables import ranking_table
-    from plp_data.report.summary import read_summary
-
     names = [name for text in [*(solvers or []), *(more_solvers or [])] for name in text.split(",")]
     try:
         with unwinding_on_termination(), progress_bar("bench", 1) as update:
-            runs = plp_data.bench(
+            runs = bench(
                 selector,
                 names,
                 output,

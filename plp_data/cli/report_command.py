@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-import plp_data
 from plp_data.cli.options import AsJson, Force, ZeroBased, open_instance, output_stem
 from plp_data.cli.output import print_json
+from plp_data.formats.solutions import read_solution
 from plp_data.model.errors import in_file, printable
 from plp_data.model.solution import plan_periods
+from plp_data.report import write_report
 
 _OUTPUT_HELP = "A campaign: .html, .md or .tex. A plan: .html, .png or .svg."
 
@@ -29,12 +30,12 @@ def command(
     Example: plp-data report instance.json plan.json -o plan.png
     """
     if solution is None:
-        files = plp_data.write_report(subject, path=output, overwrite=force)
+        files = write_report(subject, path=output, overwrite=force)
     else:
         instance, path = open_instance(subject), output or f"{output_stem(subject)}.plan.html"
         with in_file(solution):
-            plan = plan_periods(instance, plp_data.read_solution(solution, instance, zero_based=zero_based))
-        files = plp_data.write_report(instance, plan, path=path, overwrite=force)
+            plan = plan_periods(instance, read_solution(solution, instance, zero_based=zero_based))
+        files = write_report(instance, plan, path=path, overwrite=force)
     if as_json:
         print_json({"files": list(map(str, files))})
     else:

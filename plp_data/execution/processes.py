@@ -92,7 +92,11 @@ def windows_command_line(words: Sequence[str]) -> str:
     return f'"{os.environ.get("COMSPEC", "cmd.exe")}" /d /v:off /s /c "{quoted}"'
 
 
-def kill_all(processes: list[psutil.Process]) -> None:
+def kill_own_descendants() -> None:
+    _kill(psutil.Process().children(recursive=True))
+
+
+def _kill(processes: list[psutil.Process]) -> None:
     for process in processes:
         with suppress(psutil.Error):
             process.kill()
@@ -101,7 +105,8 @@ def kill_all(processes: list[psutil.Process]) -> None:
 def _kill_family(child: Child, mark: str) -> None:
     if child.returncode is None:
         with suppress(psutil.Error):  # the child first, or it could answer the death of its own children
-            kill_all([root := psutil.Process(child.pid), *root.children(recursive=True)])
+            root = psutil.Process(child.pid)
+            _kill([root, *root.children(recursive=True)])
     if not WINDOWS:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(child.pid, signal.SIGKILL)
@@ -109,7 +114,7 @@ def _kill_family(child: Child, mark: str) -> None:
     for _ in range(50):
         if not (orphans := [process for process in psutil.process_iter() if _carries(process, mark)]):
             return
-        kill_all(orphans)
+        _kill(orphans)
         time.sleep(0.01)
 
 

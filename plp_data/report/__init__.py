@@ -23,7 +23,8 @@ def plot_plan(instance: Instance, plan: Any) -> "Figure":
         plan: A Solution, a list or array of periods from 1, or a mapping of order ids to periods.
 
     Returns:
-        A Matplotlib Figure that pyplot does not know of, so it needs no closing.
+        A Matplotlib Figure that pyplot does not know of, so it needs no closing. A notebook shows it
+        after `%matplotlib inline`.
 
     Raises:
         InputError: The plan does not fit the instance.

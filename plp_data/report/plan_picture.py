@@ -53,7 +53,7 @@ def plan_figure(instance: Instance, plan: Any, *, titled: bool = True) -> Figure
     loads = load_table(instance, slots)
     by_size = np.argsort(-instance.product_demands, kind="stable")[: instance.m]
     colours = dict(zip(by_size.tolist(), COLOURS, strict=False))
-    overloaded = (loads > problem.limits).any(axis=1)
+    overloaded = np.count_nonzero(loads > problem.limits, axis=1) > 0
     shown = by_size[np.argsort(~overloaded[by_size], kind="stable")][:_PANELS].tolist()
     columns = min(len(shown), _PANELS_A_ROW)
     heights = [3.3, 0.45 + 1.25 * -(-len(shown) // columns), 2.6]
@@ -90,8 +90,9 @@ def _draw_bars(axes: Any, loads: Ints, base: Ints, colour: Any) -> Any:
 def _draw_levels(axes: Any, loads: Ints, problem: ProblemData, row: int) -> dict[str, Any]:
     """The row's targets, its limits unless they are far above, and a mark on each violation."""
     edges, limits = np.arange(len(loads) + 1) + 0.5, problem.limits[row]
-    targets = [float(problem.target(row, slot)) for slot in range(len(loads))]
-    peak = max(float(loads.max()), *targets)
+    _, slots, alike = np.unique(problem.shares, return_index=True, return_inverse=True)
+    targets = np.array([float(problem.target(row, slot)) for slot in slots])[alike]
+    peak = max(float(loads.max()), targets.max())
     marks = {"target": axes.stairs(targets, edges, baseline=None, color=INK, linestyle="--", linewidth=1)}
     if (near := limits <= 2 * peak).any():
         marks["capacity"] = axes.stairs(np.where(near, limits, np.nan), edges, baseline=None, color=RED)

@@ -147,7 +147,7 @@ def _crowded(settings: CheckSettings) -> list[st.SearchStrategy[Instance]]:
         return []
     periods = min(settings.max_periods, 3)
     shape: dict[str, Any] = {"min_orders": min(settings.max_orders, MAX_ORDERS)}
-    rounding = shape | {"min_periods": periods, "max_demand": min(settings.max_demand, 9)}
+    rounding: dict[str, Any] = shape | {"min_periods": periods, "max_demand": min(settings.max_demand, 9)}
     limited = shape | {"min_periods": min(periods, 2), "max_periods": periods, "tightness": "tight"}
     return [
         settings.instances(tightness="unlimited", **rounding),

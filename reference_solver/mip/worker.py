@@ -10,9 +10,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
-import psutil
-
-from plp_data.execution.processes import Child, child_process, kill_all, our_python_path
+from plp_data.execution.processes import Child, child_process, kill_own_descendants, our_python_path
 from plp_data.model.errors import ParameterError
 
 Messages = queue.SimpleQueue[tuple[str, Any]]
@@ -44,7 +42,7 @@ def worker(request: Any, messages: Messages) -> Iterator[None]:
 
 def _exit_with_parent() -> None:
     os.read(0, 1)  # returns when the parent's end of the pipe closes
-    kill_all(psutil.Process().children(recursive=True))
+    kill_own_descendants()
     os._exit(1)
 
 
