@@ -33,7 +33,8 @@ plugins:
           options:
             extensions: ["tools/manual.py:ExamplesAsCode"]
             # Griffe cannot see the constructors that attrs writes; tests/test_docstrings.py checks the parameters.
-            docstring_options: { warn_unknown_params: false, warn_missing_types: false }
+            docstring_options:
+              { warn_unknown_params: false, warn_missing_types: false, returns_multiple_items: false }
             docstring_section_style: list
             filters: ["!^_"]
             heading_level: 3
