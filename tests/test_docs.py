@@ -20,8 +20,8 @@ from plp_data.cli import main
 from plp_data.formats.solutions import solution_from_bytes
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-# Their examples start a process for each run.
-SLOW_PAGES = ("benchmarking.md", "testing.md")
+# Their examples run whole solver checks, campaigns or long searches.
+SLOW_PAGES = ("README.md", "benchmarking.md", "solvers.md", "testing.md")
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
