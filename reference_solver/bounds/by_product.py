@@ -31,7 +31,6 @@ def bound_by_product(instance: Instance, best: BestBound, clock: Clock) -> dict[
     waiting = _searches(instance, clock)
     active: list[_RowSearch] = []
     duals = {}
-    value = best.bound.value
     with suppress(OutOfTime):
         while not best.bound.infeasible:
             if len(active) < _MAX_AT_ONCE and (another := next(waiting, None)):
@@ -40,8 +39,7 @@ def bound_by_product(instance: Instance, best: BestBound, clock: Clock) -> dict[
                 break
             search = min(active, key=_RowSearch.effort)
             if gain := search.step(clock):
-                value += gain
-                best.prove(value, METHOD)
+                best.prove(best.bound.value + gain, METHOD)
             duals[search.row] = search.relaxation.duals
             if search.relaxation.infeasible:
                 best.prove_infeasible(_reason(instance, search.row), METHOD)

@@ -22,8 +22,7 @@ MAX_PRODUCTS = 31  # with two costs each and one for the total load, a pattern s
 
 def rounded_down(costs: Floats) -> Floats:
     """In units, and not above the true values if the given ones are off by up to 2^-45 of themselves."""
-    rounded: Floats = np.floor(np.minimum(costs * (UNIT * (1 - 2.0**-44)), MAX_COST))
-    return rounded
+    return np.asarray(np.floor(np.minimum(costs * (UNIT * (1 - 2.0**-44)), MAX_COST)))
 
 
 def load_costs(data: ProblemData, row: int, weight: float) -> LoadCosts:
