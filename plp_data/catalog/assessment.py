@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 from plp_data.catalog.lookup import record_of
 from plp_data.catalog.recipes import recipe_for
-from plp_data.catalog.registry import Record
+from plp_data.catalog.registry import Record, best_fields
 from plp_data.evaluation.bounds import Bound, closed_form_bound
 from plp_data.evaluation.claims import Knowledge, Verdict, claim_verdicts
 from plp_data.evaluation.score import Score, evaluate
 from plp_data.formats.score_report import score_report
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance, require_instance
-from plp_data.model.numbers import certified_gap, float_below, fraction_text
+from plp_data.model.numbers import certified_gap
 from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
 from plp_data.model.solution import Solution
 
@@ -24,7 +24,9 @@ class Excess(NamedTuple):
     relative: float | None
 
 
-def excess_over(reference: Fraction, value: Fraction) -> Excess:
+def _excess(value: Fraction | None, reference: Fraction | None) -> Excess | None:
+    if value is None or reference is None:
+        return None
     return Excess(float(value - reference), float((value - reference) / reference) if reference else None)
 
 
@@ -55,16 +57,12 @@ class Assessment(NamedTuple):
     @property
     def excess(self) -> Excess | None:
         """Over the best known value."""
-        if self.value is None or self.record is None or self.record.best is None:
-            return None
-        return excess_over(self.record.best, self.value)
+        return _excess(self.value, self.record.best if self.record else None)
 
     @property
     def excess_members(self) -> dict[str, Excess | None]:
         """The excess over the best value and over the bound, by their released names in JSON and CSV."""
-        over_bound = None
-        if self.value is not None and self.record is not None:
-            over_bound = excess_over(self.record.lower_bound, self.value)
+        over_bound = _excess(self.value, self.record.lower_bound if self.record else None)
         return {"gap_to_best": self.excess, "gap_to_bound": over_bound}
 
     @property
@@ -154,9 +152,7 @@ def assessment_report(instance: Instance, assessment: Assessment) -> dict[str, A
         known = {
             "name": record.name,
             "status": record.status,
-            "best": None if record.best is None else float(record.best),
-            "best_exact": None if record.best is None else fraction_text(record.best),
-            "lower_bound": float_below(record.lower_bound),
+            **best_fields(record),
             **{key: excess and excess._asdict() for key, excess in assessment.excess_members.items()},
             "new_record": assessment.is_new_record,
             "contradiction": assessment.contradiction,

@@ -13,7 +13,7 @@ from plp_data.catalog.locations import data_folder
 from plp_data.formats.files import read_bytes
 from plp_data.formats.json_text import check_format, json_text, parse_json
 from plp_data.model.errors import Faults, in_file, printable
-from plp_data.model.numbers import certified_gap, exact, fraction_text
+from plp_data.model.numbers import certified_gap, exact, float_below, fraction_text
 from plp_data.tables.text import decode
 
 FORMAT = "plp-registry/1"
@@ -50,6 +50,16 @@ class Record:
     def gap(self) -> float | None:
         """The certified gap, 1 - lower bound / best."""
         return None if self.best is None else certified_gap(self.best, self.lower_bound)
+
+
+def best_fields(record: Record | None) -> dict[str, Any]:
+    """The best value and the bound, as every command's JSON and CSV have them."""
+    best = record.best if record else None
+    return {
+        "best": None if best is None else float(best),
+        "best_exact": None if best is None else fraction_text(best),
+        "lower_bound": record and float_below(record.lower_bound),
+    }
 
 
 def status_of(best: Fraction | None, lower_bound: Fraction, *, infeasible: bool = False) -> str:

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 from plp_data.catalog.assessment import Assessment, assess
 from plp_data.catalog.members import Member, members_of
+from plp_data.catalog.registry import best_fields
 from plp_data.catalog.submissions import match_files
 from plp_data.formats.files import FilePath
 from plp_data.formats.objectives import chosen_objective
 from plp_data.formats.score_report import ROW_FIGURES, score_fields
 from plp_data.formats.solutions import read_solution
 from plp_data.model.errors import InputError
-from plp_data.model.numbers import Number, float_below
+from plp_data.model.numbers import Number
 from plp_data.model.objective import Objective
 from plp_data.model.solution import Solution
 
@@ -91,14 +92,14 @@ def _row(
     except InputError as error:
         return {"result": "broken", "file": str(files[0]), "detail": f"{error.file}: {error.faults[0]}"}
     assessment = assess(instance, solution, objective_of(instance.objective))
-    fields, record = score_fields(assessment.score), assessment.record
-    row = {key: fields[key] for key in ROW_FIGURES} | {"file": str(files[0]), "gap": assessment.gap}
+    fields = score_fields(assessment.score) | best_fields(assessment.record)
+    row = {key: fields[key] for key in COLUMNS if key in fields} | {
+        "file": str(files[0]),
+        "gap": assessment.gap,
+    }
     if assessment.verdicts:
         row["claims_scored_with"] = str(assessment.claims_about)
     row["result"], row["detail"] = _result(assessment, solution)
-    if record is not None:
-        row["best"] = None if record.best is None else float(record.best)
-        row["lower_bound"] = float_below(record.lower_bound)
     for key, excess in assessment.excess_members.items():
         row[key], row[f"relative_{key}"] = excess or (None, None)
     return row

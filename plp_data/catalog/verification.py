@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from plp_data.catalog.recipes import Recipe
-from plp_data.catalog.registry import Record, plan_file, status_of
+from plp_data.catalog.recipes import SETS, Recipe, recipes_of
+from plp_data.catalog.registry import Record, plan_file, read_registry, status_of
 from plp_data.evaluation.bounds import Bound, closed_form_bound
 from plp_data.evaluation.score import evaluate
 from plp_data.formats.files import read_bytes
@@ -16,14 +16,30 @@ from plp_data.model.instance import Instance
 Prover = Callable[[Instance], Bound]
 
 
-def faults_of(
-    recipe: Recipe, record: Record | None, root: Path, prove: Prover, *, all_bounds: bool
-) -> list[str]:
-    """`prove` is asked for every optimum and infeasibility, and with `all_bounds` for every bound."""
-    try:
-        return list(_faults(recipe, record, root, prove, all_bounds))
-    except (PLPError, KeyError, TypeError) as error:
-        return [str(error) if isinstance(error, PLPError) else f"the recipe is not a generator call: {error}"]
+def verify_sets(
+    recipes: list[Recipe],
+    root: Path,
+    prove: Prover,
+    progress: Callable[[int, str], None],
+    *,
+    all_bounds: bool,
+) -> Iterator[tuple[str, str]]:
+    """Each fault, after its instance's name.
+
+    `prove` is asked for every optimum and infeasibility, and with `all_bounds` for every bound.
+    """
+    records = read_registry(root)
+    for done, recipe in enumerate(recipes):
+        progress(done, recipe.name)
+        try:
+            faults = list(_faults(recipe, records.get(recipe.name), root, prove, all_bounds))
+        except PLPError as error:
+            faults = [str(error)]
+        except (KeyError, TypeError) as error:
+            faults = [f"the recipe is not a generator call: {error}"]
+        yield from ((recipe.name, fault) for fault in faults)
+    listed = {recipe.name for name in SETS for recipe in recipes_of(name, root) if recipe.split == "test"}
+    yield from ((name, "it is in no test split") for name in records if name not in listed)
 
 
 def _faults(
@@ -54,20 +70,15 @@ def _faults(
         yield "the best value is not the planted optimum"
     if record.status != status_of(record.best, record.lower_bound, infeasible=record.status == "infeasible"):
         yield f'the status "{record.status}" does not follow from the value and the bound'
-    yield from _proof_faults(instance, record, prove, all_bounds)
-
-
-def _proof_faults(instance: Instance, record: Record, prove: Prover, all_bounds: bool) -> Iterator[str]:
-    def is_shown_by(bound: Bound) -> bool:
-        return (
-            bound.infeasible is not None
-            if record.status == "infeasible"
-            else bound.value >= record.lower_bound
-        )
-
-    if is_shown_by(closed_form_bound(instance)):
+    if _shows(closed_form_bound(instance), record):
         return
     if record.bound_by.startswith("closed form"):
         yield "the closed form does not give the recorded lower bound"
-    elif (all_bounds or record.status in ("optimal", "infeasible")) and not is_shown_by(prove(instance)):
+    elif (all_bounds or record.status in ("optimal", "infeasible")) and not _shows(prove(instance), record):
         yield "the lower bound or infeasibility was not proven again"
+
+
+def _shows(bound: Bound, record: Record) -> bool:
+    if record.status == "infeasible":
+        return bound.infeasible is not None
+    return bound.value >= record.lower_bound

@@ -11,9 +11,9 @@ import typer
 from plp_data.catalog.locations import data_folder, is_installed_copy
 from plp_data.catalog.lookup import plan_of, record_of
 from plp_data.catalog.recipes import SETS, Recipe, recipes_of, select
-from plp_data.catalog.registry import FILE, Record, read_registry
+from plp_data.catalog.registry import FILE, Record, best_fields, read_registry
 from plp_data.catalog.updating import update_from_folder
-from plp_data.catalog.verification import faults_of
+from plp_data.catalog.verification import verify_sets
 from plp_data.cli.options import AsJson, Force
 from plp_data.cli.output import Exit, figure, note, print_fields, print_json, print_table
 from plp_data.cli.progress import progress_bar
@@ -22,7 +22,7 @@ from plp_data.formats.instances import instance_chunks
 from plp_data.formats.json_text import json_text
 from plp_data.formats.solutions import solution_chunks
 from plp_data.model.errors import ParameterError, counted, printable
-from plp_data.model.numbers import bound_text, float_below, fraction_text, gap_text
+from plp_data.model.numbers import bound_text, gap_text
 
 command = typer.Typer(
     no_args_is_help=True,
@@ -45,29 +45,25 @@ def list_sets(as_json: AsJson = False) -> None:
 
     Example: plp-data dataset list
     """
-    rows = []
+    keys, rows = ("name", "train", "test", "description"), []
     for name, description in SETS.items():
         splits = Counter(recipe.split for recipe in recipes_of(name))
-        rows.append(
-            {"name": name, "train": splits["train"], "test": splits["test"], "description": description}
-        )
-    print_json(rows) if as_json else print_table(
-        [list(row.values()) for row in rows], ("set", "train", "test", "")
-    )
+        rows.append((name, splits["train"], splits["test"], description))
+    if as_json:
+        print_json([dict(zip(keys, row, strict=True)) for row in rows])
+    else:
+        print_table(rows, ("set", "train", "test", ""))
 
 
 def _facts(recipe: Recipe, record: Record | None) -> dict[str, Any]:
-    best = record.best if record else None
     return {
         "name": recipe.name,
         "split": recipe.split,
         "grade": recipe.grade,
         **{size: recipe.arguments[size] for size in "knm"},
         "status": record and record.status,
-        "best": None if best is None else float(best),
-        "best_exact": None if best is None else fraction_text(best),
+        **best_fields(record),
         "best_by": record and record.best_by,
-        "lower_bound": record and float_below(record.lower_bound),
         "bound_by": record and record.bound_by,
         "gap": record and record.gap,
         "generator": recipe.generator,
@@ -163,16 +159,11 @@ def verify(
         raise ParameterError(
             f"--split: there is no instance in a split {printable(str(split))}; use test or train"
         )
-    prove, faults = partial(bound, time_limit=_PROOF_SECONDS), []
     with progress_bar("verify", len(recipes), remaining=True) as update:
-        for done, recipe in enumerate(recipes):
-            update(done, recipe.name)
-            found = faults_of(recipe, records.get(recipe.name), root, prove, all_bounds=bounds)
-            faults += [{"instance": recipe.name, "fault": fault} for fault in found]
-    listed = {recipe.name for name in SETS for recipe in recipes_of(name, root) if recipe.split == "test"}
-    faults += [
-        {"instance": name, "fault": "it is in no test split"} for name in records if name not in listed
-    ]
+        found = verify_sets(
+            recipes, root, partial(bound, time_limit=_PROOF_SECONDS), update, all_bounds=bounds
+        )
+        faults = [{"instance": name, "fault": fault} for name, fault in found]
     if as_json:
         print_json({"passed": not faults, "instances": len(recipes), "faults": faults})
     else:

@@ -94,8 +94,6 @@ def write_files(contents: Mapping[Path, Content], *, overwrite: bool) -> None:
     try:
         for path, content in contents.items():
             with _writing(path):
-                if path.is_dir():
-                    raise InputError("this is a folder; name a file")
                 if path.exists() and not path.is_file():  # a pipe or /dev/null must not be replaced
                     with path.open("wb") as stream:
                         stream.writelines(content)
@@ -104,7 +102,8 @@ def write_files(contents: Mapping[Path, Content], *, overwrite: bool) -> None:
                 drafts[path] = _draft_in(path.resolve().parent)
                 _write_draft(drafts[path], content, compress=path.suffix == ".gz")
                 if not overwrite and path.exists() and not _same_content(path, drafts[path]):
-                    raise existing_file_error(path)
+                    cure = "replace it with --force, or choose another path"
+                    raise ParameterError(f"{printable(str(path))} exists with other content; {cure}")
         for path, draft in drafts.items():
             with _writing(path):
                 draft.replace(path.resolve())
@@ -117,8 +116,6 @@ def write_files(contents: Mapping[Path, Content], *, overwrite: bool) -> None:
 def check_writable(path: Path) -> None:
     """Fail now, before long work, where writing would fail afterwards."""
     with _writing(path):
-        if path.is_dir():
-            raise InputError("this is a folder; name a file")
         if path.is_file() or not path.exists():
             folder = next(parent for parent in path.resolve().parents if parent.exists())
             probe = _draft_in(folder)
@@ -130,16 +127,12 @@ def _draft_in(folder: Path) -> Path:
     return folder / f".plp-{os.urandom(8).hex()}.part"
 
 
-def existing_file_error(path: Path) -> ParameterError:
-    return ParameterError(
-        f"{printable(str(path))} exists with other content; replace it with --force, or choose another path"
-    )
-
-
 @contextmanager
 def _writing(path: Path) -> Iterator[None]:
     with in_file(str(path)):
         try:
+            if path.is_dir():
+                raise InputError("this is a folder; name a file")
             yield
         except (FileExistsError, NotADirectoryError):
             raise InputError("cannot be written: a file stands where its folder should be") from None

@@ -14,13 +14,11 @@ DEFAULT_SLACK = Fraction(1, 10)
 ORDER_RANGE, PERIOD_RANGE, PRODUCT_RANGE = (100, 4000), (2, 80), (1, 20)
 
 
-def fresh_seed(*, secret: bool) -> int:
-    """Short enough to type, or for a blind instance too long to guess."""
-    return int.from_bytes(os.urandom(15 if secret else 3), "big")
-
-
 def checked_seed(seed: int | None, *, blind: bool) -> int:
-    return fresh_seed(secret=blind) if seed is None else checked_whole("seed", seed, 0, MAX_SEED)
+    """A fresh seed is short enough to type, or for a blind instance too long to guess."""
+    if seed is None:
+        return int.from_bytes(os.urandom(15 if blind else 3), "big")
+    return checked_whole("seed", seed, 0, MAX_SEED)
 
 
 def series_seed(first: int, index: int, *, blind: bool) -> int:

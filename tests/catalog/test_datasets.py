@@ -59,11 +59,13 @@ def test_the_sets_have_their_sizes_and_data_sheets(run):
     assert sum(best_known(recipe.name).best > 0 for recipe in select("planted")) == 15
 
 
+@pytest.mark.slow
 def test_the_test_splits_and_a_sample_of_the_training_splits_verify(run):
     assert run("dataset", "verify", "--split", "test").code == 0
     assert run("dataset", "verify", "perfect/0001", "perfect/0950", "random/0500").code == 0
 
 
+@pytest.mark.slow
 def test_neither_sort_and_cut_nor_greedy_solves_a_planted_instance():
     for instance in plp_data.load_set("planted"):
         optimal = evaluate(instance, best_plan(instance.name))

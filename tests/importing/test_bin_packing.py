@@ -48,6 +48,7 @@ def test_faults_are_named(run, tmp_path, text, code, cause):
     assert cause in outcome.err
 
 
+@pytest.mark.slow
 def test_hybrid_packs_triplets_that_fill_every_bin_exactly():
     rng = np.random.default_rng(1)
     large = rng.integers(380, 491, 20)
@@ -57,11 +58,13 @@ def test_hybrid_packs_triplets_that_fill_every_bin_exactly():
 
 
 @given(perfect_cases(tightness="tight", max_orders=12))
+@pytest.mark.slow
 def test_packing_finds_a_plan_where_every_capacity_must_be_filled(case):
     assert evaluate(case.instance, pack(case.instance, 60, lambda: False) + 1).feasible
 
 
 @pytest.mark.skipif(not OUTSIDE.is_dir(), reason="needs the published bin packing files")
+@pytest.mark.slow
 def test_no_claim_contradicts_a_published_optimum():
     with (OUTSIDE / "optima.csv").open() as stream:
         rows = list(csv.DictReader(stream))
