@@ -70,7 +70,8 @@ def score_set(
     """
     members = members_of(str(selector))
     submission = match_files(Path(folder), members)
-    objective_of, rows = partial(chosen_objective, kind=kind, weights=weights), []
+    objective_of = partial(chosen_objective, kind=kind, weights=weights)
+    rows: list[dict[str, Any]] = []
     for done, member in enumerate(members):
         if progress:
             progress(done / len(members), member.name)

@@ -80,7 +80,7 @@ def show(selector: Selector, as_json: AsJson = False) -> None:
     """
     known = [(recipe, record_of(recipe) if recipe.split == "test" else None) for recipe in select(selector)]
     rows = [_facts(recipe, record) for recipe, record in known]
-    texts = [
+    texts: list[dict[str, Any]] = [
         row | {"lower_bound": record and bound_text(record.lower_bound), "gap": figure(row["gap"], "%")}
         for row, (_, record) in zip(rows, known, strict=True)
     ]

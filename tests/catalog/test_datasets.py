@@ -112,6 +112,7 @@ def doctor_plan(root):
         (lambda root: rewrite(root, "tiny/01", status="infeasible", best=None), "not proven again"),
     ],
 )
+@pytest.mark.slow
 def test_verify_fails_on_doctored_data(run, checkout, doctor, fault):
     doctor(checkout)
     outcome = run("dataset", "verify", OPEN, "tiny/01", "--datasets", checkout)
@@ -127,6 +128,7 @@ def test_verify_fails_on_a_false_optimum_whose_plan_and_bound_agree(run, checkou
     assert "not proven again" in run("dataset", "verify", "tiny/01", "--datasets", checkout).out
 
 
+@pytest.mark.slow
 def test_update_records_verified_improvements_only(run, checkout, tmp_path):
     rewrite(checkout, OPEN, best=Fraction(9))
     save(tmp_path / "plans/anything.json", OPEN, best_plan(OPEN))

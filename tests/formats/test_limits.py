@@ -56,11 +56,13 @@ def too_many_orders():
         (lambda: "[" * 1_000_000, "32 levels"),
     ],
 )
+@pytest.mark.slow
 def test_each_limit_is_named(tmp_path, text, limit):
     (tmp_path / "big").write_text(text())
     assert f"limit of {limit}" in refusal("validate", tmp_path / "big")
 
 
+@pytest.mark.slow
 def test_a_gzip_bomb_is_refused(tmp_path):
     (tmp_path / "bomb.gz").write_bytes(gzip.compress(b" " * 10**7) * 400)
     assert "512 MB" in refusal("info", tmp_path / "bomb.gz")

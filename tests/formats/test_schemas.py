@@ -79,6 +79,7 @@ def test_schemas_and_their_examples_are_valid(name):
 
 @settings(max_examples=700)
 @given(mutated(INSTANCE))
+@pytest.mark.slow
 def test_reader_and_schema_agree_on_instances(document):
     valid = Draft202012Validator(schema("instance")).is_valid(document) and references_hold(document)
     assert accepts(as_instance, document) == valid
@@ -86,6 +87,7 @@ def test_reader_and_schema_agree_on_instances(document):
 
 @settings(max_examples=700)
 @given(mutated(SOLUTION | {"assignment": FIVE_PLAN}) | mutated(SOLUTION | {"assignment": {"a": 1, "b": 2}}))
+@pytest.mark.slow
 def test_reader_and_schema_agree_on_solutions(document):
     assert accepts(read_solution_document, document) == Draft202012Validator(schema("solution")).is_valid(
         document
