@@ -39,7 +39,11 @@ class Bound:
     infeasible: str | None = None
 
     def json_fields(self) -> dict[str, Any]:
-        """The members `lower_bound`, a float rounded down, and `lower_bound_exact`, a fraction as text."""
+        """The bound as JSON holds it.
+
+        Returns:
+            `lower_bound`, a float rounded down, and `lower_bound_exact`, a fraction as text.
+        """
         return {"lower_bound": float_below(self.value), "lower_bound_exact": fraction_text(self.value)}
 
 

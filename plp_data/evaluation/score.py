@@ -43,6 +43,9 @@ class Score:
         g2: The same for each product's load, averaged over the products that have orders.
         g3: `inversions` as a fraction of all pairs of orders.
         inversions: The pairs in which the more urgent order is planned later.
+
+    Args:
+        overloads: What `evaluate` keeps in order to list the `violations` on demand.
     """
 
     violation_count: int
