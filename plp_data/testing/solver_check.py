@@ -127,18 +127,20 @@ def fault_on(solver: Solver, instance: Instance, *, exact: bool) -> Counterexamp
     return first if isinstance(first, Counterexample) else None
 
 
-@st.composite
-def _trials(draw: st.DrawFn, settings: CheckSettings) -> _Trial:
-    perfect = settings.max_orders > ORACLE_ORDERS and draw(st.booleans())
-    if perfect:
-        instance = draw(strategies.perfect_cases(**settings.shape())).instance
-    else:
-        exact_kinds = st.one_of(settings.instances(irregular=False), *_crowded(settings))
-        instance = draw(exact_kinds if settings.exact else settings.instances())
-        if settings.exact and settings.weights is None and instance.k <= _NEAR_TIE_ORDERS:
+def _trials(settings: CheckSettings) -> st.SearchStrategy[_Trial]:
+    ordinary = settings.instances(irregular=not settings.exact)
+    ordinary = st.one_of(ordinary, *_crowded(settings)) if settings.exact else ordinary
+
+    @st.composite
+    def trials(draw: st.DrawFn) -> _Trial:
+        perfect = settings.max_orders > ORACLE_ORDERS and draw(st.booleans())
+        instance = draw(strategies.perfect_cases(**settings.shape())).instance if perfect else draw(ordinary)
+        if not perfect and settings.exact and settings.weights is None and instance.k <= _NEAR_TIE_ORDERS:
             factor = draw(st.sampled_from([None, Fraction(49, 50), Fraction(51, 50)]))
             instance = near_a_tie(instance, factor) if factor else instance
-    return _Trial(instance, perfect, draw(st.sampled_from([None, None, None, None, *RELATIONS])))
+        return _Trial(instance, perfect, draw(st.sampled_from([None, None, None, None, *RELATIONS])))
+
+    return trials()
 
 
 def _crowded(settings: CheckSettings) -> list[st.SearchStrategy[Instance]]:

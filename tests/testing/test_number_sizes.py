@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from contextlib import nullcontext
 
 import pytest
 from hypothesis import given, settings
@@ -11,36 +12,45 @@ from plp_data.cli import check_command
 from plp_data.testing import check_scoring, check_solver
 
 
+class HugeNumberSeen(BaseException):
+    """Ends a search at once: neither a check nor Hypothesis catches it."""
+
+
+def stop_at_a_huge_number(instance):
+    if largest_number(instance) > 2**53:
+        raise HugeNumberSeen
+
+
+def expecting(huge):
+    return pytest.raises(HugeNumberSeen) if huge else nullcontext()
+
+
 def largest_number(instance):
     capacities = [instance.capacity, *(product.capacity for product in instance.products)]
     return max(instance.total_demand, sum(map(abs, instance.priorities.tolist())), *filter(None, capacities))
 
 
-@pytest.mark.parametrize("huge", [False, True])
+@pytest.mark.parametrize("huge", [pytest.param(False, marks=pytest.mark.slow), True])
 @pytest.mark.parametrize("check", [check_solver, check_scoring])
 def test_checks_pass_2_to_the_53_only_on_request(check, huge):
-    seen = []
-
     def spy(instance, plan=None):
-        seen.append(largest_number(instance))
+        stop_at_a_huge_number(instance)
         return [1] * instance.k if plan is None else evaluate(instance, plan).objective
 
-    check(spy, examples=300, **({"huge_priorities": True} if huge else {}))
-    assert (max(seen) > 2**53) == huge
+    with expecting(huge):
+        check(spy, examples=300, **({"huge_priorities": True} if huge else {}))
 
 
-@pytest.mark.parametrize("huge", [False, True])
+@pytest.mark.parametrize("huge", [pytest.param(False, marks=pytest.mark.slow), True])
 @pytest.mark.parametrize("strategy", [strategies.instances, strategies.infeasible_instances])
 def test_strategies_pass_2_to_the_53_only_on_request(strategy, huge):
-    seen = []
-
     @settings(max_examples=200, derandomize=True)
     @given(strategy(**({"huge_priorities": True} if huge else {})))
     def visit(instance):
-        seen.append(largest_number(instance))
+        stop_at_a_huge_number(instance)
 
-    visit()
-    assert (max(seen) > 2**53) == huge
+    with expecting(huge):
+        visit()
 
 
 @pytest.mark.parametrize("options", [[], ["--huge-priorities"]])

@@ -11,6 +11,7 @@ from reference_solver import IncrementalEvaluator, solve
 
 # These may keep all six orders, so it is their demands that show the shrinking.
 NEED_MANY_ORDERS = ("target rounded down", "product capacities ignored")
+SLOW_TO_SHRINK = (*NEED_MANY_ORDERS, "ties counted as inversions")
 
 
 @pytest.fixture(autouse=True)
@@ -27,7 +28,9 @@ def failure(solver, **settings):
 
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))])
-@pytest.mark.parametrize("bug", FAULTY)
+@pytest.mark.parametrize(
+    "bug", [pytest.param(bug, marks=[pytest.mark.slow] * (bug in SLOW_TO_SHRINK)) for bug in FAULTY]
+)
 def test_default_settings_catch_and_shrink_every_faulty_solver(bug, seed):
     solver, exact = FAULTY[bug]
     found = failure(solver, exact=exact, seed=seed)
@@ -46,15 +49,17 @@ def test_a_failure_is_shrunk_from_large_instances_too():
 @pytest.mark.parametrize(
     ("solver", "settings"),
     [
-        (enumerate_plans, {"exact": True}),
-        (round_robin, {"max_orders": 30}),
+        pytest.param(enumerate_plans, {"exact": True}, marks=pytest.mark.slow),
+        pytest.param(round_robin, {"max_orders": 30}, marks=pytest.mark.slow),
         (lambda instance: [1] * instance.k, {}),
         (lambda instance: [1] if instance.k == 1 else {"status": "unknown", "objective": float("inf")}, {}),
         pytest.param(solve, {"exact": True}, marks=pytest.mark.slow),
-        (partial(solve, iterations=300), {"max_orders": 25, "examples": 60}),
-        (partial(solve, solver="greedy"), {}),
-        (partial(solve, solver="vnd"), {}),
-        (partial(solve, solver="sa", iterations=1000), {}),
+        pytest.param(
+            partial(solve, iterations=300), {"max_orders": 25, "examples": 60}, marks=pytest.mark.slow
+        ),
+        pytest.param(partial(solve, solver="greedy"), {}, marks=pytest.mark.slow),
+        pytest.param(partial(solve, solver="vnd"), {}, marks=pytest.mark.slow),
+        pytest.param(partial(solve, solver="sa", iterations=1000), {}, marks=pytest.mark.slow),
         pytest.param(
             partial(solve, solver="mip", time_limit=20),
             {"exact": True, "examples": 25},
