@@ -38,13 +38,13 @@ def test_checks_pass_2_to_the_53_only_on_request(check, huge):
         return [1] * instance.k if plan is None else evaluate(instance, plan).objective
 
     with expecting(huge):
-        check(spy, examples=300, **({"huge_priorities": True} if huge else {}))
+        check(spy, examples=2000 if huge else 300, **({"huge_priorities": True} if huge else {}))
 
 
 @pytest.mark.parametrize("huge", [pytest.param(False, marks=pytest.mark.slow), True])
 @pytest.mark.parametrize("strategy", [strategies.instances, strategies.infeasible_instances])
 def test_strategies_pass_2_to_the_53_only_on_request(strategy, huge):
-    @settings(max_examples=200, derandomize=True)
+    @settings(max_examples=2000 if huge else 200, derandomize=True)
     @given(strategy(**({"huge_priorities": True} if huge else {})))
     def visit(instance):
         stop_at_a_huge_number(instance)
