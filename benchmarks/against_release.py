@@ -1,6 +1,6 @@
-"""This checkout beside an earlier one: time to compile, speed of the search, and whether plans are the same.
+"""This checkout beside another one, each on a core of its own at the same time. Takes some minutes.
 
-Usage: python benchmarks/against_release.py OTHER_CHECKOUT [ROUNDS]
+Usage: python benchmarks/against_release.py OTHER_CHECKOUT [solvers] [commands] [baselines]
 """
 
 import json
@@ -9,13 +9,15 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from measure import print_header, print_machine, print_row
 
+ROOT = Path(__file__).resolve().parents[1]
 ITERATIONS = {"hybrid": 300_000, "sa": 10_000_000, "vnd": 10**9, "greedy": 10**9}
 
-PROBE = """
+SOLVER = """
 import json, sys, time, plp_data, reference_solver
 solver, iterations = sys.argv[1], int(sys.argv[2])
 instance = plp_data.generate_random(k=2000, n=40, m=10, seed=1).instance
@@ -23,37 +25,80 @@ def timed(iterations):
     start = time.process_time()
     result = reference_solver.solve(instance, solver, iterations=iterations, seed=1)
     return time.process_time() - start, result.solution.periods.tolist()
-first_run = timed(10)[0]
-search, plan = min(timed(iterations) for _ in range(3))
-print(json.dumps({"first_run": first_run, "search": search, "plan": plan}))
+print(json.dumps([timed(10)[0], *min(timed(iterations) for _ in range(3))]))
+"""
+COMMAND = """
+import os, subprocess, sys
+def cost():
+    child = subprocess.Popen([sys.executable, "-m", "plp_data", *sys.argv[1:]], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    assert status == 0
+    return usage.ru_utime + usage.ru_stime
+print(min(cost() for _ in range(9)))
+"""
+SCORES = """
+import json, sys, plp_data, reference_solver
+seconds, seed, *names = sys.argv[1:]
+instances = [plp_data.read_instance(name) for name in names]
+scores = [reference_solver.solve(each, time_limit=float(seconds), seed=int(seed)).score for each in instances]
+print(json.dumps([score.objective + score.violation_count for score in scores]))
 """
 
 
-def probe(checkout: Path, solver: str) -> dict:
-    """With an empty cache of compiled code."""
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"PYTHONPATH": str(checkout), "NUMBA_CACHE_DIR": cache}
-        command = [sys.executable, "-c", PROBE, solver, str(ITERATIONS[solver])]
-        return json.loads(subprocess.check_output(command, cwd=cache, env=environment))
+class Pair:
+    """Two checkouts, each with a working folder and, at first, an empty cache of compiled code."""
+
+    def __init__(self, other: Path, scratch: str) -> None:
+        self.sides = [(checkout, tempfile.mkdtemp(dir=scratch)) for checkout in (ROOT, other.resolve())]
+
+    def on_one(self, side: int, program: str, *arguments: object):
+        checkout, folder = self.sides[side]
+        environment = os.environ | {"PYTHONPATH": str(checkout), "NUMBA_CACHE_DIR": folder}
+        command = [sys.executable, "-c", program, *map(str, arguments)]
+        return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
+
+    def on_both(self, program: str, *arguments: object) -> list:
+        with ThreadPoolExecutor(2) as pool:
+            return list(pool.map(lambda side: self.on_one(side, program, *arguments), (0, 1)))
 
 
-def compared(runs: list[list[dict]], figure: str) -> str:
-    ours, theirs = (statistics.median(run[figure] for run in side) for side in zip(*runs, strict=True))
+def ratio(ours: float, theirs: float) -> str:
     return f"{ours:.3g} / {theirs:.3g} s = {ours / theirs:.2f}"
 
 
-def main() -> None:
-    checkouts = [Path(__file__).resolve().parents[1], Path(sys.argv[1]).resolve()]
-    rounds = int(sys.argv[2]) if len(sys.argv) > 2 else 3
-    print_machine()
+def solvers(pair: Pair) -> None:
     print_header("Solver", "First run: this / other", "Search: this / other", "Same plan")
-    for solver in ITERATIONS:
-        runs = [[probe(checkout, solver) for checkout in checkouts] for _ in range(rounds)]
-        same = all(ours["plan"] == theirs["plan"] for ours, theirs in runs)
-        print_row(
-            f"`{solver}`", compared(runs, "first_run"), compared(runs, "search"), "yes" if same else "no"
-        )
+    for solver, iterations in ITERATIONS.items():
+        first, search, plans = zip(*pair.on_both(SOLVER, solver, iterations), strict=True)
+        print_row(f"`{solver}`", ratio(*first), ratio(*search), "yes" if plans[0] == plans[1] else "no")
+
+
+def commands(pair: Pair) -> None:
+    print_header("Command", "This / other")
+    for orders in (2000, 200_000):
+        generate = f"generate perfect --k {orders} --seed 7 -o x.json --force"
+        for command in (generate, "score x.json x.solution.json"):
+            print_row(
+                f"`{command.split()[0]}`, {orders:,} orders", ratio(*pair.on_both(COMMAND, *command.split()))
+            )
+
+
+def baselines(pair: Pair) -> None:
+    """The ten random ones, at 2 s."""
+    paths = [
+        path for path in sorted(ROOT.glob("tests/data/baselines/*.json.gz")) if "planted" not in path.name
+    ]
+    print_header("Seed", "`hybrid`'s objective, this / other: geometric mean", "Worst")
+    for seed in (1, 2, 3):
+        ratios = [ours / theirs for ours, theirs in zip(*pair.on_both(SCORES, 2, seed, *paths), strict=True)]
+        print_row(seed, f"{statistics.geometric_mean(ratios):.4f}", f"{max(ratios):.4f}")
 
 
 if __name__ == "__main__":
-    main()
+    print_machine()
+    with tempfile.TemporaryDirectory() as scratch:
+        pair = Pair(Path(sys.argv[1]), scratch)
+        for part in (solvers, commands, baselines):
+            if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
+                part(pair)
+                print()
