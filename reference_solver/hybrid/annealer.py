@@ -32,7 +32,7 @@ class Annealer:
         self._total_unit_cost = float(problem.rows["unit_cost"][-1])
         self._schedule = TemperatureSchedule(problem)
         self._penalty_unit = self._schedule.move_cost / problem.demands.mean()
-        self._least_penalty = _LEAST_PENALTY * self._penalty_unit
+        self._packed = self._stay_feasible = False
         self._random, self._pace = make_random(run.seed, number), Pace()
         self._next_offer = 0
         self._best_score: Score | None = None
@@ -44,10 +44,17 @@ class Annealer:
         self._search = make_search(self._problem, slots, self._random, **rates)
         self.best_slots, self._offered = slots, (0, 0.0)
 
-    def keep_feasible_from(self, slots: Ints) -> None:
-        """Go on from a feasible plan that annealing did not find, and so would not find again."""
-        self._best_score, self._least_penalty = self._run.offer(slots), _MOST_PENALTY * self._penalty_unit
-        self._start_from(slots)
+    def take_packed(self, slots: Ints) -> None:
+        """Go on from a feasible plan that annealing did not find, and may not find again."""
+        self.best_slots, self._best_score = slots, self._run.offer(slots)
+        self._packed = self._stay_feasible = True
+
+    @property
+    def _least_penalty(self) -> float:
+        return float((_MOST_PENALTY if self._stay_feasible else _LEAST_PENALTY) * self._penalty_unit)
+
+    def _is_feasible(self) -> bool:
+        return bool((self._state.loads.max(axis=1) <= self._problem.rows["limit"]).all())
 
     def is_ready(self) -> bool:
         return load_kernel(self._run, improve, self._problem, self._state, self._search)
@@ -60,7 +67,11 @@ class Annealer:
         number = 0
         while (left := 1 - budget.used()) > 0 and not self._run.should_stop():
             rounds = max(1, int(left * budget.expected_steps() / self._round_steps(number)))
+            if self._stay_feasible:
+                self._start_from(self.best_slots)
+                rounds += 1  # leaves time for a round that may cross infeasible plans
             self._round(budget, 1 - left + left / rounds if rounds > 1 else 1, heat=1)
+            self._stay_feasible = self._packed and not self._is_feasible()
             number += 1
 
     def _round_steps(self, number: int) -> float:
@@ -101,7 +112,7 @@ class Annealer:
 
     def _adapt_penalty(self, level: int) -> None:
         control = self._search.control
-        if (self._state.loads.max(axis=1) <= self._problem.rows["limit"]).all():
+        if self._is_feasible():
             control.penalty = max(self._least_penalty, control.penalty / 1.1)
         elif level >= LEVELS // 4:
             growth = 1.1 if level < 3 * LEVELS // 4 else 1.8

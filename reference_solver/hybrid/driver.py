@@ -120,7 +120,7 @@ def _bound_and_pack(run: Run, annealer: "Annealer", search_seconds: float) -> No
         clock = run.clock_for(_PACKING_TIME)
         slots = pack(run.instance, clock.limit, lambda: not clock.remaining())
         if slots is not None:
-            annealer.keep_feasible_from(slots)
+            annealer.take_packed(slots)
 
 
 def _run_together(run: Run, annealers: list["Annealer"], budgets: list[Budget]) -> None:

@@ -11,12 +11,17 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from reference_solver.kernels.linking import HelperCompiler
+from reference_solver.kernels.linking import LinkingCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without the runtime (_nrt), passing a tuple of arrays costs no reference counting.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": LinkingCompiler,
+}
 
 
 def _cache_roots() -> Iterator[Path]:
@@ -69,8 +74,7 @@ def subroutine(function: Function) -> Function:
 
 
 def _helper(function: Function, *, forceinline: bool) -> Function:
-    options = {"forceinline": forceinline, "no_cpython_wrapper": True, "pipeline_class": HelperCompiler}
-    compiled = numba.njit(**options, **_OPTIONS)(function)
+    compiled = numba.njit(forceinline=forceinline, no_cpython_wrapper=True, **_OPTIONS)(function)
     if resolve := getattr(compiled, "get_call_template", None):
         # Numba would compile the function anew for each constant that it is called with.
         compiled.get_call_template = lambda types, named: resolve(

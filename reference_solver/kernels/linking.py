@@ -1,8 +1,8 @@
-"""Compiling a kernel's helpers only as far as its own compilation needs them.
+"""Optimising a kernel once, together with its helpers.
 
-Left to itself, Numba optimises every helper and makes machine code for it, with a copy of all that it calls,
-and then does it all again in each caller. That was half of the first run's wait. This overrides methods that
-Numba does not document; a release without them is slower to compile, and no less right.
+Left to itself, Numba optimises every helper twice and makes machine code for it, with a copy of all that it
+calls, and then does it all again in each caller. That was half of the first run's wait. This overrides methods
+that Numba does not document; should it rename them, compiling is slower and no less right.
 """
 
 from typing import Any
@@ -11,7 +11,14 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 
-class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
+class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        # Numba's first pass is for reference counts, which kernels do not have.
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_final_module(self) -> None:
         self._shared_module = self._final_module.clone()
         _set_linkage(self._shared_module, "linkonce_odr")
@@ -24,11 +31,12 @@ def _set_linkage(module: Any, linkage: str) -> None:
             function.linkage = linkage
 
 
-class HelperCompiler(Compiler):  # type: ignore[misc]
-    """Numba's own pipeline, ending in code that can be linked into a kernel but not run by itself."""
+class LinkingCompiler(Compiler):  # type: ignore[misc]
+    """Numba's own pipeline. A helper ends as code that can be linked into a kernel, but not run by itself."""
 
     def define_pipelines(self) -> Any:
-        self.state.library = _LinkOnlyLibrary(
-            self.state.targetctx.codegen(), self.state.func_id.func_qualname
-        )
+        state = self.state
+        library = _HelperLibrary if state.flags.no_cpython_wrapper else _KernelLibrary
+        state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
         return super().define_pipelines()
