@@ -1,8 +1,8 @@
 """Optimising a kernel once, together with its helpers.
 
 Left to itself, Numba optimises every helper twice and makes machine code for it, with a copy of all that it
-calls, and then does it all again in each caller. That was half of the first run's wait. This overrides methods
-that Numba does not document; should it rename them, compiling is slower and no less right.
+calls, and then does it all again in each caller. That was half of the first run's wait. This overrides
+methods that Numba does not document; should it rename them, compiling is slower and no less right.
 """
 
 from typing import Any
