@@ -12,7 +12,6 @@ from plp_data import generate_random, read_instance
 from plp_data.evaluation.bounds import closed_form_bound
 from reference_solver import solve
 from reference_solver.bounds import bound, strong_bound
-from reference_solver.solving import DEFAULT_SOLVER
 
 BASELINES = Path(__file__).parent.parent / "tests" / "data" / "baselines"
 
@@ -59,7 +58,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--random", type=int, metavar="COUNT", help="generated instances, not the baselines")
-    parser.add_argument("--solver", default=DEFAULT_SOLVER, help="finds the plans for --random")
+    parser.add_argument("--solver", default="hybrid", help="finds the plans for --random")
     arguments = parser.parse_args()
     print_machine()
     if arguments.random:
