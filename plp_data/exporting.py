@@ -6,12 +6,13 @@ from typing import Any
 from plp_data.evaluation.score import evaluate
 from plp_data.formats import exports
 from plp_data.formats.files import FilePath, write_files
+from plp_data.formats.plain_instances import plain_instance_chunks
 from plp_data.model.errors import ParameterError, counted, shown
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.solution import Plan, plan_periods
 from plp_data.tables.writing import table_files
 
-TABLES, MODELS = (".csv", ".xlsx"), (".lp", ".mps", ".dzn")
+TABLES, MODELS = (".csv", ".xlsx"), (".lp", ".mps", ".dzn", ".txt")
 
 
 def checked_ending(path: Path, *, for_plan: bool) -> str:
@@ -24,7 +25,7 @@ def checked_ending(path: Path, *, for_plan: bool) -> str:
 def export(
     instance: Instance, plan: Plan | None = None, *, path: FilePath, overwrite: bool = True
 ) -> dict[str, Any]:
-    """Write a plan as a spreadsheet, or an instance as a table, an integer program or MiniZinc data.
+    """Write a plan as a spreadsheet, or an instance as a table, an integer program, MiniZinc data or numbers.
 
     Tables are in the units of the order book that the instance was imported from. A plan comes with its
     loads: on a second sheet, or in x.loads.csv beside x.csv.
@@ -32,7 +33,8 @@ def export(
     Args:
         instance: The instance. A model has its objective.
         plan: A plan in any form that `evaluate` takes. Without one, the instance itself is written.
-        path: Ends in .csv or .xlsx, or without a plan also in .lp, .mps or .dzn. A further .gz compresses.
+        path: Ends in .csv or .xlsx, or without a plan also in .lp, .mps, .dzn or, for plain numbers, .txt.
+            A further .gz compresses.
         overwrite: Whether to replace a file that exists with other content.
 
     Returns:
@@ -63,8 +65,9 @@ def export(
                 "the demands are so large that a solver's tolerances may give a wrong answer"
             ]
         return facts
-    if ending == ".dzn":
-        write_files({path: exports.minizinc_lines(instance)}, overwrite=overwrite)
+    if ending in (".dzn", ".txt"):
+        content = exports.minizinc_lines(instance) if ending == ".dzn" else plain_instance_chunks(instance)
+        write_files({path: content}, overwrite=overwrite)
         return facts
     sheets = {"Orders": exports.order_rows(instance)}
     if plan is not None:

@@ -1,6 +1,6 @@
 """Coverage-guided fuzzing of our parsers: any error but our own is a fault. Needs `pip install atheris`.
 
-Usage: python tests/fuzz.py instance|solution|orders|binpacking -max_total_time=120
+Usage: python tests/fuzz.py instance|plain|solution|orders|binpacking -max_total_time=120
 """
 
 import json
@@ -17,6 +17,11 @@ with atheris.instrument_imports(include=["plp_data"]):
     from plp_data import PLPError
     from plp_data.catalog.assessment import assess
     from plp_data.formats.instances import instance_chunks, parse_instance
+    from plp_data.formats.plain_instances import (
+        holds_plain_instance,
+        parse_plain_instance,
+        plain_instance_chunks,
+    )
     from plp_data.formats.solutions import solution_chunks, solution_from_bytes
     from plp_data.importing.bin_packing import read_packings
     from plp_data.importing.order_book import import_orders
@@ -29,6 +34,13 @@ CLAIMS = {"objective": 0.5, "lower_bound": "1/3", "status": "optimal", "scored_w
 def instance(data):
     read = parse_instance(decode(data))
     assert parse_instance(b"".join(instance_chunks(read)).decode()) == read
+
+
+def plain(data):
+    holds_plain_instance(data)
+    read = parse_plain_instance(decode(data))
+    again = parse_plain_instance(b"".join(plain_instance_chunks(read)).decode())
+    assert (again.sha256, again.objective) == (read.sha256, read.objective)
 
 
 def solution(data):
@@ -55,6 +67,7 @@ SEEDS = {
             FIVE_ORDERS | {"capacity": 8.5, "objective": {"weights": [0.1, "1/3", 1]}, "source": {"a": [1e3]}}
         )
     ],
+    plain: ["2 3 2\n1 1 1 1 1 1 3\n8.5\n5 -1\n4 5 1\n3 -4 2\n"],
     solution: [
         json.dumps(
             {"format": "plp-solution/1", "assignment": dict.fromkeys("12345", 1), "solver": [0.1], **CLAIMS}

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from plp_data.catalog.recipes import Recipe, is_bundled, select
-from plp_data.formats.files import bare_name
+from plp_data.formats.files import bare_name, read_bytes
 from plp_data.formats.instances import read_instance
+from plp_data.formats.plain_instances import holds_plain_instance
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 
@@ -35,15 +36,28 @@ def members_of(text: str) -> list[Member]:
         raise InputError("no such folder or file; check the path", file=text)
     files = [path]
     if path.is_dir():
-        files = [file for file in sorted(path.iterdir()) if _is_instance_name(file) and file.is_file()]
+        files = _instance_files(path)
     if not files:
-        raise InputError("the folder holds no instance files (.json or .json.gz)", file=text)
+        raise InputError(
+            "the folder holds no instance files (.json or .json.gz, or plain numbers in .txt)", file=text
+        )
     members: dict[str, Member] = {}
     for file in files:
         if (name := bare_name(file)) in members:
             raise InputError(f"two files have the name {name}; remove or rename one", file=text)
         members[name] = Member(name, partial(read_instance, file))
     return list(members.values())
+
+
+def _instance_files(folder: Path) -> list[Path]:
+    """A .txt file may be a plan, a note, or the export of a JSON file beside it. None of these counts."""
+    files = [file for file in folder.iterdir() if file.is_file() and not file.name.startswith(".")]
+    found = list(filter(_is_instance_name, files))
+    names = set(map(bare_name, found))
+    for file in files:
+        if file.name.endswith((".txt", ".txt.gz")) and bare_name(file) not in names:
+            found += [file] * holds_plain_instance(read_bytes(file))
+    return sorted(found)
 
 
 def _is_instance_name(file: Path) -> bool:

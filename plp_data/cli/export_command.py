@@ -26,11 +26,13 @@ def command(
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Write a plan as a spreadsheet, or an instance as a table, an integer program or MiniZinc data.
+    """Write a plan as a spreadsheet, or an instance as a table, an integer program, MiniZinc data or numbers.
 
     Example: plp-data export book.json book.plan.json -o plan.xlsx
 
     Example: plp-data export instance.json -o model.lp
+
+    Example: plp-data export small/01 -o numbers.txt
     """
     chosen_objective(DEFAULT_OBJECTIVE, kind, weights)  # a wrong option is refused before any reading
     checked_ending(output, for_plan=solution is not None)

@@ -16,15 +16,16 @@ import attrs
 
 from plp_data.execution import processes
 from plp_data.execution.answers import Fault
-from plp_data.formats.files import read_bytes
+from plp_data.formats.files import bare_name, read_bytes
 from plp_data.formats.instances import write_instance
+from plp_data.formats.plain_instances import plain_instance_chunks
 from plp_data.formats.solutions import solution_from_bytes
 from plp_data.model.errors import InputError, ParameterError, printable, shown
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_FILE_BYTES
 from plp_data.model.solution import Solution
 
-PLACEHOLDERS = ("instance", "solution", "time_limit", "seed")
+PLACEHOLDERS = ("instance", "instance_txt", "solution", "time_limit", "seed")
 GRACE_SECONDS = 5.0
 _PLACEHOLDER = re.compile(r"\{([\w-]+)\}")
 _SHELL_WORDS = {"|", "||", "&&", "&", ";", "<", ">", ">>", "2>", "2>&1"}
@@ -62,6 +63,11 @@ def require_program(words: Sequence[str]) -> None:
         raise ParameterError(f"command: {shown(words[0])} was not found or is not executable; {cure}")
 
 
+def plain_path(instance: Path) -> Path:
+    """What {instance_txt} is, where {instance} is this path."""
+    return instance.with_name(f"{bare_name(instance)}.txt")
+
+
 @attrs.frozen
 class Command:
     """A program, with placeholders among its words."""
@@ -76,9 +82,14 @@ class Command:
     def uses(self, placeholder: str) -> bool:
         return any(f"{{{placeholder}}}" in word for word in self.words)
 
+    @property
+    def reads_standard_input(self) -> bool:
+        return not (self.uses("instance") or self.uses("instance_txt"))
+
     def filled(self, instance: Path, solution: Path) -> list[str]:
         limit = int(self.time_limit) if self.time_limit % 1 == 0 else self.time_limit
-        values = dict(zip(PLACEHOLDERS, map(str, (instance, solution, limit, self.seed)), strict=True))
+        fillings = instance, plain_path(instance), solution, limit, self.seed
+        values = dict(zip(PLACEHOLDERS, map(str, fillings), strict=True))
         return [_PLACEHOLDER.sub(lambda match: values.get(match[1], match[0]), word) for word in self.words]
 
     def __call__(self, instance: Instance) -> Solution:
@@ -89,8 +100,11 @@ class Command:
         with tempfile.TemporaryDirectory(prefix="plp-run-", ignore_cleanup_errors=True) as folder:
             given, wanted, out, err = (Path(folder, name) for name in _FILES)
             write_instance(instance, given)
-            before = given.read_bytes()
-            words, stdin = self.filled(given, wanted), None if self.uses("instance") else given
+            before = {given: given.read_bytes()}
+            if self.uses("instance_txt"):
+                before[plain_path(given)] = b"".join(plain_instance_chunks(instance))
+                plain_path(given).write_bytes(before[plain_path(given)])
+            words, stdin = self.filled(given, wanted), given if self.reads_standard_input else None
 
             def flooded() -> bool:
                 return max(out.stat().st_size, err.stat().st_size) > MAX_FILE_BYTES
@@ -110,7 +124,7 @@ class Command:
             if flooded():
                 raise Fault("bad output", "a plan", "output past the limit for a file")
             self._check_exit(code, err)
-            if not given.is_file() or given.read_bytes() != before:
+            if any(not path.is_file() or path.read_bytes() != data for path, data in before.items()):
                 raise Fault("changed instance", "the instance file left as it was", "it was changed")
             return self._read(wanted if self.uses("solution") else out, instance, code), seconds
 

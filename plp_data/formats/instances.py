@@ -19,6 +19,7 @@ from plp_data.formats.json_text import (
     parse_json,
 )
 from plp_data.formats.objectives import objective_document, objective_from_document
+from plp_data.formats.plain_instances import parse_plain_instance
 from plp_data.model.checks import Capacity
 from plp_data.model.errors import Faults, InputError, in_file, shown
 from plp_data.model.instance import Instance, Product, require_instance
@@ -36,7 +37,7 @@ def read_instance(path: FilePath) -> Instance:
     """Read an instance file.
 
     Args:
-        path: A plp-instance file, gzipped or not; "-" is standard input.
+        path: A plp-instance file or plain numbers as `export` writes them, gzipped or not; "-" is standard input.
 
     Returns:
         The instance.
@@ -52,11 +53,13 @@ def read_instance(path: FilePath) -> Instance:
         'tiny/01'
     """
     with in_file(display_name(path)), collector_paused():
-        return instance_from_document(_document(decode(read_bytes(path))))
+        content = _parsed(decode(read_bytes(path)))  # the text is freed here, before the instance is built
+        return content if isinstance(content, Instance) else instance_from_document(content)
 
 
 def parse_instance(text: str) -> Instance:
-    return instance_from_document(_document(text))
+    content = _parsed(text)
+    return content if isinstance(content, Instance) else instance_from_document(content)
 
 
 def write_instance(instance: Instance, path: FilePath, *, overwrite: bool = True) -> None:
@@ -79,9 +82,10 @@ def write_instance(instance: Instance, path: FilePath, *, overwrite: bool = True
     write_files({Path(path): instance_chunks(instance)}, overwrite=overwrite)
 
 
-def _document(text: str) -> Any:
+def _parsed(text: str) -> Any:
+    """An instance from plain numbers, or else a JSON document."""
     if text.strip() and not looks_like_json(text):
-        raise InputError(f"this is not an instance, which is a JSON object. If it is a plan, {SWAPPED}")
+        return parse_plain_instance(text)
     return parse_json(text)
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from plp_data.formats.files import FilePath, bare_name, display_name, read_bytes, write_files
 from plp_data.formats.instances import ROWS_PER_CHUNK
 from plp_data.formats.json_text import (
+    SWAPPED,
     RepeatedKeys,
     check_format,
     check_free_form,
@@ -21,6 +22,7 @@ from plp_data.formats.json_text import (
     parse_json,
 )
 from plp_data.formats.objectives import check_number_text, objective_document, objective_from_document
+from plp_data.formats.plain_instances import looks_like_plain_instance
 from plp_data.formats.plan_tables import (
     Entries,
     entries_from_records,
@@ -106,6 +108,8 @@ def solution_from_bytes(data: bytes, instance: Instance | None, *, zero_based: b
     del data
     if _JSON_START.match(text):
         return solution_from_document(parse_json(text), instance, zero_based=zero_based)
+    if looks_like_plain_instance(text):
+        raise InputError(f"this is an instance as plain numbers, not a plan; {SWAPPED}")
     return _solution(entries_from_text(text, instance), instance, zero_based, {}, Faults())
 
 
