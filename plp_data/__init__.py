@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from plp_data.importing.bin_packing import import_bin_packing
     from plp_data.importing.order_book import import_orders
     from plp_data.report import plot_plan, write_report
+    from plp_data.starters import write_starter
 
 # Names whose modules are imported on first use, so that they add nothing to a command's start.
 _LAZY = {
@@ -42,6 +43,7 @@ _LAZY = {
     "read_campaign": "campaigns.folder",
     "score_set": "catalog.set_scores",
     "write_report": "report",
+    "write_starter": "starters",
 }
 
 __all__ = [
@@ -80,6 +82,7 @@ __all__ = [
     "write_instance",
     "write_report",
     "write_solution",
+    "write_starter",
 ]
 
 

@@ -21,7 +21,7 @@ from plp_data.formats.solutions import solution_from_bytes
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Their examples run whole solver checks, campaigns or long searches.
-SLOW_PAGES = ("README.md", "benchmarking.md", "solvers.md", "testing.md")
+SLOW_PAGES = ("README.md", "benchmarking.md", "solvers.md", "starters.md", "testing.md")
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
@@ -83,6 +83,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
     for language, title, text in BLOCK.findall(page.read_text("utf-8")):
         if language == "javascript" and not shutil.which("node"):
             pytest.skip("the rest of the page needs Node.js")
+        elif "$ g++" in text and not shutil.which("g++"):
+            pytest.skip("the rest of the page needs g++")
         elif title:
             (tmp_path / title).write_text(text, "utf-8")
         elif language == "console":

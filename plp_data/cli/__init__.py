@@ -22,6 +22,7 @@ COMMANDS = (
     "solve",
     "bound",
     "dataset",
+    "starter",
     "check",
     "bench",
     "report",

@@ -37,7 +37,8 @@ def read_instance(path: FilePath) -> Instance:
     """Read an instance file.
 
     Args:
-        path: A plp-instance file or plain numbers as `export` writes them, gzipped or not; "-" is standard input.
+        path: A plp-instance file or plain numbers as `export` writes them, gzipped or not; "-" is
+            standard input.
 
     Returns:
         The instance.

@@ -119,6 +119,7 @@ def test_a_folder_has_its_plain_instances_once(five, tmp_path):
 
 def test_a_command_gets_the_file_and_may_not_change_it():
     script = "import sys; assert not sys.stdin.read(); print(*[1] * int(open(sys.argv[1]).read().split()[0]))"
-    assert Command((sys.executable, "-c", script, "{instance_txt}"), 30)(INSTANCE).assignment == [1] * 5
+    answer = Command((sys.executable, "-c", script, "{instance_txt}"), 30)(INSTANCE)
+    assert answer.assignment == dict.fromkeys("12345", 1)
     with pytest.raises(Fault, match="changed"):
         Command((sys.executable, "-c", "import sys; open(sys.argv[1], 'w')", "{instance_txt}"), 30)(INSTANCE)
