@@ -17,7 +17,7 @@ using Clock = std::chrono::steady_clock;
 using Cost = std::pair<int, double>;  // plans compare by violated capacities, then by the objective
 
 // Steps end the search, so that a seed gives the same plan again. The clock only guards the limit.
-constexpr double STEPS_PER_SECOND = 300000;
+constexpr double STEPS_PER_SECOND = 150000;
 constexpr int STEPS_PER_ROUND = 200;
 
 struct Order {

@@ -4,7 +4,7 @@
 const fs = require("fs");
 
 // Steps end the search, so that a seed gives the same plan again. The clock only guards the limit.
-const STEPS_PER_SECOND = 50000;
+const STEPS_PER_SECOND = 25000;
 const STEPS_PER_ROUND = 200;
 
 const filled = (length, make) => Array.from({ length }, (_, index) => make(index));

@@ -14,7 +14,7 @@ from fractions import Fraction
 from pathlib import Path
 
 # Steps end the search, so that a seed gives the same plan again. The clock only guards the limit.
-STEPS_PER_SECOND = 8000
+STEPS_PER_SECOND = 4000
 STEPS_PER_ROUND = 200
 
 Order = namedtuple("Order", "demand priority product")
