@@ -1,5 +1,8 @@
 """Solvers with one realistic bug each. They are variations of `enumerate_plans`, which is correct."""
 
+import json
+import random
+import time
 from functools import partial
 from itertools import combinations, permutations, product
 
@@ -92,4 +95,69 @@ FAULTY = {bug: (partial(enumerate_plans, bug=bug), True) for bug in EXACT_BUGS} 
     "wrong swap delta": (wrong_swap_delta, False),
     "optimal claimed by a heuristic": (heuristic_that_claims_optimal, False),
     "last order dropped": (dropped_last_order, False),
+}
+
+
+def honest(instance, plan=None):
+    plan = round_robin(instance) if plan is None else plan
+    return {"assignment": plan, "objective": evaluate(instance, plan).objective}
+
+
+def mask_of_64_orders(instance):
+    plan, placed = [0] * instance.k, 0
+    for row in range(instance.k):
+        if not placed >> row % 64 & 1:
+            plan[row], placed = row % instance.periods + 1, placed | 1 << row % 64
+    return plan
+
+
+def array_of_32_periods(instance):
+    loads, plan = [0] * 32, []
+    for demand in instance.demands.tolist():
+        plan.append(min(range(instance.periods), key=loads.__getitem__) + 1)
+        loads[plan[-1] - 1] += demand
+    return plan
+
+
+def array_of_8_products(instance):
+    """The ninth product's loads land on the first's."""
+    plan = round_robin(instance)
+    return honest(instance.replace(product_indices=instance.product_indices % 8), plan)
+
+
+def ids_pasted_into_json(instance):
+    pairs = zip(instance.ids, round_robin(instance), strict=True)
+    return json.loads("{" + ", ".join(f'"{name}": {period}' for name, period in pairs) + "}")
+
+
+def seeded_by_the_clock(instance, seed):
+    return random.Random(int(time.time())).choices(range(1, instance.periods + 1), k=instance.k)
+
+
+def deaf_to_the_limit_at_size(instance, time_limit):
+    while instance.k > 100:
+        time.sleep(0.005)
+    return round_robin(instance)
+
+
+def total_in_32_bits_at_size(instance):
+    return (
+        periods_from_zero(instance) if instance.k > 6 and instance.total_demand >= 2**31 else honest(instance)
+    )
+
+
+def optimal_claimed_at_size(instance):
+    return heuristic_that_claims_optimal(instance) if instance.k > 50 else honest(instance)
+
+
+# Name: (solver, what the report has to say). The default check passes them all.
+FAULTY_AT_SIZE = {
+    "64-bit mask of orders": (mask_of_64_orders, "passes with 64 orders, fails with 65"),
+    "array of 32 periods": (array_of_32_periods, "passes with 32 periods, fails with 33"),
+    "array of 8 products": (array_of_8_products, "passes with 8 products, fails with 9"),
+    "ids pasted into JSON": (ids_pasted_into_json, "passes without '\"' in the ids"),
+    "seeded by the clock": (seeded_by_the_clock, "not repeatable"),
+    "time limit ignored at size": (deaf_to_the_limit_at_size, "passes with 100 orders, fails with 101"),
+    "32-bit total at size": (total_in_32_bits_at_size, "passes with demands up to"),
+    "optimal claimed at size": (optimal_claimed_at_size, "passes with 50 orders, fails with 51"),
 }

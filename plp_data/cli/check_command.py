@@ -25,17 +25,26 @@ _COMMAND_HELP = (
     "The solver, with {instance} (else standard input), {solution} (else standard output), "
     "{time_limit} and {seed}. No shell is used."
 )
-_TIME_HELP = f"Fills {{time_limit}}; {GRACE_SECONDS:g} s later is a hang."
+_TIME_HELP = f"Fills {{time_limit}}; {GRACE_SECONDS:g} s later is a hang, but --thorough is strict."
+_THOROUGH_HELP = (
+    "Also real sizes, awkward ids and names, and the time limit plus 0.4 s, a tenth and start-up."
+)
+_NEEDS_OPTIMUM = ("false status", "false lower bound", "not optimal", "not feasible")
 
 
 def command(
     program: Annotated[str, typer.Option("--command", help=_COMMAND_HELP)],
     exact: Annotated[bool, typer.Option("--exact", help="Also demand the optimum.")] = False,
+    thorough: Annotated[bool, typer.Option("--thorough", help=_THOROUGH_HELP)] = False,
+    repeatable: Annotated[
+        bool, typer.Option("--repeatable", help="Also demand the same plan for the same instance and seed.")
+    ] = False,
     examples: Annotated[int, typer.Option(help="Instances to draw.")] = 400,
     seed: Annotated[int, typer.Option(help="Chooses the instances, and fills {seed}.")] = 0,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help=_TIME_HELP)] = 1,
-    max_orders: Annotated[int, typer.Option(help="The most orders in an instance.")] = 6,
-    max_periods: Annotated[int, typer.Option(help="The most periods.")] = 4,
+    max_orders: Annotated[int | None, typer.Option(help="The most orders: 6, or 4,000 if thorough.")] = None,
+    max_periods: Annotated[int | None, typer.Option(help="The most periods: 4, or 80.")] = None,
+    max_products: Annotated[int | None, typer.Option(help="The most products: 3, or 20.")] = None,
     max_demand: Annotated[int, typer.Option(help="The largest demand.")] = MAX_DEMAND,
     huge_priorities: Annotated[
         bool, typer.Option("--huge-priorities", help="Draw priorities up to 2^62, which doubles cannot hold.")
@@ -56,14 +65,16 @@ def command(
 ) -> None:
     """Test a solver in any language, and shrink a failure to the smallest instance that shows it.
 
-    Example: plp-data check --command './solver {instance} {solution}' --exact
+    Example: plp-data check --command './solver {instance} {solution}' --thorough
     """
     check_writable(output or Path("failure.json"))
     shape = {"examples": examples, "max_orders": max_orders, "max_periods": max_periods}
-    shape["max_demand"] = max_demand
-    failure, runs = _check(
+    shape |= {"max_products": max_products, "max_demand": max_demand}
+    failure, check = _check(
         program,
         exact=exact,
+        thorough=thorough,
+        repeatable=repeatable,
         seed=seed,
         time_limit=time_limit,
         zero_based=zero_based,
@@ -74,12 +85,15 @@ def command(
         **shape,
     )
     if failure is None:
-        passed = f"passed: {counted(runs, 'run')}, no fault"
-        return print_json({"passed": True, "runs": runs}) if as_json else print(passed)
+        lines = check.summary()
+        passed = {"passed": True, "runs": check.runs, "largest": check.largest, "notes": lines[1:]}
+        return print_json(passed) if as_json else print(*lines, sep="\n")
     path = Path(instance) if instance else _save(failure.instance, output, force)
     again = ["plp-data", "check", "--command", program, *["--exact"] * exact, *["--zero-based"] * zero_based]
     again += ["--time-limit", f"{time_limit:g}", "--seed", str(seed)]
-    if instance or (failure.instance.k <= MAX_EXACT_ORDERS and failure.kind != "no plan"):
+    again += ["--thorough"] * thorough + ["--repeatable"] * repeatable
+    shows_alone = failure.instance.k <= MAX_EXACT_ORDERS or not (exact or failure.kind in _NEEDS_OPTIMUM)
+    if instance or (shows_alone and failure.kind != "no plan"):
         again += ["--instance", str(path)]
     else:  # what was known about this instance came from how it was drawn
         options = {**shape, "objective": kind, "weights": weights}
@@ -89,10 +103,11 @@ def command(
     alone = join_command(solver.filled(path, path.with_name("plan.json")))
     report = {
         "passed": False,
-        "runs": runs,
+        "runs": check.runs,
         **{name: getattr(failure, name) for name in ("kind", "expected", "got")},
         "instance": str(path),
         "orders": failure.instance.k,
+        "notes": list(failure.notes),
         "repeat": join_command(again),
         "run": alone if solver.uses("instance") else f"{alone} < {join_command([str(path)])}",
     }
@@ -100,29 +115,25 @@ def command(
     raise typer.Exit(Exit.FAULT_FOUND)
 
 
-def _check(program: str, **settings: Any) -> tuple[Any, int]:
-    """The CheckFailed, if any, and the number of runs."""
+def _check(program: str, **settings: Any) -> tuple[Any, Any]:
+    """The CheckFailed, if any, and the SolverCheck."""
     from hypothesis.configuration import set_hypothesis_home_dir
 
-    runs = 0
-
-    def show(run: int) -> None:
-        nonlocal runs
-        runs = run
-        update(None, f"run {run}")
+    def show(run: int, instance: Instance) -> None:
+        update(None, f"run {run}: {counted(instance.k, 'order')}, {counted(instance.n, 'period')}")
 
     scratch = tempfile.TemporaryDirectory()
     with scratch as home, unwinding_on_termination(), progress_bar("check", None) as update:
         set_hypothesis_home_dir(home)  # or it leaves a folder of its own in the user's
-        from plp_data.testing import CheckFailed, check_solver
+        from plp_data.testing import _failure
+        from plp_data.testing.stages import SolverCheck
 
         try:
-            check_solver(program, progress=show, **settings)
-        except CheckFailed as failure:
-            return failure, runs
+            check = SolverCheck(program, progress=show, **settings)
+            found = check.find_fault()
         finally:
             set_hypothesis_home_dir(None)
-    return None, runs
+    return found and _failure(found), check
 
 
 def _save(instance: Instance, output: Path | None, force: bool) -> Path:

@@ -1,17 +1,13 @@
 """Checks of a solver or a scoring function, each one call in a pytest test."""
 
-import math
 from collections.abc import Callable
-from itertools import count
 from typing import Any
 
 from plp_data.evaluation.exact import solve_exactly
-from plp_data.execution.command import Command, require_program, split_command
-from plp_data.execution.function import keeping_defaults
-from plp_data.model.arguments import checked_between, checked_whole
 from plp_data.model.instance import Instance
 from plp_data.testing.scoring_check import find_scoring_fault
-from plp_data.testing.solver_check import CheckSettings, Counterexample, fault_on, find_fault
+from plp_data.testing.solver_check import CheckSettings, Counterexample
+from plp_data.testing.stages import SolverCheck
 
 __all__ = ["CheckFailed", "check_scoring", "check_solver", "solve_exactly"]
 
@@ -24,18 +20,22 @@ class CheckFailed(AssertionError):
         kind: The fault in a word or two, such as "crash" or "false status".
         expected: What a correct answer would have been.
         got: What came instead.
+        notes: Further lines of the message, such as "passes with 64 orders, fails with 65".
     """
 
     instance: Instance
     kind: str
     expected: str
     got: str
+    notes: tuple[str, ...]
 
 
 def check_solver(
     solver: Callable[..., Any] | str,
     *,
     exact: bool = False,
+    thorough: bool = False,
+    repeatable: bool = False,
     time_limit: float | None = None,
     iterations: int | None = None,
     instance: Instance | None = None,
@@ -52,16 +52,20 @@ def check_solver(
             and any of `status`, `objective` and `lower_bound`. Or a command, such as
             "./solver {instance} {solution}", which may also have {time_limit} and {seed}.
         exact: Also demand the optimum, however the instance is shuffled, renamed or scaled.
-        time_limit: Seconds for each call. A function gets them if it takes them, and is not held to them.
-            A command gets 1 by default, and hangs if it still runs 5 seconds later.
+        thorough: Also try up to 4,000 orders, 80 periods and 20 products, and awkward ids and names, and
+            hold the solver to `time_limit` (1 by default) plus 0.4 seconds and a tenth. A pass prints
+            what was tried. A solver may refuse a size by raising LimitError.
+        repeatable: Also demand the same plan for the same instance and seed.
+        time_limit: Seconds for each call. A function gets them if it takes them. Without `thorough` it is
+            not held to them, and a command, which gets 1 by default, hangs if it runs 5 seconds longer.
         iterations: Passed to a function that takes them.
         instance: Check on this instance alone.
         zero_based: The command counts periods from 0.
         progress: Called before each run of the solver, with its number from 1.
         **settings: `examples` (400) and `seed` (0) say how many instances are drawn, and which.
-            `max_orders` (6), `max_periods` (4) and `max_demand` (10^12) limit them. `kind` and `weights` fix
-            the objective, which otherwise varies. `huge_priorities` (False) draws priorities up to ±2^62;
-            without it no number or sum passes 2^53.
+            `max_orders` (6), `max_periods` (4), `max_products` (3) and `max_demand` (10^12) limit them, and
+            those of `thorough` too. `kind` and `weights` fix the objective, which otherwise varies.
+            `huge_priorities` (False) draws priorities up to ±2^62; without it no number or sum passes 2^53.
 
     Raises:
         CheckFailed: A fault was found.
@@ -74,27 +78,23 @@ def check_solver(
         >>> check_solver(deal, examples=20)
     """
     __tracebackhide__ = True
-    search = CheckSettings(exact=exact, **settings)
-    chosen: dict[str, float] = {}
-    if time_limit is not None:
-        checked_between("time_limit", time_limit, 0, math.inf)
-        chosen["time_limit"] = time_limit
-    if iterations is not None:
-        chosen["iterations"] = checked_whole("iterations", iterations, 0, 2**53)
-    run: Callable[[Instance], Any]
-    if isinstance(solver, str):
-        run = Command(split_command(solver), time_limit or 1, search.seed, zero_based)
-        require_program(run.words)
-    else:
+    if not isinstance(solver, str):
         _require_callable(solver)
-        run = keeping_defaults(solver, {"time_limit": 1.0, "seed": search.seed, "iterations": 1000}, chosen)
-    runs = count(1)
-
-    def counted(instance: Instance) -> Any:
-        progress(next(runs))
-        return run(instance)
-
-    _raise(find_fault(counted, search) if instance is None else fault_on(counted, instance, exact=exact))
+    check = SolverCheck(
+        solver,
+        exact=exact,
+        thorough=thorough,
+        repeatable=repeatable,
+        time_limit=time_limit,
+        iterations=iterations,
+        instance=instance,
+        zero_based=zero_based,
+        progress=lambda run, _: progress(run),
+        **settings,
+    )
+    _raise(check.find_fault())
+    if thorough:
+        print(*check.summary(), sep="\n")
 
 
 def check_scoring(
@@ -143,8 +143,12 @@ def _require_callable(function: object) -> None:
 def _raise(found: Counterexample | None) -> None:
     __tracebackhide__ = True
     if found is not None:
-        instance, fault, context = found
-        lines = [fault.kind, f"expected: {fault.expected}", f"got:      {fault.got}", *context]
-        error = CheckFailed("\n".join([*lines, f"instance: {instance!r}"]))
-        error.instance, error.kind, error.expected, error.got = instance, *fault.args
-        raise error from fault.__cause__
+        raise _failure(found) from found.fault.__cause__
+
+
+def _failure(found: Counterexample) -> CheckFailed:
+    instance, fault, context = found
+    lines = [fault.kind, f"expected: {fault.expected}", f"got:      {fault.got}", *context]
+    error = CheckFailed("\n".join([*lines, f"instance: {instance!r}"]))
+    error.instance, error.kind, error.expected, error.got, error.notes = instance, *fault.args, context
+    return error

@@ -18,7 +18,7 @@ from plp_data.evaluation.score import Score, evaluate
 from plp_data.execution.answers import Fault, as_solution, call_safely
 from plp_data.model.arguments import MAX_SEED, checked_whole
 from plp_data.model.case import Case
-from plp_data.model.errors import ParameterError
+from plp_data.model.errors import LimitError, ParameterError
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.numbers import Number
@@ -30,7 +30,8 @@ from plp_data.testing.shrinking import Example, smallest_fault
 
 Solver = Callable[[Instance], Any]
 
-MAX_ORDERS = 6
+TINY_SIZES = MAX_ORDERS, _MAX_PERIODS, _MAX_PRODUCTS = 6, 4, 3
+_SHOWN_PERIODS = 200
 ORACLE_ORDERS = 10
 _NEAR_TIE_ORDERS = 8
 # A solver that computes in doubles cannot tell plans apart that are closer than this.
@@ -60,7 +61,8 @@ class CheckSettings:
     examples: int = 400
     seed: int = 0
     max_orders: int = MAX_ORDERS
-    max_periods: int = 4
+    max_periods: int = _MAX_PERIODS
+    max_products: int = _MAX_PRODUCTS
     max_demand: int = MAX_DEMAND
     kind: str | None = None
     weights: Sequence[Number] | None = None
@@ -97,7 +99,7 @@ def first_fault(
             break
     else:
         return None
-    if found.instance.k <= 2 or found.fault.kind == "hang":
+    if found.instance.k <= 2 or found.fault.kind in ("hang", "over time"):
         return found
     # Once more among fewer orders, where the first stages may have passed over a rare fault.
     drawn = examples(attrs.evolve(settings, max_orders=max(2, found.instance.k // 2)))
@@ -123,7 +125,7 @@ def find_fault(solver: Solver, settings: CheckSettings) -> Counterexample | None
 def fault_on(solver: Solver, instance: Instance, *, exact: bool) -> Counterexample | None:
     if exact and instance.k > MAX_EXACT_ORDERS:
         raise ParameterError(f"exact: the optimum of one instance is known up to {MAX_EXACT_ORDERS} orders")
-    first = _judge(solver, *_truth(instance, perfect=False, most=MAX_EXACT_ORDERS), exact=exact)
+    first = judge(solver, *_truth(instance, perfect=False, most=MAX_EXACT_ORDERS), exact=exact)
     return first if isinstance(first, Counterexample) else None
 
 
@@ -166,12 +168,12 @@ def _truth(instance: Instance, *, perfect: bool, most: int = ORACLE_ORDERS) -> t
 
 def _try(solver: Solver, trial: _Trial, settings: CheckSettings) -> Counterexample | None:
     known, case = _truth(trial.instance, perfect=trial.perfect)
-    first = _judge(solver, known, case, exact=settings.exact)
+    first = judge(solver, known, case, exact=settings.exact)
     if isinstance(first, Counterexample) or trial.relation is None:
         return first if isinstance(first, Counterexample) else None
     follow_up = RELATIONS[trial.relation](trial.instance, settings.max_demand)
     # Each of the two plans shows what is possible on the other instance.
-    second = _judge(solver, _knowing(known, first), Case(follow_up), exact=settings.exact)
+    second = judge(solver, _knowing(known, first), Case(follow_up), exact=settings.exact)
     if isinstance(second, Counterexample):
         remark = f"It passed on this instance before {trial.relation}."
         return second._replace(context=(*second.context, remark))
@@ -184,7 +186,7 @@ def _knowing(known: Knowledge, score: Score | None) -> Knowledge:
     return known._replace(best=score.exact) if known.best is None and score and score.feasible else known
 
 
-def _judge(solver: Solver, known: Knowledge, case: Case, *, exact: bool) -> Counterexample | Score | None:
+def judge(solver: Solver, known: Knowledge, case: Case, *, exact: bool) -> Counterexample | Score | None:
     """The fault, or else the score of the solver's plan, if it gave one."""
     instance = case.instance
     handed = instance.replace()
@@ -199,10 +201,23 @@ def _judge(solver: Solver, known: Knowledge, case: Case, *, exact: bool) -> Coun
     found = _false_claim(solution, score, known) or (_shortfall(score, known) if exact else None)
     if found is None:
         return score
-    context = [] if solution.periods is None else [f"its plan: {solution.periods.tolist()}"]
+    context = [] if solution.periods is None else [f"its plan: {plan_text(solution.periods.tolist())}"]
     if case.solution is not None and case.solution.periods is not None:
         context.append(f"optimal:  {case.solution.periods.tolist()}, which scores {case.optimum}")
     return Counterexample(instance, found, tuple(context))
+
+
+def plan_text(plan: list[int] | None) -> str:
+    if plan is None:
+        return "no plan"
+    return str(plan) if len(plan) <= _SHOWN_PERIODS else f"{str(plan[:20])[:-1]}, ...]"
+
+
+def is_refusal(fault: Fault, instance: Instance) -> bool:
+    """A LimitError, or exit code 3 with a message, for an instance that is not tiny."""
+    if instance.k <= MAX_ORDERS and instance.n <= _MAX_PERIODS and len(instance.products) <= _MAX_PRODUCTS:
+        return False
+    return isinstance(fault.__cause__, LimitError) or fault.got.startswith("exit code 3\n")
 
 
 def _vary_global_randomness(instance: Instance) -> None:

@@ -3,6 +3,7 @@
 import shlex
 import sys
 from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
@@ -55,7 +56,7 @@ def test_strategies_pass_2_to_the_53_only_on_request(strategy, huge):
 
 @pytest.mark.parametrize("options", [[], ["--huge-priorities"]])
 def test_the_command_asks_for_huge_priorities_only_on_request(run, monkeypatch, options):
-    asked = []
-    monkeypatch.setattr(check_command, "_check", lambda _, **given: asked.append(given) or (None, 1))
+    asked, passed = [], SimpleNamespace(summary=list, runs=1, largest={})
+    monkeypatch.setattr(check_command, "_check", lambda _, **given: asked.append(given) or (None, passed))
     assert run("check", "--command", shlex.quote(sys.executable), *options).code == 0
     assert asked[0]["huge_priorities"] == bool(options)

@@ -1,0 +1,146 @@
+"""Instances of any size, built around a known plan from a few numbers that can each be shrunk."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from plp_data.evaluation.claims import Knowledge
+from plp_data.evaluation.score import evaluate, load_table
+from plp_data.model.instance import Instance, Product
+from plp_data.model.numbers import Ints
+from plp_data.model.objective import DEFAULT_OBJECTIVE, KINDS, Objective
+from plp_data.strategies.parts import HUGE_PRIORITY, PORTABLE_PRIORITY, product_name, with_capacities
+from plp_data.testing.solver_check import CheckSettings
+
+BUNDLED_SIZES = (4000, 80, 20)
+AWKWARD_TEXT = "\"\\, 'éß日😀;:/{}[]%<&#\t\n"
+_LONG_NAME = 300
+# Orders, periods and products. Each passes the usual sizes of fixed arrays alone, and with the others.
+_LADDER = (
+    *((8, 2, 2), (12, 3, 2), (20, 5, 4), (10, 20, 1), (40, 2, 10), (40, 10, 2), (70, 4, 3), (80, 40, 1)),
+    *((100, 3, 20), (140, 10, 5), (30, 80, 20), (300, 20, 10), (300, 70, 2), (600, 30, 18), (1100, 50, 5)),
+    *((2100, 2, 1), (2100, 66, 12), (4000, 8, 3)),
+)
+
+
+class Recipe(NamedTuple):
+    """`demand` and `priority` are upper limits. The texts go into the ids and names."""
+
+    orders: int
+    periods: int
+    products: int
+    demand: int = 100
+    priority: int = 3
+    capacities: str = "none"  # or loose, tight, total too small, product too small
+    remainder: bool = False  # one unit more than can be level, which lifts the optimum above 0
+    conflict: bool = False  # priorities pull against levelling, so the planted plan is merely feasible
+    objective: Objective = DEFAULT_OBJECTIVE
+    id_text: str = ""
+    product_text: str = ""
+    name_text: str = ""
+    name_length: int = 1
+    seed: int = 0
+
+
+def recipes(settings: CheckSettings, limits: tuple[int, int, int]) -> Iterator[Recipe]:
+    """From small to large, within these limits on orders, periods and products."""
+    usual, large = min(100, settings.max_demand), min(10**8, settings.max_demand)
+    top = HUGE_PRIORITY if settings.huge_priorities else PORTABLE_PRIORITY
+    objectives = cycle(objectives_of(settings))
+    plain = Recipe(1, 1, 1, usual, objective=next(objectives), seed=settings.seed)
+
+    def sized(*sizes: int) -> Recipe:
+        orders, periods, products = map(min, sizes, limits)
+        return plain._replace(orders=orders, periods=periods, products=products)
+
+    small = sized(6, 2, 3)._replace(capacities="tight")
+    # Each character alone as well, because two mistakes in escaping can cancel.
+    for text in ("-", *AWKWARD_TEXT[:6], AWKWARD_TEXT):
+        yield small._replace(id_text=text, product_text=text, name_text=text)
+    yield small._replace(name_length=_LONG_NAME)
+    ladder = dict.fromkeys(sized(*sizes) for sizes in (*_LADDER, BUNDLED_SIZES, limits))
+    for step, recipe in enumerate(ladder):
+        for variant in (
+            recipe._replace(capacities="tight", remainder=step % 2 == 1),
+            recipe._replace(capacities="loose", demand=large, priority=1000, conflict=True),
+            recipe._replace(capacities=("total too small", "product too small")[step % 2], priority=100),
+            recipe._replace(demand=settings.max_demand, priority=top, conflict=step % 2 == 0),
+        ):
+            yield variant._replace(objective=next(objectives))
+    yield sized(*limits)._replace(id_text=AWKWARD_TEXT, product_text=AWKWARD_TEXT, capacities="loose")
+
+
+def objectives_of(settings: CheckSettings) -> list[Objective]:
+    """The usual one first. There are five, so that each meets each of a size's four variants."""
+    usual, other = DEFAULT_OBJECTIVE.weights, (2, Fraction(1, 10), 1)
+    choices = zip((0, 1, 0, 0, 1), (usual, usual, other, usual, other), strict=True)
+    return [Objective(settings.kind or KINDS[kind], settings.weights or own) for kind, own in choices]
+
+
+def build(recipe: Recipe) -> tuple[Instance, Knowledge]:
+    """The instance, and the score of its planted plan or else that no plan fits."""
+    random = np.random.default_rng([recipe.seed, *recipe[:3]])
+    k, n, m = recipe.orders, recipe.periods, min(recipe.products, recipe.orders)
+    demands, product_indices, slots = _level_orders(random, k, n, m, recipe.demand)
+    if recipe.remainder and demands.min() < recipe.demand:
+        demands[demands.argmin()] += 1
+    priorities = random.integers(0, recipe.priority, k, endpoint=True)
+    if not recipe.conflict:
+        priorities[np.argsort(slots, kind="stable")] = np.sort(priorities)[::-1]
+    rows = random.permutation(k)
+    names = [_named(product_name(i), recipe.product_text, recipe) for i in range(recipe.products)]
+    instance = Instance(
+        periods=n,
+        demands=demands[rows],
+        priorities=priorities[rows],
+        # Where orders are too few for all products, it is the last ones that a fixed array would miss.
+        product_indices=product_indices[rows] + recipe.products - m,
+        products=map(Product, names),
+        ids=[_named(str(row + 1), recipe.id_text, recipe) for row in range(k)],
+        name=recipe.name_text and _named("1", recipe.name_text, recipe),
+        objective=recipe.objective,
+    )
+    instance = _limited(instance, slots[rows], recipe.capacities)
+    if recipe.capacities.endswith("too small"):
+        return instance, Knowledge(infeasible=True)
+    return instance, Knowledge(best=evaluate(instance, slots[rows] + 1).exact)
+
+
+def _named(plain: str, text: str, recipe: Recipe) -> str:
+    """What tells names apart comes last, so that a name that is cut short clashes."""
+    return (f"x{text}{plain}" if text else plain).rjust(recipe.name_length, "x")
+
+
+def _level_orders(random: np.random.Generator, k: int, n: int, m: int, most: int) -> tuple[Ints, Ints, Ints]:
+    """Demands, products and slots. Every product is level if k >= n m, and the total if k >= n."""
+    if k < n:
+        return random.integers(1, most, k, endpoint=True), np.arange(k) % m, np.arange(k) * n // k
+    groups = m if k >= n * m else 1
+    each, extra = divmod(k, n * groups)
+    pattern = random.integers(min(2, most), most, (groups, each), endpoint=True)
+    cells = random.permuted(np.tile(pattern, (n, 1)), axis=1)
+    # Moving demand within a cell keeps its load, and makes the periods differ.
+    givers, takers = cells[:, : each // 2], cells[:, each // 2 : each // 2 * 2]
+    moved = random.integers(0, np.minimum(np.maximum(givers - 2, 0), most - takers), endpoint=True)
+    givers -= moved
+    takers += moved
+    split = random.permutation(n * groups)[:extra]
+    pieces = random.integers(1, np.maximum(cells[split, 0], 2))
+    cells[split, 0] = np.maximum(cells[split, 0] - pieces, 1)
+    cell = np.concatenate([np.repeat(np.arange(n * groups), each), split])
+    products = cell % m if groups == m else np.arange(k) % m
+    return np.concatenate([cells.ravel(), pieces]), products, cell // groups
+
+
+def _limited(instance: Instance, slots: Ints, capacities: str) -> Instance:
+    if capacities == "none":
+        return instance
+    loads = load_table(instance, slots)
+    limits = [peak if capacities == "tight" else peak + peak // 5 for peak in loads.max(axis=1).tolist()]
+    if capacities.endswith("too small"):
+        row = -1 if capacities.startswith("total") else -2
+        limits[row] = (int(loads[row].sum()) - 1) // instance.periods
+    return with_capacities(instance, limits)
