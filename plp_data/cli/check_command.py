@@ -2,6 +2,7 @@
 
 import hashlib
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,17 +14,18 @@ from plp_data.cli.progress import progress_bar
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS
 from plp_data.execution.command import GRACE_SECONDS, Command, join_command, split_command
 from plp_data.execution.processes import unwinding_on_termination
-from plp_data.formats.files import check_writable
+from plp_data.formats.files import bare_name, check_writable, write_files
 from plp_data.formats.instances import instance_chunks, write_instance
-from plp_data.model.errors import ParameterError, counted
+from plp_data.formats.plain_instances import plain_instance_chunks
+from plp_data.model.errors import ParameterError, PLPError, counted
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.numbers import decimal_text
 
 _SHOWN_ORDERS = 20
 _COMMAND_HELP = (
-    "The solver, with {instance} (else standard input), {solution} (else standard output), "
-    "{time_limit} and {seed}. No shell is used."
+    "The solver, with {instance} or {instance_txt} (else standard input), {solution} (else standard "
+    "output), {time_limit} and {seed}. No shell is used."
 )
 _TIME_HELP = f"Fills {{time_limit}}; {GRACE_SECONDS:g} s later is a hang, but --thorough is strict."
 _THOROUGH_HELP = (
@@ -100,7 +102,8 @@ def command(
         again += [f"--{name.replace('_', '-')}={value}" for name, value in options.items() if value]
         again += ["--huge-priorities"] * huge_priorities
     solver = Command(split_command(program), time_limit, seed)
-    alone = join_command(solver.filled(path, path.with_name("plan.json")))
+    numbers = _save_numbers(failure.instance, path) if solver.uses("instance_txt") else None
+    alone = join_command(solver.filled(path, path.with_name("plan.json"), numbers))
     report = {
         "passed": False,
         "runs": check.runs,
@@ -109,7 +112,7 @@ def command(
         "orders": failure.instance.k,
         "notes": list(failure.notes),
         "repeat": join_command(again),
-        "run": alone if solver.uses("instance") else f"{alone} < {join_command([str(path)])}",
+        "run": f"{alone} < {join_command([str(path)])}" if solver.reads_standard_input else alone,
     }
     print_json(report) if as_json else _print_failure(failure, report)
     raise typer.Exit(Exit.FAULT_FOUND)
@@ -147,6 +150,18 @@ def _save(instance: Instance, output: Path | None, force: bool) -> Path:
     path = Path(f"failure-{digest}.json")
     write_instance(instance, path, overwrite=force)
     return path
+
+
+def _save_numbers(instance: Instance, path: Path) -> Path:
+    """For {instance_txt}: beside the instance's file, unless that would replace another."""
+    content, beside = b"".join(plain_instance_chunks(instance)), path.with_name(f"{bare_name(path)}.txt")
+    if path.is_file():
+        with suppress(PLPError):
+            write_files({beside: [content]}, overwrite=False)
+            return beside
+    own = Path(f"failure-{hashlib.sha256(content).hexdigest()[:8]}.txt")
+    write_files({own: [content]}, overwrite=False)
+    return own
 
 
 def _print_failure(failure: Any, report: dict[str, Any]) -> None:

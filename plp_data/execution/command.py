@@ -16,7 +16,7 @@ import attrs
 
 from plp_data.execution import processes
 from plp_data.execution.answers import Fault
-from plp_data.formats.files import bare_name, read_bytes
+from plp_data.formats.files import read_bytes
 from plp_data.formats.instances import write_instance
 from plp_data.formats.plain_instances import plain_instance_chunks
 from plp_data.formats.solutions import solution_from_bytes
@@ -30,7 +30,7 @@ GRACE_SECONDS = 5.0
 _PLACEHOLDER = re.compile(r"\{([\w-]+)\}")
 _SHELL_WORDS = {"|", "||", "&&", "&", ";", "<", ">", ">>", "2>", "2>&1"}
 _NO_FEASIBLE_PLAN = 4  # the exit code by which plp-data itself says so
-_FILES = ("instance.json", "solution.json", "stdout", "stderr")
+_FILES = ("instance.json", "instance.txt", "solution.json", "stdout", "stderr")
 
 
 def split_command(text: str) -> tuple[str, ...]:
@@ -63,11 +63,6 @@ def require_program(words: Sequence[str]) -> None:
         raise ParameterError(f"command: {shown(words[0])} was not found or is not executable; {cure}")
 
 
-def plain_path(instance: Path) -> Path:
-    """What {instance_txt} is, where {instance} is this path."""
-    return instance.with_name(f"{bare_name(instance)}.txt")
-
-
 @attrs.frozen
 class Command:
     """A program, with placeholders among its words."""
@@ -86,9 +81,9 @@ class Command:
     def reads_standard_input(self) -> bool:
         return not (self.uses("instance") or self.uses("instance_txt"))
 
-    def filled(self, instance: Path, solution: Path) -> list[str]:
+    def filled(self, instance: Path, solution: Path, numbers: Path | None = None) -> list[str]:
         limit = int(self.time_limit) if self.time_limit % 1 == 0 else self.time_limit
-        fillings = instance, plain_path(instance), solution, limit, self.seed
+        fillings = instance, numbers, solution, limit, self.seed
         values = dict(zip(PLACEHOLDERS, map(str, fillings), strict=True))
         return [_PLACEHOLDER.sub(lambda match: values.get(match[1], match[0]), word) for word in self.words]
 
@@ -98,13 +93,13 @@ class Command:
     def run(self, instance: Instance, cancel: threading.Event | None = None) -> tuple[Solution, float]:
         """The answer and its seconds. Raises a Fault for a crash, a hang or output that is no plan."""
         with tempfile.TemporaryDirectory(prefix="plp-run-", ignore_cleanup_errors=True) as folder:
-            given, wanted, out, err = (Path(folder, name) for name in _FILES)
+            given, numbers, wanted, out, err = (Path(folder, name) for name in _FILES)
             write_instance(instance, given)
             before = {given: given.read_bytes()}
             if self.uses("instance_txt"):
-                before[plain_path(given)] = b"".join(plain_instance_chunks(instance))
-                plain_path(given).write_bytes(before[plain_path(given)])
-            words, stdin = self.filled(given, wanted), given if self.reads_standard_input else None
+                before[numbers] = b"".join(plain_instance_chunks(instance))
+                numbers.write_bytes(before[numbers])
+            words, stdin = self.filled(given, wanted, numbers), given if self.reads_standard_input else None
 
             def flooded() -> bool:
                 return max(out.stat().st_size, err.stat().st_size) > MAX_FILE_BYTES

@@ -123,3 +123,15 @@ def test_a_command_gets_the_file_and_may_not_change_it():
     assert answer.assignment == dict.fromkeys("12345", 1)
     with pytest.raises(Fault, match="changed"):
         Command((sys.executable, "-c", "import sys; open(sys.argv[1], 'w')", "{instance_txt}"), 30)(INSTANCE)
+
+
+@pytest.mark.parametrize("taken", [False, True])
+def test_a_failed_check_leaves_the_file_that_its_run_line_names(run, five, tmp_path, taken):
+    if taken:
+        (tmp_path / "five.txt").write_text("mine")
+    report = run(
+        "check", "--command", f'"{sys.executable}" -c pass {{instance_txt}}', "--instance", five, "--json"
+    )
+    named = tmp_path / report.json["run"].split()[-1]
+    assert named.read_text() == written(read_instance(five))
+    assert ((tmp_path / "five.txt").read_text() == "mine") == taken
