@@ -1,4 +1,4 @@
-"""How quickly check_solver, with its default settings, catches each faulty solver of the tests."""
+"""How quickly check_solver, by default and then thorough, catches each faulty solver of the tests."""
 
 import sys
 from pathlib import Path
@@ -8,14 +8,14 @@ from measure import print_header, print_row
 from plp_data.testing import CheckFailed, check_solver
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
-from faulty_solvers import FAULTY
+from faulty_solvers import FAULTY, FAULTY_AT_SIZE
 
 SEEDS = range(5)
 
 
-def catch(solver, exact: bool, seed: int) -> CheckFailed | None:
+def catch(solver, seed: int, **settings) -> CheckFailed | None:
     try:
-        check_solver(solver, exact=exact, seed=seed)
+        check_solver(solver, seed=seed, **settings)
     except CheckFailed as failure:
         return failure
     return None
@@ -24,7 +24,13 @@ def catch(solver, exact: bool, seed: int) -> CheckFailed | None:
 if __name__ == "__main__":
     print_header("Bug", "Checked as", "Caught", "Orders after shrinking", "Reported as")
     for bug, (solver, exact) in FAULTY.items():
-        caught = [failure for seed in SEEDS if (failure := catch(solver, exact, seed))]
+        caught = [failure for seed in SEEDS if (failure := catch(solver, seed, exact=exact))]
         sizes = ", ".join(str(failure.instance.k) for failure in caught)
         kinds = ", ".join(sorted({failure.kind for failure in caught}))
         print_row(bug, "exact" if exact else "heuristic", f"{len(caught)} of {len(SEEDS)}", sizes, kinds)
+    print()
+    print_header("Bug", "Caught", "The report says", "On seeds")
+    for bug, (solver, words) in FAULTY_AT_SIZE.items():
+        settings = {"thorough": True, "repeatable": True, "time_limit": 0.1}
+        caught = [failure for seed in SEEDS if (failure := catch(solver, seed, **settings))]
+        print_row(bug, f"{len(caught)} of {len(SEEDS)}", words, str(sum(words in str(one) for one in caught)))

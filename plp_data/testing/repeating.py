@@ -15,6 +15,7 @@ from plp_data.testing.timing import Run
 # A seed taken from the clock may change only once a second.
 CLOCK_TICK_SECONDS = 1.1
 _SETTLED_ORDERS = 12
+_PACED = "The seed may come from the clock, or the clock may pace the search: then limit its iterations."
 _SIZES = (
     (3, 2, 1),
     (4, 3, 2),
@@ -61,7 +62,8 @@ def unrepeatable(run: Run, instances: Iterable[Instance], limit: float) -> Count
             if first.plan != answer.plan and not _cut_short(instance, first, answer, limit):
                 got = f"{plan_text(first.plan)}, and then {plan_text(answer.plan)}"
                 expected = "the same plan for the same instance and seed"
-                return Counterexample(instance, Fault("not repeatable", expected, got))
+                paced = max(first.seconds, answer.seconds) >= limit / 2
+                return Counterexample(instance, Fault("not repeatable", expected, got), (_PACED,) * paced)
     return None
 
 

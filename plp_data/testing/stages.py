@@ -1,6 +1,8 @@
 """One check of a solver from start to end: its stages, and what they covered."""
 
+import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -89,6 +91,7 @@ class SolverCheck:
         if found or not self._repeatable:
             return found
         instances = repeating.tie_rich_instances(settings, self._limits) if alone is None else [alone]
+        self._count_steps()
         found = repeating.unrepeatable(self._run, instances, self._time_limit)
         self._seed_unused = not found and not repeating.seed_matters(
             self._run, instances[::-3], settings.seed
@@ -133,6 +136,14 @@ class SolverCheck:
             return self._functions[seed](instance)
         with stopping_after(cutoff):
             return self._functions[seed](instance)
+
+    def _count_steps(self) -> None:
+        """A search that is paced by the clock cannot repeat, so a function gets iterations if it has none."""
+        if not isinstance(self._solver, Command):
+            with suppress(KeyError, TypeError, ValueError):
+                if inspect.signature(self._solver).parameters["iterations"].default is None:
+                    self._chosen.setdefault("iterations", 1000)
+                    self._functions.clear()
 
     def _idle_instance(self) -> Instance:
         """Small, but hard enough that a solver loads all its parts."""

@@ -6,7 +6,7 @@ import pytest
 from faulty_solvers import FAULTY, enumerate_plans, naive_swap_delta, round_robin
 
 from plp_data import Solution, evaluate
-from plp_data.testing import CheckFailed, check_scoring, check_solver, solve_exactly
+from plp_data.testing import CheckFailed, check_scoring, check_solver, solve_exactly, solver_check
 from reference_solver import IncrementalEvaluator, solve
 
 # These may keep all six orders, so it is their demands that show the shrinking.
@@ -27,13 +27,31 @@ def failure(solver, **settings):
     return caught.value
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))])
+class Caught(BaseException):
+    """Ends a check at its first fault: neither the check nor Hypothesis catches it."""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1, 5))
+@pytest.mark.parametrize("bug", FAULTY)
+def test_default_settings_catch_every_faulty_solver_on_other_seeds(bug, seed, monkeypatch):
+    def stop_at_a_fault(*arguments, try_once=solver_check._try):
+        if found := try_once(*arguments):
+            raise Caught(found.fault.kind)
+
+    monkeypatch.setattr(solver_check, "_try", stop_at_a_fault)
+    solver, exact = FAULTY[bug]
+    with pytest.raises(Caught) as caught:
+        check_solver(solver, exact=exact, seed=seed)
+    assert caught.value.args != ("crash",)
+
+
 @pytest.mark.parametrize(
     "bug", [pytest.param(bug, marks=[pytest.mark.slow] * (bug in SLOW_TO_SHRINK)) for bug in FAULTY]
 )
-def test_default_settings_catch_and_shrink_every_faulty_solver(bug, seed):
+def test_default_settings_catch_and_shrink_every_faulty_solver(bug):
     solver, exact = FAULTY[bug]
-    found = failure(solver, exact=exact, seed=seed)
+    found = failure(solver, exact=exact)
     if bug in NEED_MANY_ORDERS:
         assert found.instance.total_demand <= 30
     else:
