@@ -58,7 +58,8 @@ class StrictClock:
     def _timed(self, instance: Instance, **changes: Any) -> tuple[Any, float]:
         started = time.perf_counter()
         try:
-            return self._run(instance, **changes), time.perf_counter() - started
+            answer = self._run(instance, **changes)
+            return answer, time.perf_counter() - started - getattr(answer, "startup_seconds", 0)
         except Fault as fault:
             if fault.kind != "hang":
                 raise

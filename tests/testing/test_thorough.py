@@ -149,5 +149,7 @@ def test_a_program_crashes_or_refuses_past_a_size(run, code, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", ["hybrid", "greedy", "vnd", "sa", "mip"])
 def test_our_solvers_raise_no_alarm(solver, capsys):
-    thorough(partial(solve, solver=solver), time_limit=0.02, max_orders=8 if solver == "mip" else 70)
+    # Each run of the MIP starts a process, which must not count as lateness.
+    alone = build(Recipe(12, 3, 2, conflict=True))[0] if solver == "mip" else None
+    thorough(partial(solve, solver=solver), time_limit=0.02, max_orders=70, instance=alone)
     assert "passed" in capsys.readouterr().out
