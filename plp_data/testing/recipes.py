@@ -43,6 +43,7 @@ class Recipe(NamedTuple):
     name_text: str = ""
     name_length: int = 1
     seed: int = 0
+    priority_offset: int = 0
 
 
 def recipes(settings: CheckSettings, limits: tuple[int, int, int]) -> Iterator[Recipe]:
@@ -61,6 +62,8 @@ def recipes(settings: CheckSettings, limits: tuple[int, int, int]) -> Iterator[R
     for text in ("-", *AWKWARD_TEXT[:6], AWKWARD_TEXT):
         yield small._replace(id_text=text, product_text=text, name_text=text)
     yield small._replace(name_length=_LONG_NAME)
+    # Large priorities that differ by little, as time stamps do, fall together when they are rounded.
+    yield sized(40, 5, 2)._replace(priority=20, priority_offset=top - 20, conflict=True)
     ladder = dict.fromkeys(sized(*sizes) for sizes in (*_LADDER, BUNDLED_SIZES, limits))
     for step, recipe in enumerate(ladder):
         for variant in (
@@ -95,7 +98,7 @@ def build(recipe: Recipe) -> tuple[Instance, Knowledge]:
     instance = Instance(
         periods=n,
         demands=demands[rows],
-        priorities=priorities[rows],
+        priorities=priorities[rows] + recipe.priority_offset,
         # Where orders are too few for all products, it is the last ones that a fixed array would miss.
         product_indices=product_indices[rows] + recipe.products - m,
         products=map(Product, names),

@@ -72,6 +72,7 @@ class Shrinker:
                 # A plain letter first: the solver may need its ids to be numbers.
                 any(self._fails(**{field: letter}) for letter in "x" + getattr(self._recipe, field))
         self._fails(capacities="none")
+        self._fails(priority_offset=0)
         self._fails(objective=usual)
         # Rule out what has no part in the fault before any bisection, which then has less to mislead it.
         for size, ordinary in (("priority", 3), ("demand", 100), ("products", 1), ("periods", 2)):
@@ -108,6 +109,8 @@ class Shrinker:
         for size in _SIZES:
             if low := (telling if telling or lines else self._passes_with).get(size):
                 lines.append(f"passes with {_SIZES[size](low)}, fails with {getattr(recipe, size):,}")
+        if recipe.priority_offset:
+            lines.append(f"{recipe.priority_offset:,} is added to each priority; it passes without that")
         if "demand" in telling:
             lines.append(f"the total demand is {self._found.instance.total_demand:,}")
         return self._found._replace(context=(*self._found.context, *lines, *remarks))

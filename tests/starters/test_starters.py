@@ -1,8 +1,10 @@
+import runpy
 import shutil
 import subprocess
 import sys
 
 import pytest
+from support import ROOT
 
 import plp_data
 from plp_data.execution.command import Command, split_command
@@ -64,3 +66,15 @@ def test_it_improves_its_first_plan_and_follows_its_seed(language, tmp_path, mon
 @pytest.mark.parametrize("language", STARTERS)
 def test_it_passes_the_thorough_check(language, tmp_path, monkeypatch):
     check_solver(built(language, tmp_path, monkeypatch), examples=30, thorough=True, huge_priorities=True)
+
+
+def test_the_stored_bugs_still_fit_the_source():
+    source = (ROOT / "plp_data" / "starters" / "templates" / "cpp" / "solver.cpp").read_text("utf-8")
+    bugs = runpy.run_path(str(ROOT / "benchmarks" / "starter_bugs.py"))["BUGS"]
+    assert {source.count(old) for edits in bugs.values() for old in edits} == {1}
+
+
+@pytest.mark.slow
+def test_the_python_starters_own_tests_are_found_and_run(tmp_path):
+    plp_data.write_starter("python", tmp_path / "with space")
+    subprocess.run([sys.executable, "-m", "pytest", "-k", "tiny"], cwd=tmp_path / "with space", check=True)
