@@ -78,7 +78,7 @@ def recipes(settings: CheckSettings, limits: tuple[int, int, int]) -> Iterator[R
 
 def objectives_of(settings: CheckSettings) -> list[Objective]:
     """The usual one first. There are five, so that each meets each of a size's four variants."""
-    usual, other = DEFAULT_OBJECTIVE.weights, (2, Fraction(1, 10), 1)
+    usual, other = DEFAULT_OBJECTIVE.weights, (Fraction(2), Fraction(1, 10), Fraction(1))
     choices = zip((0, 1, 0, 0, 1), (usual, usual, other, usual, other), strict=True)
     return [Objective(settings.kind or KINDS[kind], settings.weights or own) for kind, own in choices]
 

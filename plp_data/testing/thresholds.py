@@ -79,7 +79,7 @@ class Shrinker:
             self._fails(**{size: min(ordinary, getattr(self._recipe, size))})
 
     def _bisect(self, size: str) -> None:
-        settled = self._passes_with.pop(size, None)
+        settled = self._passes_with.pop(size, -1)
         low, high = 1, getattr(self._recipe, size)
         if settled != high - 1 and self._fails(**{size: 1}):
             return
