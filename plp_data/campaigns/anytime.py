@@ -28,7 +28,7 @@ def primal_gap(objective: float, reference: float) -> float:
 
 
 def primal_integral(points: Iterable[Point], *, reference: float, time_limit: float) -> float:
-    """The incumbent's primal gap integrated from 0 to the limit, in seconds. Without a feasible plan the gap is 1.
+    """The incumbent's primal gap, 1 until it is feasible, integrated from 0 to the limit. In seconds.
 
     `points` are a run's trace and its final plan, in any order. `reference` is the best known objective, or
     the lower bound where none is known, so that the figure does not depend on the campaign's other runs.
