@@ -176,6 +176,7 @@ def _finish(folder: Path, campaign: Campaign, key: RunKey, instance: Instance, a
         claimed_status=None if fault else solution.status,
         false_claim="; ".join(lies) or None,
         seconds=round(attempt.seconds, 3),
+        overrun=campaign.overrun(round(attempt.seconds, 3)),
         plan=f"plans/{name}.json" if assessment.score else None,
         detail=fault.got if fault else assessment.contradiction,
         version=attempt.version,

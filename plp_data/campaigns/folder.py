@@ -24,7 +24,7 @@ from plp_data.tables.writing import csv_chunks
 Stored = TypeVar("Stored")
 
 CAMPAIGN_FILE, TABLE_FILE = "campaign.json", "results.csv"
-_COLUMNS = [field.name for field in attrs.fields(RunRecord) if field.name != "trace"]
+_COLUMNS = [field.name for field in attrs.fields(RunRecord) if not field.name.startswith("trace")]
 
 
 def run_name(campaign: Campaign, instance: int, solver: int, seed: int) -> str:
@@ -66,7 +66,9 @@ def read_definition(folder: Path) -> Campaign:
 def read_runs(folder: Path, campaign: Campaign) -> dict[RunKey, RunRecord]:
     paths = {key: folder / "runs" / f"{run_name(campaign, *key)}.json" for key in run_keys(campaign)}
     cure = "delete the file, and bench repeats that run"
-    return {key: _structured(path, RunRecord, cure) for key, path in paths.items() if path.exists()}
+    runs = {key: _structured(path, RunRecord, cure) for key, path in paths.items() if path.exists()}
+    # Records of version 1 have no overrun.
+    return {key: attrs.evolve(run, overrun=campaign.overrun(run.seconds)) for key, run in runs.items()}
 
 
 @contextmanager

@@ -16,16 +16,20 @@ from plp_data._version import __version__
 FORMAT = "plp-campaign/1"
 
 RunKey = tuple[int, int, int]  # the positions of the instance and the solver, and the seed
-Trace = tuple[tuple[float, int, float], ...]  # seconds, violations and objective, as the solver says
+Trace = tuple[tuple[float, int, float], ...]  # seconds, violations and objective
 
 
 @attrs.frozen
 class SolverSpec:
-    """A solver in a campaign. `kind` is "ours", "function" or "command"."""
+    """A solver in a campaign. `kind` is "ours", "function" or "command".
+
+    `parameters` are keywords for ours and for functions, and fill a command's placeholders of those names.
+    """
 
     label: str
     kind: str
     spec: str
+    parameters: dict[str, Any] = attrs.field(factory=dict, hash=False)
 
 
 @attrs.frozen
@@ -50,10 +54,17 @@ class Campaign:
     def run_count(self) -> int:
         return len(self.instances) * len(self.solvers) * self.seeds
 
+    def overrun(self, seconds: float) -> float:
+        return round(max(seconds - self.time_limit, 0.0), 3)
+
 
 @attrs.frozen(kw_only=True)
 class RunRecord:
-    """`outcome` is "plan", "no plan", or what went wrong. The figures are the evaluator's."""
+    """`outcome` is "plan", "no plan", or what went wrong. The figures are the evaluator's.
+
+    `overrun` is the seconds past the time limit, or 0. `trace_source` is "clock" if the trace's plans were
+    stamped on arrival and scored by the evaluator, and "solver" if the trace is only the solver's word.
+    """
 
     instance: str
     solver: str
@@ -80,6 +91,8 @@ class RunRecord:
     version: str
     machine: str
     trace: Trace
+    overrun: float = 0.0
+    trace_source: str = "solver"
 
 
 def trace_of(details: Any) -> Trace:

@@ -1,5 +1,6 @@
 """From what a user names as a solver to the command that runs it."""
 
+import json
 import pkgutil
 import re
 import sys
@@ -7,6 +8,9 @@ import tempfile
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+
+import attrs
 
 from plp_data.campaigns.records import Campaign, SolverSpec
 from plp_data.execution.command import GRACE_SECONDS, Command, require_program, split_command
@@ -16,6 +20,7 @@ from plp_data.model.errors import ParameterError, printable, shown
 
 # Our solvers keep their own time limits, and their first run on a machine compiles.
 _OUR_GRACE_SECONDS = 180.0
+_HAS_FILES = re.compile(r"\{(instance|instance_txt|solution)\}")
 _IMPORT_TEST = (
     "import pkgutil, sys; callable(pkgutil.resolve_name(sys.argv[1])) or sys.exit('not a function')"
 )
@@ -31,7 +36,7 @@ def solver_specs(
         raise ParameterError(f"labels: expected {len(found)} different ones, for the solvers, then commands")
     uses = Counter(solver.label for solver in found)
     labels = labels or [s.label + f" ({place})" * (uses[s.label] > 1) for place, s in enumerate(found, 1)]
-    return tuple(SolverSpec(label, s.kind, s.spec) for label, s in zip(labels, found, strict=True))
+    return tuple(attrs.evolve(s, label=label) for label, s in zip(labels, found, strict=True))
 
 
 def _spec_of(solver: str | Function) -> SolverSpec:
@@ -39,11 +44,38 @@ def _spec_of(solver: str | Function) -> SolverSpec:
         solver = _import_name(solver)
     ours = pkgutil.resolve_name("reference_solver.solving:SOLVERS")
     if isinstance(solver, str):
-        if solver in ours or re.fullmatch(r"[\w.]+:[\w.]+", solver):
-            return SolverSpec(solver, "ours" if solver in ours else "function", solver)
+        name, *settings = solver.split() or [""]
+        if (name in ours or re.fullmatch(r"[\w.]+:[\w.]+", name)) and not _HAS_FILES.search(solver):
+            kind = "ours" if name in ours else "function"
+            return SolverSpec(" ".join([name, *settings]), kind, name, _parameters(split_command(solver)))
         if re.search(r"[\s/\\]", solver):
             return _command_spec(solver)
     raise ParameterError(f"solver: expected {', '.join(ours)} or module:function, got {shown(solver)}")
+
+
+def _parameters(words: Sequence[str]) -> dict[str, Any]:
+    parameters: dict[str, Any] = {}
+    for word in words[1:]:
+        name, equals, text = word.partition("=")
+        if not (name.isidentifier() and equals and text):
+            raise ParameterError(f"{words[0]}: expected NAME=VALUE, as in cooling=0.9, got {shown(word)}")
+        if name in parameters:
+            raise ParameterError(f"{words[0]}: {name} is given twice")
+        if name in ("time_limit", "seed", "iterations", "on_plan"):
+            raise ParameterError(f"{words[0]}: {name} is set by the campaign, the same for all solvers")
+        parameters[name] = parameter_value(text)
+    return parameters
+
+
+def parameter_value(text: str) -> Any:
+    """A number, true, false, none, a list of those with commas between them, or else the text itself."""
+    if "," in text:
+        return [parameter_value(part) for part in text.strip("[]()").split(",") if part]
+    if re.fullmatch(r"[+-]?\d{1,100}", text):
+        return int(text)
+    if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d\d?)?", text.lower()):
+        return float(text)
+    return {"true": True, "false": False, "none": None}.get(text.lower(), text)
 
 
 def _import_name(function: Function) -> str:
@@ -76,8 +108,12 @@ def require_runnable(solver: SolverSpec) -> None:
 def command_for(campaign: Campaign, solver: SolverSpec, seed: int) -> Command:
     """Called on the machine that does the run, whose Python it names."""
     if solver.kind == "command":
-        return Command(split_command(solver.spec), campaign.time_limit, seed, campaign.zero_based)
+        words = split_command(solver.spec)
+        for name, value in solver.parameters.items():
+            words = tuple(word.replace(f"{{{name}}}", str(value)) for word in words)
+        return Command(words, campaign.time_limit, seed, campaign.zero_based)
     runner = (sys.executable, "-m", "plp_data.campaigns.runner", solver.spec)
     words = (*runner, "{instance}", "{solution}", "{time_limit}", "{seed}", str(campaign.iterations))
+    words += (json.dumps(solver.parameters),)
     grace = _OUR_GRACE_SECONDS if solver.kind == "ours" else GRACE_SECONDS
     return Command(words, campaign.time_limit, seed, grace=grace, environment=our_python_path())

@@ -53,7 +53,7 @@ def command(
 
     Example: plp-data bench small --solver hybrid --command './mine {instance} {solution}' -o results
     """
-    names = [name for text in [*(solvers or []), *(more_solvers or [])] for name in text.split(",")]
+    names = [name for text in [*(solvers or []), *(more_solvers or [])] for name in _names(text)]
     try:
         with unwinding_on_termination(), progress_bar("bench", 1) as update:
             runs = bench(
@@ -82,6 +82,11 @@ def command(
     kinds = ", ".join(f"{kind}: {count}" for kind, count in outcomes.most_common())
     print(f"\n{counted(len(runs), 'run')} ({kinds})")
     print(f"the table is {printable(table_path)}; plp-data report draws the results")
+
+
+def _names(text: str) -> list[str]:
+    """Commas part solvers, as in sa,vnd, unless they are in a parameter's value."""
+    return [text] if "=" in text else [name.strip() for name in text.split(",")]
 
 
 def _progress(update: Update) -> Callable[[int, int], None]:
