@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from plp_data.importing.order_book import import_orders
     from plp_data.report import plot_plan, write_report
     from plp_data.starters import write_starter
+    from plp_data.tuning.tuner import tune
 
 # Names whose modules are imported on first use, so that they add nothing to a command's start.
 _LAZY = {
@@ -42,6 +43,7 @@ _LAZY = {
     "plot_plan": "report",
     "read_campaign": "campaigns.folder",
     "score_set": "catalog.set_scores",
+    "tune": "tuning.tuner",
     "write_report": "report",
     "write_starter": "starters",
 }
@@ -79,6 +81,7 @@ __all__ = [
     "read_instance",
     "read_solution",
     "score_set",
+    "tune",
     "write_instance",
     "write_report",
     "write_solution",

@@ -25,6 +25,7 @@ COMMANDS = (
     "starter",
     "check",
     "bench",
+    "tune",
     "report",
     "import",
     "export",

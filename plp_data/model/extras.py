@@ -4,7 +4,7 @@ import importlib.util
 
 from plp_data.model.errors import ParameterError
 
-_MODULES = {"report": "matplotlib", "excel": "openpyxl", "cluster": "distributed"}
+_MODULES = {"report": "matplotlib", "excel": "openpyxl", "cluster": "distributed", "tune": "optuna"}
 
 
 def require_extra(extra: str, purpose: str) -> None:

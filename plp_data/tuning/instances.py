@@ -1,0 +1,72 @@
+"""Which instances to tune on, in which stages, and which to hold out."""
+
+import hashlib
+import logging
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from plp_data.catalog.members import Member, members_of
+from plp_data.catalog.recipes import SETS, recipes_of
+from plp_data.formats.files import FilePath
+from plp_data.formats.instances import write_instance
+from plp_data.model.errors import ParameterError, counted, printable
+
+_USUAL_COUNT = 12
+
+
+def _drawn(selector: FilePath, seed: int) -> list[Member]:
+    """Without copies, in an order that only the seed and the instances' contents decide."""
+    members = [m._replace(sha256=m.sha256 or m.load().sha256) for m in members_of(os.fspath(selector))]
+    distinct = {member.sha256: member for member in members}.values()
+    return sorted(distinct, key=lambda member: hashlib.sha256(f"{seed} {member.sha256}".encode()).digest())
+
+
+def split(
+    selector: FilePath, compare_on: FilePath | None, count: int | None, held_out: int | None, seed: int
+) -> tuple[list[Member], list[Member]]:
+    """The instances to tune on, and others to compare on."""
+    members = _drawn(selector, seed)
+    if count is None:
+        spared = 0 if compare_on is not None else held_out or (len(members) + 1) // 2
+        count = max(min(_USUAL_COUNT, len(members) - spared), 1)
+    tuning, others = members[:count], members[count:]
+    if len(tuning) < count:
+        raise ParameterError(f"instances: the set has only {len(members)} different ones; ask for fewer")
+    if compare_on is None:
+        held_out = held_out or min(_USUAL_COUNT, len(others))
+    else:
+        seen = {member.sha256 for member in tuning}
+        others = [member for member in _drawn(compare_on, seed) if member.sha256 not in seen]
+    if len(others) < (held_out or 1):
+        raise ParameterError(
+            f"tuning on {counted(count, 'instance')} leaves {len(others)} to compare on, which is too few; "
+            "lower --instances or --held-out, or name other instances with --compare-on"
+        )
+    tests = {recipe.sha256 for name in SETS for recipe in recipes_of(name) if recipe.split == "test"}
+    if found := sum(member.sha256 in tests for member in members):
+        logging.getLogger(__name__).warning(
+            "warning: %s holds %s of a test split, and results on what was tuned on are no fair test; "
+            "tune on a training split, such as random:train",
+            printable(os.fspath(selector)),
+            counted(found, "instance"),
+        )
+    return tuning, others[:held_out]
+
+
+def stages(members: Sequence[Member]) -> list[Sequence[Member]]:
+    """Each stage doubles the instances seen. The first has at least two, as one is too little to judge by."""
+    ends = [len(members)]
+    while ends[0] >= 4:
+        ends.insert(0, ends[0] // 2)
+    return [members[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+
+
+def stored(members: Sequence[Member], folder: Path) -> Path:
+    """As a folder for `bench`, so that each training instance is generated only once."""
+    for place, member in enumerate(members, 1):
+        path = folder / f"{place:03}-{re.sub('[^A-Za-z0-9]+', '-', member.name)[:60]}.json.gz"
+        if not path.exists():
+            write_instance(member.load(), path)
+    return folder
