@@ -5,6 +5,7 @@ Resuming is replaying: each round's settings are stored, and `bench` does only t
 
 import logging
 import math
+import pkgutil
 from collections.abc import Callable, Mapping, Sequence
 from itertools import count
 from pathlib import Path
@@ -15,6 +16,7 @@ import attrs
 
 from plp_data.campaigns.campaign import bench
 from plp_data.campaigns.solvers import require_runnable, solver_specs
+from plp_data.catalog.lookup import load
 from plp_data.formats.files import FilePath
 from plp_data.model.arguments import checked_between, checked_whole, optional_whole
 from plp_data.model.errors import ParameterError, counted, printable
@@ -142,8 +144,11 @@ def _target(solver: Any, space: dict[str, Domain], default: Setting, *, runs_her
     for setting in default, corner(space, high=False), corner(space, high=True):
         texts = [target.with_setting(setting)]
         (spec,) = solver_specs([], texts, None) if target.is_command else solver_specs(texts, [], None)
-        if runs_here:
-            require_runnable(spec)
+        if spec.kind == "ours":
+            solve = pkgutil.resolve_name("reference_solver:solve")
+            solve(load("tiny/01"), spec.spec, iterations=0, time_limit=1, **spec.parameters)
+    if runs_here:
+        require_runnable(spec)
     return target
 
 
