@@ -117,7 +117,7 @@ def test_instances_are_split_by_content_and_test_splits_get_a_warning(caplog, tm
 
 
 def test_tuning_a_command_beats_a_poor_default(run, books, dealer):
-    options = "--parameter share=-1,0.2,0.4,1 --default share=0.1 --instances 4 -o out".split()
+    options = shlex.split("--parameter share=-1,0.2,0.4,1 --default share=0.1 --instances 4 -o out")
     result = run("tune", books, "--command", dealer, *options, "--json").json
     assert result["best"] == {"share": 1}
     assert {t["setting"]["share"]: (t["instances"], t["failed_runs"]) for t in result["trials"]} == {
