@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from plp_data.campaigns.folder import CAMPAIGN_FILE
 from plp_data.cli.options import AsJson, Force, ZeroBased, open_instance, output_stem
 from plp_data.cli.output import print_json
 from plp_data.formats.solutions import read_solution
@@ -16,22 +17,29 @@ _OUTPUT_HELP = "A campaign: .html, .md or .tex. A plan: .html, .png or .svg."
 
 
 def command(
-    subject: Annotated[str, typer.Argument(metavar="FOLDER|INSTANCE", help="A campaign, or an instance.")],
-    solution: Annotated[str | None, typer.Argument(metavar="[SOLUTION]", help="The instance's plan.")] = None,
+    subjects: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FOLDER... | INSTANCE SOLUTION", help="Campaigns, or an instance and its plan."
+        ),
+    ],
     output: Annotated[Path | None, typer.Option("-o", "--output", metavar="PATH", help=_OUTPUT_HELP)] = None,
     zero_based: ZeroBased = False,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Report on a campaign, as a page with tables in Markdown and LaTeX beside it, or draw a plan.
+    """Report on campaigns, as a page with tables in Markdown and LaTeX beside it, or draw a plan.
 
     Example: plp-data report results
 
+    Example: plp-data report ours theirs -o both.html
+
     Example: plp-data report instance.json plan.json -o plan.png
     """
-    if solution is None:
-        files = write_report(subject, path=output, overwrite=force)
+    if len(subjects) != 2 or Path(subjects[0], CAMPAIGN_FILE).exists() or Path(subjects[1]).is_dir():
+        files = write_report(subjects, path=output, overwrite=force)
     else:
+        subject, solution = subjects
         instance, path = open_instance(subject), output or f"{output_stem(subject)}.plan.html"
         with in_file(solution):
             plan = plan_periods(instance, read_solution(solution, instance, zero_based=zero_based))

@@ -1,15 +1,19 @@
 """Tables and pictures of campaigns and plans. Matplotlib is loaded only when a picture is asked for."""
 
+import logging
+import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from plp_data.formats.files import FilePath, write_files
-from plp_data.model.errors import InputError, ParameterError, printable
+from plp_data.model.errors import ParameterError, printable
 from plp_data.model.extras import require_extra
 from plp_data.model.instance import Instance
-from plp_data.report.campaign_tables import all_tables
-from plp_data.report.markup import latex, markdown
-from plp_data.report.summary import read_summary
+from plp_data.report.campaign_report import campaign_report
+from plp_data.report.latex import latex
+from plp_data.report.markup import markdown
+from plp_data.report.merging import read_sources
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,15 +47,22 @@ def plot_plan(instance: Instance, plan: Any) -> "Figure":
 
 
 def write_report(
-    subject: FilePath | Instance, plan: Any = None, *, path: FilePath | None = None, overwrite: bool = True
+    subject: FilePath | Sequence[FilePath] | Instance,
+    plan: Any = None,
+    *,
+    path: FilePath | None = None,
+    overwrite: bool = True,
 ) -> list[Path]:
-    """Write the report of a campaign, or the picture of a plan.
+    """Write the report of campaigns, or the picture of a plan.
+
+    Where limits, machines, objectives or instances differ, the report says so, and a warning is logged.
 
     Args:
-        subject: A folder that `bench` wrote, or an instance.
+        subject: A folder that `bench` wrote, a list of such folders to merge, or an instance.
         plan: The instance's plan, in any form that `evaluate` takes.
         path: For a campaign .md, .tex, or .html with those two beside it; by default report.html in its
-            folder. For a plan .html, .png or .svg; by default plan.html.
+            folder, or in the current one if several are merged. For a plan .html, .png or .svg; by default
+            plan.html.
         overwrite: Whether to replace files that exist with other content.
 
     Returns:
@@ -66,11 +77,14 @@ def write_report(
     Example:
         ```python
         plp_data.write_report("results", path="tables.tex")
+        plp_data.write_report(["ours", "theirs"], path="both.html")
         plp_data.write_report(instance, plan, path="plan.png")
         ```
     """
     if isinstance(subject, Instance) == (plan is None):
-        raise ParameterError("expected a campaign's folder alone, or an Instance and its plan")
+        raise ParameterError(
+            "expected a campaign's folder or a list of folders alone, or an Instance and its plan"
+        )
     if isinstance(subject, Instance):
         require_extra("report", "the picture")
         from plp_data.report.plan_picture import plan_report
@@ -78,7 +92,11 @@ def write_report(
         path = Path(path or "plan.html")
         files = {path: plan_report(subject, plan, _form(path, "html", "png", "svg"))}
     else:
-        files = _campaign_files(Path(subject), Path(path or Path(subject, "report.html")))
+        folders = [Path(one) for one in ([subject] if isinstance(subject, str | os.PathLike) else subject)]
+        if not folders:
+            raise ParameterError("expected at least one folder that bench wrote, got none")
+        home = folders[0] if len(folders) == 1 else Path()
+        files = _campaign_files(folders, Path(path or home / "report.html"))
     write_files({file: [content] for file, content in files.items()}, overwrite=overwrite)
     return list(files)
 
@@ -89,16 +107,16 @@ def _form(path: Path, *forms: str) -> str:
     return form
 
 
-def _campaign_files(folder: Path, path: Path) -> dict[Path, bytes]:
-    form, summary = _form(path, "html", "md", "tex"), read_summary(folder)
-    if not summary.instances:
-        raise InputError("no instance has a run of every solver yet; resume the campaign", file=str(folder))
-    tables = all_tables(summary)
+def _campaign_files(folders: list[Path], path: Path) -> dict[Path, bytes]:
+    form, report = _form(path, "html", "md", "tex"), campaign_report(read_sources(folders))
+    for what, how in report.differences:
+        logging.getLogger(__name__).warning("note: %s", printable(f"{what}: {how}"))
+    tables = report.tables
     texts = {"md": markdown(tables).encode(), "tex": latex(tables).encode()}
     if form != "html":
         return {path: texts[form]}
     require_extra("report", "the page")
     from plp_data.report.campaign_page import campaign_page
 
-    page = campaign_page(summary, f"Benchmark: {folder.resolve().name}")
+    page = campaign_page(report)
     return {path: page.encode()} | {path.with_suffix(f".{ending}"): text for ending, text in texts.items()}

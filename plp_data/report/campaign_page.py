@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
 from plp_data.campaigns.records import RunRecord
-from plp_data.model.errors import counted
-from plp_data.report.campaign_tables import all_tables
+from plp_data.report.anytime_results import TARGETS, is_self_reported, points_of, times_to_target
+from plp_data.report.campaign_report import CampaignReport, Part
 from plp_data.report.canvas import INK, add_legend, colour_of, inline_svg, label, styled
 from plp_data.report.markup import html_page, html_section, html_table
 from plp_data.report.summary import Summary, distances
@@ -20,25 +20,20 @@ _DISTANCE = "excess over best known"
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
-def campaign_page(summary: Summary, title: str) -> str:
-    tables = list(map(html_table, all_tables(summary)))
-    drawn = []
+def campaign_page(report: CampaignReport) -> str:
+    sections = [section for part in report.parts for section in _sections(part)]
+    return html_page(report.title, [], [*map(html_table, report.lead), *sections])
+
+
+def _sections(part: Part) -> list[str]:
+    tables, drawn = list(map(html_table, part.tables)), []
     with styled():
         for draw, (heading, caption) in _PICTURES.items():
-            figure = Figure(figsize=(9.5, 3.6), layout="constrained")
-            if draw(figure.subplots(), summary):
-                drawn.append(html_section(heading, caption, inline_svg(figure)))
-    return html_page(title, _lead(summary), [*tables[:3], *drawn, *tables[3:]])
-
-
-def _lead(summary: Summary) -> list[str]:
-    campaign, runs = summary.campaign, [run for own in summary.runs.values() for run in own]
-    steps = "" if campaign.iterations is None else f" or {campaign.iterations:,} iterations"
-    sizes = f"{counted(len(summary.instances), 'instance')}, {counted(campaign.seeds, 'seed')}"
-    lines = [f"{sizes}, {campaign.time_limit:g} s{steps} a run."]
-    if len(runs) < campaign.run_count:
-        lines.append(f"Unfinished: {len(runs):,} of {campaign.run_count:,} runs are shown.")
-    return lines + sorted({f"{run.version}; {run.machine}" for run in runs})[:5]
+            height = max(3.6, 0.6 + 0.2 * len(part.summary.solvers))  # the legend has to fit
+            figure = Figure(figsize=(9.5, height), layout="constrained")
+            if draw(figure.subplots(), part.summary):
+                drawn.append(html_section(heading + part.suffix, caption, inline_svg(figure)))
+    return [*tables[:4], *drawn, *tables[4:]]
 
 
 def _distance_axis(axes: Any, which: str, largest: float) -> None:
@@ -57,13 +52,15 @@ def _boxes(axes: Any, summary: Summary) -> bool:
     excesses = _excesses(summary)
     for place, own in enumerate(excesses):
         if own:
-            axes.boxplot(own, positions=[place], widths=0.55, showfliers=False, medianprops={"color": INK})
+            low, middle, high = np.percentile(own, [25, 50, 75])
+            axes.barh(place, high - low, 0.6, left=low, fill=False, edgecolor=INK)
+            axes.vlines(middle, place - 0.3, place + 0.3, color=INK)
             offsets = np.arange(len(own)) * 0.618 % 1 * 0.4 - 0.2
-            axes.plot(place + offsets, own, ".", color=colour_of(place), alpha=0.7)
-    names = [f"{label(s, 20)}\n{len(own)} feasible" for s, own in zip(summary.solvers, excesses, strict=True)]
-    axes.set_xticks(range(len(excesses)), names, rotation=0 if len(excesses) < 8 else 60)
-    axes.set_xlim(-0.6, len(excesses) - 0.4)
-    _distance_axis(axes, "y", max((own[-1] for own in excesses if own), default=0))
+            axes.plot(own, place + offsets, ".", color=colour_of(place), alpha=0.7)
+    names = [f"{label(s)} ({len(own)})" for s, own in zip(summary.solvers, excesses, strict=True)]
+    axes.set_yticks(range(len(excesses)), names)
+    axes.set_ylim(len(excesses) - 0.4, -0.6)
+    _distance_axis(axes, "x", max((own[-1] for own in excesses if own), default=0))
     return any(excesses)
 
 
@@ -83,41 +80,83 @@ def _profile(axes: Any, summary: Summary) -> bool:
 
 
 def _distance_over_time(run: RunRecord, best: float, times: Any) -> Any:
-    feasible = [(seconds, value) for seconds, violations, value in run.trace if not violations]
+    feasible = [(seconds, value) for seconds, violations, value in points_of(run) if not violations]
     values = np.minimum.accumulate([math.inf, *(max(value - best, 0) for _, value in feasible)])
     return values[np.searchsorted([seconds for seconds, _ in feasible], times, side="right")]
 
 
+def _time_axis(axes: Any, summary: Summary) -> Any:
+    """Sets up the axis, and gives the times at which to sample curves."""
+    limit = max(summary.limits)
+    times = np.geomspace(min(0.01, limit / 100), limit, 300)
+    axes.set_xscale("log")
+    axes.set_xlim(times[0], limit * 1.05)
+    axes.set_xlabel("seconds")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if limit < 1000 else (1,)))
+    axes.xaxis.set_major_formatter(_PLAIN)
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    return times
+
+
+def _draw_curves(axes: Any, summary: Summary, times: Any, curves: dict[str, Any]) -> None:
+    lines, notes = [], []
+    for solver, curve in curves.items():
+        own_word = is_self_reported(summary, solver)
+        colour = colour_of(summary.solvers.index(solver))
+        lines += axes.step(times, curve, "--" if own_word else "-", where="post", color=colour)
+        notes.append(" (self-reported)" * own_word)
+    add_legend(axes, lines, list(curves), notes=notes)
+
+
 def _convergence(axes: Any, summary: Summary) -> bool:
-    best_of = dict(zip(summary.instances, summary.best, strict=True))
-    limit = summary.campaign.time_limit
-    times = np.geomspace(min(0.01, limit / 100), limit * 1.05, 150)
-    lines, names, largest = [], [], 0.0
-    for place, solver in enumerate(summary.solvers):
-        runs = [(run, best_of[run.instance]) for run in summary.runs[solver] if run.trace]
-        curves = [_distance_over_time(run, best, times) for run, best in runs if best is not None]
-        middle = np.sort(curves, axis=0)[len(curves) // 2] if curves else times * math.inf
-        if (seen := np.isfinite(middle)).any():
-            lines += axes.step(times[seen], middle[seen], where="post", color=colour_of(place))
-            names.append(solver)
-            largest = max(largest, middle[seen].max())
-    if lines:
-        axes.set_xscale("log")
-        axes.set_xlabel("seconds")
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axes.xaxis.set_major_formatter(_PLAIN)
-        axes.xaxis.set_minor_formatter(NullFormatter())
-        _distance_axis(axes, "y", largest)
-        add_legend(axes, lines, names)
-    return bool(lines)
+    times, middles = _time_axis(axes, summary), {}
+    for solver in summary.solvers:
+        curves = [
+            _distance_over_time(run, best, np.minimum(times, limit))
+            for group, best, limit in zip(summary.groups[solver], summary.best, summary.limits, strict=True)
+            if best is not None
+            for run in group
+        ]
+        if curves and np.isfinite(middle := np.sort(curves, axis=0)[len(curves) // 2]).any():
+            middles[solver] = np.where(np.isfinite(middle), middle, np.nan)
+    if middles:
+        _draw_curves(axes, summary, times, middles)
+        _distance_axis(axes, "y", float(np.nanmax(list(middles.values()))))
+    return bool(middles)
+
+
+def _target_distribution(axes: Any, summary: Summary) -> bool:
+    times, shares = _time_axis(axes, summary), {}
+    for solver in summary.solvers:
+        if hits := sorted(time for gap in TARGETS.values() for time in times_to_target(summary, solver, gap)):
+            shares[solver] = np.searchsorted(hits, times, side="right") / len(hits)
+    _draw_curves(axes, summary, times, shares)
+    axes.set_ylim(-0.02, 1.02)
+    axes.set_ylabel("targets reached")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid(axis="y", color="#e6e9ee")
+    return any(share.any() for share in shares.values())
 
 
 _PICTURES = {
-    _boxes: ("Excess over the best known", "One point for each instance where the median is feasible."),
+    _boxes: (
+        "Excess over the best known",
+        "One point for each instance where the median run is feasible, with their number in brackets. Boxes "
+        "show the quartiles.",
+    ),
     _profile: (
         "Performance profile",
         "The share of instances solved feasibly to within a difference. Differences, unlike ratios, "
         "exist where the optimum is 0.",
     ),
-    _convergence: ("Convergence", "The median run, once it is feasible, by the solvers' own traces."),
+    _convergence: (
+        "Convergence",
+        "At each time, the median over all runs and instances, once that is feasible: of an even number, the "
+        "worse of the middle two. Dashed curves rest on the solver's own word.",
+    ),
+    _target_distribution: (
+        "Times to targets",
+        "The share of all pairs of a run and a target that is reached by each time. The targets are those of "
+        "the anytime results. Dashed curves rest on the solver's own word.",
+    ),
 }

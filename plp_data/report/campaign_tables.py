@@ -1,19 +1,53 @@
 """The tables of a campaign's report."""
 
 import math
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Sequence
 from itertools import combinations
 
+from plp_data.campaigns.records import RunRecord
+from plp_data.model.errors import counted
 from plp_data.model.numbers import exact, gap_text
+from plp_data.report.anytime_results import anytime_table
 from plp_data.report.markup import Table
-from plp_data.report.summary import Cell, Summary, distances, mean, median, standing
-from plp_data.report.wilcoxon import signed_rank_test
+from plp_data.report.merging import Difference, Source, listed
+from plp_data.report.summary import Cell, Summary, distances, mean, median, median_run, standing
+from plp_data.report.wilcoxon import holm, signed_rank_test
 
 _SIGNIFICANCE = 0.05
+TREATMENT = (
+    "A failed run that left no plan counts as the worst. A plan with a false claim counts by the evaluator's "
+    "score. A run that ended past the limit, but was not stopped, counts in full. The worst overrun "
+    "is in seconds."
+)
 
 
 def _text(value: float | None, form: str = ".6f") -> str:
     return "-" if value is None or not math.isfinite(value) else format(value, form)
+
+
+def conditions_table(sources: Sequence[Source]) -> Table:
+    rows = []
+    for source in sources:
+        campaign, runs = source.campaign, source.runs.values()
+        parts = [
+            f"{counted(len(campaign.instances), 'instance')}, {counted(campaign.seeds, 'seed')}, "
+            f"{source.limit} a run",
+            f"Solvers: {listed((solver.label for solver in campaign.solvers), 20)}",
+            f"Objective: {listed(source.objectives)}",
+            *sorted({f"{run.version}; {run.machine}" for run in runs})[:3],
+        ]
+        rows.append([source.name, ". ".join(parts) + "."])
+    return Table("Conditions", "What was run, and where.", ["folder", "conditions"], rows)
+
+
+def difference_table(differences: Sequence[Difference]) -> Table:
+    rows = [list(difference) for difference in differences]
+    return Table("What differs", "Mind these when comparing solvers.", ["what", "how"], rows)
+
+
+def _failed(run: RunRecord) -> bool:
+    return run.outcome not in ("plan", "no plan")
 
 
 def ranking_table(summary: Summary) -> Table:
@@ -21,17 +55,24 @@ def ranking_table(summary: Summary) -> Table:
     leaders = [min(cells) for cells in zip(*summary.cells.values(), strict=True)]
     rows = []
     for solver, (unplanned, violations, objective) in standings.items():
-        runs = summary.runs[solver]
+        runs = summary.runs(solver)
         pairs = zip(summary.cells[solver], leaders, strict=True)
         wins = sum(cell == leader and cell.objective < math.inf for cell, leader in pairs)
         rank = 1 + sum(other < standings[solver] for other in standings.values())
         feasible, seconds = mean(run.feasible for run in runs), median(run.seconds for run in runs)
         figures = [_text(feasible, ".0%"), str(wins), _text(seconds, ".1f")]
+        figures += [str(sum(map(_failed, runs))), str(sum(bool(run.false_claim) for run in runs))]
+        figures += [
+            str(sum(run.overrun > 0 for run in runs)),
+            f"{max((r.overrun for r in runs), default=0):.2f}",
+        ]
         rows.append([solver, str(rank), str(unplanned), f"{violations:g}", _text(objective), *figures])
     header = ["solver", "rank", "no plan", "violations", "objective", "feasible", "best on", "seconds"]
+    header += ["failed", "false claims", "overruns", "worst overrun"]
     caption = (
-        "Each instance counts with its median run. Solvers rank by instances without a plan, then by "
-        "violations in all, then by the mean objective. Feasible is a share of runs; seconds is a median."
+        "Each instance counts with its median run: of an even number of seeds, the worse of the middle two. "
+        "Solvers rank by instances without a plan, then by violations in all, then by the mean objective. "
+        f"Feasible is a share of runs; seconds is a median. {TREATMENT}"
     )
     return Table("Ranking", caption, header, rows)
 
@@ -65,8 +106,8 @@ def gap_table(summary: Summary) -> Table:
         rows.append([solver, str(len(to_bound)), *figures])
     header = ["instances", "mean excess", "median relative excess", "mean above bound", "median gap"]
     caption = (
-        "Over the instances where the solver's median is feasible. The excess is the objective minus the "
-        "best known value, from the registry or this campaign; the relative excess is its share of that "
+        "Over the instances where the solver's median run is feasible. The excess is the objective minus the "
+        "best known value, from the registry or these runs; the relative excess is its share of that "
         "value, where that is not 0. The gap is 1 - bound / objective."
     )
     return Table("Excess and gap", caption, ["solver", *header], rows)
@@ -75,12 +116,10 @@ def gap_table(summary: Summary) -> Table:
 def goal_table(summary: Summary) -> Table:
     rows = []
     for solver in summary.solvers:
-        runs = summary.runs[solver]
-        valid = [[r for r in runs if r.instance == name and r.feasible] for name in summary.instances]
-        goals = [
-            mean(100 * (median(getattr(run, goal) for run in own) or 0) for own in valid if own)
-            for goal in ("g1", "g2", "g3")
-        ]
+        runs = summary.runs(solver)
+        valid = [[run for run in group if run.feasible] for group in summary.groups[solver]]
+        middles = [median_run(group) for group in valid if group]
+        goals = [mean(100 * (getattr(run, goal) or 0) for run in middles) for goal in ("g1", "g2", "g3")]
         share = mean(100 * run.feasible for run in runs)
         rows.append([solver, *(_text(goal, ".2f") for goal in goals), _text(share, ".0f")])
     caption = "Means over instances of the median feasible run, and the share of feasible runs."
@@ -90,33 +129,43 @@ def goal_table(summary: Summary) -> Table:
 def wilcoxon_table(summary: Summary) -> Table:
     finite = [c.penalised for cells in summary.cells.values() for c in cells if c.penalised < math.inf]
     worst = 2 * max(finite, default=0) + 1
-    rows = []
+    tests = {}
     for one, other in combinations(summary.solvers, 2):
         pairs = zip(summary.cells[one], summary.cells[other], strict=True)
-        test = signed_rank_test([min(a.penalised, worst) - min(b.penalised, worst) for a, b in pairs])
-        ahead = one if test.negative > test.positive else other
-        figures = [str(test.pairs), f"{min(test.positive, test.negative):g}", f"{test.p_value:.3g}"]
-        rows.append([one, other, *figures, ahead if test.p_value < _SIGNIFICANCE else "neither"])
+        leads = [min(b.penalised, worst) - min(a.penalised, worst) for a, b in pairs]
+        tests[one, other] = signed_rank_test(leads)
+    rows = []
+    corrected = holm([test.p_value for test in tests.values()])
+    for ((one, other), test), p_value in zip(tests.items(), corrected, strict=True):
+        ahead = one if test.positive > test.negative else other
+        figures = [str(test.pairs), f"{min(test.positive, test.negative):.10g}", f"{test.p_value:.3g}"]
+        figures += [f"{p_value:.3g}", f"{test.rank_biserial:.2f}"]
+        rows.append([one, other, *figures, ahead if p_value < _SIGNIFICANCE else "neither"])
     caption = (
-        "Two-sided, on each instance's median objective plus violations; no plan counts as worse than any. "
-        "The p-values are not corrected for the number of tests."
+        "Two-sided, on the objective plus violations of each instance's median run; no plan counts as worse "
+        f"than any. Holm's correction is over {counted(len(rows), 'test')}, and decides the last column. The "
+        "effect size is the rank-biserial correlation: 1 if the first solver is better wherever they differ, "
+        "-1 if the second is."
     )
-    header = ["solver", "against", "differing", "W", "p", "better at 5%"]
-    return Table("Wilcoxon signed-rank tests", caption, header, rows)
+    header = ["solver", "against", "differing", "W", "p", "Holm p", "effect size", "better at 5%"]
+    return Table("Wilcoxon signed-rank tests", caption, header, rows, keys=2)
 
 
 def trouble_table(summary: Summary) -> Table:
-    counts: Counter[tuple[str, str]] = Counter()
-    examples = {}
+    rows = []
     for solver in summary.solvers:
-        for run in summary.runs[solver]:
-            if kind := "false claim" if run.false_claim else run.outcome if run.detail else None:
-                counts[solver, kind] += 1
-                example = run.false_claim or " ".join((run.detail or "").split())[-150:]
-                examples[solver, kind] = f"{run.instance}: {example}"
-    rows = [[solver, kind, str(count), examples[solver, kind]] for (solver, kind), count in counts.items()]
+        cases: dict[str, list[tuple[RunRecord, str]]] = defaultdict(list)
+        for run in sorted(summary.runs(solver), key=lambda run: -run.overrun):
+            if _failed(run) or (run.detail and not run.false_claim):
+                cases[run.outcome].append((run, " ".join((run.detail or run.outcome).split())[-150:]))
+            if run.false_claim:
+                cases["false claim"].append((run, run.false_claim[:300]))
+            if run.overrun:
+                cases["overrun"].append((run, f"{run.overrun:g} s past the limit"))
+        for kind, ((run, example), *others) in cases.items():
+            rows.append([solver, kind, str(1 + len(others)), f"{run.instance}, seed {run.seed}: {example}"])
     header = ["solver", "what", "runs", "example"]
-    return Table("Failed runs and false claims", "results.csv has each of them.", header, rows)
+    return Table("Failed runs, false claims and overruns", "results.csv has each of them.", header, rows)
 
 
 def instance_table(summary: Summary) -> Table:
@@ -127,10 +176,18 @@ def instance_table(summary: Summary) -> Table:
     for i, name in enumerate(summary.instances):
         results = [text(summary.cells[solver][i]) for solver in summary.solvers]
         rows.append([name, _bound_text(summary.bounds[i]), _text(summary.best[i]), *results])
-    caption = "The median objective, with any violations in brackets. Bounds are rounded down."
+    caption = "The median run's objective, with any violations in brackets. Bounds are rounded down."
     return Table("By instance", caption, ["instance", "bound", "best known", *summary.solvers], rows)
 
 
 def all_tables(summary: Summary) -> list[Table]:
-    makers = (ranking_table, gap_table, goal_table, wilcoxon_table, trouble_table, instance_table)
+    makers = (
+        ranking_table,
+        gap_table,
+        goal_table,
+        anytime_table,
+        wilcoxon_table,
+        trouble_table,
+        instance_table,
+    )
     return [table for make in makers if (table := make(summary)).rows]

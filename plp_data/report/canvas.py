@@ -50,14 +50,17 @@ def colour_of(place: int) -> Any:
 
 def label(name: str, most: int = 28) -> str:
     text = printable(name)
-    return text if len(text) <= most else text[: most - 1] + "…"
+    # The end stays, since that is where the labels of one solver's settings differ.
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[most // 2 + 1 - most :]}"
 
 
-def add_legend(axes: Any, handles: Sequence[Any], names: Sequence[str], columns: int = 1) -> None:
+def add_legend(
+    axes: Any, handles: Sequence[Any], names: Sequence[str], columns: int = 1, notes: Sequence[str] = ()
+) -> None:
     # Names are set afterwards, because Matplotlib hides those that begin with an underscore.
     legend = axes.legend(handles, ["x"] * len(names), loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
-    for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set_text(label(name))
+    for text, name, note in zip(legend.get_texts(), names, notes or [""] * len(names), strict=True):
+        text.set_text(label(name) + note)
 
 
 def picture_bytes(figure: Figure, form: str) -> bytes:

@@ -1,4 +1,4 @@
-"""Tables as HTML, Markdown and LaTeX, with every name kept as plain text."""
+"""Tables as HTML and Markdown, with every name kept as plain text."""
 
 import html
 import re
@@ -7,30 +7,21 @@ from typing import NamedTuple
 
 from plp_data.model.errors import printable
 
-_FIGURE = re.compile(r"-|[0-9][0-9.,e+%() -]*")
+_FIGURE = re.compile(r"[0-9-][0-9.,e+%() -]*")
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|$&~]")
-_LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    # After the \\ that ends a row, these would be read as its options.
-    "[": "{[}",
-    "*": "{*}",
-}
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430 }
-body { max-width: 1100px; margin: 2em auto; padding: 0 1em }
+body { max-width: 1150px; margin: 2em auto; padding: 0 1em }
 h1 { font-size: 1.6em; overflow-wrap: anywhere }
 h2 { font-size: 1.15em; margin: 1.8em 0 .2em }
 p { color: #4d5866; margin: .2em 0 .7em; overflow-wrap: anywhere }
 div { overflow-x: auto }
 svg { max-width: 100%; height: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .25em .8em; border-bottom: 1px solid #dde2e8; text-align: left }
+th, td { padding: .25em .55em; border-bottom: 1px solid #dde2e8; text-align: left }
 .figure { text-align: right }
+td { overflow-wrap: anywhere; min-width: 7.5em }
+td.figure { min-width: 0; white-space: nowrap }
 """
 
 
@@ -39,11 +30,16 @@ class Table(NamedTuple):
     caption: str
     header: list[str]
     rows: list[list[str]]
+    keys: int = 1  # the first columns, which name a row
+
+    @property
+    def numeric(self) -> list[bool]:
+        columns = range(len(self.header))
+        return [i >= self.keys and all(_FIGURE.fullmatch(row[i]) for row in self.rows) for i in columns]
 
     def render(self, line: Callable[[list[str], list[bool]], str]) -> tuple[list[bool], str, str]:
         """Which columns hold numbers, the header and the body, with `line` writing each row."""
-        columns = range(len(self.header))
-        numeric = [i > 0 and all(_FIGURE.fullmatch(row[i]) for row in self.rows) for i in columns]
+        numeric = self.numeric
         return numeric, line(self.header, numeric), "".join(line(row, numeric) for row in self.rows)
 
 
@@ -82,28 +78,15 @@ def html_page(title: str, lead: Iterable[str], sections: Iterable[str]) -> str:
 
 
 def markdown(tables: Iterable[Table]) -> str:
+    def text(words: str) -> str:
+        return _MARKDOWN.sub(r"\\\g<0>", printable(words))
+
     def line(cells: list[str], _: list[bool]) -> str:
-        return "| " + " | ".join(_MARKDOWN.sub(r"\\\g<0>", printable(cell)) for cell in cells) + " |\n"
+        return "| " + " | ".join(map(text, cells)) + " |\n"
 
     def block(table: Table) -> str:
         numeric, head, body = table.render(line)
         rule = "".join("--:|" if right else "---|" for right in numeric)
-        return f"## {table.title}\n\n{table.caption}\n\n{head}|{rule}\n{body}"
-
-    return "\n".join(map(block, tables))
-
-
-def latex(tables: Iterable[Table]) -> str:
-    def text(words: str) -> str:
-        return "".join(_LATEX.get(char, char) for char in printable(words))
-
-    def block(table: Table) -> str:
-        numeric, head, body = table.render(lambda cells, _: " & ".join(map(text, cells)) + " \\\\\n")
-        columns = "".join("r" if right else "l" for right in numeric)
-        return (
-            f"\\begin{{table}}\n\\centering\n\\caption{{{text(table.title)}. {text(table.caption)}}}\n"
-            f"\\begin{{tabular}}{{{columns}}}\n\\hline\n{head}\\hline\n"
-            f"{body}\\hline\n\\end{{tabular}}\n\\end{{table}}\n"
-        )
+        return f"## {text(table.title)}\n\n{text(table.caption)}\n\n{head}|{rule}\n{body}"
 
     return "\n".join(map(block, tables))

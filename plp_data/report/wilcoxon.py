@@ -1,4 +1,4 @@
-"""The Wilcoxon signed-rank test."""
+"""The Wilcoxon signed-rank test, its effect size, and Holm's correction."""
 
 import math
 from collections.abc import Sequence
@@ -14,6 +14,11 @@ class SignedRanks(NamedTuple):
     positive: float  # sums of ranks
     negative: float
     p_value: float  # two-sided
+
+    @property
+    def rank_biserial(self) -> float:
+        """The effect size for matched pairs: 1 if all differences are positive, -1 if all are negative."""
+        return (self.positive - self.negative) / (self.positive + self.negative) if self.pairs else 0.0
 
 
 def signed_rank_test(differences: Sequence[float]) -> SignedRanks:
@@ -34,3 +39,12 @@ def signed_rank_test(differences: Sequence[float]) -> SignedRanks:
         variance = float((doubled.astype(float) ** 2).sum())
         p_value = math.erfc(abs(positive - negative) / math.sqrt(2 * variance))
     return SignedRanks(len(values), positive / 2, negative / 2, min(p_value, 1))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's step-down adjustment, in the order given."""
+    adjusted, highest = [1.0] * len(p_values), 0.0
+    for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        highest = max(highest, (len(p_values) - rank) * p_values[index])
+        adjusted[index] = min(highest, 1.0)
+    return adjusted

@@ -2,9 +2,9 @@ import math
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
-import attrs
 import numpy as np
 import pytest
+from synthetic_campaigns import source
 
 from plp_data import (
     Instance,
@@ -15,11 +15,13 @@ from plp_data import (
     write_instance,
     write_report,
 )
-from plp_data.campaigns.records import Campaign, InstanceSpec, RunRecord, SolverSpec
 from plp_data.report import wilcoxon
 from plp_data.report.campaign_page import campaign_page
+from plp_data.report.campaign_report import campaign_report
 from plp_data.report.campaign_tables import all_tables, gap_table, ranking_table
-from plp_data.report.markup import latex, markdown
+from plp_data.report.latex import latex
+from plp_data.report.markup import markdown
+from plp_data.report.merging import merge
 from plp_data.report.summary import summarise
 
 NAMES = ["<script>", "$x_1$", "_hidden"]
@@ -45,45 +47,17 @@ class Page(HTMLParser):
 
 
 def campaign(results):
-    """From {solver: [for each instance, [for each seed, (violations, objective) or None]]}."""
-    blank = dict.fromkeys(attrs.fields_dict(RunRecord)) | {
-        "seconds": 1,
-        "lower_bound": 0,
-        "g1": 0,
-        "g2": 0,
-        "g3": 0,
-    }
-    runs = [
-        RunRecord(
-            **blank
-            | {
-                "solver": solver,
-                "instance": str(i),
-                "seed": seed,
-                "trace": [(0.1, *result)] if result else (),
-            }
-            | {"feasible": bool(result) and not result[0]}
-            | dict(zip(("violation_count", "objective"), result or (None, None), strict=True))
-        )
-        for solver, instances in results.items()
-        for i, seeds in enumerate(instances)
-        for seed, result in enumerate(seeds)
-    ]
-    marks = tuple(InstanceSpec(str(i), "", "") for i in range(2))
-    solvers = tuple(SolverSpec(solver, "ours", "") for solver in results)
-    campaign = Campaign(
-        instances=marks, solvers=solvers, seeds=3, time_limit=1, iterations=None, zero_based=False
-    )
-    return summarise(campaign, runs)
+    return summarise(merge([source(results)]))
 
 
-SUMMARY = campaign(
+SOURCE = source(
     {
         NAMES[0]: [[(1, 0.0)] * 3, [(0, 0.2)] * 3],
         NAMES[1]: [[(0, 0.0), (0, 0.1), None], [(0, 0.3), (0, 0.4), (0, 9.0)]],
         NAMES[2]: [[(0, 0.0)] * 3, [None, None, (0, 0.2)]],
     }
 )
+SUMMARY = summarise(merge([SOURCE]))
 
 
 def test_the_ranking_is_by_missing_plans_then_violations_then_medians():
@@ -104,7 +78,7 @@ def test_relative_gaps_leave_out_references_of_zero():
 
 
 def test_names_stay_text_in_every_form():
-    Page(campaign_page(SUMMARY, "<script>")).assert_plain_and_self_contained(times=7)
+    Page(campaign_page(campaign_report([SOURCE]))).assert_plain_and_self_contained(times=7)
     assert r"| \<script\> |" in markdown(all_tables(SUMMARY))
     assert r"\$x\_1\$ &" in latex(all_tables(SUMMARY))
 
