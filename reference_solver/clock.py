@@ -55,6 +55,14 @@ class Clock:
             self._paused_at = None
 
 
+class WallClock(Clock):
+    """Counts start-up too, as the clock of a campaign does."""
+
+    @contextmanager
+    def starting_up(self) -> Iterator[None]:
+        yield
+
+
 class Pace:
     """How many steps a kernel should take at a time to be back within a moment."""
 

@@ -9,7 +9,7 @@ from plp_data.evaluation.bounds import Bound
 from plp_data.evaluation.score import Score, evaluate
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
-from reference_solver.clock import Clock
+from reference_solver.clock import Clock, WallClock
 from reference_solver.result import Improvement
 
 Progress = Callable[[float, Score], None]
@@ -26,8 +26,10 @@ class Run:
         iteration_limit: int | None = None,
         seed: int = 0,
         progress: Progress | None = None,
+        on_plan: Callable[[Ints], None] | None = None,
+        counts_startup: bool = False,
     ) -> None:
-        self.clock = Clock(math.inf if time_limit is None else time_limit)
+        self.clock = (WallClock if counts_startup else Clock)(math.inf if time_limit is None else time_limit)
         self.instance = instance.replace(name="", source=None, ids=None)
         self.time_limit = None if time_limit == math.inf else time_limit
         self.iteration_limit = iteration_limit
@@ -43,7 +45,7 @@ class Run:
         self.trace: list[Improvement] = []
         self.notes: list[str] = []
         self.scoring_seconds = 0.0
-        self._progress = progress
+        self._progress, self._on_plan = progress, on_plan
         self._next_sample = 0.0
         self._lock, self._owner = threading.Lock(), threading.get_ident()
 
@@ -83,6 +85,8 @@ class Run:
         self._next_sample = now + max(30 * self.scoring_seconds, min(now / 20, 0.2))
         if self.best_score is None or score < self.best_score:
             self.trace.append(Improvement(now, score.violation_count, score.objective))
+            if self._on_plan:
+                self._on_plan(slots + 1)
         # The last of equal plans wins, so that the moments at which a search is sampled do not matter.
         if self.best_score is None or score <= self.best_score:
             self.best_slots, self.best_score = slots.copy(), score

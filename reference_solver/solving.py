@@ -5,10 +5,12 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from plp_data import generate_random
 from plp_data.evaluation.bounds import closed_form_bound
 from plp_data.model.arguments import MAX_SEED, checked_seconds, checked_whole, optional_whole
 from plp_data.model.errors import ParameterError, shown
 from plp_data.model.instance import Instance, require_instance
+from plp_data.model.numbers import Ints
 from plp_data.model.solution import Plan, Solution, plan_periods
 from reference_solver.clock import catching_signals
 from reference_solver.construction import sort_and_cut
@@ -76,6 +78,44 @@ def solve(
         seed=checked_whole("seed", seed, 0, MAX_SEED),
         progress=progress,
     )
+    return _solve(instance, solver, options, run, start)
+
+
+def solve_in_wall_time(
+    instance: Instance,
+    solver: str,
+    options: dict[str, Any],
+    *,
+    time_limit: float,
+    iterations: int | None,
+    seed: int,
+    on_plan: Callable[[Ints], None],
+) -> Result:
+    """As in a campaign: loading counts against the limit, and `on_plan` gets each better plan's periods."""
+    run = Run(
+        instance,
+        time_limit=time_limit,
+        iteration_limit=iterations,
+        seed=seed,
+        on_plan=on_plan,
+        counts_startup=True,
+    )
+    return _solve(instance, solver, options, run)
+
+
+def warm_up(solver: str, options: dict[str, Any]) -> None:
+    """Check the options, and leave the solver's compiled code in the cache.
+
+    Steps end the run, since on a busy machine a time limit could end it before it needs that code.
+    """
+    instance = generate_random(k=60, n=5, m=3, seed=1).instance
+    run = Run(instance, time_limit=0.01 if solver == "mip" else None, iteration_limit=100)
+    _solve(instance, solver, options, run)
+
+
+def _solve(
+    instance: Instance, solver: str, options: dict[str, Any], run: Run, start: Plan | None = None
+) -> Result:
     with catching_signals(run.interrupt):
         with run.clock.starting_up():
             search = _search_function(solver, options)

@@ -1,49 +1,43 @@
 """Running what is left of a campaign, and scoring each run as it ends."""
 
+import logging
 import math
 import os
 import time
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from itertools import groupby
 from pathlib import Path
-from threading import Event
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 
 from plp_data.campaigns import folder as storage
+from plp_data.campaigns.attempts import attempt_run, record_of
 from plp_data.campaigns.executors import Tasks, run_locally, run_on_cluster
-from plp_data.campaigns.records import Campaign, InstanceSpec, RunKey, RunRecord, machine, trace_of, versions
-from plp_data.campaigns.solvers import command_for, require_runnable, solver_specs
-from plp_data.catalog.assessment import assess
+from plp_data.campaigns.growth import Growth, grown
+from plp_data.campaigns.records import Campaign, InstanceSpec, RunKey, RunRecord
+from plp_data.campaigns.solvers import require_runnable, solver_specs
 from plp_data.catalog.members import Member, members_of
-from plp_data.execution.answers import Fault
 from plp_data.formats.files import FilePath
-from plp_data.formats.score_report import ROW_FIGURES, score_fields
+from plp_data.formats.objectives import chosen_objective
 from plp_data.model.arguments import checked_between, checked_whole, optional_whole
-from plp_data.model.errors import InputError, ParameterError
+from plp_data.model.errors import InputError, ParameterError, counted, shown
 from plp_data.model.extras import require_extra
-from plp_data.model.instance import Instance
-from plp_data.model.numbers import float_below
-from plp_data.model.objective import DEFAULT_OBJECTIVE
-from plp_data.model.solution import Solution
+from plp_data.model.numbers import Number
+from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
 
 _TABLE_SECONDS = 10
+# About twice what each kind of solver takes to start.
+_SHORT_SECONDS = {"ours": 2.0, "function": 1.0, "command": 0.1}
+_log = logging.getLogger(__name__)
 
-
-class Attempt(NamedTuple):
-    """A run before it is scored."""
-
-    answer: Solution | Fault
-    seconds: float
-    version: str
-    machine: str
+Choose = Callable[[Objective], Objective]
 
 
 def bench(
-    selector: FilePath,
+    selector: FilePath | Sequence[FilePath],
     solvers: Sequence[str | Callable[..., Any]],
     folder: FilePath,
     *,
@@ -55,32 +49,40 @@ def bench(
     jobs: int | None = None,
     scheduler: str | None = None,
     zero_based: bool = False,
+    objective: str | None = None,
+    weights: str | Sequence[Number] | None = None,
+    retry_failed: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> list[dict[str, Any]]:
-    """Run solvers over a set, each run in its own process. The same call resumes a stopped campaign.
+    """Run solvers over a set, each run in its own process. Only what the folder lacks is run.
 
     Args:
-        selector: A bundled set such as "random:test", one instance, or a folder of instance files.
+        selector: A bundled set such as "random:test", one instance, or a folder of instance files; or
+            several, as a list or with commas between them.
         solvers: Each is one of our solvers' names, "module:function", a function that was imported from a
-            module, or a command such as "./mine {instance} {solution}". A command is known by a space or a
-            slash in it.
-        folder: Where the results go: a new or empty folder, or that of the same campaign.
+            module, or a command such as "./mine {instance} {solution}". A name may have parameters after
+            it, as in "sa cooling=0.9". Any other text with a space or a slash in it is a command.
+        folder: Where the results go: a new or empty folder, or a campaign with the same limits and
+            objective, which gains the solvers, seeds and instances that are new to it.
         commands: More solvers, which are commands whatever they look like.
         labels: Names for the solvers and then the commands.
         seeds: Runs of each solver on each instance, with seeds from 1.
-        time_limit: Seconds for each run: by default 10, or 600 with `iterations`.
+        time_limit: Seconds for each run's whole process: by default 10, or 600 with `iterations`.
         iterations: A limit for our solvers, and for functions that take it.
         jobs: Runs at once on this machine, by default 1.
         scheduler: The address of a Dask cluster to run on instead.
         zero_based: The commands count periods from 0.
+        objective: "absolute" or "squared", in place of each instance's own.
+        weights: Those of g1, g2 and g3, such as (1, 1, "1/3"), in place of each instance's own.
+        retry_failed: Repeat the runs that a crash, a hang or bad output left without a plan.
         progress: Called with the numbers of finished runs and of all runs, at the start and after each run.
 
     Returns:
-        A dict for each run, as from `read_campaign`. A solver's crash or hang is a run without a plan.
+        A dict for each run in the folder, as from `read_campaign`. A crash or a hang is a run too.
 
     Raises:
         ParameterError: An argument is out of range, a solver cannot be found, the cluster fails, or the
-            folder holds other files, another campaign or a running one.
+            folder holds other files, a campaign with other settings or a running one.
         InputError: An instance or a stored run cannot be read, or the folder cannot be written.
 
     Example:
@@ -96,33 +98,51 @@ def bench(
         if jobs is not None:
             raise ParameterError("jobs is for this machine; on a cluster each worker thread does one run")
     processes = checked_whole("jobs", 1 if jobs is None else jobs, 1, 4096)
-    members, folder = members_of(os.fspath(selector)), Path(folder)
-    campaign = Campaign(
+
+    def choose(own: Objective) -> Objective:
+        return chosen_objective(own, objective, weights)
+
+    members, folder = _members(selector, choose), Path(folder)
+    wanted = Campaign(
         solvers=solver_specs(_listed(solvers), _listed(commands), labels),
-        instances=tuple(map(_spec_of, members)),
+        instances=tuple(members),
         seeds=checked_whole("seeds", seeds, 1, 10_000),
         time_limit=checked_between("time_limit", time_limit, 0, math.inf),
         iterations=optional_whole("iterations", iterations, 0, 2**62),
         zero_based=bool(zero_based),
     )
-    for solver in campaign.solvers if scheduler is None else ():
-        require_runnable(solver)
-    with storage.opened(folder, campaign):
+    # Before the folder is touched, so that a solver which cannot run does not become a part of it.
+    earlier = storage.earlier_definition(folder)
+    growth = grown(earlier, wanted, labelled=bool(labels))
+    runs = storage.read_runs(folder, growth.campaign)
+    _prepare(growth.campaign, _waiting(growth, runs, retry_failed), here=scheduler is None)
+    with storage.locked(folder):
+        earlier = storage.earlier_definition(folder)
+        growth = grown(earlier, wanted, labelled=bool(labels))
+        if (campaign := growth.campaign) != earlier:
+            storage.write_definition(folder, campaign)
         runs, next_table = storage.read_runs(folder, campaign), 0.0
-        progress(len(runs), campaign.run_count)
-        waiting = [key for key in storage.run_keys(campaign) if key not in runs]
-        tasks = _tasks(campaign, members, waiting)
+        waiting = _waiting(growth, runs, retry_failed)
+        total = len(runs.keys() | waiting)
+        progress(done := total - len(waiting), total)
+        tasks = _tasks(campaign, members, choose, waiting)
         results = run_locally(tasks, processes) if scheduler is None else run_on_cluster(tasks, scheduler)
         try:
             with closing(results):
                 for (key, instance), attempt in results if waiting else ():
-                    runs[key] = _finish(folder, campaign, key, instance, attempt)
-                    progress(len(runs), campaign.run_count)
+                    name = storage.run_name(campaign, *key)
+                    record, solution = record_of(campaign, key, instance, attempt, f"plans/{name}.json")
+                    storage.save_run(folder, name, record, solution)
+                    runs[key] = record
+                    progress(done := done + 1, total)
                     if time.monotonic() > next_table:
                         storage.write_table(folder, runs)
                         next_table = time.monotonic() + _TABLE_SECONDS
         finally:
             storage.write_table(folder, runs, last=True)
+    if missing := campaign.run_count - len(runs):
+        cure = "name all of its instances, solvers and seeds to complete it"
+        _log.warning("note: the folder still lacks %s; %s", counted(missing, "run"), cure)
     return storage.table_rows(runs)
 
 
@@ -130,59 +150,65 @@ def _listed(solvers: Any) -> list[Any]:
     return [solvers] if isinstance(solvers, str) or callable(solvers) else list(solvers)
 
 
-def _spec_of(member: Member) -> InstanceSpec:
+def _members(selector: FilePath | Sequence[FilePath], choose: Choose) -> dict[InstanceSpec, Member]:
+    """An instance that is named twice counts once."""
+    texts = [os.fspath(s) for s in ([selector] if isinstance(selector, str | os.PathLike) else selector)]
+    parts = [part for text in texts for part in _parts(text)]
+    if not parts:
+        raise ParameterError("name a set, a folder or an instance, such as small or small/01,small/02")
+    members = {_spec_of(member, choose): member for part in parts for member in members_of(part)}
+    names: set[str] = set()
+    for spec in members:
+        if spec.name in names:
+            raise ParameterError(f"two different instances have the name {shown(spec.name)}; rename one")
+        names.add(spec.name)
+    return members
+
+
+def _parts(text: str) -> list[str]:
+    with suppress(OSError):  # a long list is too long for a path
+        if text and Path(text).exists():
+            return [text]
+    return [part.strip() for part in text.split(",") if part.strip()]
+
+
+def _spec_of(member: Member, choose: Choose) -> InstanceSpec:
     if member.sha256 is not None:
-        return InstanceSpec(member.name, member.sha256, str(DEFAULT_OBJECTIVE))
+        return InstanceSpec(member.name, member.sha256, str(choose(DEFAULT_OBJECTIVE)))
     instance = member.load()
-    return InstanceSpec(member.name, instance.sha256, str(instance.objective))
+    return InstanceSpec(member.name, instance.sha256, str(choose(instance.objective)))
 
 
-def _tasks(campaign: Campaign, members: Sequence[Member], keys: list[RunKey]) -> Tasks:
+def _waiting(growth: Growth, runs: dict[RunKey, RunRecord], retry_failed: bool) -> list[RunKey]:
+    return [key for key in growth.asked() if key not in runs or (retry_failed and runs[key].failed)]
+
+
+def _prepare(campaign: Campaign, waiting: list[RunKey], *, here: bool) -> None:
+    """Of a cluster's solvers, only ours are sure to be on this machine too."""
+    solvers = [campaign.solvers[place] for place in sorted({key[1] for key in waiting})]
+    for solver in solvers:
+        if here or (solver.kind == "ours" and solver.parameters):
+            require_runnable(solver)
+    enough = max((_SHORT_SECONDS[solver.kind] for solver in solvers), default=0)
+    if campaign.time_limit < enough:
+        _log.warning(
+            "note: the clock covers the whole process, so a limit of %g s mostly measures start-up; "
+            "give %g s or more to compare searches",
+            campaign.time_limit,
+            enough,
+        )
+
+
+def _tasks(
+    campaign: Campaign, members: dict[InstanceSpec, Member], choose: Choose, keys: list[RunKey]
+) -> Tasks:
     for position, own_keys in groupby(keys, lambda key: key[0]):
-        instance, spec = members[position].load(), campaign.instances[position]
+        spec = campaign.instances[position]
+        instance = members[spec].load()
+        instance = instance.replace(objective=choose(instance.objective))
         if (instance.sha256, str(instance.objective)) != (spec.sha256, spec.objective):
             raise InputError("it changed during the campaign; restore it, and resume", file=spec.name)
         # A name can give away the seed or the registry entry, as the source does.
         anonymous, limits = instance.replace(name="", source=None), attrs.evolve(campaign, instances=())
         for key in own_keys:
-            yield (key, instance), partial(_attempt, limits, key, anonymous)
-
-
-def _attempt(campaign: Campaign, key: RunKey, instance: Instance, cancel: Event | None = None) -> Attempt:
-    command, started = command_for(campaign, campaign.solvers[key[1]], key[2]), time.perf_counter()
-    try:
-        return Attempt(*command.run(instance, cancel), versions(), machine())
-    except Fault as fault:
-        return Attempt(fault, time.perf_counter() - started, versions(), machine())
-
-
-def _finish(folder: Path, campaign: Campaign, key: RunKey, instance: Instance, attempt: Attempt) -> RunRecord:
-    answer, name = attempt.answer, storage.run_name(campaign, *key)
-    fault, solution = (answer, Solution(status="unknown")) if isinstance(answer, Fault) else (None, answer)
-    assessment = assess(instance, solution, instance.objective)
-    figures, known = score_fields(assessment.score), assessment.record
-    lies = [verdict.reason for verdict in assessment.false_claims]
-    record = RunRecord(
-        instance=campaign.instances[key[0]].name,
-        solver=campaign.solvers[key[1]].label,
-        seed=key[2],
-        k=instance.k,
-        n=instance.n,
-        m=instance.m,
-        outcome=fault.kind if fault else ("plan" if assessment.score else "no plan"),
-        **{figure: figures[figure] for figure in ROW_FIGURES},
-        best_known=None if known is None or known.best is None else float(known.best),
-        lower_bound=float_below(assessment.lower_bound),
-        claimed_status=None if fault else solution.status,
-        false_claim="; ".join(lies) or None,
-        seconds=round(attempt.seconds, 3),
-        overrun=campaign.overrun(round(attempt.seconds, 3)),
-        plan=f"plans/{name}.json" if assessment.score else None,
-        detail=fault.got if fault else assessment.contradiction,
-        version=attempt.version,
-        machine=attempt.machine,
-        trace=trace_of(solution.solver),
-    )
-    named = attrs.evolve(solution, instance=instance.name or None, instance_sha256=instance.sha256)
-    storage.save_run(folder, name, record, named)
-    return record
+            yield (key, instance), partial(attempt_run, limits, key, anonymous)

@@ -1,9 +1,11 @@
 """Where runs take place: in processes here, or on a Dask cluster. Both yield results as they come."""
 
+import asyncio
 import logging
 import threading
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -25,8 +27,14 @@ def _as_completed(pool: Executor, tasks: Tasks, at_once: Callable[[], int], *arg
             running[pool.submit(task, *arguments)] = key
         if not running:
             return
-        for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
+        wait(running, timeout=0.5, return_when=FIRST_COMPLETED)
+        # Finished runs come first, so that they are saved before a failure ends the campaign.
+        for future in sorted(filter(Future.done, running), key=_has_failed):
             yield running.pop(future), future.result()
+
+
+def _has_failed(future: Future[Any]) -> bool:
+    return future.cancelled() or future.exception() is not None
 
 
 def run_locally(tasks: Tasks, processes: int) -> Results:
@@ -47,16 +55,29 @@ def run_on_cluster(tasks: Tasks, address: str) -> Results:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise ParameterError(f"no scheduler at {shown} ({error}); start one: dask scheduler") from None
-    with client:
+
+    def at_once() -> int:
+        if client.status != "running":
+            raise ConnectionError
+        return 2 * sum(client.nthreads().values()) + _SPARE_TASKS
+
+    # Dask logs a traceback for each thing that a lost scheduler breaks.
+    dask_log = logging.getLogger("distributed")
+    level = dask_log.level
+    dask_log.setLevel(logging.CRITICAL + 1)
+    try:
         if not client.nthreads():
             logging.getLogger(__name__).warning("note: no workers yet; start one with: dask worker %s", shown)
-        pool = client.get_executor(pure=False)
-        try:
-            yield from _as_completed(pool, tasks, lambda: 2 * sum(client.nthreads().values()) + _SPARE_TASKS)
-        except PLPError:
-            raise
-        except Exception as error:  # whatever the cluster did, it was not the solver's doing
-            raise ParameterError(
-                f"the cluster failed ({printable(repr(error)[:300])}). "
-                "Workers need the same plp-data; finished runs are saved, and the same command resumes"
-            ) from None
+        yield from _as_completed(client.get_executor(pure=False), tasks, at_once)
+    except PLPError:
+        raise
+    except (Exception, asyncio.CancelledError) as error:  # whatever it was, it was not the solver's doing
+        if client.status != "running" or isinstance(error, OSError | CancelledError | asyncio.CancelledError):
+            what = f"the scheduler at {shown} was lost; start it again"
+        else:
+            what = f"the cluster failed ({printable(repr(error)[:300])}); workers need the same plp-data"
+        raise ParameterError(f"{what}. Finished runs are saved, and the same command resumes") from None
+    finally:
+        with suppress(Exception, asyncio.CancelledError):
+            client.close(timeout=5)
+        dask_log.setLevel(level)

@@ -12,7 +12,7 @@ import attrs
 import cattrs
 import filelock
 
-from plp_data.campaigns.records import FORMAT, Campaign, RunKey, RunRecord, machine, versions
+from plp_data.campaigns.records import FIRST_FORMAT, FORMAT, Campaign, RunKey, RunRecord, machine, versions
 from plp_data.formats.files import Content, FilePath, read_bytes, write_files
 from plp_data.formats.json_text import check_format, json_text, parse_json
 from plp_data.formats.solutions import solution_chunks
@@ -24,7 +24,7 @@ from plp_data.tables.writing import csv_chunks
 Stored = TypeVar("Stored")
 
 CAMPAIGN_FILE, TABLE_FILE = "campaign.json", "results.csv"
-_COLUMNS = [field.name for field in attrs.fields(RunRecord) if not field.name.startswith("trace")]
+_COLUMNS = [field.name for field in attrs.fields(RunRecord) if field.name != "trace"]
 
 
 def run_name(campaign: Campaign, instance: int, solver: int, seed: int) -> str:
@@ -38,7 +38,7 @@ def run_name(campaign: Campaign, instance: int, solver: int, seed: int) -> str:
 
 
 def run_keys(campaign: Campaign) -> Iterator[RunKey]:
-    """(instance, solver, seed), instance by instance, so that an unfinished campaign is still fair."""
+    """(instance, solver, seed), of every run that the campaign has room for."""
     for instance in range(len(campaign.instances)):
         for seed in range(1, campaign.seeds + 1):
             for solver in range(len(campaign.solvers)):
@@ -48,7 +48,7 @@ def run_keys(campaign: Campaign) -> Iterator[RunKey]:
 def _structured(path: Path, kind: type[Stored], cure: str) -> Stored:
     with in_file(str(path)):
         document = parse_json(decode(read_bytes(path)))
-        if kind is Campaign:
+        if kind is Campaign and not (isinstance(document, dict) and document.get("format") == FIRST_FORMAT):
             check_format(document, FORMAT)
         try:
             return cattrs.structure(document, kind)
@@ -67,29 +67,31 @@ def read_runs(folder: Path, campaign: Campaign) -> dict[RunKey, RunRecord]:
     paths = {key: folder / "runs" / f"{run_name(campaign, *key)}.json" for key in run_keys(campaign)}
     cure = "delete the file, and bench repeats that run"
     runs = {key: _structured(path, RunRecord, cure) for key, path in paths.items() if path.exists()}
-    # Records of version 1 have no overrun.
-    return {key: attrs.evolve(run, overrun=campaign.overrun(run.seconds)) for key, run in runs.items()}
+    # Records of version 1 have no overrun and no primal integral.
+    return {key: campaign.timed(run) for key, run in runs.items()}
+
+
+def earlier_definition(folder: Path) -> Campaign | None:
+    """None for a new or empty folder."""
+    if (folder / CAMPAIGN_FILE).exists():
+        return read_definition(folder)
+    if folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir()):
+        raise ParameterError(f"{printable(str(folder))} holds other files; choose a new or empty folder")
+    return None
+
+
+def write_definition(folder: Path, campaign: Campaign) -> None:
+    document = {"format": FORMAT, "version": versions(), "machine": machine()} | cattrs.unstructure(campaign)
+    write_files({folder / CAMPAIGN_FILE: [json.dumps(document, indent=1).encode()]}, overwrite=True)
 
 
 @contextmanager
-def opened(folder: Path, campaign: Campaign) -> Iterator[None]:
-    """Start a campaign here, or make sure that the one here is the same and not running."""
+def locked(folder: Path) -> Iterator[None]:
+    """Keep any other bench out of the folder."""
     shown_folder = printable(str(folder))
-    if (folder / CAMPAIGN_FILE).exists():
-        earlier = attrs.asdict(read_definition(folder), recurse=False)
-        if differing := [name for name, value in earlier.items() if value != getattr(campaign, name)]:
-            raise ParameterError(
-                f"{shown_folder} holds a campaign with other settings ({', '.join(differing)}); "
-                "repeat its command to resume it, or choose another folder"
-            )
-    elif folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir()):
-        raise ParameterError(f"{shown_folder} holds other files; choose a new or empty folder")
-    else:
-        document = {"format": FORMAT, "version": versions(), "machine": machine()}
-        document |= cattrs.unstructure(campaign)
-        write_files({folder / CAMPAIGN_FILE: [json.dumps(document, indent=1).encode()]}, overwrite=False)
     lock = filelock.FileLock(folder / ".lock", timeout=0)
     with suppress(OSError, NotImplementedError):  # some network file systems have no locks
+        folder.mkdir(parents=True, exist_ok=True)
         try:
             lock.acquire()
         except filelock.Timeout:

@@ -12,8 +12,10 @@ import attrs
 import numpy as np
 
 from plp_data._version import __version__
+from plp_data.campaigns.anytime import primal_integral
 
-FORMAT = "plp-campaign/1"
+FORMAT = "plp-campaign/2"
+FIRST_FORMAT = "plp-campaign/1"
 
 RunKey = tuple[int, int, int]  # the positions of the instance and the solver, and the seed
 Trace = tuple[tuple[float, int, float], ...]  # seconds, violations and objective
@@ -54,8 +56,17 @@ class Campaign:
     def run_count(self) -> int:
         return len(self.instances) * len(self.solvers) * self.seeds
 
-    def overrun(self, seconds: float) -> float:
-        return round(max(seconds - self.time_limit, 0.0), 3)
+    def timed(self, run: "RunRecord") -> "RunRecord":
+        """With the figures that follow from the limit. A self-reported trace earns nothing."""
+        points = list(run.trace) if run.trace_source == "clock" else []
+        if run.objective is not None:
+            points.append((run.seconds, run.violation_count or 0, run.objective))
+        reference = run.lower_bound if run.best_known is None else run.best_known
+        return attrs.evolve(
+            run,
+            overrun=round(max(run.seconds - self.time_limit, 0.0), 3),
+            primal_integral=primal_integral(points, reference=reference, time_limit=self.time_limit),
+        )
 
 
 @attrs.frozen(kw_only=True)
@@ -64,6 +75,7 @@ class RunRecord:
 
     `overrun` is the seconds past the time limit, or 0. `trace_source` is "clock" if the trace's plans were
     stamped on arrival and scored by the evaluator, and "solver" if the trace is only the solver's word.
+    `fault` is what went wrong, also where a plan that was streamed before it counts.
     """
 
     instance: str
@@ -92,7 +104,13 @@ class RunRecord:
     machine: str
     trace: Trace
     overrun: float = 0.0
+    primal_integral: float | None = None
     trace_source: str = "solver"
+    fault: str | None = None
+
+    @property
+    def failed(self) -> bool:
+        return self.outcome not in ("plan", "no plan")
 
 
 def trace_of(details: Any) -> Trace:

@@ -5,6 +5,7 @@ import pkgutil
 import re
 import sys
 import tempfile
+import threading
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,12 +19,10 @@ from plp_data.execution.function import Function
 from plp_data.execution.processes import child_process, our_python_path
 from plp_data.model.errors import ParameterError, printable, shown
 
-# Our solvers keep their own time limits, and their first run on a machine compiles.
-_OUR_GRACE_SECONDS = 180.0
+_RUNNER = (sys.executable, "-m", "plp_data.campaigns.runner")
 _HAS_FILES = re.compile(r"\{(instance|instance_txt|solution)\}")
-_IMPORT_TEST = (
-    "import pkgutil, sys; callable(pkgutil.resolve_name(sys.argv[1])) or sys.exit('not a function')"
-)
+_compiled: set[str] = set()  # the solvers that this process has made ready on its machine
+_compiling = threading.Lock()
 
 
 def solver_specs(
@@ -93,27 +92,36 @@ def _command_spec(command: str) -> SolverSpec:
 
 
 def require_runnable(solver: SolverSpec) -> None:
-    """A slip of the pen should not become a campaign of crashes."""
+    """A slip of the pen should not become a campaign of crashes. This also compiles our solvers."""
     if solver.kind == "command":
         require_program(split_command(solver.spec))
-    elif solver.kind == "function":
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            words, errors = [sys.executable, "-c", _IMPORT_TEST, solver.spec], Path(scratch, "stderr")
-            with child_process(words, stderr=errors, environment=our_python_path()) as child:
-                if child.wait():
-                    reason = printable(errors.read_text(errors="replace").strip().rpartition("\n")[2])
-                    raise ParameterError(f"{solver.spec}: {reason}; it must be importable from this folder")
+        return
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        words, errors = [*_RUNNER, solver.spec, json.dumps(solver.parameters)], Path(scratch, "stderr")
+        with child_process(words, stderr=errors, environment=our_python_path()) as child:
+            if child.wait():
+                reason = printable(errors.read_text(errors="replace").strip().rpartition("\n")[2])
+                misnamed = solver.kind == "function" and "argument" not in reason
+                cure = "; it must be importable from this folder" * misnamed
+                raise ParameterError(f"{solver.spec}: {reason}{cure}")
+    _compiled.add(solver.spec)
+
+
+def _compile(solver: SolverSpec) -> None:
+    """A worker's other threads wait, so that no timed run starts beside the compiler."""
+    with _compiling:
+        if solver.kind == "ours" and solver.spec not in _compiled:
+            require_runnable(attrs.evolve(solver, parameters={}))
 
 
 def command_for(campaign: Campaign, solver: SolverSpec, seed: int) -> Command:
-    """Called on the machine that does the run, whose Python it names."""
+    """Called on the machine that does the run, whose Python it names, and which compiles first."""
+    _compile(solver)
     if solver.kind == "command":
         words = split_command(solver.spec)
         for name, value in solver.parameters.items():
             words = tuple(word.replace(f"{{{name}}}", str(value)) for word in words)
-        return Command(words, campaign.time_limit, seed, campaign.zero_based)
-    runner = (sys.executable, "-m", "plp_data.campaigns.runner", solver.spec)
-    words = (*runner, "{instance}", "{solution}", "{time_limit}", "{seed}", str(campaign.iterations))
-    words += (json.dumps(solver.parameters),)
-    grace = _OUR_GRACE_SECONDS if solver.kind == "ours" else GRACE_SECONDS
-    return Command(words, campaign.time_limit, seed, grace=grace, environment=our_python_path())
+        return Command(words, campaign.time_limit, seed, campaign.zero_based, GRACE_SECONDS)
+    words = (*_RUNNER, solver.spec, json.dumps(solver.parameters))
+    words += ("{instance}", "{solution}", "{time_limit}", "{seed}", str(campaign.iterations))
+    return Command(words, campaign.time_limit, seed, grace=GRACE_SECONDS, environment=our_python_path())

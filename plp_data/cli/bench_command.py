@@ -4,15 +4,16 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from plp_data.campaigns.campaign import bench
 from plp_data.campaigns.folder import TABLE_FILE
-from plp_data.cli.options import AsJson, ZeroBased
+from plp_data.cli.options import AsJson, Kind, Weights, ZeroBased
 from plp_data.cli.output import note, print_json, print_table
 from plp_data.cli.progress import Update, progress_bar
+from plp_data.execution.command import GRACE_SECONDS
 from plp_data.execution.processes import unwinding_on_termination
 from plp_data.model.errors import counted, printable
 from plp_data.report.campaign_tables import ranking_table
@@ -24,14 +25,19 @@ _INTERRUPTED = 130
 
 def command(
     selector: Annotated[
-        str, typer.Argument(metavar="SET", help="Such as random:test, or a folder of instances.")
+        str, typer.Argument(metavar="SET", help="Such as random:test, small/01,small/02 or a folder.")
     ],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FOLDER", help="Where results go.")],
     more_solvers: Annotated[
         Texts, typer.Argument(metavar="[NAME]...", help="More solvers, as in --solver sa vnd.")
     ] = None,
     solvers: Annotated[
-        Texts, typer.Option("--solver", metavar="NAME", help="One of ours, or module:function. Repeatable.")
+        Texts,
+        typer.Option(
+            "--solver",
+            metavar="NAME",
+            help="One of ours or module:function, with any parameters: 'sa cooling=0.9'. Repeatable.",
+        ),
     ] = None,
     programs: Annotated[Texts, typer.Option("--command", help="A program, as for check. Repeatable.")] = None,
     labels: Annotated[
@@ -46,10 +52,15 @@ def command(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
+    kind: Kind = None,
+    weights: Weights = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Repeat the runs that failed without a plan.")
+    ] = False,
     zero_based: ZeroBased = False,
     as_json: AsJson = False,
 ) -> None:
-    """Run solvers over a set, each run in its own process. The same command resumes a stopped campaign.
+    """Run solvers over a set, each run in its own process. Only what the folder lacks is run.
 
     Example: plp-data bench small --solver hybrid --command './mine {instance} {solution}' -o results
     """
@@ -68,20 +79,48 @@ def command(
                 jobs=jobs,
                 scheduler=scheduler,
                 zero_based=zero_based,
+                objective=kind,
+                weights=weights,
+                retry_failed=retry_failed,
                 progress=_progress(update),
             )
     except KeyboardInterrupt:
         note(f"stopped; finished runs are in {printable(str(output))}, and the same command resumes")
         raise typer.Exit(_INTERRUPTED) from None
     outcomes, table_path = Counter(run["outcome"] for run in runs), str(output / TABLE_FILE)
+    marked = {
+        "overruns": [run for run in runs if run["overrun"]],
+        "false_claims": [run for run in runs if run["false_claim"]],
+        "failed": [run for run in runs if run["outcome"] not in ("plan", "no plan")],
+        "failed_after_a_plan": [run for run in runs if run["fault"] and run["outcome"] == "plan"],
+    }
     if as_json:
-        print_json({"folder": str(output), "table": table_path, "runs": len(runs), "outcomes": outcomes})
+        counts = {name: len(own) for name, own in marked.items()}
+        print_json(
+            {"folder": str(output), "table": table_path, "runs": len(runs), "outcomes": outcomes} | counts
+        )
         return
     table = ranking_table(read_summary(output))
     print_table(table.rows, table.header)
     kinds = ", ".join(f"{kind}: {count}" for kind, count in outcomes.most_common())
     print(f"\n{counted(len(runs), 'run')} ({kinds})")
+    for name, own in marked.items():
+        if own:
+            print(_remark(name, own))
     print(f"the table is {printable(table_path)}; plp-data report draws the results")
+
+
+def _remark(name: str, runs: list[dict[str, Any]]) -> str:
+    solvers = Counter(run["solver"] for run in runs)
+    whose = ", ".join(f"{printable(solver)}: {count}" for solver, count in solvers.items())
+    treatment = {
+        "overruns": f"the longest by {max(run['overrun'] for run in runs):g} s; "
+        f"an answer within {GRACE_SECONDS:g} s of grace counts",
+        "false_claims": "the evaluator's score counts",
+        "failed": "they count as no plan; --retry-failed repeats them",
+        "failed_after_a_plan": "the best plan streamed within the limit counts",
+    }
+    return f"{name.replace('_', ' ')} ({whose}): {treatment[name]}"
 
 
 def _names(text: str) -> list[str]:

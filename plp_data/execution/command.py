@@ -9,6 +9,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from subprocess import list2cmdline
 
@@ -16,6 +17,7 @@ import attrs
 
 from plp_data.execution import processes
 from plp_data.execution.answers import Fault
+from plp_data.execution.streams import PlanStream
 from plp_data.formats.files import read_bytes
 from plp_data.formats.instances import write_instance
 from plp_data.formats.plain_instances import plain_instance_chunks
@@ -27,6 +29,7 @@ from plp_data.model.solution import Solution
 
 PLACEHOLDERS = ("instance", "instance_txt", "solution", "time_limit", "seed")
 GRACE_SECONDS = 5.0
+STARTED_VARIABLE = "PLP_DATA_STARTED"  # when the clock started, in seconds since 1970
 _PLACEHOLDER = re.compile(r"\{([\w-]+)\}")
 _SHELL_WORDS = {"|", "||", "&&", "&", ";", "<", ">", ">>", "2>", "2>&1"}
 _NO_FEASIBLE_PLAN = 4  # the exit code by which plp-data itself says so
@@ -90,8 +93,13 @@ class Command:
     def __call__(self, instance: Instance) -> Solution:
         return self.run(instance)[0]
 
-    def run(self, instance: Instance, cancel: threading.Event | None = None) -> tuple[Solution, float]:
-        """The answer and its seconds. Raises a Fault for a crash, a hang or output that is no plan."""
+    def run(
+        self, instance: Instance, cancel: threading.Event | None = None, stream: PlanStream | None = None
+    ) -> tuple[Solution, float]:
+        """The answer and its seconds. Raises a Fault for a crash, a hang or output that is no plan.
+
+        `stream` hears the standard output, unless the answer itself comes that way.
+        """
         with tempfile.TemporaryDirectory(prefix="plp-run-", ignore_cleanup_errors=True) as folder:
             given, numbers, wanted, out, err = (Path(folder, name) for name in _FILES)
             write_instance(instance, given)
@@ -107,13 +115,22 @@ class Command:
             def give_up() -> bool:
                 return flooded() or (cancel is not None and cancel.is_set())
 
-            started = time.perf_counter()
+            out.touch()
+            started, environment = (
+                time.perf_counter(),
+                {**self.environment, STARTED_VARIABLE: str(time.time())},
+            )
             try:
-                with processes.child_process(
-                    words, stdin=stdin, stdout=out, stderr=err, environment=self.environment
-                ) as child:
+                with (
+                    stream.pipe(started) if stream and self.uses("solution") else nullcontext(out) as stdout,
+                    processes.child_process(
+                        words, stdin=stdin, stdout=stdout, stderr=err, environment=environment
+                    ) as child,
+                ):
                     code = processes.wait_for(child, self.time_limit + self.grace, give_up)
                     seconds = time.perf_counter() - started
+                if stream:
+                    stream.seconds = seconds
             except OSError as error:
                 raise Fault("crash", "the program to start", str(error)) from None
             if flooded():

@@ -9,6 +9,8 @@ from plp_data.model.instance import Instance
 Function = Callable[..., Any]
 Limits = Mapping[str, float | None]
 
+CALLBACK = "on_plan"
+
 
 def _parameters(function: Function, *, follow_wrapped: bool) -> list[inspect.Parameter]:
     try:
@@ -24,6 +26,11 @@ def _takes_any(parameters: list[inspect.Parameter]) -> bool:
 def _needed(parameters: list[inspect.Parameter], limits: Limits) -> dict[str, float | None]:
     """The limits that have no default, apart from the first parameter, which is the instance."""
     return {p.name: limits[p.name] for p in parameters[1:] if p.name in limits and p.default is p.empty}
+
+
+def takes_callback(function: Function) -> bool:
+    """Only by name: a function with **keywords may hand them on to one that does not know it."""
+    return any(p.name == CALLBACK for p in _parameters(function, follow_wrapped=True)[1:])
 
 
 def taken_limits(function: Function, limits: Limits) -> dict[str, float | None]:
@@ -54,15 +61,16 @@ def keeping_defaults(function: Function, limits: Limits, chosen: Limits) -> Call
     limits = {**limits, **chosen}
     taken = taken_limits(function, limits)
     passed = _needed(_parameters(function, follow_wrapped=False), limits) | taken_limits(function, chosen)
+    callback = {CALLBACK: lambda plan: None} if takes_callback(function) else {}
 
     def solver(instance: Instance) -> Any:
         try:
-            return function(instance, **passed)
+            return function(instance, **passed, **callback)
         except (KeyError, TypeError) as error:
             # Any other error is a fault, which a second try with other limits could hide.
             if not _may_be_for_want_of(taken.keys() - passed.keys(), function, error):
                 raise
         passed.update(taken)
-        return function(instance, **passed)
+        return function(instance, **passed, **callback)
 
     return solver

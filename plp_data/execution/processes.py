@@ -26,14 +26,14 @@ def child_process(
     words: Sequence[str],
     *,
     stdin: Path | None = None,
-    stdout: Path | None = None,
+    stdout: Path | int | None = None,
     stderr: Path | None = None,
     environment: Mapping[str, str] = {},
     talk: Callable[[Child], None] | None = None,
 ) -> Iterator[Child]:
     """Start a program. After the block it is gone, and so is all that it started.
 
-    Its streams are the given files, or else the null device. With `talk`, input and output that have no
+    Its streams are the given files or descriptor, or else null. With `talk`, input and output that have no
     file are pipes, and `talk` runs in a thread, where it can take the output as it arrives. A child that
     reads from a pipe has to end when that closes; on Linux the kernel ends any other if we are killed.
     """
@@ -46,7 +46,7 @@ def child_process(
         child = subprocess.Popen(
             windows_command_line(words) if WINDOWS else words,
             stdin=stack.enter_context(stdin.open("rb")) if stdin else unnamed,
-            stdout=stack.enter_context(stdout.open("wb")) if stdout else unnamed,
+            stdout=stack.enter_context(stdout.open("wb")) if isinstance(stdout, Path) else stdout or unnamed,
             stderr=stack.enter_context(stderr.open("wb")) if stderr else subprocess.DEVNULL,
             env={**os.environ, **environment, mark: "1"},
             # A group of its own, which Ctrl-C in our terminal does not reach.

@@ -2,19 +2,20 @@ import csv
 import importlib
 import json
 import shlex
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 import time
 from collections import Counter
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
-from support import PLP_DATA
+from support import PLP_DATA, ROOT
 
-from plp_data import ParameterError, bench, generate_random, read_campaign, write_instance
+from plp_data import ParameterError, bench, generate_random, read_campaign, read_solution, write_instance
 
 ALL_IN_ONE = shlex.join([sys.executable, "-S", "-c", "print([1] * 30)"])
 SOLVERS = """
@@ -39,6 +40,11 @@ def crasher(instance):
 def liar(instance):
     return {"assignment": [1] * instance.k, "objective": 0}
 
+def tuned(instance, on_plan, period, **others):
+    assert "on_plan" not in others and others["time_limit"] < 100
+    on_plan([period] * instance.k)
+    raise KeyError("after the plan")
+
 def sleeper(instance):
     time.sleep(600)
 """
@@ -60,7 +66,9 @@ def lab(tmp_path, monkeypatch):
 
 def rows(folder):
     with (folder / "results.csv").open(newline="") as stream:
-        return [row | {"seconds": None} for row in csv.DictReader(stream)]
+        return [
+            row | dict.fromkeys(["seconds", "overrun", "primal_integral"]) for row in csv.DictReader(stream)
+        ]
 
 
 def wait_until(condition):
@@ -145,27 +153,36 @@ def test_a_campaign_goes_on_while_its_table_is_open_elsewhere(lab, monkeypatch, 
 def test_a_folder_with_other_settings_or_other_files_is_refused(run, lab):
     arguments = ["bench", "set/k30.json", "--solver", "mine:dealer", "-o"]
     assert run(*arguments, "out").code == 0
-    assert "other settings (seeds)" in run(*arguments, "out", "--seeds", 2).err
+    assert "other settings (time_limit)" in run(*arguments, "out", "--time-limit", 2).err
+    assert "other settings (objective)" in run(*arguments, "out", "--weights", "1,1,1").err
+    assert (
+        "other settings (solvers)"
+        in run(*arguments[:3], "mine:liar", "--label", "mine:dealer", "-o", "out").err
+    )
     assert "other files" in run(*arguments, "set").err
     write_instance(generate_random(k=30, seed=2).instance, lab / "set" / "k30.json")
     assert "other settings (instances)" in run(*arguments, "out").err
 
 
 @pytest.mark.parametrize(
-    "arguments", [[], ["--solver", "tabu"], ["--solver", "mine:absent"], ["--command", "absent"]]
+    "arguments",
+    [
+        [],
+        ["--solver", "tabu"],
+        ["--solver", "mine:absent"],
+        ["--command", "absent"],
+        ["--solver", "mine:dealer colour=1"],
+        ["--solver", "sa cooling"],
+        ["--solver", "sa heat=1"],
+    ],
 )
 def test_a_solver_that_cannot_run_is_refused_up_front(run, lab, arguments):
     assert run("bench", "set", *arguments, "-o", "out").code == 2
     assert not (lab / "out").exists()
 
 
-@pytest.mark.slow
-def test_a_cluster_that_loses_a_worker_gives_the_same_rows(run, lab):
-    pytest.importorskip("distributed")
-    arguments = ["bench", "set", "--solver", "sa", "mine:gated", "--seeds", "2", "--iterations", "5000"]
-    assert run(*arguments, "--jobs", 2, "-o", "local").code == 0
-    (lab / "calls").write_text("")
-    (lab / "gate").touch()
+@contextmanager
+def cluster(lab, names):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -180,12 +197,115 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_rows(run, lab):
             stack.callback(process.kill)
             return process
 
-        start(*dask, "scheduler", "--port", str(port), *quiet, cwd=lab / "scheduler")
+        scheduler = start(*dask, "scheduler", "--port", str(port), *quiet, cwd=lab / "scheduler")
         workers = [
             start(*dask, "worker", address, "--nthreads", "1", "--no-nanny", *quiet, cwd=lab / w)
-            for w in "ab"
+            for w in names
         ]
-        process = start(*PLP_DATA, *arguments, "--scheduler", address, "-o", "cluster", cwd=lab)
+        yield address, scheduler, workers
+
+
+def logging_command(name):
+    """Logs its name and seed, and fails while the file "broken" is there."""
+    code = (
+        "import os, sys; print(*sys.argv[1:], file=open('calls', 'a')); assert not os.path.exists('broken')"
+    )
+    code += "; print([1] * sys.stdin.read().count('demand'))"
+    return shlex.join([sys.executable, "-S", "-c", code, name, "{seed}"])
+
+
+def test_a_folder_grows_and_only_what_is_missing_runs(lab, caplog):
+    first = bench("set/k40.json", logging_command("a"), "out")
+    bench("set/k40.json", logging_command("b"), "out", seeds=2)
+    assert "still lacks 1 run" in caplog.text
+    runs = bench("set/k30.json,set/k40.json", [logging_command("b"), logging_command("a")], "out", seeds=2)
+    assert Counter((lab / "calls").read_text().splitlines()) == {"a 1": 2, "a 2": 2, "b 1": 2, "b 2": 2}
+    assert runs[0] == first[0] and [run["outcome"] for run in runs] == ["plan"] * 8
+    assert len({run["solver"] for run in runs}) == 2
+
+
+def test_failed_runs_are_shown_and_repeated_only_on_request(run, lab):
+    arguments = ["bench", "set/k30.json", "--command", logging_command("a"), "--label", "a", "-o", "out"]
+    run(*arguments)
+    (lab / "broken").touch()
+    assert "failed (a: 1)" in run(*arguments, "--seeds", 2).out
+    (lab / "broken").unlink()
+    assert run(*arguments, "--seeds", 2, "--json").json["failed"] == 1
+    assert run(*arguments, "--seeds", 2, "--retry-failed", "--json").json["failed"] == 0
+    assert (lab / "calls").read_text().splitlines() == ["a 1", "a 2", "a 2"]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_folder_grows_and_keeps_its_runs(lab, version):
+    shutil.copytree(ROOT / "tests" / "fixtures" / f"plp-campaign-{version}", "out")
+    stored, before = json.loads((lab / "out" / "campaign.json").read_text()), read_campaign("out")
+    limits = {name: stored[name] for name in ("time_limit", "iterations")}
+    runs = bench("set/k30.json", ALL_IN_ONE, "out", **limits)
+    assert before and runs[:-1] == before and runs[-1]["outcome"] == "plan"
+    assert all(0 <= run["primal_integral"] <= stored["time_limit"] for run in runs)
+    assert json.loads((lab / "out" / "campaign.json").read_text())["format"] == "plp-campaign/2"
+
+
+def test_a_function_gets_its_parameters_a_callback_and_the_chosen_objective(run, lab):
+    chosen = ["--objective", "squared", "--weights", "1,0,0"]
+    result = run(
+        "bench", "set/k30.json", "--solver", "mine:tuned period=2", *chosen, "--time-limit", 100, "-o", "out"
+    )
+    assert "failed after a plan" in result.out
+    (row,) = read_campaign("out")
+    assert (row["outcome"], row["fault"], row["trace_source"]) == ("plan", "crash", "clock")
+    assert row["objective_exact"] == "3"  # (3² + 1 + 1 + 1) / 4
+    assert run("score", "set/k30.json", f"out/{row['plan']}", *chosen, "--json").json["objective"] == 3
+
+
+def test_a_streamed_plan_counts_although_the_program_is_killed(lab, monkeypatch):
+    monkeypatch.setattr("plp_data.campaigns.solvers.GRACE_SECONDS", 0.1)
+    code = (
+        "import time; print('plan', *[1, 2, 3] * 10); print('plan', *[1] * 30, flush=True); time.sleep(600)"
+    )
+    command = shlex.join([sys.executable, "-S", "-c", code, "{solution}"])
+    (row,) = bench("set/k30.json", command, "out", time_limit=1.5)
+    assert (row["outcome"], row["fault"]) == ("plan", "hang") and row["overrun"] >= 0.1
+    assert read_solution(lab / "out" / row["plan"]).periods.tolist() == [1, 2, 3] * 10
+
+
+@pytest.mark.slow
+def test_a_lost_scheduler_is_a_clear_error_and_the_folder_resumes(run, lab):
+    pytest.importorskip("distributed")
+    arguments = [
+        "bench",
+        "set/k30.json",
+        "--solver",
+        "mine:gated",
+        "--seeds",
+        "2",
+        "--time-limit",
+        "100",
+        "-o",
+        "out",
+    ]
+    (lab / "gate").touch()
+    with cluster(lab, "a") as (address, scheduler, _):
+        words = [*PLP_DATA, *arguments, "--scheduler", address]
+        with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
+            wait_until(lambda: any(lab.glob("out/runs/*/*.json")) or process.poll())
+            scheduler.kill()
+            error = process.communicate(timeout=120)[1]
+    assert process.returncode == 2 and "was lost" in error and "Traceback" not in error
+    (lab / "gate").unlink()
+    assert "resuming with 1 of 2" in run(*arguments).err
+
+
+@pytest.mark.slow
+def test_a_grown_campaign_on_a_cluster_that_loses_a_worker_gives_the_same_rows(run, lab):
+    pytest.importorskip("distributed")
+    arguments = ["bench", "set", "--solver", "sa", "mine:gated", "--seeds", "2", "--iterations", "5000"]
+    assert run(*arguments, "--jobs", 2, "-o", "local").code == 0
+    (lab / "calls").write_text("")
+    (lab / "gate").touch()
+    assert run("bench", "set/k30.json", "--solver", "sa", "--iterations", 5000, "-o", "cluster").code == 0
+    with cluster(lab, "ab") as (address, _, workers):
+        process = subprocess.Popen([*PLP_DATA, *arguments, "--scheduler", address, "-o", "cluster"])
         # Both workers are inside a run once both gated runs have begun.
         wait_until(lambda: {"30 2", "40 2"} <= set((lab / "calls").read_text().splitlines()))
         workers[0].kill()

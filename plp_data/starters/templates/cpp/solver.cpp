@@ -9,6 +9,7 @@
 #include <iostream>
 #include <numeric>
 #include <random>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -165,6 +166,10 @@ struct Best {
     void record(const Plan& plan) {
         period = plan.period;
         cost = plan.cost();
+        // bench stamps and scores this line, so the plan counts even if the program is killed.
+        std::string line = "plan";
+        for (int i : period) line += " " + std::to_string(i + 1);
+        std::cout << line << std::endl;
     }
 };
 

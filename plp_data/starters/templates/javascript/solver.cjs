@@ -147,6 +147,9 @@ class Best {
   record(plan) {
     this.period = [...plan.period];
     this.cost = plan.cost();
+    // bench stamps and scores this line, so the plan counts even if the program is killed.
+    // console.log could hold it back until the search is over.
+    fs.writeFileSync(1, `plan ${this.period.map((period) => period + 1).join(" ")}\n`);
   }
 }
 

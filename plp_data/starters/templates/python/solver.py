@@ -126,6 +126,8 @@ class Best:
         """Every new best plan passes through here, the first one too."""
         self.period = plan.period.copy()
         self.cost = plan.cost()
+        # bench stamps and scores this line, so the plan counts even if the program is killed.
+        print("plan", " ".join(str(period + 1) for period in self.period), flush=True)
 
 
 def search(p: Instance, started: float, seconds: float, seed: int) -> Best:
