@@ -1,5 +1,6 @@
 """What a campaign stores: its definition, and a record of each run."""
 
+import json
 import math
 import os
 import platform
@@ -21,6 +22,11 @@ RunKey = tuple[int, int, int]  # the positions of the instance and the solver, a
 Trace = tuple[tuple[float, int, float], ...]  # seconds, violations and objective
 
 
+def _as_passed(parameters: dict[str, Any]) -> dict[str, Any]:
+    """As the solver gets them. Our JSON reader gives decimals, which equal no float such as 0.9."""
+    return dict(json.loads(json.dumps(parameters, default=float)))
+
+
 @attrs.frozen
 class SolverSpec:
     """A solver in a campaign. `kind` is "ours", "function" or "command".
@@ -31,7 +37,7 @@ class SolverSpec:
     label: str
     kind: str
     spec: str
-    parameters: dict[str, Any] = attrs.field(factory=dict, hash=False)
+    parameters: dict[str, Any] = attrs.field(factory=dict, converter=_as_passed, hash=False)
 
 
 @attrs.frozen

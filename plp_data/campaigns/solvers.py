@@ -21,7 +21,7 @@ from plp_data.model.errors import ParameterError, printable, shown
 
 _RUNNER = (sys.executable, "-m", "plp_data.campaigns.runner")
 _HAS_FILES = re.compile(r"\{(instance|instance_txt|solution)\}")
-_compiled: set[str] = set()  # the solvers that this process has made ready on its machine
+_ready: set[tuple[str, str]] = set()  # our solvers and parameters that this process has checked and compiled
 _compiling = threading.Lock()
 
 
@@ -96,21 +96,24 @@ def require_runnable(solver: SolverSpec) -> None:
     if solver.kind == "command":
         require_program(split_command(solver.spec))
         return
+    if (setting := (solver.spec, json.dumps(solver.parameters))) in _ready:
+        return
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        words, errors = [*_RUNNER, solver.spec, json.dumps(solver.parameters)], Path(scratch, "stderr")
+        words, errors = [*_RUNNER, *setting], Path(scratch, "stderr")
         with child_process(words, stderr=errors, environment=our_python_path()) as child:
             if child.wait():
                 reason = printable(errors.read_text(errors="replace").strip().rpartition("\n")[2])
                 misnamed = solver.kind == "function" and "argument" not in reason
                 cure = "; it must be importable from this folder" * misnamed
                 raise ParameterError(f"{solver.spec}: {reason}{cure}")
-    _compiled.add(solver.spec)
+    if solver.kind == "ours":
+        _ready.add(setting)
 
 
 def _compile(solver: SolverSpec) -> None:
     """A worker's other threads wait, so that no timed run starts beside the compiler."""
     with _compiling:
-        if solver.kind == "ours" and solver.spec not in _compiled:
+        if solver.kind == "ours" and all(name != solver.spec for name, _ in _ready.copy()):
             require_runnable(attrs.evolve(solver, parameters={}))
 
 

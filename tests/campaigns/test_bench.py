@@ -15,7 +15,16 @@ from pathlib import Path
 import pytest
 from support import PLP_DATA, ROOT
 
-from plp_data import ParameterError, bench, generate_random, read_campaign, read_solution, write_instance
+from plp_data import (
+    ParameterError,
+    bench,
+    evaluate,
+    generate_random,
+    read_campaign,
+    read_instance,
+    read_solution,
+    write_instance,
+)
 
 ALL_IN_ONE = shlex.join([sys.executable, "-S", "-c", "print([1] * 30)"])
 SOLVERS = """
@@ -246,6 +255,12 @@ def test_a_stored_folder_grows_and_keeps_its_runs(lab, version):
     assert json.loads((lab / "out" / "campaign.json").read_text())["format"] == "plp-campaign/2"
 
 
+def test_a_solver_with_a_real_parameter_is_known_again(lab):
+    shutil.copytree(ROOT / "tests" / "fixtures" / "plp-campaign-2", "out")
+    before = read_campaign("out")
+    assert bench("small/01", "sa cooling=0.90", "out", time_limit=2) == before
+
+
 def test_a_function_gets_its_parameters_a_callback_and_the_chosen_objective(run, lab):
     chosen = ["--objective", "squared", "--weights", "1,0,0"]
     result = run(
@@ -261,12 +276,14 @@ def test_a_function_gets_its_parameters_a_callback_and_the_chosen_objective(run,
 def test_a_streamed_plan_counts_although_the_program_is_killed(lab, monkeypatch):
     monkeypatch.setattr("plp_data.campaigns.solvers.GRACE_SECONDS", 0.1)
     code = (
-        "import time; print('plan', *[1, 2, 3] * 10); print('plan', *[1] * 30, flush=True); time.sleep(600)"
+        "import time; print('plan', *[1] * 30); print('plan', *[1, 2, 3] * 10, flush=True); time.sleep(600)"
     )
     command = shlex.join([sys.executable, "-S", "-c", code, "{solution}"])
     (row,) = bench("set/k30.json", command, "out", time_limit=1.5)
     assert (row["outcome"], row["fault"]) == ("plan", "hang") and row["overrun"] >= 0.1
-    assert read_solution(lab / "out" / row["plan"]).periods.tolist() == [1, 2, 3] * 10
+    instance = read_instance("set/k30.json")
+    assert evaluate(instance, [1] * 30) < evaluate(instance, [1, 2, 3] * 10)
+    assert read_solution(lab / "out" / row["plan"]).periods.tolist() == [1] * 30
 
 
 @pytest.mark.slow
