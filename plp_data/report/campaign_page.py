@@ -57,7 +57,7 @@ def _boxes(axes: Any, summary: Summary) -> bool:
             axes.vlines(middle, place - 0.3, place + 0.3, color=INK)
             offsets = np.arange(len(own)) * 0.618 % 1 * 0.4 - 0.2
             axes.plot(own, place + offsets, ".", color=colour_of(place), alpha=0.7)
-    names = [f"{label(s)} ({len(own)})" for s, own in zip(summary.solvers, excesses, strict=True)]
+    names = [f"{label(s)}, n = {len(own)}" for s, own in zip(summary.solvers, excesses, strict=True)]
     axes.set_yticks(range(len(excesses)), names)
     axes.set_ylim(len(excesses) - 0.4, -0.6)
     _distance_axis(axes, "x", max((own[-1] for own in excesses if own), default=0))
@@ -141,8 +141,7 @@ def _target_distribution(axes: Any, summary: Summary) -> bool:
 _PICTURES = {
     _boxes: (
         "Excess over the best known",
-        "One point for each instance where the median run is feasible, with their number in brackets. Boxes "
-        "show the quartiles.",
+        "One point for each of the n instances where the median run is feasible. Boxes show the quartiles.",
     ),
     _profile: (
         "Performance profile",

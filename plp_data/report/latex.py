@@ -9,10 +9,19 @@ from collections.abc import Iterable, Iterator
 from plp_data.model.errors import printable
 from plp_data.report.markup import Table
 
-# In ems and lines of \footnotesize: what the class article holds at 10, 11 and 12 pt, beside a caption.
-_PAGE_WIDTH, _PAGE_LINES = 38.0, 34
-_PADDING, _NARROWEST_HEADING = 0.8, 3.0
-_NAME_WIDTHS = (16.0, 13.0, 10.0, 7.5, 5.5)  # tried in turn, for the fewest parts
+# What a page of the class article holds at 10, 11 and 12 pt: ems in each size, and lines beside a caption.
+_PAGE_WIDTHS, _PAGE_LINES = {"footnotesize": 38.5, "scriptsize": 42.0}, 34
+_PADDING, _NARROWEST_HEADING = 0.7, 3.0
+_NAME_WIDTHS = (16.0, 13.0, 10.0, 7.5, 6.5, 5.5)  # tried in turn, for the fewest parts
+_CHAR_WIDTHS = {
+    0.28: ".,:;!'[]|il",
+    0.34: " -fj",
+    0.4: "()rstI",
+    0.45: "cez",
+    0.5: "0123456789/ago",
+    0.56: "bdhknpquvxy",
+    0.84: "%+=_mwABCDEFGHJKLNOPQRSTUVXYZ",
+}
 
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma"
 _GREEK += " tau upsilon varphi chi psi omega"
@@ -90,11 +99,7 @@ def latex_text(words: str) -> str:
 def _char_width(char: str) -> float:
     if "U+" in _spelled(char):
         return 5.6
-    if char in " .,:;!'()[]|-fijlrt":
-        return 0.39
-    if char.isascii() and (char.isdigit() or (char.islower() and char not in "mw")):
-        return 0.5 if char.isdigit() else 0.56
-    return 0.84 if char.isascii() and char not in "MW" else 1.1
+    return next((width for width, chars in _CHAR_WIDTHS.items() if char in chars), 1.1)
 
 
 def _width(text: str) -> float:
@@ -119,12 +124,12 @@ def _column_width(column: Column) -> float:
     return _PADDING + max(_width(line) for cell in column for line in cell)
 
 
-def _columns(table: Table, numeric: list[bool], name_width: float) -> list[Column]:
+def _columns(table: Table, numeric: list[bool], name_width: float, page_width: float) -> list[Column]:
     columns: list[Column] = []
     for i, heading in enumerate(table.header):
         room = math.inf if numeric[i] else name_width
         if not numeric[i] and i == len(numeric) - 1:  # a last column of prose takes what is left
-            room = max(room, _PAGE_WIDTH - _PADDING - sum(map(_column_width, columns)) - 0.01)
+            room = max(room, page_width - _PADDING - sum(map(_column_width, columns)) - 0.01)
         cells = [_wrapped(row[i], room) for row in table.rows]
         longest_word = min(max(map(_width, heading.split(" "))), 7.5)
         room = max(_column_width(cells) - _PADDING, _NARROWEST_HEADING, longest_word)
@@ -141,10 +146,10 @@ def _batches(sizes: dict[int, float], room: float) -> list[list[int]]:
     return batches
 
 
-def _parts(table: Table, columns: list[Column]) -> list[tuple[list[int], list[int]]]:
+def _parts(table: Table, columns: list[Column], page_width: float) -> list[tuple[list[int], list[int]]]:
     """The columns after the keys, and the rows, of each part."""
     widths = dict(enumerate(map(_column_width, columns)))
-    room = _PAGE_WIDTH - sum(widths.pop(i) for i in range(table.keys))
+    room = page_width - sum(widths.pop(i) for i in range(table.keys))
     heights = {row: float(max(len(cells[row]) for cells in columns)) for row in range(len(table.rows) + 1)}
     lines = _PAGE_LINES - heights.pop(0)
     return [(across, down) for across in _batches(widths, room) for down in _batches(heights, lines)]
@@ -152,9 +157,12 @@ def _parts(table: Table, columns: list[Column]) -> list[tuple[list[int], list[in
 
 def _floats(table: Table) -> Iterator[str]:
     numeric = table.numeric
-    layouts = (_columns(table, numeric, width) for width in _NAME_WIDTHS)
-    columns = min(layouts, key=lambda layout: len(_parts(table, layout)))
-    parts = _parts(table, columns)
+    layouts = []
+    for size, page_width in _PAGE_WIDTHS.items():
+        for name_width in _NAME_WIDTHS:
+            columns = _columns(table, numeric, name_width, page_width)
+            layouts.append((_parts(table, columns, page_width), columns, size))
+    parts, columns, size = min(layouts, key=lambda layout: len(layout[0]))
     for number, (across, down) in enumerate(parts, 1):
         shown = [*range(table.keys), *across]
         sides = ["r" if numeric[i] else "l" for i in shown]
@@ -169,7 +177,7 @@ def _floats(table: Table) -> Iterator[str]:
         caption = latex_text(f"{title}. {table.caption}" if number == 1 else f"{title}.")
         yield (
             f"\\begin{{table}}[htbp]\n\\centering\n\\caption{{{caption}}}\n"
-            f"\\smallskip\\footnotesize\\setlength{{\\tabcolsep}}{{{_PADDING / 2}em}}\n"
+            f"\\smallskip\\{size}\\setlength{{\\tabcolsep}}{{{_PADDING / 2}em}}\n"
             f"\\begin{{tabular}}{{{''.join(sides)}}}\n\\hline\n{head}\\hline\n"
             f"{''.join(body)}\\hline\n\\end{{tabular}}\n\\end{{table}}\n"
         )
