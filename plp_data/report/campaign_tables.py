@@ -15,10 +15,10 @@ from plp_data.report.summary import Cell, Summary, distances, mean, median, medi
 from plp_data.report.wilcoxon import holm, signed_rank_test
 
 _SIGNIFICANCE = 0.05
-TREATMENT = (
-    "A failed run that left no plan counts as the worst. A plan with a false claim counts by the evaluator's "
-    "score. A run that ended past the limit, but was not stopped, counts in full. The worst overrun "
-    "is in seconds."
+_TREATMENT = (
+    "A failed run counts with the best plan that it streamed in time, or else as the worst. A plan with a "
+    "false claim counts by the evaluator's score. A run that ended past the limit, but was not stopped, "
+    "counts in full. The worst overrun is in seconds."
 )
 
 
@@ -47,7 +47,7 @@ def difference_table(differences: Sequence[Difference]) -> Table:
 
 
 def _failed(run: RunRecord) -> bool:
-    return run.outcome not in ("plan", "no plan")
+    return run.failed or run.fault is not None
 
 
 def ranking_table(summary: Summary) -> Table:
@@ -72,7 +72,7 @@ def ranking_table(summary: Summary) -> Table:
     caption = (
         "Each instance counts with its median run: of an even number of seeds, the worse of the middle two. "
         "Solvers rank by instances without a plan, then by violations in all, then by the mean objective. "
-        f"Feasible is a share of runs; seconds is a median. {TREATMENT}"
+        f"Feasible is a share of runs; seconds is a median. {_TREATMENT}"
     )
     return Table("Ranking", caption, header, rows)
 
@@ -156,8 +156,9 @@ def trouble_table(summary: Summary) -> Table:
     for solver in summary.solvers:
         cases: dict[str, list[tuple[RunRecord, str]]] = defaultdict(list)
         for run in sorted(summary.runs(solver), key=lambda run: -run.overrun):
+            kind = run.outcome if run.failed else f"{run.fault} after a plan" if run.fault else "remark"
             if _failed(run) or (run.detail and not run.false_claim):
-                cases[run.outcome].append((run, " ".join((run.detail or run.outcome).split())[-150:]))
+                cases[kind].append((run, " ".join((run.detail or run.outcome).split())[-150:]))
             if run.false_claim:
                 cases["false claim"].append((run, run.false_claim[:300]))
             if run.overrun:

@@ -30,13 +30,15 @@ def test_failures_false_claims_and_overruns_show_beside_the_rank():
         {"result": (0, 0.1), "overrun": 4.0, "false_claim": "optimal"},
         {"result": (0, 0.1), "overrun": 0.5},
         {"result": None, "outcome": "crash", "detail": "boom"},
+        {"result": (0, 0.2), "fault": "timeout", "detail": "stopped"},
     ]
     summary = summary_of({"x": [seeds]})
-    assert ranking_table(summary).rows[0][-4:] == ["1", "1", "2", "4.00"]
+    assert ranking_table(summary).rows[0][-4:] == ["2", "1", "2", "4.00"]
     assert [row[1:] for row in trouble_table(summary).rows] == [
         ["false claim", "1", "0, seed 1: optimal"],
         ["overrun", "2", "0, seed 1: 4 s past the limit"],
         ["crash", "1", "0, seed 3: boom"],
+        ["timeout after a plan", "1", "0, seed 4: stopped"],
     ]
 
 
@@ -69,8 +71,8 @@ def test_anytime_results_mark_a_trace_that_is_only_the_solvers_word():
     }
     assert anytime_table(summary_of(results, limit=10)).rows == [
         ["streams", "measured", "3.000", "2.00 (100%)", *["4.00 (100%)"] * 3],
-        ["says", "self-reported", "3.000", "2.00 (100%)", *["4.00 (100%)"] * 3],
-        ["silent", "none", "8.000", "6.00 (100%)", *["- (0%)"] * 3],
+        ["says", "self-reported", "9.000 (3.000)", "2.00 (100%)", *["4.00 (100%)"] * 3],
+        ["silent", "measured", "8.000", "6.00 (100%)", *["- (0%)"] * 3],
     ]
     page = campaign_page(campaign_report([source(results, limit=10)]))
     assert (page.count("says (self-reported)"), page.count("streams (self-reported)")) == (2, 0)
