@@ -1,12 +1,12 @@
 """Campaigns made up of records, without running a solver."""
 
+import json
 import random
 
 import attrs
 
-from plp_data import Solution
-from plp_data.campaigns.folder import opened, run_name, save_run
-from plp_data.campaigns.records import Campaign, InstanceSpec, RunRecord, SolverSpec
+from plp_data.campaigns.folder import run_name
+from plp_data.campaigns.records import FORMAT, Campaign, InstanceSpec, RunRecord, SolverSpec
 from plp_data.report.merging import Source
 
 AWKWARD = ["α=0.9", "α=0.95", "sa cooling=0.995 moves=12,40 start_temperature=0.25", "[x]_1^2 & 50% #$~\\{}"]
@@ -48,9 +48,13 @@ def source(results, name="a", *, limit=1, objective="absolute", hashes=None, mac
 
 
 def save(made, parent):
-    with opened(parent / made.name, made.campaign):
-        for key, run in made.runs.items():
-            save_run(parent / made.name, run_name(made.campaign, *key), run, Solution([1]))
+    files = {"campaign.json": {"format": FORMAT} | attrs.asdict(made.campaign)}
+    files |= {
+        f"runs/{run_name(made.campaign, *key)}.json": attrs.asdict(run) for key, run in made.runs.items()
+    }
+    for name, document in files.items():
+        (path := parent / made.name / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(document), "utf-8")
 
 
 def large(labels=AWKWARD, name="large", instances=50, seeds=2, **settings):

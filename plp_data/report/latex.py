@@ -80,7 +80,7 @@ _SPELLINGS = (
 def _spelled(char: str) -> str:
     if char.isascii() or char in _SPELLINGS:
         return _SPELLINGS.get(char, char)
-    letter, *marks = unicodedata.normalize("NFD", char)
+    letter, *marks = list(unicodedata.normalize("NFD", char))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     # pdfLaTeX has no glyph for it, and its number keeps different names different.

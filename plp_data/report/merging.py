@@ -192,7 +192,8 @@ def merge(sources: Sequence[Source], objective: str | None = None) -> Merged:
         how = f"Found again with the same score, and counted once: {counted(repeated, 'run')}."
         differences.append(("repeats", how))
     labelled = _labelled(entrants, differences)
-    runs, limits = [], {}
+    runs: list[RunRecord] = []
+    limits: dict[tuple[str, str], float] = {}
     for label, entrant in labelled.items():
         runs += [attrs.evolve(run, solver=label, instance=name) for (name, _), run in entrant.runs.items()]
         limits |= {(label, name): source.campaign.time_limit for name, source in entrant.origins.items()}
