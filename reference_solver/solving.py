@@ -5,7 +5,6 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from plp_data import generate_random
 from plp_data.evaluation.bounds import closed_form_bound
 from plp_data.model.arguments import MAX_SEED, checked_seconds, checked_whole, optional_whole
 from plp_data.model.errors import ParameterError, shown
@@ -103,12 +102,11 @@ def solve_in_wall_time(
     return _solve(instance, solver, options, run)
 
 
-def warm_up(solver: str, options: dict[str, Any]) -> None:
+def warm_up(instance: Instance, solver: str, options: dict[str, Any]) -> None:
     """Check the options, and leave the solver's compiled code in the cache.
 
-    Steps end the run, since on a busy machine a time limit could end it before it needs that code.
+    The instance must need a search. Steps end it, since on a busy machine a time limit could come first.
     """
-    instance = generate_random(k=60, n=5, m=3, seed=1).instance
     run = Run(instance, time_limit=0.01 if solver == "mip" else None, iteration_limit=100)
     _solve(instance, solver, options, run)
 

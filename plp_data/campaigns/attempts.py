@@ -55,7 +55,7 @@ def record_of(
         solution = Solution.for_instance(instance, streamed.best)
         assessment = assess(instance, solution, instance.objective)
     figures, known, planned = score_fields(assessment.score), assessment.record, assessment.score is not None
-    details = [fault and fault.got, assessment.contradiction, *streamed.notes]
+    details = [fault.got if fault else None, assessment.contradiction, *streamed.notes]
     record = RunRecord(
         instance=campaign.instances[key[0]].name,
         solver=campaign.solvers[key[1]].label,

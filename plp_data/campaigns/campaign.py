@@ -4,8 +4,8 @@ import logging
 import math
 import os
 import time
-from collections.abc import Callable, Sequence
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from itertools import groupby
 from pathlib import Path
@@ -144,6 +144,23 @@ def bench(
         cure = "name all of its instances, solvers and seeds to complete it"
         _log.warning("note: the folder still lacks %s; %s", counted(missing, "run"), cure)
     return storage.table_rows(runs)
+
+
+@contextmanager
+def noting_once() -> Iterator[None]:
+    """For a caller that runs many campaigns with the same limits."""
+    said: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in said
+        said.add(record.getMessage())
+        return new
+
+    _log.addFilter(is_new)
+    try:
+        yield
+    finally:
+        _log.removeFilter(is_new)
 
 
 def _listed(solvers: Any) -> list[Any]:

@@ -60,7 +60,10 @@ def _answer(
 
 def prepare(spec: str, parameters: dict[str, Any]) -> None:
     if ":" not in spec:
-        pkgutil.resolve_name("reference_solver.solving:warm_up")(spec, parameters)
+        from plp_data.generators.random import generate_random  # a timed run need not load it
+
+        instance = generate_random(k=60, n=5, m=3, seed=1).instance
+        pkgutil.resolve_name("reference_solver.solving:warm_up")(instance, spec, parameters)
         return
     function = pkgutil.resolve_name(spec)
     if not callable(function):

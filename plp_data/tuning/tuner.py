@@ -14,7 +14,7 @@ from typing import Any
 
 import attrs
 
-from plp_data.campaigns.campaign import bench
+from plp_data.campaigns.campaign import bench, noting_once
 from plp_data.campaigns.solvers import require_runnable, solver_specs
 from plp_data.catalog.lookup import load
 from plp_data.formats.files import FilePath
@@ -110,7 +110,7 @@ def tune(
     tuning, others = split(selector, compare_on, *sizes, seed)
     definition = {"solver": target.text, "parameters": dict(parameters), "default": baseline, "seed": seed}
     definition |= {"instances": [m.sha256 for m in tuning], "held_out": [m.sha256 for m in others], **limits}
-    with storage.opened(folder, definition):
+    with storage.opened(folder, definition), noting_once():
         race = _Race(target, folder, limits | {"jobs": jobs, "scheduler": scheduler}, trials, progress)
         for number, members in enumerate(stages(tuning), 1):
             race.add_stage(stored(members, folder / "instances" / f"stage-{number}"), baseline)

@@ -25,6 +25,7 @@ from plp_data import (
     read_solution,
     write_instance,
 )
+from plp_data.campaigns.campaign import noting_once
 
 ALL_IN_ONE = shlex.join([sys.executable, "-S", "-c", "print([1] * 30)"])
 SOLVERS = """
@@ -231,6 +232,15 @@ def test_a_folder_grows_and_only_what_is_missing_runs(lab, caplog):
     assert Counter((lab / "calls").read_text().splitlines()) == {"a 1": 2, "a 2": 2, "b 1": 2, "b 2": 2}
     assert runs[0] == first[0] and [run["outcome"] for run in runs] == ["plan"] * 8
     assert len({run["solver"] for run in runs}) == 2
+
+
+def test_a_short_limit_gets_a_warning_which_a_caller_may_hear_once(lab, caplog):
+    bench("set/k30.json", ALL_IN_ONE, "long", time_limit=1)
+    assert "start-up" not in caplog.text
+    with noting_once():
+        for folder in "ab":
+            bench("set/k30.json", ALL_IN_ONE, folder, time_limit=0.01)
+    assert caplog.text.count("mostly measures start-up") == 1
 
 
 def test_failed_runs_are_shown_and_repeated_only_on_request(run, lab):
