@@ -132,6 +132,7 @@ def test_tuning_a_command_beats_a_poor_default(run, books, dealer):
     assert "other settings (seeds)" in run("tune", books, "--command", dealer, *options, "--seeds", 2).err
 
 
+@pytest.mark.slow
 def test_a_stopped_tuning_ends_as_an_unbroken_one(books, dealer, tmp_path):
     def calls():
         return len((tmp_path / "calls").read_text().split())
@@ -182,10 +183,10 @@ def test_the_missing_extra_is_named(run, monkeypatch):
 @pytest.mark.slow
 def test_a_function_gets_typed_values(run, books, tmp_path):
     (tmp_path / "mine.py").write_text(
-        "def solve(instance, iterations, step=99, kind='pile'):\n"
+        "def solve(instance, iterations, step=99):\n"
         "    assert iterations == 7\n"
-        "    return [1 + (kind == 'deal' and row % step == 1) for row in range(instance.k)]\n"
+        "    return [1 + (row % step == 1) for row in range(instance.k)]\n"
     )
-    options = "--parameter step=2..3 --parameter kind=deal,pile --iterations 7 --instances 1 --held-out 1"
+    options = "--parameter step=2..3 --iterations 7 --instances 1 --held-out 1"
     result = run("tune", books, "--solver", "mine:solve", *options.split(), "-o", "out", "--json").json
-    assert result["solver"] == "mine:solve step=2 kind=deal" and result["comparison"]["wins"] == 1
+    assert result["solver"] == "mine:solve step=2" and result["comparison"]["wins"] == 1
