@@ -135,7 +135,7 @@ def print_gaps(rows: dict[str, list[Outcome]], bounds: Sequence[float]) -> None:
 
 
 def gaps(scale: Scale, runner: Runner) -> None:
-    """Against the registry's bounds, as a short run of the MIP proves too little. These instances are cheap."""
+    """Against the registry's bounds, as a short run of the MIP proves too little. Ignores the stride."""
     names = scale._replace(stride=1).instances(SMALL_SETS)
     records = {name: plp_data.best_known(plp_data.load(name)) for name in names}
     bounds = {name: float(record.lower_bound) for name, record in records.items() if record.gap < CLOSE_GAP}

@@ -35,8 +35,8 @@ class Scale(NamedTuple):
 
 SCALES = {
     "tiny": Scale(50, 100_000, 1, 3, 2),
-    "small": Scale(4, 3_000_000, 8, 20, 6),
-    "full": Scale(1, 8_000_000, 15, 60, 12),
+    "small": Scale(4, 3_000_000, 8, 10, 6),
+    "full": Scale(1, 8_000_000, 15, 40, 12),
 }
 
 
