@@ -2,32 +2,69 @@
 
 from contextlib import suppress
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
+from plp_data.evaluation.certificate import BadCertificate, Duals
 from plp_data.model.instance import Instance
 from plp_data.model.problem import problem_data
 from reference_solver.bounds.by_product import closed_form_duals
 from reference_solver.bounds.costs import MAX_PRODUCTS, UNIT, load_costs
 from reference_solver.bounds.patterns import Patterns
 from reference_solver.bounds.pricing import KnapsackPricing, Pricing, SequencePricing
-from reference_solver.bounds.relaxation import BestBound, Relaxation
+from reference_solver.bounds.relaxation import BestBound, Relaxation, value_at
 from reference_solver.clock import Clock, OutOfTime, TooLarge
 from reference_solver.highs import Floats
 
+METHOD = "patterns by period"
+WITH_INVERSIONS = f"{METHOD}, with inversions"
 MAX_ORDERS = 400
 _REASON = "no mix of periods that each keep all capacities holds every order exactly once"
+
+
+class _Model(NamedTuple):
+    patterns: Patterns
+    units: Fraction  # of cost, in an objective of 1
+    weight: float  # of a product's load
+    start: Floats
+    radius: float
 
 
 def bound_by_period(
     instance: Instance, duals: dict[int, Floats], best: BestBound, clock: Clock, *, inversions: bool
 ) -> None:
     """Starts from each product's `duals`, by rising demand and at weight 1, and leaves better ones there."""
-    data, n, m = problem_data(instance), instance.n, instance.m
-    adds_something = data.inversion_cost > 0 if inversions else m > 1
-    if instance.k > MAX_ORDERS or m > MAX_PRODUCTS or best.bound.infeasible or not adds_something:
+    adds_something = problem_data(instance).inversion_cost > 0 if inversions else instance.m > 1
+    if instance.k > MAX_ORDERS or best.bound.infeasible or not adds_something:
         return
-    method = "patterns by period" + ", with inversions" * inversions
+    method = WITH_INVERSIONS if inversions else METHOD
+    with suppress(OutOfTime, TooLarge):
+        patterns, units, weight, start, radius = _model(instance, duals, clock, inversions)
+        known = float(min(best.bound.value * units, Fraction(2**100)))
+        relaxation = Relaxation(patterns, instance.n, start, radius, known)
+        with suppress(OutOfTime):
+            while not relaxation.finished:
+                relaxation.step(clock)
+                best.prove(int(relaxation.value) / units, method, {"all": relaxation.duals.astype(np.int64)})
+        if relaxation.infeasible:
+            best.prove_infeasible(_REASON, method)
+        if weight > 1e-9 and not inversions:
+            products = np.flatnonzero(instance.product_demands).tolist()
+            duals.update(zip(products, patterns.split(relaxation.duals / weight), strict=True))
+
+
+def proven_by(instance: Instance, duals: Duals, *, inversions: bool) -> Fraction:
+    if set(duals) != {"all"}:
+        raise BadCertificate('its method needs one list of duals, named "all"')
+    model = _model(instance, {}, Clock(), inversions)
+    return value_at(model.patterns, instance.n, duals["all"]) / model.units
+
+
+def _model(instance: Instance, duals: dict[int, Floats], clock: Clock, inversions: bool) -> _Model:
+    data, n, m = problem_data(instance), instance.n, instance.m
+    if m > MAX_PRODUCTS:
+        raise TooLarge
     # Costs are summed over periods, not averaged, so an inversion counts n times as well.
     own, total, inversion = data.row_weights[0], data.row_weights[-1], data.inversion_cost * n * inversions
     if m == 1:  # a single product has the same loads as the total, so it answers for both
@@ -51,16 +88,6 @@ def bound_by_period(
                 return pricing, np.append(by_order, np.zeros(len(demands)))
         return KnapsackPricing(demands, most, costs, clock), start
 
-    with suppress(OutOfTime, TooLarge):
-        pricings, starts = zip(*map(pricing_of, products), strict=True)
-        patterns = Patterns(pricings, load_costs(data, -1, float(total / scale)), limit if m > 1 else 0)
-        known = float(min(best.bound.value * units, Fraction(2**100)))
-        relaxation = Relaxation(patterns, n, np.concatenate(starts), radius, known)
-        with suppress(OutOfTime):
-            while not relaxation.finished:
-                relaxation.step(clock)
-                best.prove(int(relaxation.value) / units, method)
-        if relaxation.infeasible:
-            best.prove_infeasible(_REASON, method)
-        if weight > 1e-9 and not inversions:
-            duals.update(zip(products, patterns.split(relaxation.duals / weight), strict=True))
+    pricings, starts = zip(*map(pricing_of, products), strict=True)
+    patterns = Patterns(pricings, load_costs(data, -1, float(total / scale)), limit if m > 1 else 0)
+    return _Model(patterns, units, weight, np.concatenate(starts), radius)

@@ -8,15 +8,16 @@ from fractions import Fraction
 
 import numpy as np
 
-from plp_data.evaluation.bounds import capacity_name, least_spread
-from plp_data.model.errors import counted
+from plp_data.evaluation.bounds import capacity_name, closed_form_bound, least_spread
+from plp_data.evaluation.certificate import BadCertificate, Duals
+from plp_data.model.errors import counted, shown
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
 from reference_solver.bounds.costs import UNIT, load_costs
 from reference_solver.bounds.patterns import Patterns
 from reference_solver.bounds.pricing import KnapsackPricing
-from reference_solver.bounds.relaxation import BestBound, Relaxation
+from reference_solver.bounds.relaxation import BestBound, Relaxation, value_at
 from reference_solver.clock import Clock, OutOfTime, TooLarge
 from reference_solver.highs import Floats
 
@@ -31,6 +32,7 @@ def bound_by_product(instance: Instance, best: BestBound, clock: Clock) -> dict[
     waiting = _searches(instance, clock)
     active: list[_RowSearch] = []
     duals = {}
+    proofs: Duals = {}
     with suppress(OutOfTime):
         while not best.bound.infeasible:
             if len(active) < _MAX_AT_ONCE and (another := next(waiting, None)):
@@ -39,13 +41,27 @@ def bound_by_product(instance: Instance, best: BestBound, clock: Clock) -> dict[
                 break
             search = min(active, key=_RowSearch.effort)
             if gain := search.step(clock):
-                best.prove(best.bound.value + gain, METHOD)
+                proofs = {**proofs, _name(search.row): search.relaxation.duals.astype(np.int64)}
+                best.prove(best.bound.value + gain, METHOD, proofs)
             duals[search.row] = search.relaxation.duals
             if search.relaxation.infeasible:
                 best.prove_infeasible(_reason(instance, search.row), METHOD)
             if search.relaxation.finished:
                 active.remove(search)
     return duals
+
+
+def proven_by(instance: Instance, duals: Duals) -> Fraction:
+    """The closed form, and the gain of each row that has duals."""
+    rows, value = {_name(row): row for row in _rows(instance)}, closed_form_bound(instance).value
+    for name, own in duals.items():
+        if name not in rows:
+            raise BadCertificate(f"its method has no use for duals of {shown(name)}")
+        row, demands = rows[name], _demands(instance, rows[name])
+        relaxed = value_at(_patterns(instance, row, demands, Clock()), instance.n, own)
+        closed_form = least_spread(demands, instance.n, problem_data(instance).power)
+        value += _spread_cost(instance, row) * max(_spread_from(instance, demands, relaxed) - closed_form, 0)
+    return value
 
 
 def closed_form_duals(demands: Ints, periods: int, power: int) -> Floats:
@@ -73,12 +89,8 @@ class _RowSearch:
         self.row, (self._spread, self._greedy_spread) = row, spreads
         self._units = Fraction(UNIT, total**data.power)
         self._worth = _spread_cost(instance, row)
-        # Surpluses and shortfalls are equal in sum, and multiples of this gcd.
-        self._grain = 2 * math.gcd(n * int(np.gcd.reduce(demands)), total) if data.power == 1 else 1
-        # Where two loads differ by more than an order of the fuller period, moving that order does no harm.
-        limit = min(_limit(instance, row), total // n + int(demands.max()))
-        costs = load_costs(data, row, 1)
-        patterns = Patterns([KnapsackPricing(demands, limit, costs, clock)], costs)
+        self._instance, self._demands = instance, demands
+        patterns = _patterns(instance, row, demands, clock)
         duals, known = closed_form_duals(demands, n, data.power), float(self._spread * self._units)
         self.relaxation = Relaxation(patterns, n, duals, UNIT * 0.05**data.power, known)
         self._seconds = 0.0
@@ -91,21 +103,48 @@ class _RowSearch:
         """The gain in the objective's bound."""
         started, before = clock.elapsed(), self._spread
         self.relaxation.step(clock)
-        grains = math.ceil(int(self.relaxation.value) / self._units / self._grain)
-        self._spread = max(before, grains * self._grain)
+        self._spread = max(before, _spread_from(self._instance, self._demands, int(self.relaxation.value)))
         self.relaxation.known = float(self._spread * self._units)
         self._seconds += clock.elapsed() - started
         return self._worth * int(self._spread - before)
 
 
-def _searches(instance: Instance, clock: Clock) -> Iterator[_RowSearch]:
+def _patterns(instance: Instance, row: int, demands: Ints, clock: Clock) -> Patterns:
+    # Where two loads differ by more than an order of the fuller period, moving that order does no harm.
+    limit = min(_limit(instance, row), int(demands.sum()) // instance.n + int(demands.max()))
+    costs = load_costs(problem_data(instance), row, 1)
+    return Patterns([KnapsackPricing(demands, limit, costs, clock)], costs)
+
+
+def _spread_from(instance: Instance, demands: Ints, relaxed: int) -> int:
+    """The least spread that a relaxation's value allows."""
+    total, power = int(demands.sum()), problem_data(instance).power
+    # Surpluses and shortfalls are equal in sum, and multiples of this gcd.
+    grain = 2 * math.gcd(instance.n * int(np.gcd.reduce(demands)), total) if power == 1 else 1
+    return math.ceil(Fraction(relaxed * total**power, UNIT * grain)) * grain
+
+
+def _name(row: int) -> str:
+    return "total" if row < 0 else f"product {row + 1}"
+
+
+def _demands(instance: Instance, row: int) -> Ints:
+    return instance.demands if row < 0 else instance.demands[instance.product_indices == row]
+
+
+def _rows(instance: Instance) -> list[int]:
     """Rows with few orders first, as they gain most and soonest. With at most n, nothing is to gain."""
-    n, power, counts = instance.n, problem_data(instance).power, np.bincount(instance.product_indices)
+    n, counts = instance.n, np.bincount(instance.product_indices)
     wanted = np.flatnonzero((counts > n) & (counts <= _MAX_ORDERS))
     total_row = [-1] if instance.m > 1 and n < instance.k <= _MAX_ORDERS else []
-    for row in wanted[np.argsort(counts[wanted], kind="stable")].tolist() + total_row:
+    return [*wanted[np.argsort(counts[wanted], kind="stable")].tolist(), *total_row]
+
+
+def _searches(instance: Instance, clock: Clock) -> Iterator[_RowSearch]:
+    n, power = instance.n, problem_data(instance).power
+    for row in _rows(instance):
         clock.check()
-        demands = instance.demands if row < 0 else instance.demands[instance.product_indices == row]
+        demands = _demands(instance, row)
         if len(np.unique(demands)) > _MAX_DISTINCT_DEMANDS:
             continue
         loads, spread, total = _greedy_loads(demands, n), least_spread(demands, n, power), int(demands.sum())

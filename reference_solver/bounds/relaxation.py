@@ -6,6 +6,8 @@ from fractions import Fraction
 import numpy as np
 
 from plp_data.evaluation.bounds import Bound
+from plp_data.evaluation.certificate import BadCertificate, Certificate, Duals
+from plp_data.model.numbers import Ints
 from reference_solver.bounds.costs import MAX_DUAL_SUM, UNIT
 from reference_solver.bounds.patterns import Patterns
 from reference_solver.clock import Clock
@@ -20,14 +22,27 @@ class BestBound:
 
     def __init__(self, start: Bound) -> None:
         self.bound = start
+        self.certificate: Certificate | None = None
 
-    def prove(self, value: Fraction, method: str) -> None:
+    def prove(self, value: Fraction, method: str, duals: Duals | None = None) -> None:
+        """`duals` are what the method's checker in certificates.py needs to arrive at `value`."""
         if value > self.bound.value and not self.bound.infeasible:
             self.bound = Bound(value, method)
+            self.certificate = None if duals is None else Certificate(method, duals)
 
     def prove_infeasible(self, reason: str, method: str) -> None:
         if not self.bound.infeasible:
             self.bound = Bound(self.bound.value, method, reason)
+
+
+def value_at(patterns: Patterns, periods: int, duals: Ints) -> int:
+    """The value of a `Relaxation` at duals that anyone may have written."""
+    if len(duals) != len(patterns.counts):
+        raise BadCertificate(f"it has {len(duals)} dual values where {len(patterns.counts)} are needed")
+    if max(map(abs, duals.tolist())) > MAX_DUAL_SUM // int(patterns.counts.sum()):
+        raise BadCertificate("a dual value is too large for exact sums")
+    least, _, _ = patterns.price(duals.astype(float), math.inf, Clock())
+    return int(duals @ patterns.counts) + periods * int(least)
 
 
 class Relaxation:

@@ -16,6 +16,7 @@ from plp_data.strategies import infeasible_instances, instances
 from reference_solver.bounds import bound, strong_bound
 from reference_solver.bounds.by_period import bound_by_period
 from reference_solver.bounds.by_product import bound_by_product
+from reference_solver.bounds.certificates import proven_by
 from reference_solver.bounds.relaxation import BestBound, Relaxation
 from reference_solver.clock import Clock
 
@@ -35,6 +36,9 @@ def components(instance):
     duals = bound_by_product(instance, parts["product"], clock)
     bound_by_period(instance, duals, parts["period"], clock, inversions=False)
     bound_by_period(instance, duals, parts["inversions"], clock, inversions=True)
+    for best in parts.values():
+        if best.certificate:
+            assert proven_by(instance, best.certificate) >= best.bound.value
     return {"closed form": closed, **{name: best.bound for name, best in parts.items()}}
 
 
@@ -180,9 +184,9 @@ def test_a_stopped_search_returns_what_it_has(monkeypatch):
     assert strong_bound(instance, 0) == strong_bound(instance, math.inf, lambda: True) == closed
     step, prove, proven = Relaxation.step, BestBound.prove, []
 
-    def recorded(best, value, method):
+    def recorded(best, value, *proof):
         proven.append(value)
-        prove(best, value, method)
+        prove(best, value, *proof)
 
     def interrupted(relaxation, clock):
         if proven and max(proven) > closed.value:
