@@ -63,6 +63,31 @@ class WallClock(Clock):
         yield
 
 
+class StepClock(Clock):
+    """Counts calls of `check`, not seconds, so that a slower machine gets as far."""
+
+    def __init__(
+        self, steps: float, should_stop: Callable[[], bool] = lambda: False, whole: Clock | None = None
+    ) -> None:
+        super().__init__(steps, should_stop)
+        self._steps, self._whole = 0, whole
+
+    def elapsed(self) -> float:
+        return self._steps
+
+    def remaining(self) -> float:
+        return math.inf if super().remaining() else 0.0
+
+    def check(self) -> None:
+        super().check()
+        if self._whole:
+            self._whole.check()
+        self._steps += 1
+
+    def share(self, fraction: float) -> Clock:
+        return StepClock(fraction * super().remaining(), self._should_stop, self)
+
+
 class Pace:
     """How many steps a kernel should take at a time to be back within a moment."""
 

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from plp_data.evaluation.bounds import Bound, closed_form_bound
+from plp_data.evaluation.certificate import Certificate
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.model.arguments import checked_seconds
 from plp_data.model.instance import Instance
 from reference_solver.bounds import by_period
 from reference_solver.bounds.by_product import bound_by_product
 from reference_solver.bounds.relaxation import BestBound
-from reference_solver.clock import Clock, catching_signals
+from reference_solver.clock import Clock, StepClock, catching_signals
 
 __all__ = ["Bound", "bound", "strong_bound"]
 
@@ -56,6 +57,20 @@ def strong_bound(
     """For solvers: at least the closed form, and then the cheapest gains first, until `should_stop()`."""
     best = BestBound(closed_form_bound(instance))
     _search(instance, best, Clock(seconds, should_stop), exact_seconds=0.5)
+    return best.bound
+
+
+def certified_bound(instance: Instance, seconds: float) -> tuple[Bound, Certificate | None]:
+    """For the registry. The closed form and exhaustive search need no certificate."""
+    best = BestBound(closed_form_bound(instance))
+    _search(instance, best, Clock(seconds), exact_seconds=math.inf)
+    return best.bound, best.certificate
+
+
+def bound_in_steps(instance: Instance, is_enough: Callable[[Bound], bool], steps: int) -> Bound:
+    """For the registry: a search that does not depend on the machine's speed."""
+    best = BestBound(closed_form_bound(instance))
+    _search(instance, best, StepClock(steps, lambda: is_enough(best.bound)), exact_seconds=math.inf)
     return best.bound
 
 
