@@ -1,12 +1,21 @@
-"""The sizes of the test splits beside the paper's, and the registry's certified gaps."""
+"""The registry's certified gaps, and the sizes of the test splits beside the paper's.
 
+With --write, they replace the tables in docs/datasets.md and the figures in the README.
+"""
+
+import argparse
+import re
 import statistics
+from collections.abc import Sequence
+from pathlib import Path
 
-from measure import print_header, print_row
-
-import plp_data
+from plp_data.catalog.certificates import lacks_certificate
 from plp_data.catalog.recipes import SETS, select
+from plp_data.catalog.registry import Record, read_registry
 
+ROOT = Path(__file__).parent.parent
+DATASETS = ROOT / "datasets"
+STATUSES = ("optimal", "best known", "infeasible", "open")
 # Minimum, maximum, mean and standard deviation of k, n and m, from Vass, Lackner and Musliu (2020).
 PAPER = {
     "perfect": ("R2", (105, 3896, 1595.86, 954.09), (4, 78, 39.50, 22.48), (1, 19, 8.82, 5.50)),
@@ -20,22 +29,92 @@ def size_cell(low: int, high: int, mean: float, deviation: float) -> str:
     return f"{low} to {high}, {mean:.1f} ± {deviation:.1f}"
 
 
-if __name__ == "__main__":
-    print_header("Test split", "k", "n", "m")
+def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    first, *others = ("| " + " | ".join(map(str, cells)) + " |\n" for cells in (header, *rows))
+    return first + "|" + "---|" * len(header) + "\n" + "".join(others)
+
+
+def size_table() -> str:
+    rows = []
     for name in SETS:
-        sizes = [[recipe.arguments[size] for recipe in select(f"{name}:test")] for size in "knm"]
-        print_row(
-            f"`{name}`", *(size_cell(min(s), max(s), statistics.mean(s), statistics.stdev(s)) for s in sizes)
-        )
+        sizes = [[recipe.arguments[size] for recipe in select(f"{name}:test", DATASETS)] for size in "knm"]
+        cells = (size_cell(min(s), max(s), statistics.mean(s), statistics.stdev(s)) for s in sizes)
+        rows.append([f"`{name}`", *cells])
         if name in PAPER:
-            print_row(f"the paper's {PAPER[name][0]}", *(size_cell(*figures) for figures in PAPER[name][1:]))
-    print()
-    statuses = ("optimal", "best known", "infeasible", "open")
-    gap_columns = ("Median gap", "Mean gap", "Largest gap", "Gaps above 50%")
-    print_header("Test split", *(status.capitalize() for status in statuses), *gap_columns)
-    for name in SETS:
-        records = [plp_data.best_known(recipe.name) for recipe in select(f"{name}:test")]
-        gaps = [record.gap for record in records if record.gap is not None] or [1]
-        counts = [sum(record.status == status for record in records) for status in statuses]
-        figures = (f"{summary(gaps):.1%}" for summary in (statistics.median, statistics.mean, max))
-        print_row(f"`{name}`", *counts, *figures, f"{sum(gap > 0.5 for gap in gaps)} of {len(gaps)}")
+            rows.append([f"the paper's {PAPER[name][0]}", *(size_cell(*each) for each in PAPER[name][1:])])
+    return table(("Test split", "k", "n", "m"), rows)
+
+
+def records_by_set() -> dict[str, list[Record]]:
+    records = read_registry(DATASETS)
+    return {name: [records[recipe.name] for recipe in select(f"{name}:test", DATASETS)] for name in SETS}
+
+
+def gaps_of(records: list[Record]) -> tuple[list[float], list[float]]:
+    """Relative and absolute, of the instances that have a plan."""
+    absolute = [float(record.best - record.lower_bound) for record in records if record.best is not None]
+    return [record.gap for record in records if record.gap is not None], absolute
+
+
+def summary(gaps: list[float], style: str) -> list[str]:
+    """The median, the mean and the largest. Only 0 is shown as 0."""
+    least = {".1%": "0.1%", ".4f": "0.0001"}[style]
+    figures = (statistics.median(gaps), statistics.mean(gaps), max(gaps))
+    return [
+        f"< {least}" if gap and f"{gap:{style}}" == f"{0:{style}}" else f"{gap:{style}}" for gap in figures
+    ]
+
+
+def status_table() -> str:
+    rows = []
+    for name, records in records_by_set().items():
+        counts = [sum(record.status == status for record in records) for status in STATUSES]
+        rows.append([f"`{name}`", *counts, sum(lacks_certificate(DATASETS, record) for record in records)])
+    return table(("Test split", *map(str.capitalize, STATUSES), "Bounds that lack a certificate"), rows)
+
+
+def gap_table() -> str:
+    rows = []
+    for name, records in records_by_set().items():
+        gaps, absolute = gaps_of(records)
+        if any(gaps):
+            wide = f"{sum(gap > 0.5 for gap in gaps)} of {len(gaps)}"
+            rows.append([f"`{name}`", *summary(gaps, ".1%"), wide, *summary(absolute, ".4f")])
+    relative = ("Median gap", "Mean", "Largest", "Above 50%")
+    return table(("Test split", *relative, "Median absolute gap", "Mean", "Largest"), rows)
+
+
+def headline() -> str:
+    gaps, absolute = gaps_of(records_by_set()["random"])
+    words = "a median of {}, a mean of {} and a maximum of {}"
+    return (
+        f"on `random:test` has {words.format(*summary(gaps, '.1%'))}; "
+        f"{sum(gap > 0.5 for gap in gaps)} of the {len(gaps)} are above 50%. "
+        f"The absolute gap has {words.format(*summary(absolute, '.4f'))}."
+    )
+
+
+def replaced(text: str, pattern: str, new: str) -> str:
+    text, count = re.subn(pattern, lambda _: new, text)
+    if count != 1:
+        raise SystemExit(f"expected one place for this, but found {count}:\n{new}")
+    return text
+
+
+def refreshed_pages() -> dict[Path, str]:
+    """A table is found by its first two headings."""
+    manual, readme = ROOT / "docs" / "datasets.md", ROOT / "README.md"
+    text = manual.read_text("utf-8")
+    for new in (status_table(), gap_table(), size_table()):
+        text = replaced(text, re.escape("|".join(new.split("|")[:3])) + r"(\|.*\n)+", new)
+    figures = r"on `random:test` has a median .*? The absolute gap .*? a maximum of (< )?\d+\.\d+\."
+    return {manual: text, readme: replaced(readme.read_text("utf-8"), figures, headline())}
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--write", action="store_true")
+    if parser.parse_args().write:
+        for path, text in refreshed_pages().items():
+            path.write_text(text, "utf-8", newline="\n")
+    print(status_table(), gap_table(), size_table(), f"The certified gap {headline()}", sep="\n")

@@ -105,19 +105,26 @@ def shipped_registry() -> dict[str, Record]:
     return _records(json.loads(read_bytes(data_folder("datasets") / FILE)))
 
 
-def read_registry(root: Path) -> dict[str, Record]:
-    """Read a registry that people may have edited, and so check it against its schema."""
+def check_against_schema(document: Any, definition: str | None = None) -> None:
+    """Against the registry's schema, or one of its definitions."""
     from jsonschema import Draft202012Validator
 
     schema = json.loads(read_bytes(data_folder("schemas") / "registry.schema.json"))
+    faults = Faults()
+    for error in Draft202012Validator(schema["$defs"][definition] if definition else schema).iter_errors(
+        document
+    ):
+        faults.add(printable(f"{error.json_path}: {error.message[:200]}; see registry.schema.json"))
+    faults.raise_any()
+
+
+def read_registry(root: Path) -> dict[str, Record]:
+    """Read a registry that people may have edited, and so check it against its schema."""
     with in_file(str(root / FILE)):
         document = parse_json(decode(read_bytes(root / FILE)))
         check_format(document, FORMAT)
-        faults = Faults()
-        for error in Draft202012Validator(schema).iter_errors(document):
-            faults.add(printable(f"{error.json_path}: {error.message[:200]}; see registry.schema.json"))
-        faults.raise_any()
-        seen = set()
+        check_against_schema(document)
+        faults, seen = Faults(), set()
         for entry in document["instances"]:
             if entry["name"] in seen:
                 faults.add(f"{entry['name']} is listed twice; keep one")

@@ -1,15 +1,24 @@
-"""Recording better plans in a checkout's registry."""
+"""Recording better plans and bounds in a checkout's registry."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
 import attrs
 
+from plp_data.catalog.certificates import (
+    MAX_SHORTFALL,
+    StoredCertificate,
+    certificate_chunks,
+    certificate_file,
+    read_certificate,
+)
 from plp_data.catalog.members import member_of
 from plp_data.catalog.recipes import SETS, recipes_of
 from plp_data.catalog.registry import FILE, Record, plan_file, read_registry, registry_chunks, status_of
 from plp_data.catalog.submissions import match_files
+from plp_data.evaluation.certificate import Certificate
 from plp_data.evaluation.score import evaluate
 from plp_data.formats.files import write_files
 from plp_data.formats.solutions import read_solution, solution_chunks
@@ -64,3 +73,28 @@ def record_plan(
     records[instance.name] = better
     before = "none" if record.best is None else f"{float(record.best):.12g}"
     return "recorded", f"{score.objective:.12g}, was {before}"
+
+
+def record_bound(
+    root: Path, records: dict[str, Record], name: str, value: Fraction, certificate: Certificate, credit: str
+) -> tuple[str, str]:
+    """Save a certificate that proves `value`, if that is about the recorded bound or more. No bound falls."""
+    record = records[name]
+    shortfall = max(record.lower_bound - value, Fraction(0))
+    figures = f"{float(value):.12g}, against {float(record.lower_bound):.12g}"
+    if record.best is not None and value > record.best:
+        return "contradiction", f"{float(value):.12g} is above the score of a plan; please report this"
+    if record.status == "infeasible" or shortfall > (0 if record.status == "optimal" else MAX_SHORTFALL):
+        return "not better", figures
+    files = {root / certificate_file(name): certificate_chunks(StoredCertificate(certificate, shortfall))}
+    if value > record.lower_bound:
+        better = attrs.evolve(
+            record, status=status_of(record.best, value), lower_bound=value, bound_by=credit
+        )
+        write_files(files | {root / FILE: registry_chunks(records | {name: better})}, overwrite=True)
+        records[name] = better
+        return "recorded", figures
+    if (stored := read_certificate(root, name)) and stored.shortfall <= shortfall:
+        return "not better", figures
+    write_files(files, overwrite=True)
+    return "certified", figures

@@ -1,38 +1,77 @@
 """Proving the shipped data again: every instance, plan, value and bound."""
 
 from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
+import attrs
+
+from plp_data.catalog.certificates import certificate_file, read_certificate
 from plp_data.catalog.recipes import SETS, Recipe, recipes_of
 from plp_data.catalog.registry import Record, plan_file, read_registry, status_of
 from plp_data.evaluation.bounds import Bound, closed_form_bound
+from plp_data.evaluation.certificate import BadCertificate, Certificate
 from plp_data.evaluation.score import evaluate
 from plp_data.formats.files import read_bytes
 from plp_data.formats.instances import instance_chunks
 from plp_data.formats.solutions import read_solution
 from plp_data.model.errors import PLPError
 from plp_data.model.instance import Instance
+from plp_data.model.numbers import bound_text
 
-Prover = Callable[[Instance], Bound]
+
+@attrs.define
+class Prover:
+    """Proves recorded bounds again, and lists the instances where no certificate did so exactly.
+
+    `search` is given an instance, a test of whether a bound is enough, and `steps`.
+    """
+
+    proven_by: Callable[[Instance, Certificate], Fraction]
+    search: Callable[[Instance, Callable[[Bound], bool], int], Bound]
+    steps: int
+    searched: list[str] = attrs.Factory(list)
+    within_rounding: list[str] = attrs.Factory(list)
+
+    def faults(self, instance: Instance, record: Record, root: Path) -> Iterator[str]:
+        stored = None if record.status == "infeasible" else read_certificate(root, record.name)
+        # An optimum is never taken to within rounding.
+        if stored is None or (stored.shortfall and record.status == "optimal"):
+            if not record.bound_by.startswith("exhaustive search"):
+                self.searched.append(record.name)
+            if not _shows(self.search(instance, partial(_shows, record=record), self.steps), record):
+                yield f"the lower bound or infeasibility was not proven again in {self.steps:,} steps"
+            return
+        try:
+            proven = self.proven_by(instance, stored.certificate)
+        except BadCertificate as error:
+            yield f"{certificate_file(record.name)} proves nothing: {error}; restore the file"
+            return
+        if proven + stored.shortfall < record.lower_bound:
+            missing = f"{float(record.lower_bound - proven):.3g}"
+            yield f"the certificate proves {bound_text(proven)}, which is {missing} below the recorded bound"
+        elif proven < record.lower_bound:
+            self.within_rounding.append(record.name)
 
 
 def verify_sets(
     recipes: list[Recipe],
     root: Path,
-    prove: Prover,
+    prover: Prover,
     progress: Callable[[int, str], None],
     *,
     all_bounds: bool,
 ) -> Iterator[tuple[str, str]]:
     """Each fault, after its instance's name.
 
-    `prove` is asked for every optimum and infeasibility, and with `all_bounds` for every bound.
+    `prover` is asked for every optimum and infeasibility, and with `all_bounds` for every bound.
     """
     records = read_registry(root)
     for done, recipe in enumerate(recipes):
         progress(done, recipe.name)
         try:
-            faults = list(_faults(recipe, records.get(recipe.name), root, prove, all_bounds))
+            faults = list(_faults(recipe, records.get(recipe.name), root, prover, all_bounds))
         except PLPError as error:
             faults = [str(error)]
         except (KeyError, TypeError) as error:
@@ -43,7 +82,7 @@ def verify_sets(
 
 
 def _faults(
-    recipe: Recipe, record: Record | None, root: Path, prove: Prover, all_bounds: bool
+    recipe: Recipe, record: Record | None, root: Path, prover: Prover, all_bounds: bool
 ) -> Iterator[str]:
     case = recipe.generate()
     instance = case.instance
@@ -74,8 +113,8 @@ def _faults(
         return
     if record.bound_by.startswith("closed form"):
         yield "the closed form does not give the recorded lower bound"
-    elif (all_bounds or record.status in ("optimal", "infeasible")) and not _shows(prove(instance), record):
-        yield "the lower bound or infeasibility was not proven again"
+    elif all_bounds or record.status in ("optimal", "infeasible"):
+        yield from prover.faults(instance, record, root)
 
 
 def _shows(bound: Bound, record: Record) -> bool:

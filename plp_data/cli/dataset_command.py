@@ -2,18 +2,18 @@
 
 import statistics
 from collections import Counter
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from plp_data.catalog.certificates import MAX_SHORTFALL
 from plp_data.catalog.locations import data_folder, is_installed_copy
 from plp_data.catalog.lookup import plan_of, record_of
 from plp_data.catalog.recipes import SETS, Recipe, recipes_of, select
 from plp_data.catalog.registry import FILE, Record, best_fields, read_registry
 from plp_data.catalog.updating import update_from_folder
-from plp_data.catalog.verification import verify_sets
+from plp_data.catalog.verification import Prover, verify_sets
 from plp_data.cli.options import AsJson, Force
 from plp_data.cli.output import Exit, figure, note, print_fields, print_json, print_table
 from plp_data.cli.progress import progress_bar
@@ -36,7 +36,7 @@ Selector = Annotated[str, typer.Argument(metavar="SET", help="Such as random, ra
 Root = Annotated[
     Path | None, typer.Option("--datasets", metavar="FOLDER", help="A checkout's datasets folder.")
 ]
-_PROOF_SECONDS = 120
+_PROOF_STEPS = 1_000_000
 
 
 @command.command("list")
@@ -140,7 +140,7 @@ def verify(
         list[str] | None, typer.Argument(metavar="[SET]...", help="Default: all sets.")
     ] = None,
     split: Annotated[str | None, typer.Option(metavar="test|train", help="Only this split.")] = None,
-    bounds: Annotated[bool, typer.Option("--bounds", help="Also prove the open bounds again; slow.")] = False,
+    bounds: Annotated[bool, typer.Option("--bounds", help="Also prove the open bounds again.")] = False,
     root: Root = None,
     as_json: AsJson = False,
 ) -> None:
@@ -148,8 +148,10 @@ def verify(
 
     Example: plp-data dataset verify --split test
     """
-    from reference_solver.bounds import bound
+    from reference_solver.bounds import bound_in_steps
+    from reference_solver.bounds.certificates import proven_by
 
+    prover = Prover(proven_by, bound_in_steps, _PROOF_STEPS)
     root = root or data_folder("datasets")
     records = read_registry(root)
     recipes = [
@@ -160,17 +162,22 @@ def verify(
             f"--split: there is no instance in a split {printable(str(split))}; use test or train"
         )
     with progress_bar("verify", len(recipes), remaining=True) as update:
-        found = verify_sets(
-            recipes, root, partial(bound, time_limit=_PROOF_SECONDS), update, all_bounds=bounds
-        )
+        found = verify_sets(recipes, root, prover, update, all_bounds=bounds)
         faults = [{"instance": name, "fault": fault} for name, fault in found]
     if as_json:
-        print_json({"passed": not faults, "instances": len(recipes), "faults": faults})
+        proofs = {"searched": prover.searched, "within_rounding": prover.within_rounding}
+        print_json({"passed": not faults, "instances": len(recipes), "faults": faults, **proofs})
     else:
         for fault in faults:
             print(f"{fault['instance']}: {fault['fault']}")
         verdict = "FAILED" if faults else "verified"
         print(f"{verdict}: {counted(len(recipes), 'instance')}, {counted(len(faults), 'fault')}")
+    if prover.searched:
+        count = counted(len(prover.searched), "bound")
+        note(f"note: {count} had no certificate, and got a search of up to {prover.steps:,} steps")
+    if prover.within_rounding:
+        count = counted(len(prover.within_rounding), "certificate")
+        note(f"note: {count} fell short of the recorded bound, by at most {float(MAX_SHORTFALL):g}")
     with_gap = sum(r.name in records and records[r.name].status in ("best known", "open") for r in recipes)
     if with_gap and not bounds:
         note(f"note: --bounds also proves the bounds of the {counted(with_gap, 'instance')} with a gap again")

@@ -1,0 +1,57 @@
+"""The plp-certificate/1 file, which lies beside its instance and proves the registry's bound again."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+from plp_data.catalog.registry import Record, check_against_schema
+from plp_data.evaluation.certificate import Certificate
+from plp_data.formats.files import Content, read_bytes
+from plp_data.formats.json_text import check_format, json_text, parse_json
+from plp_data.model.errors import InputError, in_file
+from plp_data.model.numbers import exact, fraction_text, frozen_ints
+from plp_data.tables.text import decode
+
+FORMAT = "plp-certificate/1"
+# Two searches that both run to their end may differ by about this much, as they round their duals.
+MAX_SHORTFALL = Fraction(1, 10**8)
+
+
+class StoredCertificate(NamedTuple):
+    """`shortfall` is how much less it proves than the registry records."""
+
+    certificate: Certificate
+    shortfall: Fraction
+
+
+def certificate_file(name: str) -> str:
+    return f"{name}.certificate.json.gz"
+
+
+def lacks_certificate(root: Path, record: Record) -> bool:
+    """The closed form and exhaustive search need none."""
+    needs_one = not record.bound_by.startswith(("closed form", "exhaustive search"))
+    return needs_one and not (root / certificate_file(record.name)).exists()
+
+
+def certificate_chunks(stored: StoredCertificate) -> Content:
+    (method, duals), shortfall = stored.certificate, fraction_text(stored.shortfall)
+    document = {"format": FORMAT, "method": method, "shortfall": shortfall, "duals": dict(duals)}
+    return [f"{json_text(document)}\n".encode()]
+
+
+def read_certificate(root: Path, name: str) -> StoredCertificate | None:
+    if not (path := root / certificate_file(name)).exists():
+        return None
+    with in_file(str(path)):
+        document = parse_json(decode(read_bytes(path)))
+        check_format(document, FORMAT)
+        check_against_schema(document, "certificate")
+        try:
+            shortfall = exact(document["shortfall"])
+        except InputError as error:
+            raise InputError(f"shortfall: {error}; restore the file") from None
+        if shortfall > MAX_SHORTFALL:
+            raise InputError("shortfall: it is more than rounding explains; restore the file")
+    duals = {key: frozen_ints(values) for key, values in document["duals"].items()}
+    return StoredCertificate(Certificate(document["method"], duals), shortfall)
