@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.model.arguments import checked_whole
+from plp_data.model.numbers import Ints
 from reference_solver.bounds import strong_bound
 from reference_solver.clock import Budget
 from reference_solver.construction import cut_each_product, sort_and_cut
+from reference_solver.hybrid.exact_cover import exact_cover
 from reference_solver.hybrid.packing import pack
 from reference_solver.hybrid.parameters import Parameters
 from reference_solver.hybrid.subset_cut import MOST_ORDERS, subset_cut
@@ -25,6 +27,7 @@ _SET_UP_SCORINGS = 40
 _STEPS_A_SECOND = 500_000  # gives the bound its time under an iteration limit
 # Parts of the time that is left.
 _BOUND_TIME, _CUT_TIME, _PACKING_TIME = 0.04, 0.2, 0.4
+_COVER_TIME = 0.6
 
 
 def search(run: Run, *, threads: int = 1) -> None:
@@ -35,6 +38,7 @@ def search(run: Run, *, threads: int = 1) -> None:
     if not run.solved and _is_tiny(run):
         _solve_exactly(run)
     construct(run, Parameters())
+    covered = _cover(run)
     # A tiny instance with no feasible plan is not worth compiling for.
     if (
         run.should_stop()
@@ -44,7 +48,7 @@ def search(run: Run, *, threads: int = 1) -> None:
         return
     # Setting up a search takes about as long as this many scorings, and cannot be stopped.
     if run.remaining() > _SET_UP_SCORINGS * run.scoring_seconds:
-        anneal(run, Parameters(), threads)
+        anneal(run, Parameters(), threads, covered)
 
 
 def construct(run: Run, parameters: Parameters) -> None:
@@ -54,6 +58,16 @@ def construct(run: Run, parameters: Parameters) -> None:
         slots = subset_cut(run.instance, run.clock_for(_CUT_TIME))
         if slots is not None:
             run.offer(slots)
+
+
+def _cover(run: Run) -> Ints | None:
+    """A plan with level products. Its score may be poor until the others are annealed."""
+    if run.should_stop() or run.proven_infeasible or run.iteration_limit == 0 or run.best_slots is None:
+        return None
+    slots = exact_cover(run.instance, run.best_slots, run.clock_for(_COVER_TIME))
+    if slots is not None:
+        run.offer(slots)
+    return slots
 
 
 def _is_tiny(run: Run) -> bool:
@@ -73,13 +87,13 @@ def _solve_exactly(run: Run) -> None:
         run.prove_bound(case.optimum)
 
 
-def anneal(run: Run, parameters: Parameters, threads: int = 1) -> None:
+def anneal(run: Run, parameters: Parameters, threads: int = 1, start: Ints | None = None) -> None:
     # Imported late: loading Numba takes longer than all that comes before.
     with run.clock.starting_up():
         from reference_solver.hybrid.annealer import Annealer
         from reference_solver.kernels.loading import problem_of
 
-    start, problem, floor = run.best_slots, problem_of(run), run.lower_bound
+    start, problem, floor = run.best_slots if start is None else start, problem_of(run), run.lower_bound
     assert start is not None
     annealers = [Annealer(run, problem, start, parameters, 0, floor)]
     if not annealers[0].is_ready():
