@@ -7,7 +7,7 @@ from pathlib import Path
 
 import attrs
 
-from plp_data.catalog.certificates import certificate_file, read_certificate
+from plp_data.catalog.certificates import MAX_SHORTFALL, certificate_file, read_certificate
 from plp_data.catalog.recipes import SETS, Recipe, recipes_of
 from plp_data.catalog.registry import Record, plan_file, read_registry, status_of
 from plp_data.evaluation.bounds import Bound, closed_form_bound
@@ -38,10 +38,7 @@ class Prover:
         stored = None if record.status == "infeasible" else read_certificate(root, record.name)
         # An optimum is never taken to within rounding.
         if stored is None or (stored.shortfall and record.status == "optimal"):
-            if not record.bound_by.startswith("exhaustive search"):
-                self.searched.append(record.name)
-            if not _shows(self.search(instance, partial(_shows, record=record), self.steps), record):
-                yield f"the lower bound or infeasibility was not proven again in {self.steps:,} steps"
+            yield from self._search_faults(instance, record)
             return
         try:
             proven = self.proven_by(instance, stored.certificate)
@@ -52,6 +49,20 @@ class Prover:
             missing = f"{float(record.lower_bound - proven):.3g}"
             yield f"the certificate proves {bound_text(proven)}, which is {missing} below the recorded bound"
         elif proven < record.lower_bound:
+            self.within_rounding.append(record.name)
+
+    def _search_faults(self, instance: Instance, record: Record) -> Iterator[str]:
+        if not record.bound_by.startswith("exhaustive search"):
+            self.searched.append(record.name)
+        found = self.search(instance, partial(_shows, record=record), self.steps)
+        if _shows(found, record):
+            return
+        missing, fault = record.lower_bound - found.value, f"was not proven again in {self.steps:,} steps"
+        if record.status == "infeasible":
+            yield f"infeasibility {fault}"
+        elif record.status == "optimal" or missing > MAX_SHORTFALL:
+            yield f"the lower bound {fault}; the search ended {float(missing):.3g} below it"
+        else:
             self.within_rounding.append(record.name)
 
 

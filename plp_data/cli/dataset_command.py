@@ -176,7 +176,7 @@ def verify(
         count = counted(len(prover.searched), "bound")
         note(f"note: {count} had no certificate, and got a search of up to {prover.steps:,} steps")
     if prover.within_rounding:
-        count = counted(len(prover.within_rounding), "certificate")
+        count = counted(len(prover.within_rounding), "proof")
         note(f"note: {count} fell short of the recorded bound, by at most {float(MAX_SHORTFALL):g}")
     with_gap = sum(r.name in records and records[r.name].status in ("best known", "open") for r in recipes)
     if with_gap and not bounds:

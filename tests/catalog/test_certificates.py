@@ -17,7 +17,7 @@ from plp_data.catalog.certificates import certificate_file, read_certificate
 from plp_data.catalog.registry import FILE, read_registry, registry_chunks
 from plp_data.catalog.updating import record_bound
 from plp_data.cli import dataset_command
-from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.evaluation.bounds import Bound, closed_form_bound
 from plp_data.evaluation.certificate import BadCertificate, Certificate
 from plp_data.evaluation.exact import solve_exactly
 from reference_solver import clock
@@ -133,6 +133,15 @@ def test_without_a_certificate_the_search_counts_steps(verify, monkeypatch):
     assert (outcome.code, outcome.json["searched"]) == (0, [NAME]) and "1,000,000 steps" in outcome.err
     monkeypatch.setattr(dataset_command, "_PROOF_STEPS", 5)
     assert "not proven again in 5 steps" in verify().out
+
+
+def test_a_search_may_end_short_by_rounding_only(verify, root, proof, monkeypatch):
+    monkeypatch.setattr("reference_solver.bounds.bound_in_steps", lambda *_: Bound(proof[0], "a search"))
+    rewrite(root, lower_bound=proof[0] + Fraction(1, 10**8))
+    outcome = verify("--json")
+    assert (outcome.code, outcome.json["within_rounding"]) == (0, [NAME])
+    rewrite(root, lower_bound=proof[0] + Fraction(1, 10**8) + HAIR)
+    assert "ended 1e-08 below" in verify().out
 
 
 def test_a_budget_in_steps_gets_as_far_on_a_slow_machine(monkeypatch):
