@@ -23,6 +23,14 @@ class GrowingLp:
         matrix = column.searchsorted(np.arange(count)), equation, columns[column, equation]
         self._highs.addCols(count, costs, np.zeros(count), np.full(count, np.inf), len(column), *matrix)
 
+    def drop_dearest_columns(self, first: int, kept: int) -> NDArray[Any]:
+        """Of those from `first` on, by their reduced costs at the last solve. Returns which went."""
+        reduced_costs = np.array(self._highs.getSolution().col_dual)[first:]
+        dearest = np.sort(np.argsort(reduced_costs)[kept:])
+        dearest = dearest[reduced_costs[dearest] > 1e-6]
+        self._highs.deleteCols(len(dearest), (first + dearest).astype(np.int32))
+        return dearest
+
     def solve(self, first_costs: Floats, clock: Clock) -> tuple[list[float], Floats, float] | None:
         """The optimal values, duals and objective at these costs of the first columns; None on failure."""
         self._highs.changeColsCost(len(first_costs), np.arange(len(first_costs)), first_costs)

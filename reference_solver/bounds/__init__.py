@@ -10,7 +10,7 @@ from plp_data.evaluation.certificate import Certificate
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.model.arguments import checked_seconds
 from plp_data.model.instance import Instance
-from reference_solver.bounds import by_period
+from reference_solver.bounds import by_period, placed
 from reference_solver.bounds.by_product import bound_by_product
 from reference_solver.bounds.relaxation import BestBound
 from reference_solver.clock import Clock, StepClock, catching_signals
@@ -29,7 +29,8 @@ def bound(instance: Instance, *, time_limit: float | None = 10.0) -> Bound:
 
     Args:
         instance: The instance, with the objective to bound.
-        time_limit: Seconds to search. None runs every method to its end.
+        time_limit: Seconds to search. None runs every method to its end. Compiling, which the first
+            search of several seconds may need, is not counted.
 
     Returns:
         The best bound found, never below the closed form.
@@ -47,7 +48,7 @@ def bound(instance: Instance, *, time_limit: float | None = 10.0) -> Bound:
     clock = Clock(math.inf if seconds is None else seconds, stop.is_set)
     best = BestBound(closed_form_bound(instance))
     with suppress(KeyboardInterrupt), catching_signals(stop.set):
-        _search(instance, best, clock, exact_seconds=math.inf)
+        _search(instance, best, clock, exact_seconds=math.inf, may_compile=True)
     return best.bound
 
 
@@ -63,7 +64,7 @@ def strong_bound(
 def certified_bound(instance: Instance, seconds: float) -> tuple[Bound, Certificate | None]:
     """For the registry. The closed form and exhaustive search need no certificate."""
     best = BestBound(closed_form_bound(instance))
-    _search(instance, best, Clock(seconds), exact_seconds=math.inf)
+    _search(instance, best, Clock(seconds), exact_seconds=math.inf, may_compile=True)
     return best.bound, best.certificate
 
 
@@ -74,7 +75,9 @@ def bound_in_steps(instance: Instance, is_enough: Callable[[Bound], bool], steps
     return best.bound
 
 
-def _search(instance: Instance, best: BestBound, clock: Clock, exact_seconds: float) -> None:
+def _search(
+    instance: Instance, best: BestBound, clock: Clock, exact_seconds: float, may_compile: bool = False
+) -> None:
     if best.bound.infeasible:
         return
     steps = 3**instance.k * min(instance.n, instance.k) if instance.k <= MAX_EXACT_ORDERS else math.inf
@@ -85,6 +88,13 @@ def _search(instance: Instance, best: BestBound, clock: Clock, exact_seconds: fl
             best.prove(optimum, "exhaustive search")
         return
     if clock.remaining() < _SECONDS_TO_LOAD_HIGHS:
+        return
+    if may_compile and clock.remaining() >= placed.LEAST_SECONDS and placed.applies_to(instance):
+        duals = bound_by_product(instance, best, clock.share(0.15))
+        by_period.bound_by_period(instance, duals, best, clock.share(0.15), inversions=False)
+        # This stands where periods hold so many orders that placed patterns cannot be priced in time.
+        by_period.bound_by_period(instance, duals, best, clock.share(0.1), inversions=True)
+        placed.bound_by_placed_patterns(instance, duals, best, clock)
         return
     # On a short clock the later stages would not get far enough to repay their time.
     more_follows = instance.k <= min(by_period.MAX_ORDERS, 100 * clock.remaining())

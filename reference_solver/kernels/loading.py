@@ -3,6 +3,7 @@
 import gc
 import logging
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, wait
 from functools import cache
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numba
 from numba.core import event
 
+from reference_solver.clock import Clock
 from reference_solver.kernels.compiling import cache_folder
 from reference_solver.kernels.state import Problem, make_problem, priorities_are_merged
 from reference_solver.run import Run
@@ -40,13 +42,17 @@ def _announce_compilation() -> None:
 
 
 def load_kernel(run: Run, function: Any, *arguments: Any) -> bool:
-    """Load or compile a kernel for these arguments and its count of steps. False if the run is over.
+    """Load or compile a kernel for these arguments and its count of steps. False if the run is over."""
+    if not run.should_stop():
+        load_off_the_clock(run.clock, lambda: run.interrupted, function, *arguments)
+    return not run.should_stop()
 
-    This is off the clock, and in a thread, because it would not heed Ctrl-C for many seconds.
-    """
+
+def load_off_the_clock(clock: Clock, interrupted: Callable[[], bool], function: Any, *arguments: Any) -> None:
+    """In a thread, because compiling would not heed Ctrl-C for many seconds."""
     signature = tuple(map(numba.typeof, (*arguments, 0)))
-    if run.should_stop() or signature in function.signatures:
-        return not run.should_stop()
+    if signature in function.signatures:
+        return
     outcome: Future[None] = Future()
     collecting = gc.isenabled()
 
@@ -62,10 +68,9 @@ def load_kernel(run: Run, function: Any, *arguments: Any) -> bool:
             if collecting:
                 gc.enable()
 
-    with run.clock.starting_up():
+    with clock.starting_up():
         threading.Thread(target=prepare).start()
         while not wait([outcome], timeout=0.05).done:
-            if run.interrupted:
-                return False
+            if interrupted():
+                return
     outcome.result()
-    return not run.should_stop()

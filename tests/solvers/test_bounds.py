@@ -155,7 +155,7 @@ def test_the_closed_form_rounds_down_a_sum_that_would_be_too_long():
 @pytest.mark.parametrize("name", ["small-1", "small-2", "small-3"])
 def test_a_third_of_the_gap_is_closed_on_small_instances(name):
     below, above = (Fraction(VALUES[name][key]) for key in ("lower_bound", "annealing"))
-    proven = bound(read_instance(BASELINES / f"{name}.json.gz"), time_limit=None)
+    proven = strong_bound(read_instance(BASELINES / f"{name}.json.gz"), math.inf)
     assert below + (above - below) / 3 <= proven.value <= above
 
 
