@@ -27,7 +27,7 @@ def applies_to(instance: Instance) -> bool:
     """With one product, patterns by period already see every inversion."""
     data = problem_data(instance)
     return (
-        1 < np.count_nonzero(instance.product_demands) <= MAX_PRODUCTS
+        1 < int(np.count_nonzero(instance.product_demands)) <= MAX_PRODUCTS
         and data.inversion_cost > 0
         and instance.k <= min(_MAX_ORDERS, _MAX_ORDERS_A_PERIOD * instance.n)
         and 1 < instance.n <= _MAX_PERIODS
