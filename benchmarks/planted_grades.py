@@ -1,7 +1,7 @@
-"""How many instances of each planted grade are solved to their optimum. Takes about two minutes."""
+"""How often each planted grade is solved to its optimum. Usage: planted_grades.py [GRADE ...]"""
 
 import statistics
-from concurrent.futures import ProcessPoolExecutor
+import sys
 
 from measure import print_header, print_machine, print_row
 
@@ -9,23 +9,33 @@ import plp_data
 from reference_solver import solve
 from reference_solver.construction import sort_and_cut
 
+SEEDS, SECONDS = (1, 2, 3), 10
 
-def distances(instance: plp_data.Instance) -> list[float]:
-    """From the optimum, of sort-and-cut, greedy and hybrid; a violation counts as 1."""
-    scores = [plp_data.evaluate(instance, sort_and_cut(instance) + 1), solve(instance, "greedy").score]
-    scores.append(solve(instance, time_limit=10, seed=1).score)
-    return [
-        float(score.exact - plp_data.best_known(instance).best) + score.violation_count for score in scores
-    ]
+
+def distance(instance: plp_data.Instance, score: plp_data.Score) -> float:
+    """From the optimum; a violation counts as 1."""
+    return float(score.exact - plp_data.best_known(instance).best) + score.violation_count
 
 
 if __name__ == "__main__":
     print_machine()
+    hybrid = f"`hybrid`, {SECONDS} s, by seed"
     print_header(
-        "Grade", "Sort and cut", "`greedy`", "`hybrid`, 10 s", "Its median distance from the optimum"
+        "Grade", "Sort and cut", "`greedy`", hybrid, "Its worst distance", "Seconds: median, mean, worst"
     )
-    with ProcessPoolExecutor(2) as pool:
-        for grade in ("easy", "medium", "hard"):
-            columns = list(zip(*pool.map(distances, plp_data.load_set(f"planted:{grade}")), strict=True))
-            solved = [f"{column.count(0)} of {len(column)}" for column in columns]
-            print_row(grade, *solved, f"{statistics.median(columns[-1]):.6f}")
+    for grade in sys.argv[1:] or ("easy", "medium", "hard"):
+        instances = list(plp_data.load_set(f"planted:{grade}"))
+        cut = [distance(each, plp_data.evaluate(each, sort_and_cut(each) + 1)) for each in instances]
+        greedy = [distance(each, solve(each, "greedy").score) for each in instances]
+        runs = [[solve(each, time_limit=SECONDS, seed=seed) for each in instances] for seed in SEEDS]
+        distances = [
+            [distance(each, run.score) for each, run in zip(instances, row, strict=True)] for row in runs
+        ]
+        seconds = [run.seconds for row in runs for run in row]
+        print_row(
+            grade,
+            *(f"{column.count(0)} of {len(column)}" for column in (cut, greedy)),
+            ", ".join(str(row.count(0)) for row in distances) + f" of {len(instances)}",
+            f"{max(map(max, distances)):.6f}",
+            ", ".join(f"{summary(seconds):.1f}" for summary in (statistics.median, statistics.mean, max)),
+        )

@@ -5,7 +5,7 @@ The sets are released, so running this again must change nothing.
 
 import json
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import count, islice, product
 from pathlib import Path
 
 import attrs
@@ -27,6 +27,8 @@ INDUSTRIAL_K += [158, 166, 174, 183, 192, 202, 212, 223, 234, 948, 1175, 1288, 1
 INDUSTRIAL_M = [8, 8, 6, 8, 8, 7, 7, 6, 7, 7, 8, 4, 6, 8, 5, 8, 8, 4, 7, 8, 8, 5, 8, 7, 7, 7, 7]
 # Level products, periods, orders for each period and product, band, typical demand, sparse products.
 GRADES = {"easy": (5, 20, 5, 3, 40, 2), "medium": (5, 30, 5, 4, 80, 2), "hard": (6, 40, 4, 5, 4000, 3)}
+# Orders for each period and product, and typical demand: too many patterns to cover, too few to hit by luck.
+CHALLENGES = ((8, 10**6), (10, 10**8))
 
 
 def recipe(name: str, generator: str, split: str = "test", grade: str | None = None, **arguments) -> Recipe:
@@ -63,6 +65,14 @@ def planted() -> Iterator[Recipe]:
             shape = {"band": band, "avg_demand": demand, "sparse": lumpy, "patterns": patterns}
             sizes = {"k": k, "n": n, "m": level + lumpy}
             yield recipe(f"planted/{number:02}", "planted", grade=grade, seed=4000 + number, **sizes, **shape)
+
+
+def challenge() -> Iterator[Recipe]:
+    shapes = product(CHALLENGES, range(20, 30, 2), (0, 3))
+    for number, ((per_cell, demand), n, sparse) in enumerate(shapes, start=1):
+        sizes = {"k": 2 * n * per_cell + 2 * n * bool(sparse), "n": n, "m": 2 + sparse}
+        shape = {"band": 17, "avg_demand": demand, "sparse": sparse}
+        yield recipe(f"challenge/{number:02}", "planted", seed=7000 + number, **sizes, **shape)
 
 
 def goals_conflict(instance: Instance) -> bool:
@@ -116,9 +126,8 @@ def register(found: Recipe, records: dict[str, Record]) -> None:
 
 if __name__ == "__main__":
     records = read_registry(ROOT) if (ROOT / FILE).exists() else {}
-    for recipes in map(
-        list, (papers_set("perfect"), papers_set("random"), small(), industrial_like(), planted(), tiny())
-    ):
+    papers_sets = papers_set("perfect"), papers_set("random"), small(), industrial_like()
+    for recipes in map(list, (*papers_sets, planted(), challenge(), tiny())):
         lines = [
             json.dumps(attrs.asdict(each, filter=lambda _, value: value is not None)) + "\n"
             for each in recipes

@@ -24,7 +24,8 @@ SETS = {
     "random": "The paper's R3 recipe",
     "small": "The paper's R4 recipe",
     "industrial-like": "Synthetic stand-ins with the sizes of the paper's R1",
-    "planted": "Proven optima that are hard to find, in three grades",
+    "planted": "Proven optima that sorting and cutting misses, in three grades",
+    "challenge": "Proven optima that none of our solvers has found",
     "tiny": "Solved exactly, with the three goals in conflict",
 }
 GENERATORS: dict[str, Callable[..., Case]] = {

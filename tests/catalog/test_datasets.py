@@ -53,10 +53,16 @@ def test_the_sets_have_their_sizes_and_data_sheets(run):
         "small": (0, 10),
         "industrial-like": (0, 27),
         "planted": (0, 30),
+        "challenge": (0, 20),
         "tiny": (0, 24),
     }
     assert all((ROOT / "datasets" / name / "README.md").is_file() for name in SETS)
     assert sum(best_known(recipe.name).best > 0 for recipe in select("planted")) == 15
+    records = [best_known(recipe.name) for recipe in select("challenge")]
+    assert [(record.status, record.best > 0) for record in records] == [
+        ("optimal", False),
+        ("optimal", True),
+    ] * 10
 
 
 @pytest.mark.slow
