@@ -6,4 +6,4 @@ from reference_solver import bound, solve
 instance = generate_random(k=60, n=6, m=3, seed=1).instance
 for solver in ("greedy", "vnd", "sa", "hybrid"):
     solve(instance, solver, iterations=200_000)
-bound(instance, time_limit=6)  # a shorter search uses no kernel
+bound(generate_random(k=15, n=3, m=2, seed=1).instance, time_limit=6)  # a shorter search uses no kernel

@@ -89,7 +89,8 @@ def _search(
         return
     if clock.remaining() < _SECONDS_TO_LOAD_HIGHS:
         return
-    if may_compile and clock.remaining() >= placed.LEAST_SECONDS and placed.applies_to(instance):
+    has_time = clock.remaining() >= max(placed.SECONDS_AN_ORDER * instance.k, 5)
+    if may_compile and has_time and placed.applies_to(instance):
         duals = bound_by_product(instance, best, clock.share(0.15))
         by_period.bound_by_period(instance, duals, best, clock.share(0.15), inversions=False)
         # This stands where periods hold so many orders that placed patterns cannot be priced in time.

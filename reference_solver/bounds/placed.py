@@ -16,7 +16,8 @@ from reference_solver.clock import Clock, OutOfTime, TooLarge
 from reference_solver.highs import Floats
 
 METHOD = "placed patterns"
-LEAST_SECONDS = 4.9  # what is left of a limit of 5
+# With less time, the other methods make better use of it.
+SECONDS_AN_ORDER = 1 / 3
 _MAX_ORDERS = 250
 _MAX_PERIODS = 1000
 _MAX_LOAD = 500_000
