@@ -1,6 +1,6 @@
 """This checkout beside another one, each on a core of its own at the same time. Takes some minutes.
 
-Usage: python benchmarks/against_release.py OTHER_CHECKOUT [solvers] [commands] [baselines]
+Usage: python benchmarks/against_release.py OTHER_CHECKOUT [solvers] [commands] [baselines] [convergence]
 """
 
 import json
@@ -14,8 +14,11 @@ from pathlib import Path
 
 from measure import print_header, print_machine, print_row
 
+from plp_data import generate_random, write_instance
+
 ROOT = Path(__file__).resolve().parents[1]
 ITERATIONS = {"hybrid": 300_000, "sa": 10_000_000, "vnd": 10**9, "greedy": 10**9}
+FEW_PRODUCTS = [(1200, 20, 2), (2000, 30, 4), (2800, 45, 3), (3500, 35, 2)]
 
 SOLVER = """
 import json, sys, time, plp_data, reference_solver
@@ -94,11 +97,30 @@ def baselines(pair: Pair) -> None:
         print_row(seed, f"{statistics.geometric_mean(ratios):.4f}", f"{max(ratios):.4f}")
 
 
+def convergence(pair: Pair) -> None:
+    """Large instances with few products, none of them tuned on. The other side gets six times the time."""
+    folder, paths = Path(pair.sides[0][1]), []
+    for k, n, m in FEW_PRODUCTS:
+        paths.append(folder / f"{k}.json")
+        write_instance(generate_random(k=k, n=n, m=m, seed=9000 + k).instance, paths[-1])
+    print_header("Seed", *(f"k, n, m = {k}, {n}, {m}" for k, n, m in FEW_PRODUCTS), "Geometric mean")
+    with ThreadPoolExecutor(2) as pool:
+        runs = {
+            (seed, side): pool.submit(pair.on_one, side, SCORES, (10, 60)[side], seed, *paths)
+            for side in (1, 0)
+            for seed in (1, 2, 3)
+        }
+        for seed in (1, 2, 3):
+            scores = zip(runs[seed, 0].result(), runs[seed, 1].result(), strict=True)
+            ratios = [ours / theirs for ours, theirs in scores]
+            print_row(seed, *(f"{ratio:.3f}" for ratio in (*ratios, statistics.geometric_mean(ratios))))
+
+
 if __name__ == "__main__":
     print_machine()
     with tempfile.TemporaryDirectory() as scratch:
         pair = Pair(Path(sys.argv[1]), scratch)
-        for part in (solvers, commands, baselines):
+        for part in (solvers, commands, baselines, convergence):
             if part.__name__ in sys.argv[2:] or not sys.argv[2:]:
                 part(pair)
                 print()

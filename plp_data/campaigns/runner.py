@@ -62,7 +62,7 @@ def prepare(spec: str, parameters: dict[str, Any]) -> None:
     if ":" not in spec:
         from plp_data.generators.random import generate_random  # a timed run need not load it
 
-        instance = generate_random(k=60, n=5, m=3, seed=1).instance
+        instance = generate_random(k=600, n=5, m=3, seed=1).instance  # large enough for every kernel
         pkgutil.resolve_name("reference_solver.solving:warm_up")(instance, spec, parameters)
         return
     function = pkgutil.resolve_name(spec)

@@ -1,6 +1,7 @@
 """One search: rounds of annealing, each from hot to frozen."""
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from plp_data.model.numbers import Ints
 from reference_solver.clock import Budget, Pace
 from reference_solver.hybrid.parameters import Parameters
 from reference_solver.hybrid.temperatures import LEVELS, TemperatureSchedule
+from reference_solver.kernels.chain_exchange import exchange_chains, make_chain
 from reference_solver.kernels.hybrid import improve
 from reference_solver.kernels.loading import load_kernel
 from reference_solver.kernels.search import make_search
@@ -33,7 +35,9 @@ class Annealer:
         self._schedule = TemperatureSchedule(problem)
         self._penalty_unit = self._schedule.move_cost / problem.demands.mean()
         self._packed = self._stay_feasible = False
-        self._random, self._pace = make_random(run.seed, number), Pace()
+        self._random = make_random(run.seed, number)
+        self._chain = make_chain(problem) if parameters.chain_rate else None
+        self._paces = {improve: Pace(), exchange_chains: Pace()}
         self._next_offer = 0
         self._best_score: Score | None = None
         self._start_from(slots)
@@ -41,7 +45,7 @@ class Annealer:
     def _start_from(self, slots: Ints) -> None:
         rates = {name: getattr(self._parameters, name) for name in ("pair_rate", "block_rate", "mixed_rate")}
         self._state = make_state(self._run.instance, self._problem, slots)
-        self._search = make_search(self._problem, slots, self._random, **rates)
+        self._search = make_search(self._problem, slots, self._random, self._parameters.rarity, **rates)
         self.best_slots, self._offered = slots, (0, 0.0)
 
     def take_packed(self, slots: Ints) -> None:
@@ -57,7 +61,10 @@ class Annealer:
         return bool((self._state.loads.max(axis=1) <= self._problem.rows["limit"]).all())
 
     def is_ready(self) -> bool:
-        return load_kernel(self._run, improve, self._problem, self._state, self._search)
+        arguments = self._problem, self._state, self._search
+        if self._chain and not load_kernel(self._run, exchange_chains, *arguments, self._chain):
+            return False
+        return load_kernel(self._run, improve, *arguments)
 
     def first_round(self, budget: Budget) -> None:
         """A short one: it settles easy instances, and shows how fast steps are."""
@@ -85,7 +92,8 @@ class Annealer:
 
     def _round(self, budget: Budget, end: float, heat: float) -> None:
         begin, control = budget.used(), self._search.control
-        temperatures = self._schedule.temperatures((end - begin) * budget.expected_steps(), heat)
+        steps = max(end - begin, 0) * budget.expected_steps()  # the clock may have passed `end` already
+        temperatures = self._schedule.temperatures(steps, heat * self._parameters.heat)
         control.penalty = self._least_penalty
         for level, until in enumerate(np.linspace(begin, end, LEVELS + 1)[1:].tolist()):
             control.temperature = temperatures[level]
@@ -94,16 +102,20 @@ class Annealer:
             if level in (0, _TRUE_WEIGHTS_FROM):  # the tally cannot compare plans across a change of weights
                 self._offer()
                 self._state.tally.best_violations = np.iinfo(np.int64).max
-            self._work_until(budget, until)
+            if self._chain and level >= _TRUE_WEIGHTS_FROM:
+                rest = (1 - self._parameters.chain_rate) * (end - begin) / LEVELS
+                self._work_until(budget, until - rest, exchange_chains, self._chain)
+            self._work_until(budget, until, improve)
             if self._run.should_stop():
                 break
             self._adapt_penalty(level)
         self._offer()
 
-    def _work_until(self, budget: Budget, used: float) -> None:
+    def _work_until(self, budget: Budget, used: float, kernel: Any, *extra: object) -> None:
+        pace = self._paces[kernel]
         while budget.used() < used and not self._run.should_stop():
-            most = budget.steps_until(used, self._pace)
-            budget.steps += self._pace.call(improve, self._problem, self._state, self._search, most=most)[1]
+            most = budget.steps_until(used, pace)
+            budget.steps += pace.call(kernel, self._problem, self._state, self._search, *extra, most=most)[1]
             if not budget.repeatable and self._run.sample_is_due():
                 self._offer()
         if budget.repeatable and budget.steps >= self._next_offer:

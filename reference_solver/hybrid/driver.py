@@ -12,7 +12,7 @@ from reference_solver.clock import Budget
 from reference_solver.construction import cut_each_product, sort_and_cut
 from reference_solver.hybrid.exact_cover import exact_cover
 from reference_solver.hybrid.packing import pack
-from reference_solver.hybrid.parameters import Parameters
+from reference_solver.hybrid.parameters import Parameters, parameters_for
 from reference_solver.hybrid.subset_cut import MOST_ORDERS, subset_cut
 from reference_solver.run import Run
 
@@ -37,7 +37,8 @@ def search(run: Run, *, threads: int = 1) -> None:
     run.offer(sort_and_cut(instance))
     if not run.solved and _is_tiny(run):
         _solve_exactly(run)
-    construct(run, Parameters())
+    parameters = parameters_for(instance)
+    construct(run, parameters)
     covered = _cover(run)
     # A tiny instance with no feasible plan is not worth compiling for.
     if (
@@ -48,7 +49,7 @@ def search(run: Run, *, threads: int = 1) -> None:
         return
     # Setting up a search takes about as long as this many scorings, and cannot be stopped.
     if run.remaining() > _SET_UP_SCORINGS * run.scoring_seconds:
-        anneal(run, Parameters(), threads, covered)
+        anneal(run, parameters, threads, covered)
 
 
 def construct(run: Run, parameters: Parameters) -> None:

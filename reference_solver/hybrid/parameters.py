@@ -2,6 +2,9 @@
 
 import attrs
 
+from plp_data.model.instance import Instance
+from plp_data.model.problem import problem_data
+
 
 @attrs.frozen(kw_only=True)
 class Parameters:
@@ -10,6 +13,12 @@ class Parameters:
     block_rate: float = 0.05
     # How often a pair exchange brings in a second product.
     mixed_rate: float = 0.5
+    # The part of each of the later levels that goes to chain exchanges.
+    chain_rate: float = 0
+    # An order is drawn with a chance in proportion to its product's count of orders, to minus this power.
+    rarity: float = 0.3
+    # A factor on the first temperature.
+    heat: float = 1
     # g1 starts at this part of its weight. Until it grows, products find their places without waiting
     # for each other.
     first_total_weight: float = 0.1
@@ -17,3 +26,13 @@ class Parameters:
     round_steps: float = 20
     # One of the starting plans splits equal priorities by subset sums.
     subset_cut: bool = True
+
+
+def parameters_for(instance: Instance) -> Parameters:
+    """Chain exchanges level large cells cheaply, which leaves the other steps to products with small ones."""
+    data = problem_data(instance)
+    large_cells = instance.m <= 5 and instance.k >= max(600, 4 * instance.n * instance.m)
+    # Weights so far apart would take an inversion's cost out of the range of floats.
+    if large_cells and data.ranks.any() and data.inversion_cost > max(instance.objective.weights) / 10**30:
+        return Parameters(chain_rate=0.3, rarity=1.2, heat=3, pair_rate=0.8, block_rate=0.02, mixed_rate=0.3)
+    return Parameters()

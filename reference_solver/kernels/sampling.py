@@ -25,14 +25,14 @@ class Sampler(NamedTuple):
     gumbel: Singles
 
 
-def make_sampler(problem: Problem, random: Random) -> Sampler:
+def make_sampler(problem: Problem, random: Random, rarity: float) -> Sampler:
     ranks, demands, products = problem.ranks, problem.demands, problem.products
     sequences = np.array(
         [np.lexsort(keys) for keys in ((ranks, demands, products), (ranks, products), (ranks, demands))]
     )
     places = np.empty_like(sequences)
     np.put_along_axis(places, sequences, np.arange(len(ranks)), axis=1)
-    chances, entries = np.cumsum(np.bincount(products)[products] ** -0.3), 4 * len(ranks)
+    chances, entries = np.cumsum(np.bincount(products)[products] ** -rarity), 4 * len(ranks)
     quantiles = (np.random.default_rng(int(random[0])).permutation(_GUMBEL_DRAWS) + 0.5) / _GUMBEL_DRAWS
     return Sampler(
         random,

@@ -17,6 +17,8 @@ class Search(NamedTuple):
     control: Record
 
 
-def make_search(problem: Problem, slots: Ints, random: Random, **rates: float) -> Search:
+def make_search(problem: Problem, slots: Ints, random: Random, rarity: float, **rates: float) -> Search:
     control = record(temperature=1.0, penalty=0.0, **{name: float(rates[name]) for name in sorted(rates)})
-    return Search(make_cells(problem, slots), make_sampler(problem, random), make_candidates(), control)
+    return Search(
+        make_cells(problem, slots), make_sampler(problem, random, rarity), make_candidates(), control
+    )

@@ -17,9 +17,10 @@ from plp_data import (
     read_solution,
 )
 from plp_data.strategies import instances
-from reference_solver import solve
+from reference_solver import clock, solve
 from reference_solver.hybrid import driver
-from reference_solver.hybrid.parameters import Parameters
+from reference_solver.hybrid.parameters import Parameters, parameters_for
+from reference_solver.kernels.chain_exchange import exchange_chains, make_chain
 from reference_solver.kernels.hybrid import improve
 from reference_solver.kernels.search import make_search
 from reference_solver.kernels.state import cost_unit, make_problem, make_random, make_state
@@ -31,7 +32,10 @@ BASELINES = ROOT / "tests" / "data" / "baselines"
 def stepped(instance, plan, steps, temperature, **rates):
     problem, slots = make_problem(instance), np.array(plan) - 1
     rates = {"pair_rate": 0, "mixed_rate": 0, "block_rate": 0} | rates
-    state, search = make_state(instance, problem, slots), make_search(problem, slots, make_random(1), **rates)
+    state, search = (
+        make_state(instance, problem, slots),
+        make_search(problem, slots, make_random(1), 0.3, **rates),
+    )
     search.control.temperature = temperature
     improve(problem, state, search, steps)
     return state, search.cells
@@ -63,6 +67,41 @@ def test_one_cold_pair_exchange_finds_the_best_of_all_subsets(instance):
     assert evaluate(instance, state.slots + 1).objective == pytest.approx(
         float(solve(instance).lower_bound), abs=1e-5
     )
+
+
+def chained(instance, plan, steps):
+    problem, slots = make_problem(instance), np.array(plan) - 1
+    state = make_state(instance, problem, slots)
+    search = make_search(problem, slots, make_random(1), 1.0, pair_rate=0, mixed_rate=0, block_rate=0)
+    search.control.temperature = problem.inversion_cost / 100
+    exchange_chains(problem, state, search, make_chain(problem), steps)
+    return state
+
+
+@given(instances(min_periods=2, max_periods=9, min_orders=2, max_orders=60))
+def test_chain_exchanges_keep_the_books_and_add_no_violation(instance):
+    instance = instance.replace(objective=Objective(instance.objective.kind))
+    start = [j % instance.n + 1 for j in range(instance.k)]
+    state = chained(instance, start, 300)
+    before, after = evaluate(instance, start), evaluate(instance, state.slots + 1)
+    assert state.tally.violations == after.violation_count - before.violation_count <= 0
+    assert state.tally.cost == pytest.approx(float(after.exact - before.exact), abs=1e-9)
+
+
+def test_a_chain_exchange_passes_a_surplus_from_the_first_period_to_the_last():
+    """Neighbours share a priority, so only handing on one order at every cut adds no inversion."""
+    plan = [period for period in range(1, 13) for _ in range(200 + (period == 1) - (period == 12))]
+    instance = Instance(periods=12, demands=[7] * 2400, priorities=[-((j + 100) // 200) for j in range(2400)])
+    assert evaluate(instance, plan).g1 > 0
+    assert evaluate(instance, chained(instance, plan, 3000).slots + 1).exact == 0
+
+
+def test_large_cells_are_searched_repeatably_however_the_work_is_sliced(monkeypatch):
+    instance = generate_random(k=900, n=12, m=3, seed=3).instance
+    assert parameters_for(instance).chain_rate
+    first = solve(instance, iterations=30_000)
+    monkeypatch.setattr(clock, "_SLICE_SECONDS", 0.0002)
+    assert solve(instance, iterations=30_000).solution.periods.tolist() == first.solution.periods.tolist()
 
 
 @pytest.mark.parametrize("case", cases("optima"), ids=case_name)
