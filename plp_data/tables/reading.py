@@ -23,12 +23,24 @@ class Layout(NamedTuple):
 
 
 class TableFile(NamedTuple):
+    """A file's cells, with what was decided and what is in doubt."""
+
     rows: list[Row]
-    choices: dict[str, str]
+    choices: dict[str, str]  # has "separator" only if a stray one can shift a row's cells
+    doubts: list[str]  # complete sentences, each with its rows and its cure
+    left_out: dict[int, str]  # by line number, why a line such as a rule or a comment is not among the rows
 
 
-def read_table(data: bytes, fit: Callable[[list[Row]], float], layout: Layout) -> TableFile:
-    """Of a workbook's sheets, the one whose first rows `fit` best is read."""
+def read_table(
+    data: bytes,
+    fit: Callable[[list[Row]], float],
+    layout: Layout,
+    progress: Callable[[float], None] | None = None,
+) -> TableFile:
+    """Of a workbook's sheets, the one whose first rows `fit` best is read.
+
+    On a long file, `progress` is called now and then with the share that has been read.
+    """
     if is_workbook(data):
         return _read_sheet(Workbook(data), fit, layout.sheet)
     if layout.sheet is not None:
@@ -37,7 +49,7 @@ def read_table(data: bytes, fit: Callable[[list[Row]], float], layout: Layout) -
     text = decode(data, encoding, "name its encoding with --encoding, or save it as UTF-8")
     separator = detect_separator(text) if layout.separator is None else _checked_separator(layout.separator)
     name = next((name for name, char in _SEPARATOR_NAMES.items() if char == separator), separator)
-    return TableFile(text_rows(text, separator), {"encoding": encoding, "separator": name})
+    return TableFile(text_rows(text, separator), {"encoding": encoding, "separator": name}, [], {})
 
 
 def _read_sheet(book: Workbook, fit: Callable[[list[Row]], float], wanted: str | None) -> TableFile:
@@ -54,7 +66,7 @@ def _read_sheet(book: Workbook, fit: Callable[[list[Row]], float], wanted: str |
             raise ParameterError(
                 f"--sheet: there is no {shown(wanted)}; there are {shown_some(book.names, 20)}"
             )
-    return TableFile(book.rows(name), {"sheet": name + rivals})
+    return TableFile(book.rows(name), {"sheet": name + rivals}, [], {})
 
 
 def _checked_encoding(name: str) -> str:
