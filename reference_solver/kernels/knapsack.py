@@ -4,7 +4,6 @@ As in the best knapsack algorithms, a Lagrange multiplier settles most orders, a
 the net demand decides a *core* of those with the least reduced costs.
 """
 
-
 import numpy as np
 from numpy.typing import NDArray
 
