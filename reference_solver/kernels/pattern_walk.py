@@ -53,7 +53,7 @@ def _complete(line: Line, duals: Floats, sums: Floats, taken: Ints, loads: Ints,
                 least, best = value, order
     if best >= 0:
         taken[best] = 1
-    return cost + least
+    return float(cost + least)
 
 
 @kernel
