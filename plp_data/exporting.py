@@ -5,14 +5,16 @@ from typing import Any
 
 from plp_data.evaluation.score import evaluate
 from plp_data.formats import exports
+from plp_data.formats.book_columns import kept_columns, without_book_columns
 from plp_data.formats.files import FilePath, write_files
+from plp_data.formats.instances import write_instance
 from plp_data.formats.plain_instances import plain_instance_chunks
-from plp_data.model.errors import ParameterError, counted, shown
+from plp_data.model.errors import InputError, ParameterError, counted, shown
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.solution import Plan, plan_periods
 from plp_data.tables.writing import table_files
 
-TABLES, MODELS = (".csv", ".xlsx"), (".lp", ".mps", ".dzn", ".txt")
+TABLES, MODELS = (".csv", ".xlsx"), (".lp", ".mps", ".dzn", ".txt", ".json")
 
 
 def checked_ending(path: Path, *, for_plan: bool) -> str:
@@ -23,19 +25,25 @@ def checked_ending(path: Path, *, for_plan: bool) -> str:
 
 
 def export(
-    instance: Instance, plan: Plan | None = None, *, path: FilePath, overwrite: bool = True
+    instance: Instance,
+    plan: Plan | None = None,
+    *,
+    path: FilePath,
+    overwrite: bool = True,
+    book_columns: bool = True,
 ) -> dict[str, Any]:
     """Write a plan as a spreadsheet, or an instance as a table, an integer program, MiniZinc data or numbers.
 
     Tables are in the units of the order book that the instance was imported from. A plan comes with its
-    loads: on a second sheet, or in x.loads.csv beside x.csv.
+    loads: on a second sheet, or in x.loads.csv beside x.csv. The book's own columns follow the plan's.
 
     Args:
         instance: The instance. A model has its objective.
         plan: A plan in any form that `evaluate` takes. Without one, the instance itself is written.
-        path: Ends in .csv or .xlsx, or without a plan also in .lp, .mps, .dzn or, for plain numbers, .txt.
-            A further .gz compresses.
+        path: Ends in .csv or .xlsx, or without a plan also in .lp, .mps, .dzn, .json or, for plain
+            numbers, .txt. A further .gz compresses.
         overwrite: Whether to replace a file that exists with other content.
+        book_columns: Whether a plan or a .json instance carries the order book's own columns.
 
     Returns:
         `file`, and a list of `warnings`. For a plan as CSV also `loads`, the second file; for an integer
@@ -56,6 +64,15 @@ def export(
     path = Path(path)
     ending = checked_ending(path, for_plan=plan is not None)
     facts: dict[str, Any] = {"file": str(path), "warnings": []}
+    if not book_columns:
+        instance = without_book_columns(instance)
+    if ending == ".json":
+        write_instance(instance, path, overwrite=overwrite)
+        if without_book_columns(instance) is not instance:
+            facts["warnings"].append(
+                "the file holds the book's own columns; --no-book-columns leaves them out"
+            )
+        return facts
     if ending in (".lp", ".mps"):
         from reference_solver import write_model
 
@@ -70,13 +87,22 @@ def export(
         write_files({path: content}, overwrite=overwrite)
         return facts
     sheets = {"Orders": exports.order_rows(instance)}
+    book = []
     if plan is not None:
         periods = plan_periods(instance, plan)
-        sheets = {"Plan": exports.plan_rows(instance, periods), "Loads": exports.load_rows(instance, periods)}
+        try:
+            book = kept_columns(instance)
+        except InputError as error:
+            facts["warnings"].append(str(error))
+        sheets = {
+            "Plan": exports.plan_rows(instance, periods, book),
+            "Loads": exports.load_rows(instance, periods),
+        }
         if broken := evaluate(instance, periods).violation_count:
             limits = counted(broken, "capacity limit")
-            facts["warnings"] = [f"the plan breaks {limits}; plp-data score lists them"]
+            facts["warnings"].append(f"the plan breaks {limits}; plp-data score lists them")
     names = [*instance.ids, *(product.name for product in instance.products)]
+    names += ["".join([column.name, *column.cells]) for column in book]
     files = table_files(path, sheets, marked=not all(map(str.isascii, names)))
     write_files(files, overwrite=overwrite)
     return facts | dict(zip(("file", "loads"), map(str, files), strict=False))

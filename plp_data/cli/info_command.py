@@ -8,6 +8,7 @@ import numpy as np
 from plp_data.cli.options import AsJson, InstanceArgument, open_instance
 from plp_data.cli.output import lower_bound_text, print_fields, print_json, print_table
 from plp_data.evaluation.bounds import Bound, closed_form_bound
+from plp_data.formats.book_columns import source_in_brief
 from plp_data.formats.json_text import json_text
 from plp_data.formats.objectives import objective_document
 from plp_data.formats.score_report import capacity_json
@@ -53,7 +54,7 @@ def _facts(instance: Instance, bound: Bound) -> dict[str, Any]:
         "objective": objective_document(instance.objective),
         **bound.json_fields(),
         "infeasible_because": bound.infeasible,
-        "source": instance.source,
+        "source": source_in_brief(instance),
         "instance_sha256": instance.sha256,
         "products": [
             {
@@ -95,8 +96,8 @@ def _print_facts(instance: Instance, facts: dict[str, Any], bound: Bound) -> Non
         else ("lower bound", lower_bound_text(bound.value)),
         ("sha256", instance.sha256),
     ]
-    if instance.source:
-        fields.append(("source", json_text(instance.source)))
+    if facts["source"]:
+        fields.append(("source", json_text(facts["source"])))
     print_fields(fields)
     print()
     rows = [

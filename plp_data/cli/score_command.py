@@ -23,7 +23,8 @@ from plp_data.cli.output import (
 from plp_data.cli.progress import progress_bar
 from plp_data.cli.score_output import print_violations, score_lines
 from plp_data.formats.objectives import chosen_objective
-from plp_data.formats.solutions import read_solution
+from plp_data.formats.plan_edits import edit_warnings
+from plp_data.formats.solutions import read_edited_solution
 from plp_data.model.errors import ParameterError, counted, printable
 from plp_data.model.numbers import gap_text
 from plp_data.model.objective import DEFAULT_OBJECTIVE
@@ -78,12 +79,16 @@ def command(
     if as_csv:
         raise ParameterError("--csv is for a set and a folder of plans; for one plan use --json")
     problem = open_instance(instance)
-    plan = read_solution(solution, problem, zero_based=zero_based)
+    plan, edits = read_edited_solution(solution, problem, zero_based=zero_based)
     assessment = assess(problem, plan, chosen_objective(problem.objective, kind, weights))
+    warnings = edit_warnings(edits)
     if as_json:
-        print_json(assessment_report(problem, assessment))
+        edited = {"edits": [edit._asdict() for edit in edits], "warnings": warnings} if edits else {}
+        print_json(assessment_report(problem, assessment) | edited)
     else:
         _print_assessment(problem.name or instance, assessment, plan.status)
+    for warning in warnings:
+        note(f"warning: {printable(solution)}: {warning}")
     for verdict in assessment.false_claims:
         note(f"error: {printable(solution)}: false claim of {verdict.claim}: {verdict.reason}")
     if assessment.contradiction:

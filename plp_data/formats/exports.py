@@ -1,12 +1,14 @@
 """Instances and plans as tables in the user's own units, and instances as MiniZinc data."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
 
 import numpy as np
 
 from plp_data.evaluation.score import load_table
+from plp_data.formats.book_columns import BookColumn, PlainDecimal
+from plp_data.formats.plan_tables import PLAN_HEADER, is_reserved
 from plp_data.model.errors import LimitError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints, decimal_text, fraction_text
@@ -16,12 +18,7 @@ from plp_data.tables.writing import Cells
 _MINIZINC_MAX = 2**63 - 1
 
 
-class _Quantity(Decimal):
-    def __str__(self) -> str:
-        return f"{self:f}"
-
-
-class _Units:
+class Units:
     """What an import did to the user's numbers, as its source records it."""
 
     def __init__(self, instance: Instance) -> None:
@@ -32,33 +29,39 @@ class _Units:
 
     def quantity(self, amount: int | Fraction) -> int | Decimal:
         value = amount if self.scale == 1 else Fraction(amount, self.scale)
-        return value.numerator if value.denominator == 1 else _Quantity(str(decimal_text(value)))
+        return value.numerator if value.denominator == 1 else PlainDecimal(str(decimal_text(value)))
 
     def target(self, amount: Fraction) -> Decimal:
         """Rounded to a spreadsheet's 15 digits, but never so far that it cannot be told from a load."""
         digits = max(15, len(str(int(amount))) + 2)
-        return _Quantity(Context(prec=digits).divide(amount.numerator, amount.denominator * self.scale))
+        return PlainDecimal(Context(prec=digits).divide(amount.numerator, amount.denominator * self.scale))
 
 
 def order_rows(instance: Instance) -> Iterator[Cells]:
-    units = _Units(instance)
+    units = Units(instance)
     yield "order", "product", "quantity", "priority"
     for order in instance.orders:
         yield order.id, order.product, units.quantity(order.demand), order.priority
 
 
-def plan_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
+def book_headings(book: Sequence[BookColumn]) -> list[str]:
+    """The book's own names, but for those that a reader would take for ours."""
+    return [f"{column.name} (book)" if is_reserved(column.name) else column.name for column in book]
+
+
+def plan_rows(instance: Instance, periods: Ints, book: Sequence[BookColumn]) -> Iterator[Cells]:
     """By period, and within it the most urgent first."""
-    units = _Units(instance)
-    yield "order", "product", "quantity", "priority", "period"
+    units = Units(instance)
+    own = list(zip(*(column.values() for column in book), strict=True)) or [()] * instance.k
+    yield *PLAN_HEADER, *book_headings(book)
     for row in np.lexsort((problem_data(instance).ranks, periods)).tolist():
         order, demand, priority, product = instance.orders[row]
-        yield order, product, units.quantity(demand), units.sign * priority, int(periods[row])
+        yield order, product, units.quantity(demand), units.sign * priority, int(periods[row]), *own[row]
 
 
 def load_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
     """A row for each period, then the targets and the capacities."""
-    units, loads = _Units(instance), np.roll(load_table(instance, periods - 1), 1, axis=0)
+    units, loads = Units(instance), np.roll(load_table(instance, periods - 1), 1, axis=0)
     yield "period", "total", *(product.name for product in instance.products)
     for slot in range(instance.periods):
         yield slot + 1, *map(units.quantity, loads[:, slot].tolist())

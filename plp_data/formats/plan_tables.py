@@ -12,6 +12,8 @@ from plp_data.model.plans import Place
 from plp_data.tables.delimited import Row, column_key, find_column, text_rows
 from plp_data.tables.writing import unguarded
 
+PLAN_HEADER = ("order", "product", "quantity", "priority", "period")
+_EXPORTED = re.compile(r'"?order"?([,;\t|])"?product"?\1')
 _ORDER_COLUMNS = ("orderid", "order", "id", "ordernumber", "orderno", "ordernr", "orders", "job", "item")
 _PERIOD_COLUMNS = ("period", "periods", "assignedperiod", "plannedperiod", "periode", "assignment", "week")
 _HEADER_SEARCH_ROWS = 20
@@ -26,6 +28,12 @@ class Entries(NamedTuple):
     ids: tuple[str, ...] | None
     periods: list[Any]
     place: Place | None = None
+    table: tuple[list[str], list[Row]] | None = None  # the header, and each entry's row
+
+
+def is_reserved(name: str) -> bool:
+    """Whether a further column of this name could be mistaken for one of an exported plan's."""
+    return column_key(name) in (*PLAN_HEADER, *_PERIOD_COLUMNS)
 
 
 def entries_from_text(text: str, instance: Instance | None) -> Entries:
@@ -33,6 +41,8 @@ def entries_from_text(text: str, instance: Instance | None) -> Entries:
         cells = text.split(maxsplit=MAX_ORDERS)
         check_sizes(orders=len(cells))
         return Entries(None, list(map(_period, cells)))
+    if exported := _EXPORTED.match(text):  # the book's own text may be full of another separator
+        return entries_from_rows(text_rows(text, exported[1]), instance)
     # In "1,0" on every line the comma is a decimal one: no plan has only period 0 and repeats its orders.
     lines = text.split(maxsplit=100)[1:100]
     decimal_commas = len(set(lines)) < len(lines) and all(re.fullmatch("[0-9]+,0+", line) for line in lines)
@@ -64,9 +74,10 @@ def entries_from_rows(rows: list[Row], instance: Instance | None, unit: str = "l
     if header := _named_header(rows):
         position, order_column, period_column = header
         body, names = rows[position + 1 :], rows[position].cells
-        if instance is not None and order_column is not None:
+        if instance is not None and order_column is not None and not _is_exported(names):
             order_column = _column_with_the_ids(names, body, order_column, instance)
-        return _without_guards(_from_columns(body, order_column, period_column, len(names), unit), instance)
+        entries = _from_columns(body, order_column, period_column, len(names), unit)
+        return _without_guards(entries._replace(table=(list(map(unguarded, names)), body)), instance)
     rows = _without_titles(_without_margins(rows), instance)
     width = max(len(row.cells) for row in rows)
     single_order = instance is not None and instance.k == 1
@@ -84,7 +95,13 @@ def entries_from_rows(rows: list[Row], instance: Instance | None, unit: str = "l
 
 
 def has_plan_header(rows: list[Row]) -> bool:
-    return any(find_column(row.cells, _ORDER_COLUMNS) is not None for row in rows[:_HEADER_SEARCH_ROWS])
+    heads = (row.cells for row in rows[:_HEADER_SEARCH_ROWS])
+    return any(_is_exported(cells) or find_column(cells, _ORDER_COLUMNS) is not None for cells in heads)
+
+
+def _is_exported(header: list[str]) -> bool:
+    """Then the other columns are the book's own, whatever their names."""
+    return all(header.count(name) == 1 for name in PLAN_HEADER)
 
 
 def _without_guards(entries: Entries, instance: Instance | None) -> Entries:
@@ -109,6 +126,8 @@ def _is_wrapped_list(rows: list[Row], cells: int, instance: Instance | None) -> 
 def _named_header(rows: list[Row]) -> tuple[int, int | None, int] | None:
     """The header's position, its order column and its period column."""
     for position, row in enumerate(rows[:_HEADER_SEARCH_ROWS]):
+        if _is_exported(row.cells):
+            return position, row.cells.index("order"), row.cells.index("period")
         if len(row.cells) > 1000 or (period_column := find_column(row.cells, _PERIOD_COLUMNS)) is None:
             continue
         others = [column for column, cell in enumerate(row.cells) if cell and column != period_column]

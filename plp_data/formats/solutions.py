@@ -23,6 +23,7 @@ from plp_data.formats.json_text import (
 )
 from plp_data.formats.objectives import check_number_text, objective_document, objective_from_document
 from plp_data.formats.plain_instances import looks_like_plain_instance
+from plp_data.formats.plan_edits import Edit, find_edits
 from plp_data.formats.plan_tables import (
     Entries,
     entries_from_records,
@@ -75,7 +76,16 @@ def read_solution(path: FilePath, instance: Instance | None = None, *, zero_base
     if instance is not None:
         require_instance(instance)
     with in_file(display_name(path)), collector_paused():
-        return solution_from_bytes(read_bytes(path), instance, zero_based=zero_based)
+        return _parsed(read_bytes(path), instance, zero_based)[0]
+
+
+def read_edited_solution(
+    path: FilePath, instance: Instance, *, zero_based: bool = False
+) -> tuple[Solution, list[Edit]]:
+    """As `read_solution`, with the quantities and products in a table that are not the instance's."""
+    with in_file(display_name(path)), collector_paused():
+        solution, entries = _parsed(read_bytes(path), instance, zero_based)
+        return solution, [] if entries is None else find_edits(entries, instance)
 
 
 def write_solution(solution: Solution, path: FilePath, *, overwrite: bool = True) -> None:
@@ -100,17 +110,24 @@ def write_solution(solution: Solution, path: FilePath, *, overwrite: bool = True
 
 
 def solution_from_bytes(data: bytes, instance: Instance | None, *, zero_based: bool = False) -> Solution:
+    return _parsed(data, instance, zero_based)[0]
+
+
+def _parsed(data: bytes, instance: Instance | None, zero_based: bool) -> tuple[Solution, Entries | None]:
+    """The plan, and its entries unless it is JSON."""
     if is_workbook(data):
         rows = read_table(data, has_plan_header, Layout()).rows
-        return _solution(entries_from_rows(rows, instance, "row"), instance, zero_based, {}, Faults())
+        entries = entries_from_rows(rows, instance, "row")
+        return _solution(entries, instance, zero_based, {}, Faults()), entries
     # JSON is Unicode by definition; a table may be in a legacy code page.
     text = decode(data, None if data[:100].lstrip().startswith((b"{", b"[")) else table_encoding(data))
     del data
     if _JSON_START.match(text):
-        return solution_from_document(parse_json(text), instance, zero_based=zero_based)
+        return solution_from_document(parse_json(text), instance, zero_based=zero_based), None
     if looks_like_plain_instance(text):
         raise InputError(f"this is an instance as plain numbers, not a plan; {SWAPPED}")
-    return _solution(entries_from_text(text, instance), instance, zero_based, {}, Faults())
+    entries = entries_from_text(text, instance)
+    return _solution(entries, instance, zero_based, {}, Faults()), entries
 
 
 def solution_from_document(document: Any, instance: Instance | None, *, zero_based: bool = False) -> Solution:

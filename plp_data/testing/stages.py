@@ -9,6 +9,7 @@ import attrs
 
 from plp_data.execution.command import GRACE_SECONDS, Command, require_program, split_command
 from plp_data.execution.function import keeping_defaults
+from plp_data.formats.book_columns import without_book_columns
 from plp_data.model.arguments import checked_between, checked_whole
 from plp_data.model.case import Case
 from plp_data.model.errors import counted
@@ -69,7 +70,8 @@ class SolverCheck:
             self._solver = Command(split_command(solver), self._time_limit, self._settings.seed, zero_based)
             require_program(self._solver.words)
         self._functions: dict[int, Callable[[Instance], Any]] = {}
-        self._thorough, self._repeatable, self._instance = thorough, repeatable, instance
+        self._thorough, self._repeatable = thorough, repeatable
+        self._instance = without_book_columns(instance) if isinstance(instance, Instance) else instance
         self._progress = progress
         self._refused: list[Instance] = []
         self._planless = 0

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from plp_data.catalog.members import Member, members_of
 from plp_data.catalog.recipes import SETS, recipes_of
+from plp_data.formats.book_columns import without_book_columns
 from plp_data.formats.files import FilePath
 from plp_data.formats.instances import write_instance
 from plp_data.model.errors import ParameterError, counted, printable
@@ -68,5 +69,5 @@ def stored(members: Sequence[Member], folder: Path) -> Path:
     for place, member in enumerate(members, 1):
         path = folder / f"{place:03}-{re.sub('[^A-Za-z0-9]+', '-', member.name)[:60]}.json.gz"
         if not path.exists():
-            write_instance(member.load(), path)
+            write_instance(without_book_columns(member.load()), path)
     return folder

@@ -1,0 +1,135 @@
+"""An order book's own columns, kept in an instance's source for the exported plan.
+
+A column is stored as one string, so that it costs the JSON reader one entry however many orders there are.
+"""
+
+import hashlib
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from itertools import chain, zip_longest
+from typing import Any, NamedTuple
+
+from plp_data.formats.instances import instance_chunks
+from plp_data.formats.json_text import json_text
+from plp_data.model.errors import InputError
+from plp_data.model.instance import Instance
+from plp_data.model.limits import MAX_FILE_BYTES
+from plp_data.tables.delimited import NumberCell
+from plp_data.tables.writing import unguarded
+
+KEY = "book_columns"
+# No leading zero, and too short for a spreadsheet to show as 4.00638E+12.
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,10}")
+_NUMBER = re.compile(r"-?[0-9]{1,40}(\.[0-9]{1,40})?(e[+-]?[0-9]{1,2})?")
+_DATE = re.compile(r"(19[1-9]|[2-9][0-9]{2})[0-9]-[0-9]{2}-[0-9]{2}")
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_CHECKED_ROLES = ("product", "demand")
+
+
+class PlainDecimal(Decimal):
+    """Printed without an exponent."""
+
+    def __str__(self) -> str:
+        return f"{self:f}"
+
+
+class BookColumn(NamedTuple):
+    name: str
+    cells: list[str]  # one for each order, in the instance's sequence
+    numbers: bool
+    role: str | None  # "product" or "demand", if the instance's were read from it
+
+    def values(self) -> Sequence[object]:
+        """Numbers and ISO dates as such, so that a spreadsheet sorts them, where the whole column is one."""
+        distinct = set(self.cells) - {""}
+        typed: dict[str, object] = {cell: cell for cell in distinct}
+        if self.numbers and all(map(_NUMBER.fullmatch, distinct)):
+            typed = {c: int(c) if _WHOLE.fullmatch(c) else PlainDecimal(c) for c in distinct}
+        elif all(map(_DATE.fullmatch, distinct)):
+            with suppress(ValueError):
+                typed = {cell: date.fromisoformat(cell) for cell in distinct}
+        return list(map(typed.get, self.cells))
+
+
+def with_book_columns(
+    instance: Instance, header: Sequence[str], rows: Sequence[Sequence[str]], roles: Mapping[str, int]
+) -> tuple[Instance, list[str], list[str]]:
+    """The instance with the cells of `rows`, one row for each order; the names kept; and warnings."""
+    from_workbook = any(isinstance(cell, NumberCell) for row in rows[:100] for cell in row)
+    role_at = {roles[role]: role for role in _CHECKED_ROLES if role in roles}
+    columns = []
+    for position, (name, cells) in enumerate(zip_longest(header, zip_longest(*rows, fillvalue=""))):
+        if name or any(cells or ()):
+            column = _stored(cells or [""] * len(rows), from_workbook)
+            role = {"role": role_at[position]} if position in role_at else {}
+            columns.append({"name": _bare(name) if name else f"column {position + 1}", **role, **column})
+    source = (instance.source or {}) | {KEY: {"ids_sha256": _ids_digest(instance), "columns": columns}}
+    if not _fits_a_file(instance, len(json_text(source).encode())):
+        warning = (
+            f"the book's own columns are left out, as they would take the instance past the limit of "
+            f"{MAX_FILE_BYTES // 10**6} MB; delete those that the exported plan can do without"
+        )
+        return instance, [], [warning]
+    return instance.replace(source=source), [column["name"] for column in columns], []
+
+
+def without_book_columns(instance: Instance) -> Instance:
+    source = instance.source or {}
+    return instance if source.pop(KEY, None) is None else instance.replace(source=source)
+
+
+def source_in_brief(instance: Instance) -> dict[str, Any] | None:
+    """The source, with only the number of the book's columns."""
+    source = instance.source
+    if source and isinstance(stored := source.get(KEY), dict) and isinstance(stored.get("columns"), list):
+        source[KEY] = len(stored["columns"])
+    return source
+
+
+def kept_columns(instance: Instance) -> list[BookColumn]:
+    """Raises an InputError if they no longer fit the orders, rather than give one order another's cells."""
+    if (stored := (instance.source or {}).get(KEY)) is None:
+        return []
+    with suppress(KeyError, TypeError, AttributeError, ValueError):
+        columns = [
+            BookColumn(
+                str(c["name"]), c["cells"].split(c["separator"]), c.get("numbers") is True, c.get("role")
+            )
+            for c in stored["columns"]
+        ]
+        if stored["ids_sha256"] == _ids_digest(instance) and all(len(c.cells) == instance.k for c in columns):
+            return columns
+    raise InputError("the book's own columns no longer fit the instance's orders; import the book again")
+
+
+def _stored(cells: Sequence[str], from_workbook: bool) -> dict[str, Any]:
+    if from_workbook:
+        numbers = all(isinstance(cell, NumberCell) for cell in cells if cell)
+    else:
+        numbers = all(map(_WHOLE.fullmatch, filter(None, cells)))
+    text = "".join(cells)
+    if "'" in text or '="' in text:
+        cells = list(map(_bare, cells))
+    used = set(text) if "|" in text else set()
+    separator = next(c for c in chain("|\t", map(chr, range(0xE000, 0x110000))) if c not in used)
+    return {"numbers": numbers, "separator": separator, "cells": separator.join(cells)}
+
+
+def _bare(cell: str) -> str:
+    """Without the two wrappings that keep a cell text in a spreadsheet; the export guards it anew."""
+    return match[1] if (match := _TEXT_FORMULA.fullmatch(cell)) else unguarded(cell)
+
+
+def _ids_digest(instance: Instance) -> str:
+    return hashlib.sha256(b"\xff".join(map(str.encode, instance.ids))).hexdigest()
+
+
+def _fits_a_file(instance: Instance, source_bytes: int) -> bool:
+    room = MAX_FILE_BYTES - source_bytes
+    # JSON spells a character in at most 6 bytes. Only a book near the limit has to be measured.
+    longest = max(len(product.name) for product in instance.products)
+    at_most = 2 * instance.k * (100 + 6 * longest) + 6 * sum(map(len, instance.ids)) + 10_000
+    return at_most <= room or sum(map(len, instance_chunks(instance))) <= room
