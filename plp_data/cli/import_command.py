@@ -9,6 +9,7 @@ import typer
 
 from plp_data.cli.options import AsJson, Force, options_from
 from plp_data.cli.output import note, print_fields, print_json
+from plp_data.cli.progress import progress_bar
 from plp_data.formats.files import write_files
 from plp_data.formats.instances import instance_chunks
 from plp_data.importing.bin_packing import import_bin_packing
@@ -16,6 +17,8 @@ from plp_data.importing.imported import Imported
 from plp_data.importing.order_book import import_orders
 from plp_data.model.errors import ParameterError, counted, printable, shown_some
 from plp_data.model.numbers import decimal_text
+
+_LONG_FILE_BYTES = 1_000_000
 
 command = typer.Typer(
     no_args_is_help=True,
@@ -49,6 +52,7 @@ def _column(meaning: str) -> Any:
     decimal=typer.Option(metavar="point|comma", help="How to read 1.234."),
     round=typer.Option(help="Round quantities to so many decimals."),
     skip_invalid=typer.Option("--skip-invalid", help="Leave out unusable rows."),
+    strict=typer.Option("--strict", help="Make warnings errors."),
     sheet=typer.Option(metavar="NAME", help="A workbook's sheet, by name or number."),
     header_row=typer.Option(help="The header's row; 0 for none."),
     encoding=typer.Option(help="Such as utf-8, cp1252 or mac_roman."),
@@ -63,6 +67,10 @@ def orders(
     product_capacity: Annotated[
         list[str] | None, typer.Option(metavar="PRODUCT=NUMBER", help="The same for one product. Repeatable.")
     ] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Only these rows; != for the others. Repeatable."),
+    ] = None,
     output: Output = None,
     force: Force = False,
     as_json: AsJson = False,
@@ -74,9 +82,13 @@ def orders(
 
     Example: plp-data import orders export.csv --periods 20 --due 'Delivery date' --capacity 5000
     """
-    _finish(
-        import_orders(file, periods, product_capacity=product_capacity, **keywords), output, force, as_json
-    )
+    keywords |= {"product_capacity": product_capacity, "where": where}
+    if Path(file).is_file() and Path(file).stat().st_size > _LONG_FILE_BYTES:
+        with progress_bar("importing", 1) as update:
+            imported = import_orders(file, periods, progress=lambda share: update(share, ""), **keywords)
+    else:
+        imported = import_orders(file, periods, **keywords)
+    _finish(imported, output, force, as_json)
 
 
 @command.command()
@@ -108,16 +120,26 @@ def _finish(imported: Imported, output: str | None, force: bool, as_json: bool) 
     total = decimal_text(Fraction(instance.total_demand, scale))
     sizes = f"{counted(instance.k, 'order')}, {counted(instance.m, 'product')}, total quantity {total}"
     fields = [*choices.items(), ("imported", sizes)]
-    if skipped:
-        fields.append(("left out", f"{counted(len(skipped), 'row')}: {shown_some(list(skipped), 30)}"))
+    fields += _left_out(skipped)
     if path == "-":
         sys.stdout.buffer.writelines(instance_chunks(instance))
-        note("\n".join(f"{key}: {printable(value)}" for key, value in fields))
+        note("\n".join(printable(f"{key}: {value}" if key else f"  {value}") for key, value in fields))
         return
     write_files({Path(path): instance_chunks(instance)}, overwrite=force)
     if as_json:
         facts = {"instance": path, "k": instance.k, "n": instance.n, "m": instance.m, "total_quantity": total}
         rows = [{"row": number, "reason": reason} for number, reason in skipped.items()]
-        print_json(facts | {"scale": scale, "choices": choices, "skipped": rows})
+        print_json(facts | {"scale": scale, "choices": choices, "skipped": rows, "warnings": warnings})
     else:
         print_fields([*fields, ("wrote", path)])
+
+
+def _left_out(skipped: dict[int, str]) -> list[tuple[str, str]]:
+    """All the rows, and then those of each reason."""
+    if not skipped:
+        return []
+    by_reason: dict[str, list[int]] = {}
+    for number, reason in skipped.items():
+        by_reason.setdefault(reason.partition(", got ")[0], []).append(number)
+    fields = [("left out", f"{counted(len(skipped), 'row')}: {shown_some(list(skipped), 30)}")]
+    return fields + [("", f"{reason}: {shown_some(rows, 8)}") for reason, rows in by_reason.items()]

@@ -1,17 +1,29 @@
-"""An order book's rows to orders, with an account of every choice and every row left out."""
+"""An order book to an instance, with an account of every choice, every doubt and every row left out.
+
+The steps are: cells (`tables`), the table's shape (`shape`), the roles of columns (`columns`), the kinds of
+row (`row_kinds`, `totals`, `continuation`, `selection`) and the values (`quantities`, `urgency`). Each works
+on whole columns, and reads each distinct text once.
+"""
 
 import re
-from collections.abc import Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from plp_data.evaluation.bounds import closed_form_bound
 from plp_data.formats.files import FilePath, display_name, read_bytes
+from plp_data.formats.json_text import collector_paused
 from plp_data.importing import urgency
 from plp_data.importing.capacities import Amount, ProductAmounts, from_options, from_table
 from plp_data.importing.columns import NONE, USUAL_NAMES, Columns, find_columns, header_fit
+from plp_data.importing.continuation import Lines
 from plp_data.importing.imported import Imported, name_after
 from plp_data.importing.quantities import checked_mark, decimal_mark, read_number, whole_scale
+from plp_data.importing.row_kinds import HEADING, rows_without_load
+from plp_data.importing.selection import Condition, conditions, unwanted_rows
+from plp_data.importing.shape import Body, with_joined_header
+from plp_data.importing.totals import lines_of_totals, rough_amounts, total_label
 from plp_data.model.arguments import checked_whole, optional_whole
 from plp_data.model.errors import (
     SHOWN_FAULTS,
@@ -22,15 +34,15 @@ from plp_data.model.errors import (
     in_file,
     shown,
 )
-from plp_data.model.instance import Instance, Order, Product
+from plp_data.model.instance import Instance, Product
 from plp_data.model.limits import MAX_DEMAND, MAX_PERIODS
 from plp_data.model.numbers import decimal_text
 from plp_data.tables.delimited import Row
 from plp_data.tables.reading import Layout, read_table
 from plp_data.tables.writing import unguarded
 
-_TOTAL = re.compile(r"\b((grand |sub)?totals?|sum|summe|gesamt|(gesamt)?ergebnis)\b:?", re.IGNORECASE)
-_RULER = re.compile(r"[-=_+|]{5,}")
+Cell = TypeVar("Cell")
+
 _NO_DATE = re.compile(r"00[-/.0]{6,8}")
 _PLACEHOLDERS = {"#n/a", "#ref!", "#value!", "#name?", "null", "nan"}
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
@@ -53,11 +65,14 @@ def import_orders(
     capacity: Amount | None = None,
     product_capacity: ProductAmounts | None = None,
     capacities: FilePath | None = None,
+    where: str | Sequence[str] | None = None,
     skip_invalid: bool = False,
+    strict: bool = False,
     sheet: str | int | None = None,
     header_row: int | None = None,
     encoding: str | None = None,
     separator: str | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Imported:
     """Make an instance from an order book, as `plp-data import orders` does. What you leave out is found.
 
@@ -79,18 +94,24 @@ def import_orders(
         capacity: The most for one period, in the book's units.
         product_capacity: The same by product, as a mapping or as texts "PRODUCT=NUMBER".
         capacities: A table file of products and capacities. The two keywords above win over it.
+        where: Conditions "COLUMN=VALUE" or "COLUMN!=VALUE" that a row must meet, in any letter case. Several
+            values after = for one column are alternatives.
         skip_invalid: Leave out rows that cannot be used, and list them in the result.
+        strict: Refuse the book if there is a warning.
         sheet: A workbook's sheet, by name or number.
         header_row: The header's row; 0 for none.
         encoding: Such as "utf-8", "cp1252" or "mac_roman".
         separator: One character, or "tab".
+        progress: Called now and then with the share of the work that is done, from 0 to 1.
 
     Returns:
         The `instance`; the `scale` by which quantities were multiplied to make them whole; the `choices`
-        made in reading, in words; the reason for each `skipped` row, by its number; and `warnings`.
+        made in reading, in words; the reason for each `skipped` row, by its number; and `warnings`,
+        each with its rows and its cure.
 
     Raises:
-        InputError: The file is unreadable or ambiguous, or has rows that cannot be used.
+        InputError: The file is unreadable or ambiguous, has rows that cannot be used, or is doubtful
+            while `strict` is set.
         ParameterError: A keyword is impossible, or does not fit the file.
 
     Example:
@@ -109,30 +130,39 @@ def import_orders(
     words = priority_words.split(",") if isinstance(priority_words, str) else priority_words
     mark, decimals = checked_mark(decimal), optional_whole("--round", round, 0, 12)
     layout = Layout(encoding, separator, None if sheet is None else str(sheet))
-    reading = Reading(layout, header_row, mark, decimals, day_first, low_is_urgent, words, skip_invalid)
-    with in_file(display_name(path)):
-        orders, scale, negated, choices, skipped = _read_order_book(read_bytes(path), columns, reading)
+    reading = Reading(
+        layout, header_row, mark, decimals, day_first, low_is_urgent, words, conditions(where), skip_invalid
+    )
+    with in_file(display_name(path)), collector_paused():
+        book = _read_order_book(read_bytes(path), columns, reading, progress or (lambda share: None))
+        scale, choices, warnings = book.scale, book.choices, book.doubts
         if (low_is_urgent or words) and not choices.get("priority", "").startswith("column"):
             raise ParameterError(
                 "--low-is-urgent and --priority-words need a priority column; give --priority"
             )
-        products = dict.fromkeys(order.product for order in orders)
+        products = {name: index for index, name in enumerate(dict.fromkeys(book.products))}
         limits = {} if capacities is None else from_table(str(capacities), products, mark)
         limits |= from_options(capacity, product_capacity, products, mark)
         scaled = {name: limit * scale for name, limit in limits.items()}
-        instance = Instance.from_orders(
-            orders,
+        instance = Instance(
+            ids=book.ids,
+            demands=book.demands,
+            priorities=book.priorities,
+            product_indices=list(map(products.__getitem__, book.products)),
             products=[Product(name, scaled.get(name)) for name in products],
             name=name_after(path),
             periods=periods,
             capacity=scaled.get(None),
-            source={"importer": "orders", "scale": scale, "low_is_urgent": negated},
+            source={"importer": "orders", "scale": scale, "low_is_urgent": book.negated},
         )
+        if obstacle := closed_form_bound(instance).infeasible:
+            units = f" (quantities times {scale:,})" * (scale > 1)
+            warnings.append(f"no plan can keep the capacities: {obstacle}{units}")
+        if strict and warnings:
+            raise InputError(*(f"{warning} (an error under --strict)" for warning in warnings))
     listed = [f"{name or 'total'} {decimal_text(limit)}" for name, limit in limits.items()]
     choices["capacities"] = ", ".join(listed[:8]) + ", ..." * (len(listed) > 8) or "none"
-    obstacle, units = closed_form_bound(instance).infeasible, f" (quantities times {scale:,})" * (scale > 1)
-    warnings = [f"no plan can keep the capacities: {obstacle}{units}"] if obstacle else []
-    return Imported(instance, scale, choices, skipped, warnings)
+    return Imported(instance, scale, choices, book.skipped, warnings)
 
 
 class Reading(NamedTuple):
@@ -145,143 +175,231 @@ class Reading(NamedTuple):
     day_first: bool | None
     low_is_urgent: bool
     priority_words: Sequence[str] | None
+    where: list[Condition]
     skip_invalid: bool
 
 
 class OrderBook(NamedTuple):
-    orders: list[Order]
+    """The orders as columns, and the account of their reading."""
+
+    header: Row | None
+    rows: list[Row]  # one for each order, as it stands in the file
+    ids: list[str]
+    demands: list[int]
+    priorities: list[int]
+    products: list[str]
     scale: int  # demands are the quantities times this
     negated: bool  # priorities are the user's numbers, negated
     choices: dict[str, str]
     skipped: dict[int, str]  # by row number, the reason
+    doubts: list[str]
 
 
-def _read_order_book(data: bytes, given: Mapping[str, object], reading: Reading) -> OrderBook:
+class OrderLines:
+    """The rows that are meant as orders, less those found to be unusable."""
+
+    def __init__(self, body: Body, columns: Columns, lines: Lines, indices: list[int]) -> None:
+        self.columns, self.invalid = columns, dict[int, str]()
+        self._body, self._lines, self._indices = body, lines, indices
+
+    @property
+    def rows(self) -> list[Row]:
+        return self._kept(self._body.rows)
+
+    @property
+    def numbers(self) -> list[int]:
+        return self._kept(self._body.numbers)
+
+    def column(self, position: int | None) -> list[str]:
+        """With what a line inherits."""
+        return self._kept(self._lines.column(position))
+
+    def cells(self, role: str) -> list[str]:
+        return self.column(self.columns.positions.get(role))
+
+    def refuse(self, reasons: Mapping[int, str]) -> None:
+        """`reasons` are by row number."""
+        if reasons:
+            self.invalid |= reasons
+            self._indices = [index for index in self._indices if self._body.numbers[index] not in reasons]
+
+    def _kept(self, column: list[Cell]) -> list[Cell]:
+        return column if len(column) == len(self._indices) else list(map(column.__getitem__, self._indices))
+
+
+def _read_order_book(
+    data: bytes, given: Mapping[str, object], reading: Reading, progress: Callable[[float], None]
+) -> OrderBook:
     wanted = {role: None if given[role] is None else str(given[role]) for role in USUAL_NAMES}
-    table = read_table(data, lambda head: max(header_fit(row, wanted) for row in head), reading.layout)
+
+    def fit(row: Row) -> float:
+        return header_fit(row, wanted)
+
+    table = read_table(
+        data, lambda head: max(map(fit, head)), reading.layout, lambda done: progress(done / 2)
+    )
     if not table.rows:
         raise InputError("the table is empty")
-    columns = find_columns(table.rows, wanted, reading.header_row)
-    rows = [row for row in table.rows if columns.header is None or row.number > columns.header.number]
-    rows = [row for row in rows if not _RULER.fullmatch("".join(row.cells))]
-    choices = table.choices | {"header": f"row {columns.header.number}" if columns.header else "none"}
+    choices, doubts = dict(table.choices), list(table.doubts)
+
+    rows, upper = with_joined_header(table.rows, fit, reading.header_row, doubts)
+    columns = find_columns(rows, wanted, reading.header_row)
+    last = columns.header.number if columns.header else 0
+    body = Body(rows[bisect_right(rows, last, key=lambda row: row.number) :])
+    above = table.rows[: bisect_right(table.rows, last, key=lambda row: row.number)]
+    choices["header"] = f"rows {upper} and {last}" if upper == last - 1 else f"row {last}" if last else "none"
+    if titles := [row.number for row in above if row.number not in (upper, last)]:
+        choices["header"] += f", below {counted(len(titles), 'row')} of titles"
     choices |= {
         role: columns.describe(role) for role in ("id", "product", "demand") if role in columns.positions
     }
-    width = len(columns.header.cells) if columns.header and "separator" in choices else 0
-    if short := [row.number for row in rows if len(row.cells) < width]:
-        choices["short rows"] = f"{len(short):,} with fewer cells than the header, such as row {short[0]}"
-    skipped = _misshapen(rows, columns, delimited="separator" in choices)
-    rows = [row for row in rows if row.number not in skipped]
-    quantities = _quantities(rows, columns, reading, skipped)
-    skipped |= _lines_of_totals([row for row in rows if row.number in quantities], columns, quantities)
-    rows = [row for row in rows if row.number not in skipped]
-    priorities, negated = _priorities(rows, columns, reading, skipped, choices)
-    rows = [row for row in rows if row.number not in skipped]
-    skipped = dict(sorted(skipped.items()))
-    _refuse_unusable(skipped, any_left=bool(rows), allowed=reading.skip_invalid)
-    scale = whole_scale(quantities[row.number] for row in rows)
-    _check_demands({row.number: quantities[row.number] for row in rows}, scale)
+    progress(0.6)
+
+    orders, left_out = _order_lines(body, columns, above, reading, choices, doubts)
+    progress(0.75)
+
+    _refuse_misshapen(orders, choices)
+    quantities = _quantities(orders, reading, doubts)
+    priorities, negated = _priorities(orders, reading, choices, doubts)
+    numbers = orders.numbers
+    _refuse_unusable(
+        dict(sorted(orders.invalid.items())), any_left=bool(numbers), allowed=reading.skip_invalid
+    )
+    demands, scale = _demands(numbers, quantities)
     if scale > 1:
         choices["scale"] = f"quantities times {scale:,}, to make them whole"
-    orders = []
-    for order, row in zip(_unique_ids(rows, columns, choices), rows, strict=True):
-        product = _name(row, columns, "product") or "all"
-        orders.append(Order(order, int(quantities[row.number] * scale), priorities[row.number], product))
-    return OrderBook(orders, scale, negated, choices, skipped)
+    products = _names(orders.cells("product")) if "product" in columns.positions else ["all"] * len(numbers)
+    ids = _unique_ids(_names(orders.cells("id")), numbers, choices)
+    skipped = dict(sorted((table.left_out | left_out | orders.invalid).items()))
+    progress(0.9)
+    return OrderBook(
+        columns.header,
+        orders.rows,
+        ids,
+        demands,
+        priorities,
+        products,
+        scale,
+        negated,
+        choices,
+        skipped,
+        doubts,
+    )
 
 
-def _cell(row: Row, columns: Columns, role: str) -> str:
-    position = columns.positions.get(role)
-    return row.cells[position] if position is not None and position < len(row.cells) else ""
+def _order_lines(
+    body: Body,
+    columns: Columns,
+    above: list[Row],
+    reading: Reading,
+    choices: dict[str, str],
+    doubts: list[str],
+) -> tuple[OrderLines, dict[int, str]]:
+    """The rows that are orders and wanted; and by row number, what each other row is."""
+    if not body.rows:
+        raise InputError("there are no orders below the header")
+    amounts = rough_amounts(body.column(columns.positions["demand"]), reading.decimal)
+    kinds = rows_without_load(body, columns, above, amounts, doubts)
+    totals = lines_of_totals(body, columns, amounts, kinds, doubts)
+    # An order's first line may hold its total, or no quantity at all.
+    ids = body.column(columns.positions.get("id"))
+    headings = {index for index, kind in kinds.items() if kind == HEADING}
+    headings |= {index for index in totals if ids[index] and not total_label(ids[index])}
+    kinds |= totals
+    indices = [index for index in range(len(amounts)) if index not in kinds]
+    lines = Lines(body, columns, sorted([*indices, *headings]), doubts)
+    if unwanted := unwanted_rows(body, columns, lines, indices, reading.where, doubts):
+        indices = [index for index in indices if index not in unwanted]
+    if inheriting := lines.inheriting(indices):
+        choices["continued"] = f"{body.named(inheriting)}: blank cells are taken from the first line above"
+    left_out = {body.numbers[index]: kind for index, kind in (kinds | unwanted).items()}
+    return OrderLines(body, columns, lines, indices), left_out
 
 
-def _name(row: Row, columns: Columns, role: str) -> str:
-    """Without the two wrappings that keep a cell text in a spreadsheet."""
-    cell = str(_cell(row, columns, role))
-    return match[1].strip() if (match := _TEXT_FORMULA.fullmatch(cell)) else unguarded(cell)
+def _names(cells: list[str]) -> list[str]:
+    """As plain text, without the two wrappings that keep a cell text in a spreadsheet."""
+    names = list(map(str, cells))
+    text = "".join(names)
+    if '="' not in text and "'" not in text:
+        return names
+    return [
+        match[1].strip() if (match := _TEXT_FORMULA.fullmatch(name)) else unguarded(name) for name in names
+    ]
 
 
-def _misshapen(rows: list[Row], columns: Columns, *, delimited: bool) -> dict[int, str]:
-    """Rows that are no order: without a product, or with shifted cells."""
+def _refuse_misshapen(orders: OrderLines, choices: dict[str, str]) -> None:
+    """Rows with shifted cells, or without a product."""
+    header, positions = orders.columns.header, orders.columns.positions
     reasons = {}
-    width = None
-    if columns.header and delimited:
-        width = max(position for position, cell in enumerate(columns.header.cells) if cell) + 1
-        width = max(width, *(position + 1 for position in columns.positions.values()))
-    for row in rows:
-        product = _name(row, columns, "product")
-        if "product" in columns.positions and (not product or product.casefold() in _PLACEHOLDERS):
-            reasons[row.number] = "no product"
-        elif width is not None and any(row.cells[width:]):
-            reasons[row.number] = (
-                f"more cells than the header's {width}, as if text with a separator lacks quotes"
-            )
-    return reasons
+    if header and "separator" in choices:
+        width = max(position for position, cell in enumerate(header.cells) if cell) + 1
+        width, full = max(width, max(positions.values()) + 1), len(header.cells)
+        uneven = [row for row in orders.rows if not len(row.cells) == width == full]
+        if short := [row.number for row in uneven if len(row.cells) < full]:
+            choices["short rows"] = f"{len(short):,} with fewer cells than the header, such as row {short[0]}"
+        reason = f"more cells than the header's {width}, as if text with a separator lacks quotes"
+        reasons = {row.number: reason for row in uneven if any(row.cells[width:])}
+    if "product" in positions:
+        products = _names(orders.cells("product"))
+        if void := {name for name in set(products) if not name or name.casefold() in _PLACEHOLDERS}:
+            rows = zip(orders.numbers, products, strict=True)
+            reasons |= {number: "no product" for number, name in rows if name in void}
+    orders.refuse(reasons)
 
 
-def _quantities(
-    rows: list[Row], columns: Columns, reading: Reading, skipped: dict[int, str]
-) -> dict[int, Fraction]:
-    cells = {row.number: _cell(row, columns, "demand") for row in rows}
-    mark = decimal_mark(((f"row {number}", cell) for number, cell in cells.items()), reading.decimal)
-    quantities = {}
-    for number, cell in cells.items():
-        quantity = read_number(cell, mark)
+def _quantities(orders: OrderLines, reading: Reading, doubts: list[str]) -> dict[int, Fraction]:
+    """By row number. Equal cells share one Fraction."""
+    # A workbook's number and the same text may differ in meaning.
+    cells = orders.cells("demand")
+    keys, numbers = list(zip(map(type, cells), cells, strict=True)), orders.numbers
+    firsts = dict(zip(reversed(keys), reversed(numbers), strict=True))
+    places = sorted((number, cell) for (_, cell), number in firsts.items())
+    mark = decimal_mark(((f"row {number}", cell) for number, cell in places), reading.decimal)
+    values, faults = {}, {}
+    for key in firsts:
+        quantity = read_number(cell := key[1], mark)
         if quantity is not None and reading.decimals is not None:
             quantity = round(quantity, reading.decimals)
         if quantity is not None and quantity > 0:
-            quantities[number] = quantity
+            values[key] = quantity
         else:
-            skipped[number] = (
+            faults[key] = (
                 f"the quantity must be a number above 0, got {shown(cell)}" if cell else "no quantity"
             )
-    return quantities
-
-
-def _lines_of_totals(rows: list[Row], columns: Columns, quantities: dict[int, Fraction]) -> dict[int, str]:
-    """A row that says "total", and has the sum of the rows above it or lacks an order's cells."""
-    found = {}
-    overall = group = Fraction(0)
-    for row in rows:
-        quantity = quantities[row.number]
-        gappy = not all(_cell(row, columns, role) for role in columns.positions)
-        first = next(filter(None, row.cells))
-        is_sum = quantity in (overall, group) and _TOTAL.search(f"{first}\n{_cell(row, columns, 'product')}")
-        if is_sum or (gappy and _TOTAL.fullmatch(first)):
-            found[row.number], group = "a line of totals", Fraction(0)
-        else:
-            overall, group = overall + quantity, group + quantity
-    return found
+    if faults:
+        orders.refuse(
+            {number: faults[key] for number, key in zip(numbers, keys, strict=True) if key in faults}
+        )
+    return {number: values[key] for number, key in zip(numbers, keys, strict=True) if key in values}
 
 
 def _priorities(
-    rows: list[Row], columns: Columns, reading: Reading, skipped: dict[int, str], choices: dict[str, str]
-) -> tuple[dict[int, int], bool]:
+    orders: OrderLines, reading: Reading, choices: dict[str, str], doubts: list[str]
+) -> tuple[list[int], bool]:
+    """One for each order that is left, and whether they are the user's numbers negated."""
+    columns, numbers = orders.columns, orders.numbers
     role = next((role for role in ("priority", "due") if role in columns.positions), None)
     if role is None:
         choices["priority"] = "equal for all"
-        return {row.number: 0 for row in rows}, False
-    cells = {row.number: _cell(row, columns, role) for row in rows}
-    cells = {number: "" if _NO_DATE.fullmatch(cell) else cell for number, cell in cells.items()}
-    texts: dict[str, str] = {}
-    for number, cell in cells.items():
-        if cell:
-            texts.setdefault(cell, f"row {number}")
+        return [0] * len(numbers), False
+    cells = orders.cells(role)
+    firsts = dict(zip(reversed(cells), reversed(numbers), strict=True))
+    blank = {cell for cell in firsts if not cell or _NO_DATE.fullmatch(cell)}
+    texts = {cell: f"row {firsts[cell]}" for cell in dict.fromkeys(cells) if cell not in blank}
     if role == "due":
         found = urgency.from_due_dates(texts, reading.decimal, reading.day_first)
     else:
         words, low = reading.priority_words, reading.low_is_urgent
         found = urgency.from_priorities(texts, words, reading.decimal, low_is_urgent=low)
-    blanks = sum(not cell for cell in cells.values())
-    choices[role] = f"{columns.describe(role)}: {found.meaning}" + f"; {blanks:,} blank, least urgent" * bool(
-        blanks
-    )
-    known = found.priorities | {"": min(found.priorities.values(), default=1) - 1}
-    for number, cell in cells.items():
-        if cell not in known:
-            skipped[number] = f"the {role} column must hold {found.expected}, got {shown(cell)}"
-    return {number: known[cell] for number, cell in cells.items() if cell in known}, found.negated
+    choices[role] = f"{columns.describe(role)}: {found.meaning}"
+    if blank:
+        choices[role] += f"; {sum(map(blank.__contains__, cells)):,} blank, least urgent"
+    known = found.priorities | dict.fromkeys(blank, min(found.priorities.values(), default=1) - 1)
+    if len(known) < len(firsts):
+        fault = f"the {role} column must hold {found.expected}, got "
+        rows = zip(numbers, cells, strict=True)
+        orders.refuse({number: fault + shown(cell) for number, cell in rows if cell not in known})
+    return [known[cell] for cell in cells if cell in known], found.negated
 
 
 def _refuse_unusable(skipped: dict[int, str], *, any_left: bool, allowed: bool) -> None:
@@ -298,31 +416,37 @@ def _refuse_unusable(skipped: dict[int, str], *, any_left: bool, allowed: bool) 
         raise InputError("there are no orders below the header")
 
 
-def _check_demands(quantities: dict[int, Fraction], scale: int) -> None:
-    largest = max(quantities, key=quantities.__getitem__)
-    if quantities[largest] * scale > MAX_DEMAND:
-        finest = max(quantities, key=lambda number: quantities[number].denominator)
-        cause = (
-            f", once scaled for the {len(str(scale)) - 1} decimals in row {finest}; use --round"
-            if scale > 1
-            else ""
-        )
-        raise LimitError(
-            f"row {largest}: the quantity is past the limit of {MAX_DEMAND:,}{cause or '; use a larger unit'}"
-        )
+def _demands(numbers: list[int], quantities: Mapping[int, Fraction]) -> tuple[list[int], int]:
+    """The quantities of these rows made whole, and by what scale."""
+    ratios = [quantities[number].as_integer_ratio() for number in numbers]
+    distinct = set(ratios)
+    scale = whole_scale(Fraction(1, denominator) for denominator in {ratio[1] for ratio in distinct})
+    demands = [numerator * scale // denominator for numerator, denominator in ratios]
+    if (largest := max(demands)) > MAX_DEMAND:
+        finest = max(numbers, key=lambda number: quantities[number].denominator)
+        cure = "; use a larger unit"
+        if scale > 1:
+            cure = f", once scaled for the {len(str(scale)) - 1} decimals in row {finest}; use --round"
+        row = numbers[demands.index(largest)]
+        raise LimitError(f"row {row}: the quantity is past the limit of {MAX_DEMAND:,}{cure}")
+    return demands, scale
 
 
-def _unique_ids(rows: list[Row], columns: Columns, choices: dict[str, str]) -> list[str]:
+def _unique_ids(names: list[str], numbers: list[int], choices: dict[str, str]) -> list[str]:
     """An order without an id is named after its row; the second with an id gets #2, and so on."""
-    given = [_name(row, columns, "id") or f"row {row.number}" for row in rows]
-    taken, uses, ids = set(given), dict.fromkeys(given, 0), []
-    for order in given:
-        uses[order] += 1
-        while uses[order] > 1 and f"{order}#{uses[order]}" in taken:
-            uses[order] += 1
-        ids.append(order if uses[order] == 1 else f"{order}#{uses[order]}")
-    renamed = [order for order, original in zip(ids, given, strict=True) if order != original]
+    given = [name or f"row {number}" for name, number in zip(names, numbers, strict=True)]
     choices.setdefault("id", "the row number")
-    if renamed:
-        choices["id"] += f"; {len(renamed):,} repeated, and made unique as in {shown(renamed[0])}"
+    uses = dict.fromkeys(given, 0)
+    if len(uses) == len(given):
+        return given
+    ids, example = [], ""
+    for order in given:
+        use, unique = uses[order] + 1, order
+        if use > 1:
+            while (unique := f"{order}#{use}") in uses:
+                use += 1
+            example = example or unique
+        uses[order] = use
+        ids.append(unique)
+    choices["id"] += f"; {len(given) - len(uses):,} repeated, and made unique as in {shown(example)}"
     return ids

@@ -1,0 +1,110 @@
+"""The shape of an order book's table: titles, a header of one or two rows, and the body below."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+from plp_data.model.errors import shown, shown_some
+from plp_data.tables.delimited import Row
+from plp_data.tables.reading import HEAD_ROWS
+
+Fit = Callable[[Row], float]
+
+_STARTS_A_VALUE = re.compile(r"[-+#]?[0-9]")
+# What the second row of a header holds: the ends of names, and units.
+_NAME_ENDING = re.compile(
+    r"[(\[].*[)\]]|(in )?(no|nr|num|number|nummer|id|code|name|date|datum|qty|quantity|menge|description|"
+    r"unit|units|pcs|pieces|ea|stk|stück|kg|t|m|l|eur|usd|[dmytj./-]{6,10})\.?",
+    re.IGNORECASE,
+)
+
+
+class Body:
+    """The rows below the header, to be read column by column. An index is a place in `rows`."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        self.rows = rows
+        self._columns: dict[int, list[str]] = {}
+
+    @cached_property
+    def numbers(self) -> list[int]:
+        return [row.number for row in self.rows]
+
+    def column(self, position: int | None) -> list[str]:
+        """Blank where a row is too short, and throughout for None."""
+        if position is None:
+            return [""] * len(self.rows)
+        if position not in self._columns:
+            self._columns[position] = [
+                cells[position] if position < len(cells) else "" for _, cells in self.rows
+            ]
+        return self._columns[position]
+
+    def named(self, indices: Sequence[int]) -> str:
+        """Such as "rows 4, 7"."""
+        return "row" + "s" * (len(indices) > 1) + " " + shown_some([self.numbers[i] for i in indices])
+
+
+def with_joined_header(
+    rows: list[Row], fit: Fit, header_row: int | None, doubts: list[str]
+) -> tuple[list[Row], int | None]:
+    """The rows with a header of two rows made one, under the lower's number; and the upper's number.
+
+    A `header_row` that the user gave is taken as it stands.
+    """
+    if header_row is not None:
+        return rows, None
+    head = rows[:HEAD_ROWS]
+    fits = list(map(fit, head))
+    best, joined, place = max(fits), None, 0
+    for position, (upper, lower) in enumerate(zip(head[:-1], head[1:], strict=True)):
+        if lower.number - upper.number > 1 or upper.cells == lower.cells:
+            continue
+        if not (_is_wordy(upper) and _is_wordy(lower)):
+            continue
+        queries: list[str] = []
+        both = _joined(upper, lower, fit, queries)
+        score = fit(both)
+        tie_wins = joined is None and _belong_together(upper, lower, fits[position], fits[position + 1])
+        if score >= 4 and (score > best or (score == best and tie_wins)):
+            best, joined, place = score, (both, queries), position
+    if joined is None:
+        return rows, None
+    doubts += joined[1]
+    return [*rows[:place], joined[0], *rows[place + 2 :]], rows[place].number
+
+
+def _is_wordy(row: Row) -> bool:
+    return len(row.cells) <= 300 and not any(map(_STARTS_A_VALUE.match, row.cells))
+
+
+def _belong_together(upper: Row, lower: Row, upper_fit: float, lower_fit: float) -> bool:
+    names = list(filter(None, lower.cells))
+    if lower_fit > upper_fit:
+        return len(set(filter(None, upper.cells))) > 1 and len(set(names)) < len(names)
+    return lower_fit >= 4 or 3 * sum(bool(_NAME_ENDING.fullmatch(name)) for name in names) >= 2 * len(names)
+
+
+def _joined(upper: Row, lower: Row, fit: Fit, doubts: list[str]) -> Row:
+    """Each name is its two parts, or one part alone if only that names a column which is still lacking."""
+    width = max(len(upper.cells), len(lower.cells))
+    tops, bottoms = (row.cells + [""] * (width - len(row.cells)) for row in (upper, lower))
+    for position in range(1, width):
+        if not tops[position] and bottoms[position] and bottoms[position - 1]:
+            tops[position] = tops[position - 1]  # a name that spans columns
+    full = [" ".join(dict.fromkeys(filter(None, parts))) for parts in zip(tops, bottoms, strict=True)]
+    names, score = list(full), fit(Row(lower.number, full))
+    for parts in (bottoms, tops):
+        for position, part in enumerate(parts):
+            if names[position] == part or not fit(Row(lower.number, [part])):
+                continue
+            trial = [*names[:position], part, *names[position + 1 :]]
+            if (better := fit(Row(lower.number, trial))) > score:
+                names, score = trial, better
+                if parts is bottoms and parts.count(part) > 1:
+                    doubts.append(
+                        f"rows {upper.number} and {lower.number}: several columns are called {shown(part)}, "
+                        f"and column {position + 1}, {shown(full[position])}, is taken; to take another, "
+                        "give its number to --demand, --due, --product or --id"
+                    )
+    return Row(lower.number, names)
