@@ -53,6 +53,9 @@ def _column(meaning: str) -> Any:
     round=typer.Option(help="Round quantities to so many decimals."),
     skip_invalid=typer.Option("--skip-invalid", help="Leave out unusable rows."),
     strict=typer.Option("--strict", help="Make warnings errors."),
+    book_columns=typer.Option(
+        "--book-columns/--no-book-columns", help="Keep the book's own columns, for the exported plan."
+    ),
     sheet=typer.Option(metavar="NAME", help="A workbook's sheet, by name or number."),
     header_row=typer.Option(help="The header's row; 0 for none."),
     encoding=typer.Option(help="Such as utf-8, cp1252 or mac_roman."),

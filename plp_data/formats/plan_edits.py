@@ -125,7 +125,8 @@ def _changed_quantities(cells: list[str], written: list[str], amounts: list[Frac
 
     def changed(mark: str) -> list[int]:
         numbers = [_quantity(cell, mark) for cell in cells]
-        differing, rounded = [], []
+        differing: list[int] = []
+        rounded: list[int] = []
         for at, number in enumerate(numbers):
             if cells[at] == written[at] or (number and number.value == amounts[at]):
                 continue

@@ -12,6 +12,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.formats.book_columns import with_book_columns
 from plp_data.formats.files import FilePath, display_name, read_bytes
 from plp_data.formats.json_text import collector_paused
 from plp_data.importing import urgency
@@ -68,6 +69,7 @@ def import_orders(
     where: str | Sequence[str] | None = None,
     skip_invalid: bool = False,
     strict: bool = False,
+    book_columns: bool = True,
     sheet: str | int | None = None,
     header_row: int | None = None,
     encoding: str | None = None,
@@ -98,6 +100,7 @@ def import_orders(
             values after = for one column are alternatives.
         skip_invalid: Leave out rows that cannot be used, and list them in the result.
         strict: Refuse the book if there is a warning.
+        book_columns: Keep the book's own columns in the instance, for the exported plan.
         sheet: A workbook's sheet, by name or number.
         header_row: The header's row; 0 for none.
         encoding: Such as "utf-8", "cp1252" or "mac_roman".
@@ -155,6 +158,13 @@ def import_orders(
             capacity=scaled.get(None),
             source={"importer": "orders", "scale": scale, "low_is_urgent": book.negated},
         )
+        if book_columns:
+            header = book.header.cells if book.header else []
+            instance, kept, too_large = with_book_columns(instance, header, book.rows, book.positions)
+            warnings += too_large
+            if kept:
+                choices["kept"] = f"the book's {counted(len(kept), 'column')}, for the exported plan"
+                choices["kept"] += "; --no-book-columns leaves them out"
         if obstacle := closed_form_bound(instance).infeasible:
             units = f" (quantities times {scale:,})" * (scale > 1)
             warnings.append(f"no plan can keep the capacities: {obstacle}{units}")
@@ -183,7 +193,8 @@ class OrderBook(NamedTuple):
     """The orders as columns, and the account of their reading."""
 
     header: Row | None
-    rows: list[Row]  # one for each order, as it stands in the file
+    rows: list[list[str]]  # each order's cells
+    positions: dict[str, int]  # the columns, by role
     ids: list[str]
     demands: list[int]
     priorities: list[int]
@@ -274,7 +285,8 @@ def _read_order_book(
     progress(0.9)
     return OrderBook(
         columns.header,
-        orders.rows,
+        [row.cells for row in orders.rows],
+        columns.positions,
         ids,
         demands,
         priorities,

@@ -59,7 +59,10 @@ def test_a_plan_is_in_the_users_units(run, tmp_path):
     (tmp_path / "plan").write_text("2\n1\n")
     run("import", "orders", "book.csv", "--periods", 2, "--low-is-urgent", "--capacity", "3.5")
     run("export", "book.json", "plan", "-o", "out.csv")
-    assert csv_cells(tmp_path / "out.csv")[1:] == [["b", "B", "3", "1", "1"], ["a", "A", "1.25", "2", "2"]]
+    assert csv_cells(tmp_path / "out.csv")[1:] == [
+        ["b", "B", "3", "1", "1", "b", "B", "3", "1"],
+        ["a", "A", "1.25", "2", "2", "a", "A", "1,25", "2"],
+    ]
     assert csv_cells(tmp_path / "out.loads.csv") == [
         ["period", "total", "A", "B"],
         ["1", "3", "0", "3"],

@@ -158,3 +158,26 @@ def test_columns_past_the_limit_of_a_file_are_left_out(monkeypatch):
     instance, names, warnings = with_book_columns(BARE, ["note"], [["x" * 600]] * 3, {})
     assert (instance, names) == (BARE, [])
     assert "past the limit" in warnings[0]
+
+
+def test_the_import_keeps_the_cells_of_its_orders_and_says_so(run):
+    sheet = (workbook := openpyxl.Workbook()).active
+    for row in (
+        ["Order", "Item", "Qty", "Priority", "Customer", "Price"],
+        ["a", "Bolt", 2.5, "Low", "0042", 0.1],
+        ["x", "Bolt", "soon", "Low", "0043", 1],
+        ["b", "Nut", 4, "High", "17", -3],
+    ):
+        sheet.append(row)
+    workbook.save("book.xlsx")
+    Path("plan").write_text("1\n1\n")
+    command = ("import", "orders", "book.xlsx", "--periods", 2, "--skip-invalid")
+    assert "the book's 6 columns" in run(*command).out
+    assert [row[5:] for row in exported(run, "out.xlsx")["Plan"].values][1:] == [
+        ("b", "Nut", 4, "High", "17", -3),
+        ("a", "Bolt", 2.5, "Low", "0042", 0.1),
+    ]
+    assert run("score", "book.json", "out.xlsx").err == ""
+    run(*command, "--no-book-columns", "-o", "shared.json")
+    assert "book_columns" not in read_instance("shared.json").source
+    assert read_instance("shared.json").sha256 == read_instance("book.json").sha256
