@@ -4,8 +4,9 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
 from typing import NamedTuple
 
 from plp_data.model.errors import InputError, LimitError
@@ -18,7 +19,10 @@ _SAMPLE_CHARACTERS = 1 << 18
 # Room for titles, headers and totals.
 _MAX_ROWS = MAX_ORDERS + 1000
 _LINE = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
-_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?(\r\n?|\n)', re.IGNORECASE)
+SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*(\r\n?|\n)', re.IGNORECASE)
+_ROWS_PER_REPORT = 20_000
+
+Progress = Callable[[float], None]
 
 
 class NumberCell(str):
@@ -34,7 +38,7 @@ class Row(NamedTuple):
 
 def detect_separator(text: str) -> str:
     """The separator that splits most rows into the same number of cells; spaces if none does."""
-    if declared := _SEPARATOR_LINE.match(text):
+    if declared := SEPARATOR_LINE.match(text):
         return declared[1]
     sample = text[:_SAMPLE_CHARACTERS]
 
@@ -56,14 +60,33 @@ def detect_separator(text: str) -> str:
     return best if regularity(best) >= (0.5 if in_body else 0.6) else SPACES
 
 
-def text_rows(text: str, separator: str | None = None) -> list[Row]:
-    return limited_rows(_rows(text, separator or detect_separator(text)))
+def text_rows(text: str, separator: str | None = None, progress: Progress | None = None) -> list[Row]:
+    separator = separator or detect_separator(text)
+    lines = check_length(text)
+    if lines > _MAX_ROWS:  # counting is many times quicker than keeping
+        records = csv.reader(_lines(text, separator), delimiter=separator, skipinitialspace=True)
+        with suppress(csv.Error):
+            if next(islice(filter(any, records), _MAX_ROWS + 2, None), None):
+                raise _too_long()
+    return limited_rows(_rows(text, separator), progress, lines)
 
 
-def limited_rows(rows: Iterator[Row]) -> list[Row]:
-    kept = list(islice(rows, _MAX_ROWS + 1))
-    if len(kept) > _MAX_ROWS:
+def check_length(text: str) -> int:
+    """The number of lines. Blank ones are allowed for; a file far past the limit is refused unsplit."""
+    lines = max(text.count("\n"), text.count("\r")) + 1
+    if lines > 3 * _MAX_ROWS:
         raise _too_long()
+    return lines
+
+
+def limited_rows(rows: Iterator[Row], progress: Progress | None, lines: int) -> list[Row]:
+    kept: list[Row] = []
+    while batch := list(islice(rows, _ROWS_PER_REPORT)):
+        kept += batch
+        if len(kept) > _MAX_ROWS:
+            raise _too_long()
+        if progress and lines > _ROWS_PER_REPORT:
+            progress(min(kept[-1].number / lines, 1))
     return kept
 
 
@@ -72,18 +95,15 @@ def _too_long() -> LimitError:
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
-    # Blank lines are allowed for; a file far past the limit is refused before it is split.
-    if max(text.count("\n"), text.count("\r")) > 3 * _MAX_ROWS:
-        raise _too_long()
     lines = _lines(text, separator)
     skipped = 0
-    if _SEPARATOR_LINE.match(text):
+    if SEPARATOR_LINE.match(text):
         skipped = len(list(islice(lines, 1)))
     records = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = skipped + 1
     try:
         for record in records:
-            cells = [cell.strip() for cell in record]
+            cells = list(map(str.strip, record))
             if cells and _END in cells[-1]:
                 if cells != [_END]:
                     raise InputError(f"line {number}: a quote is never closed; is the file truncated?")
@@ -93,7 +113,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
                     f"lines {number} to {last}: stray quotes join these rows into one; remove them"
                 )
             elif any(cells):
-                yield Row(number, cells)
+                yield tuple.__new__(Row, (number, cells))  # Row() would add a call in Python
             number = skipped + records.line_num + 1
     except csv.Error as error:
         raise InputError(f"line {number}: not a table row ({error}); is a quote left open?") from None
@@ -110,6 +130,15 @@ _END = "\ufdd0"
 
 
 def _lines(text: str, separator: str) -> Iterator[str]:
+    # A line past the limit holds a whole block without a line break.
+    step = _MAX_ROWS // 2
+    blocks = range(0, len(text) - step, step)
+    if separator == SPACES or any(text.find("\n", start, start + step) < 0 for start in blocks):
+        return _checked_lines(text, separator)
+    return chain(io.StringIO(text, newline=None), [_END])
+
+
+def _checked_lines(text: str, separator: str) -> Iterator[str]:
     for match in _LINE.finditer(text):
         line = match[1].replace("\t", " ").strip() if separator == SPACES else match[1]
         if len(line) > _MAX_ROWS and line.count(separator) > _MAX_ROWS * (8 if "  " in line else 1):

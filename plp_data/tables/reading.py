@@ -4,14 +4,15 @@ import codecs
 from collections.abc import Callable
 from typing import NamedTuple
 
-from plp_data.model.errors import ParameterError, shown, shown_some
-from plp_data.tables.code_pages import table_encoding
-from plp_data.tables.delimited import SPACES, Row, detect_separator, text_rows
+from plp_data.model.errors import InputError, ParameterError, shown, shown_some
+from plp_data.tables.code_pages import encoding_doubts, table_encoding
+from plp_data.tables.delimited import Progress, Row
+from plp_data.tables.markup import Markup, is_markup, unpacked
+from plp_data.tables.sheets import HEAD_ROWS as HEAD_ROWS
 from plp_data.tables.text import decode
-from plp_data.tables.workbooks import Workbook, is_workbook
-
-HEAD_ROWS = 50
-_SEPARATOR_NAMES = {"tab": "\t", "comma": ",", "semicolon": ";", "space": SPACES}
+from plp_data.tables.text_tables import SEPARATOR_NAMES, comment_doubts, read_text
+from plp_data.tables.workbooks import is_workbook
+from plp_data.tables.xlsx import Workbook
 
 
 class Layout(NamedTuple):
@@ -29,33 +30,55 @@ class TableFile(NamedTuple):
     choices: dict[str, str]  # has "separator" only if a stray one can shift a row's cells
     doubts: list[str]  # complete sentences, each with its rows and its cure
     left_out: dict[int, str]  # by line number, why a line such as a rule or a comment is not among the rows
+    merged: dict[int, list[int]]  # by column, the rows whose cell is a merged one from above
 
 
 def read_table(
     data: bytes,
     fit: Callable[[list[Row]], float],
     layout: Layout,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> TableFile:
     """Of a workbook's sheets, the one whose first rows `fit` best is read.
 
     On a long file, `progress` is called now and then with the share that has been read.
     """
     if is_workbook(data):
-        return _read_sheet(Workbook(data), fit, layout.sheet)
-    if layout.sheet is not None:
-        raise ParameterError("--sheet: this file is text, not a workbook; leave the option out")
+        return _read_sheet(Workbook(data), fit, layout.sheet, progress)
+    if data.startswith(b"%PDF-"):
+        raise InputError("this is a PDF; export the list as .xlsx or CSV")
+    data = unpacked(data)
     encoding = table_encoding(data) if layout.encoding is None else _checked_encoding(layout.encoding)
     text = decode(data, encoding, "name its encoding with --encoding, or save it as UTF-8")
-    separator = detect_separator(text) if layout.separator is None else _checked_separator(layout.separator)
-    name = next((name for name, char in _SEPARATOR_NAMES.items() if char == separator), separator)
-    return TableFile(text_rows(text, separator), {"encoding": encoding, "separator": name}, [], {})
+    doubts = encoding_doubts(encoding) if layout.encoding is None else []
+    if is_markup(text):
+        markup = Markup(text, progress)
+        table = _read_sheet(markup, fit, layout.sheet, None)
+        choices = {"encoding": encoding, "layout": markup.kind} | (
+            {} if markup.kind == "HTML" else table.choices
+        )
+        return table._replace(choices=choices, doubts=doubts + table.doubts)
+    if layout.sheet is not None:
+        raise ParameterError("--sheet: this file is text, not a workbook; leave the option out")
+    separator = None if layout.separator is None else _checked_separator(layout.separator)
+    left_out: dict[int, str] = {}
+    rows, choices = read_text(text, separator, left_out, progress)
+    return TableFile(rows, {"encoding": encoding} | choices, doubts + comment_doubts(rows), left_out, {})
 
 
-def _read_sheet(book: Workbook, fit: Callable[[list[Row]], float], wanted: str | None) -> TableFile:
+def _read_sheet(
+    book: Workbook | Markup, fit: Callable[[list[Row]], float], wanted: str | None, progress: Progress | None
+) -> TableFile:
     rivals = ""
-    if wanted is None:
-        fits = {name: fit(head) if head else -1 for name, head in book.heads(HEAD_ROWS).items()}
+    if wanted is None and len(book.names) == 1:
+        name = book.names[0]
+    elif wanted is None:
+        # Sheets that the user can see come first.
+        heads = {
+            name: book.sheet(name, HEAD_ROWS).rows
+            for name in sorted(book.names, key=book.hidden.__contains__)
+        }
+        fits = {name: fit(head) if head else -1 for name, head in heads.items()}
         name, *others = [name for name in fits if fits[name] == max(fits.values())]
         rivals = f" (not {shown_some(others)}; --sheet chooses)" if others else ""
     else:
@@ -66,7 +89,9 @@ def _read_sheet(book: Workbook, fit: Callable[[list[Row]], float], wanted: str |
             raise ParameterError(
                 f"--sheet: there is no {shown(wanted)}; there are {shown_some(book.names, 20)}"
             )
-    return TableFile(book.rows(name), {"sheet": name + rivals}, [], {})
+    sheet = book.sheet(name, None, progress)
+    merged = sheet.spread_merges()
+    return TableFile(sheet.rows, {"sheet": name + rivals}, sheet.doubts(), {}, merged)
 
 
 def _checked_encoding(name: str) -> str:
@@ -78,9 +103,9 @@ def _checked_encoding(name: str) -> str:
 
 
 def _checked_separator(text: str) -> str:
-    separator = "\t" if text == "\\t" else _SEPARATOR_NAMES.get(text, text)
+    separator = "\t" if text == "\\t" else SEPARATOR_NAMES.get(text, text)
     if len(separator) != 1 or separator in '"\r\n':
         raise ParameterError(
-            f"--separator: expected one character or {', '.join(_SEPARATOR_NAMES)}, got {shown(text)}"
+            f"--separator: expected one character or {', '.join(SEPARATOR_NAMES)}, got {shown(text)}"
         )
     return separator
