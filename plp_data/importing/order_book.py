@@ -228,6 +228,20 @@ class OrderLines:
     def cells(self, role: str) -> list[str]:
         return self.column(self.columns.positions.get(role))
 
+    def filled_rows(self) -> list[list[str]]:
+        """Each order's cells. A plan parts an order's lines, so a further line gets what its first states."""
+        rows = {index: self._body.rows[index].cells for index in self._indices}
+        if further := self._lines.inheriting(self._indices):
+            width = max(len(row.cells) for row in self._body.rows)
+            rows |= {index: rows[index] + [""] * (width - len(rows[index])) for index in further}
+            for position in range(width):
+                # A column that some further line fills is about lines, and its blanks are meant.
+                if position in self.columns.positions.values() or not any(rows[i][position] for i in further):
+                    inherited = self._lines.column(position)
+                    for index in further:
+                        rows[index][position] = inherited[index]
+        return list(rows.values())
+
     def refuse(self, reasons: Mapping[int, str]) -> None:
         """`reasons` are by row number."""
         if reasons:
@@ -285,7 +299,7 @@ def _read_order_book(
     progress(0.9)
     return OrderBook(
         columns.header,
-        [row.cells for row in orders.rows],
+        orders.filled_rows(),
         columns.positions,
         ids,
         demands,

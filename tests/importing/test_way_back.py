@@ -181,3 +181,13 @@ def test_the_import_keeps_the_cells_of_its_orders_and_says_so(run):
     run(*command, "--no-book-columns", "-o", "shared.json")
     assert "book_columns" not in read_instance("shared.json").source
     assert read_instance("shared.json").sha256 == read_instance("book.json").sha256
+
+
+def test_further_lines_carry_their_orders_customer_but_not_its_first_lines_note(run):
+    Path("book.csv").write_text(
+        "Order,Customer,Due,Item,Qty,Note\n"
+        "S1,Acme,2027-01-07,Bolt,5,zinc\n,,,Nut,7,\nS2,Best,2027-01-14,Bolt,3,\n,,,Nut,11,brass\n"
+    )
+    Path("plan").write_text("1\n2\n3\n4\n")
+    assert run("import", "orders", "book.csv", "--periods", 4).code == 0
+    assert exported(run)[2][5:] == ["S1", "Acme", "2027-01-07", "Nut", "7", ""]
