@@ -202,7 +202,7 @@ def test_the_exported_optimum_is_the_true_one(run, five, tmp_path, ending, kind)
 
 
 def test_export_refuses_an_unknown_ending(run, five):
-    assert ".lp, .mps" in run("export", five, "-o", "model.txt").err
+    assert ".lp, .mps" in run("export", five, "-o", "model.doc").err
 
 
 def test_write_model_writes_what_export_does(run, five, tmp_path):
