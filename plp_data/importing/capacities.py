@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
 from plp_data.formats.files import read_bytes
-from plp_data.importing.columns import USUAL_NAMES, plain_name
+from plp_data.importing.columns import plain_name, usual_positions
 from plp_data.importing.quantities import decimal_mark, looks_like_number, read_number
-from plp_data.model.errors import Faults, InputError, ParameterError, in_file, shown, suggestion
+from plp_data.model.errors import Faults, InputError, ParameterError, in_file, shown, shown_some, suggestion
 from plp_data.tables.delimited import NumberCell, Row, column_key
 from plp_data.tables.reading import Layout, read_table
 
@@ -17,7 +17,18 @@ Amount = int | float | str
 ProductAmounts = Mapping[str, Amount] | Sequence[str]
 _Entry = tuple[str, str | None, str]  # place, product, number
 
-_CAPACITY_NAMES = ("capacity", "dailycapacity", "limit", "max", "maximum", "kapazitat", "maxperday")
+_CAPACITY_NAMES = (
+    "capacity",
+    "dailycapacity",
+    "limit",
+    "max",
+    "maximum",
+    "kapazitat",
+    "maxperday",
+    "capacite",
+    "capacidad",
+    "capacita",
+)
 
 
 def from_options(
@@ -42,7 +53,9 @@ def _cell(amount: Amount) -> str:
     return amount if isinstance(amount, str) else NumberCell(amount)
 
 
-def from_table(path: str, products: Collection[str], mark: str | None) -> Capacities:
+def from_table(
+    path: str, products: Collection[str], mark: str | None, doubts: list[str] | None = None
+) -> Capacities:
     """A product and a capacity on each row, under any header. The product "total" is the total capacity."""
     with in_file(path):
         rows = read_table(read_bytes(path), lambda head: _header(head) is not None, Layout()).rows
@@ -50,6 +63,7 @@ def from_table(path: str, products: Collection[str], mark: str | None) -> Capaci
         start, product_column, capacity_column = header or (0, 0, 1)
         width = len(rows[start - 1].cells) if header else 2
         entries: list[_Entry] = []
+        blank: dict[int, str] = {}
         for row in rows[start:]:
             if any(row.cells[width:]):
                 raise InputError(
@@ -62,6 +76,14 @@ def from_table(path: str, products: Collection[str], mark: str | None) -> Capaci
             is_heading = not (header or entries or is_total or name in products or looks_like_number(number))
             if number and not (is_heading and number.casefold() not in ("n/a", "-", "none")):
                 entries.append((f"row {row.number}", None if is_total else name, number))
+            elif not number and (is_total or name in products):
+                blank[row.number] = name
+        if blank and doubts is not None:
+            doubts.append(
+                f"{path}, row{'s' * (len(blank) > 1)} {shown_some(list(blank))}: the capacity of "
+                f"{shown_some(list(blank.values()))} is blank, which sets no limit; give a number, or remove "
+                "the row"
+            )
         if not entries:
             raise InputError("found no capacities; expected a product and a number on each row")
         return _checked(entries, products, mark)
@@ -73,7 +95,7 @@ def _header(rows: list[Row]) -> tuple[int, int, int] | None:
         keys = list(map(plain_name, row.cells))
         capacity = next((column for column, key in enumerate(keys) if key in _CAPACITY_NAMES), None)
         if capacity is not None and sum(map(bool, keys)) > 1:
-            named = (column for column, key in enumerate(keys) if key in USUAL_NAMES["product"])
+            named = iter(usual_positions(row.cells, "product"))
             return position + 1, next(named, int(capacity == 0)), capacity
     return None
 

@@ -3,45 +3,24 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
-from plp_data.importing.quantities import looks_like_number
+from plp_data.importing import contents
+from plp_data.importing.quantities import looks_like_number, looks_like_quantity
+from plp_data.importing.vocabulary import header_words, vocabulary
 from plp_data.model.errors import InputError, ParameterError, shown, shown_some
 from plp_data.tables.delimited import Row, column_key
 from plp_data.tables.reading import HEAD_ROWS
 
 NONE = "none"
-# The earlier a name, the surer it is.
-_NAMES = {
-    "demand": """
-        demand quantity orderquantity orderqty quantityordered qtyordered orderedquantity orderedqty qty
-        unitquantity openquantity openqty orderitemquantity quantitytoproduce confirmedquantity unitssold
-        menge auftragsmenge bestellmenge anzahl stuckzahl quantite cantidad quantita quantidade aantal
-        units pieces pcs volume
-    """,
-    "product": """
-        product productid productcode productnumber productno productkey sku stockcode itemid itemcode
-        itemnumber itemno material materialnumber materialno matnr article articleno part partnumber
-        partno artikel artikelnummer artikelnr item productname itemname producttype produkt produit
-        producto prodotto produto itemtype articulo
-    """,
-    "priority": """
-        priority orderpriority prio urgency prioritat priorite prioridad priorita prioridade
-    """,
-    "due": """
-        due duedate datedue deadline deliverydate delivdate requestedshipdate requesteddeliverydate
-        requireddate requesteddate promiseddate promisedate needbydate needby scheduleddate shipdate
-        shipby liefertermin lieferdatum termin falligkeit echeance datedelivraison fechadeentrega
-        orderdate invoicedate date datum
-    """,
-    "id": """
-        id orderid order orderno ordernumber ordernr ordernum salesorderid salesorder salesordernumber
-        salesdocument workorder purchaseorderid ponumber invoiceno invoice auftrag auftragsnummer
-        auftragsnr bestellnummer commande pedido ordine job jobid reference name
-    """,
-}
-USUAL_NAMES = {role: names.split() for role, names in _NAMES.items()}
+# Those that have an option. "unit" and "status" are found besides.
+ROLES = USUAL_NAMES = ("demand", "product", "priority", "due", "id")
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$")
+_LINES_OF = re.compile(r"^[^/]*(?:line|ligne|línea|righe|zeile|position)[^/]*/", re.IGNORECASE)  # Odoo's
+_SAMPLE_ROWS = 300
+# How a name speaks for a role.
+_USUAL, _HINTED, _WEAK = range(3)
 
 
 class Columns(NamedTuple):
@@ -61,15 +40,45 @@ def plain_name(name: str) -> str:
     return column_key(unicodedata.normalize("NFKD", _UNIT.sub("", name[:200])))
 
 
-def _named(cells: list[str], role: str, wanted: str | None) -> list[int]:
-    """The positions of the surest name for a role, or of the name that the user gave."""
-    if wanted is not None and (exact := [p for p, cell in enumerate(cells) if cell == wanted.strip()]):
+class _Candidate(NamedTuple):
+    tier: int
+    rank: int
+    position: int
+
+
+@lru_cache(maxsize=4096)
+def _words(name: str) -> tuple[str, ...]:
+    return tuple(header_words(_LINES_OF.sub("", _UNIT.sub("", name))))
+
+
+def _candidates(cells: list[str], role: str) -> list[_Candidate]:
+    """The columns whose names speak for a role, the surest first."""
+    known = vocabulary().headers[role]
+    names = [_words(cell[:200]) for cell in cells[:1000]]
+    keys = ["".join(words) for words in names]
+    found = []
+    for position, key in enumerate(keys):
+        ranks = [rank for rank, beside in known.usual.get(key, ()) if any(k.startswith(beside) for k in keys)]
+        if ranks:
+            found.append(_Candidate(_USUAL, ranks[0], position))
+        elif key in known.weak:
+            found.append(_Candidate(_WEAK, known.weak.index(key), position))
+        elif known.hints.search(phrase := " ".join(names[position])) and not known.unless.search(phrase):
+            found.append(_Candidate(_HINTED, position, position))
+    return sorted(found)
+
+
+def usual_positions(cells: list[str], role: str) -> list[int]:
+    """The columns with a usual name for a role, the surest first."""
+    return [found.position for found in _candidates(cells, role) if found.tier != _HINTED]
+
+
+def _named(cells: list[str], wanted: str) -> list[int]:
+    """The positions of a name that the user gave."""
+    if exact := [position for position, cell in enumerate(cells) if cell == wanted.strip()]:
         return exact
-    keys = list(map(plain_name, cells[:1000]))
-    for name in USUAL_NAMES[role] if wanted is None else filter(None, [plain_name(wanted)]):
-        if name in keys:
-            return [position for position, key in enumerate(keys) if key == name]
-    return []
+    key = plain_name(wanted)
+    return [position for position, cell in enumerate(cells[:1000]) if key and plain_name(cell) == key]
 
 
 def _number(wanted: str | None) -> int | None:
@@ -78,58 +87,211 @@ def _number(wanted: str | None) -> int | None:
 
 def header_fit(row: Row, wanted: Mapping[str, str | None]) -> int:
     """How much a row looks like the header; the quantity and the product count most."""
-    names = {
-        role: None if _number(name) is not None or name == NONE else name for role, name in wanted.items()
+    found = {
+        role
+        for role, name in wanted.items()
+        if (
+            usual_positions(row.cells, role)
+            if name is None or name == NONE or _number(name) is not None
+            else _named(row.cells, name)
+        )
     }
-    found = [role for role, name in names.items() if _named(row.cells, role, name)]
+    if "product" in found and wanted["demand"] is None and _candidates(row.cells, "demand"):
+        found.add("demand")
     return sum({"demand": 4, "product": 3}.get(role, 1) for role in found)
 
 
-def find_columns(rows: list[Row], wanted: Mapping[str, str | None], header_row: int | None) -> Columns:
-    """`wanted` has a name, a number from 1, "none" or None for each role."""
+def find_columns(
+    rows: list[Row], wanted: Mapping[str, str | None], header_row: int | None, doubts: list[str] | None = None
+) -> Columns:
+    """`wanted` has a name, a number from 1, "none" or None for each of `ROLES`.
+
+    The result has both "priority" and "due" if both were given, or if the priority is the same throughout.
+    """
     header = _header(rows, wanted, header_row)
     width = max(len(row.cells) for row in rows[: 2 * HEAD_ROWS])
     listed = f"the columns are {shown_some(header.cells, 30)}" if header else "the file has no header row"
-    positions: dict[str, int] = {}
+    columns = Columns(header, {})
     for role, name in wanted.items():
-        if name == NONE or (name is None and _is_settled(role, positions, wanted)):
+        if name is None or name == NONE:
             continue
         if (number := _number(name)) is not None:
             if not 1 <= number <= width:
                 raise ParameterError(f"--{role}: expected a column from 1 to {width}, got {number}")
-            positions[role] = number - 1
-            continue
-        found = _named(header.cells, role, name) if header else []
-        if header and name is None and role in ("priority", "due", "id"):
-            found = [position for position in found if _has_values(rows, header, position)]
-        if len(found) > 1:
-            both = " and ".join(str(position + 1) for position in found)
-            raise InputError(
-                f"columns {both} could each be the {role}; choose by number, as in --{role} {found[0] + 1}"
-            )
-        if found:
-            positions[role] = found[0]
-        elif name is not None:
+            columns.positions[role] = number - 1
+        elif found := _named(header.cells, name) if header else []:
+            columns.positions[role] = _only(found, role)
+        else:
             raise ParameterError(f"--{role}: there is no column {shown(name)}; {listed}")
-    if lacking := [role for role in ("demand", "product") if role not in positions and wanted[role] != NONE]:
+    if header:
+        _Chooser(rows, header, columns, [] if doubts is None else doubts).choose_all(wanted)
+    lacking = [role for role in ROLES[:2] if role not in columns.positions and wanted[role] != NONE]
+    if lacking:
         options = " and ".join(f"--{role}" for role in lacking)
         single = " (--product none, if there is only one)" if "product" in lacking else ""
         raise InputError(
             f"found no column for the {' or the '.join(lacking)}: {listed}; "
             f"give a name or number with {options}{single}"
         )
-    return Columns(header, positions)
+    return columns
 
 
-def _has_values(rows: list[Row], header: Row, position: int) -> bool:
-    return any(row.number > header.number and any(row.cells[position : position + 1]) for row in rows)
+def _only(positions: list[int], role: str) -> int:
+    if len(positions) > 1:
+        both = " and ".join(str(position + 1) for position in positions)
+        raise InputError(
+            f"columns {both} could each be the {role}; choose by number, as in --{role} {positions[0] + 1}"
+        )
+    return positions[0]
 
 
-def _is_settled(role: str, positions: dict[str, int], wanted: Mapping[str, str | None]) -> bool:
-    """Urgency comes from one column: a priority before a due date, unless the user chose."""
-    if role == "priority":
-        return wanted["due"] not in (None, NONE)
-    return role == "due" and ("priority" in positions or wanted["priority"] == NONE)
+class _Chooser:
+    """Gives the roles that the user left open to columns, by their names and a sample of their cells."""
+
+    def __init__(self, rows: list[Row], header: Row, columns: Columns, doubts: list[str]) -> None:
+        self.names, self.positions, self.doubts = header.cells, columns.positions, doubts
+        self.body = [row for row in rows if row.number > header.number and row.cells != header.cells]
+        rest = self.body[_SAMPLE_ROWS:]
+        self.sample = self.body[:_SAMPLE_ROWS] + rest[:: len(rest) // _SAMPLE_ROWS + 1]
+
+    def choose_all(self, wanted: Mapping[str, str | None]) -> None:
+        if wanted["demand"] is None:
+            self._demand()
+        if wanted["product"] is None:
+            self._product()
+        if wanted["id"] is None:
+            self._take("id", self._filled("id"))
+        if wanted["priority"] is None and "due" not in self.positions:
+            self._take("priority", self._filled("priority"))
+        if wanted["due"] is None and wanted["priority"] is None and not self._priority_varies():
+            self._due()
+        for role in ("unit", "status"):
+            found = [c.position for c in self._filled(role) if c.position not in self.positions.values()]
+            if worded := [
+                p for p in found if role == "status" or not contents.are_quantities(self._cells(p))
+            ]:
+                # Of several units, the quantity's own is the next to its right.
+                demand = self.positions.get("demand", 0)
+                self.positions[role] = demand + 1 if role == "unit" and demand + 1 in worded else worded[0]
+
+    def _cells(self, position: int) -> list[str]:
+        return [row.cells[position] if position < len(row.cells) else "" for row in self.sample]
+
+    def _filled(self, role: str) -> list[_Candidate]:
+        return [
+            found
+            for found in _candidates(self.names, role)
+            if any(found.position < len(row.cells) and row.cells[found.position] for row in self.body)
+        ]
+
+    def _take(self, role: str, found: list[_Candidate]) -> _Candidate | None:
+        if role == "id":  # a French "Référence" is the product
+            product = self.positions.get("product")
+            found = [c for c in found if c.position != product]
+        if not found:
+            return None
+        self.positions[role] = _only([c.position for c in found if c[:2] == found[0][:2]], role)
+        return found[0]
+
+    def _option(self, role: str, position: int) -> str:
+        name = self.names[position]
+        by_name = _number(name) is None and self.names.count(name) == 1 and shown(name) == f'"{name}"'
+        return f"--{role} {shown(name) if by_name else position + 1}"
+
+    def _rival(self, role: str, position: int, why: str) -> None:
+        self.doubts.append(
+            f"{shown(self.names[self.positions[role]])} was taken for the {role} column, but "
+            f"{shown(self.names[position])} {why}; choose with {self._option(role, position)} or "
+            f"{self._option(role, self.positions[role])}"
+        )
+
+    def _demand(self) -> None:
+        named = _candidates(self.names, "demand")
+        fitting = [c for c in named if contents.are_quantities(self._cells(c.position))]
+        if (chosen := self._take("demand", fitting or [c for c in named if c.tier != _HINTED])) is None:
+            return
+        for rival in fitting[1:]:
+            plausible = rival.tier != _WEAK or _words(self.names[rival.position]) != ("volume",)
+            row = plausible and contents.first_difference(self.body, chosen.position, rival.position)
+            if row:
+                self._rival("demand", rival.position, f"has other quantities, as in row {row}")
+        if _words(self.names[chosen.position]) == ("volume",) and _UNIT.search(self.names[chosen.position]):
+            self.doubts.append(
+                f"{shown(self.names[chosen.position])} was taken for the quantity, for want of another; "
+                f"confirm with {self._option('demand', chosen.position)}, or name another column"
+            )
+
+    def _product(self) -> None:
+        named = self._filled("product") or _candidates(self.names, "product")
+        lines = [
+            c
+            for c in named
+            if "item" in _words(self.names[c.position]) and contents.are_line_numbers(self._cells(c.position))
+        ]
+        others = [c for c in named if c not in lines]
+        if (chosen := self._take("product", others or named)) is None:
+            return
+        if not others:
+            self.doubts.append(
+                f"{shown(self.names[chosen.position])} was taken for the product, but seems to hold line "
+                f"numbers; name another column with --product, or confirm with "
+                f"{self._option('product', chosen.position)}"
+            )
+        elif named[0] in lines:
+            self._rival("product", named[0].position, "could be meant, though it seems to hold line numbers")
+        elif _words(self.names[chosen.position]) == ("material",):
+            cells = self._cells(chosen.position)
+            finer = [c for c in others[1:] if len(set(self._cells(c.position))) > len(set(cells))]
+            if finer and not re.search("[0-9]", "".join(cells)):
+                self._rival("product", finer[0].position, "tells more products apart")
+
+    def _priority_varies(self) -> bool:
+        if (priority := self.positions.get("priority")) is None:
+            return False
+        # Totals and further lines of an order leave it blank without meaning anything.
+        needed = [self.positions[role] for role in ("id", "product", "demand") if role in self.positions]
+        seen = set()
+        for _, cells in self.body:
+            cell = cells[priority] if priority < len(cells) else ""
+            if cell not in seen and (cell or all(p < len(cells) and cells[p] for p in needed)):
+                seen.add(cell)
+                if len(seen) > 1:
+                    return True
+        return False
+
+    def _due(self) -> None:
+        named = [c for c in self._filled("due") if c.position not in self.positions.values()]
+        dated = [c for c in named if contents.are_dates(self._cells(c.position))]
+        # A column with a sure name may hold hours or weeks; one with a doubtful name has to show dates.
+        fitting = [
+            c
+            for c in named
+            if c in dated or (c.tier != _HINTED and contents.are_dues(self._cells(c.position)))
+        ]
+        if "priority" in self.positions:
+            fitting = [c for c in fitting if c.tier != _WEAK]
+        elif not fitting:
+            fitting = [c for c in named if c.tier == _USUAL or _words(self.names[c.position])[-1] == "date"]
+        chosen = self._take("due", fitting)
+        if chosen and chosen.tier != _WEAK:
+            rivals = [c.position for c in dated if c.tier != _WEAK]
+        else:
+            ruled_out = vocabulary().headers["due"].unless
+            rivals = [
+                position
+                for position, name in enumerate(self.names[:100])
+                if position not in (*self.positions.values(), *(c.position for c in named))
+                and not ruled_out.search(" ".join(_words(name)))
+                and contents.are_dates(self._cells(position), digits=False)
+            ]
+        for position in rivals[:3]:
+            if chosen is None and len(set(self._cells(position))) > 1:
+                self.doubts.append(
+                    f"all orders are equally urgent, but {shown(self.names[position])} holds dates; rank by "
+                    f"them with {self._option('due', position)}, or confirm with --due none"
+                )
+            elif chosen and contents.rank_differently(self._cells(chosen.position), self._cells(position)):
+                self._rival("due", position, "puts the orders in another sequence")
 
 
 def _header(rows: list[Row], wanted: Mapping[str, str | None], header_row: int | None) -> Row | None:
@@ -147,7 +309,7 @@ def _header(rows: list[Row], wanted: Mapping[str, str | None], header_row: int |
     # By shape: the last row of words above the first row of data.
     for position, row in enumerate(head):
         cells = row.cells if number is None else row.cells[max(number - 1, 0) : number]
-        if sum(map(bool, row.cells)) > (number is None) and any(map(looks_like_number, cells)):
+        if sum(map(bool, row.cells)) > (number is None) and any(map(looks_like_quantity, cells)):
             above = head[position - 1] if position else None
             return None if above and _may_be_data(above, number) else above
     return best

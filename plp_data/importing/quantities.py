@@ -1,9 +1,10 @@
 """Numbers as people write them, with decimal points or commas and thousands separators."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from plp_data.importing.units import doubt_units, split_unit
 from plp_data.model.errors import InputError, ParameterError, shown
 from plp_data.model.numbers import is_moderate, parse_decimal
 from plp_data.tables.delimited import NumberCell
@@ -63,6 +64,28 @@ def decimal_mark(cells: Iterable[tuple[str, str]], given: str | None) -> str:
     if doubt and not proofs:
         raise InputError(f"{doubt}; {cure}")
     return next(iter(proofs), ".")
+
+
+def looks_like_quantity(cell: str) -> bool:
+    return looks_like_number(cell) or looks_like_number(split_unit(cell)[0])
+
+
+def read_quantities(
+    cells: Sequence[str], numbers: Sequence[int], mark: str | None, doubts: list[str]
+) -> list[Fraction | None]:
+    """The number in each cell, with or without a unit. `numbers` are the rows'; equal cells share a value."""
+    # A workbook's number 1.234 equals the text "1.234", which may mean something else.
+    typed = {cell: read_number(cell, ".") for cell in {c for c in cells if type(c) is NumberCell}}
+    first_rows: dict[str, int] = {}
+    for number, cell in zip(numbers, cells, strict=True):
+        if cell not in first_rows and type(cell) is not NumberCell:
+            first_rows[cell] = number
+    parts = {cell: split_unit(cell) if not cell.isdigit() else (cell, "") for cell in first_rows}
+    mark = decimal_mark(((f"row {first_rows[cell]}", amount) for cell, (amount, _) in parts.items()), mark)
+    values = {cell: read_number(amount, mark) for cell, (amount, _) in parts.items()}
+    if units := {cell: unit for cell, (_, unit) in parts.items() if unit}:
+        doubt_units([units.get(cell, "") for cell in cells], numbers, doubts)
+    return [(typed if type(cell) is NumberCell else values)[cell] for cell in cells]
 
 
 def whole_scale(numbers: Iterable[Fraction]) -> int:

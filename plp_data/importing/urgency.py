@@ -1,22 +1,23 @@
-"""Priorities from a column of numbers, of words or of due dates."""
+"""Priorities from a column of numbers or words, from due dates, or from both in turn."""
 
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from plp_data.importing.dates import is_day_first, read_date
+from plp_data.importing.date_columns import read_due_dates
 from plp_data.importing.quantities import decimal_mark, looks_like_number, read_number
+from plp_data.importing.vocabulary import unaccented
 from plp_data.model.errors import InputError, shown, shown_some
 from plp_data.model.limits import MAX_PRIORITY
 from plp_data.tables.delimited import column_key
 
 # The most urgent first; the words of one entry mean the same.
 _USUAL_WORDS = (
-    "critical c kritisch",
-    "urgent highest veryhigh dringend",
-    "high h hoch",
-    "medium m med normal standard mittel",
-    "low l niedrig",
+    "critical c kritisch critique critica critico",
+    "urgent highest veryhigh dringend urgente sehrhoch",
+    "high h hoch haute elevee alta alto",
+    "medium m med normal standard mittel normale moyenne media medio",
+    "low l niedrig noturgent basse faible baja bajo bassa",
     "lowest verylow",
     "notspecified none",
 )
@@ -63,7 +64,7 @@ def from_priorities(
 def _from_words(texts: Texts, words: Sequence[str] | None) -> Urgency:
     def key(text: str) -> str:
         # A usual word may come with its number, as in "2-HIGH".
-        return text.strip().casefold() if words else column_key(re.sub(r"^[0-9]+\W+", "", text))
+        return text.strip().casefold() if words else column_key(unaccented(re.sub(r"^[0-9]+\W+", "", text)))
 
     levels = [[key(word)] for word in words] if words else [entry.split() for entry in _USUAL_WORDS]
     level_of = {word: level for level, entry in enumerate(levels) for word in entry}
@@ -79,12 +80,64 @@ def _from_words(texts: Texts, words: Sequence[str] | None) -> Urgency:
     )
 
 
-def from_due_dates(texts: Texts, mark: str | None, day_first: bool | None) -> Urgency:
-    dated = sum(any(read_date(text, day_first=first) for first in (True, False)) for text in texts)
-    if texts and 2 * dated < len(texts) and 2 * sum(map(looks_like_number, texts)) >= len(texts):
+def from_due_dates(
+    texts: Texts, mark: str | None, day_first: bool | None, doubts: list[str] | None = None, name: str = ""
+) -> Urgency:
+    """`name` is the column's header."""
+    dates = read_due_dates(texts, day_first, [] if doubts is None else doubts, name)
+    if dates is None:
         return Urgency(_ranked(_numbers(texts, mark), rising=False), "smaller is more urgent", "a number")
-    first = is_day_first(((place, text) for text, place in texts.items()), day_first)
-    dates = {text: read_date(text, day_first=first) for text in texts}
-    usable = sorted(date for date in dates.values() if date)
-    span = f", from {usable[0].date()} to {usable[-1].date()}" if usable else ""
-    return Urgency(_ranked(dates, rising=False), f"earlier is more urgent{span}", "a date")
+    priorities = _ranked(dates.moments, rising=False) | dict.fromkeys(dates.empty, 0)
+    empty = f"; {shown_some(dates.empty, 3)} taken for no date" if dates.empty else ""
+    return Urgency(priorities, f"earlier is more urgent{dates.span}{empty}", "a date")
+
+
+class Ranking(NamedTuple):
+    priorities: list[int]  # for each row; meaningless for a row in `unusable`
+    meanings: dict[str, str]  # by role, in words
+    unusable: dict[int, str]  # by row number, the reason
+    negated: bool  # priorities are the user's numbers, negated
+
+
+def read_urgency(
+    columns: Mapping[str, Sequence[str]],
+    numbers: Sequence[int],
+    doubts: list[str],
+    *,
+    words: Sequence[str] | None = None,
+    mark: str | None = None,
+    day_first: bool | None = None,
+    low_is_urgent: bool = False,
+    due_name: str = "",
+) -> Ranking:
+    """`columns` has the cells of "priority", "due", both or neither. With both, the date breaks ties."""
+    meanings, unusable, levels, negated = {}, {}, [], False
+    for role in (role for role in ("priority", "due") if role in columns):
+        cells = columns[role]
+        first_rows = dict(zip(reversed(cells), reversed(numbers), strict=True))
+        texts = {cell: f"row {first_rows[cell]}" for cell in dict.fromkeys(cells) if cell}
+        if role == "due":
+            found = from_due_dates(texts, mark, day_first, doubts, due_name)
+        elif len(texts) == 1 and "due" in columns:
+            found = Urgency(dict.fromkeys(texts, 1), f"only {shown(next(iter(texts)))}", "a word")
+        else:
+            found = from_priorities(texts, words, mark, low_is_urgent=low_is_urgent)
+        # Ranks of dates begin at 1, and an "empty" date has 0.
+        blank = 0 if role == "due" else min(found.priorities.values(), default=1) - 1
+        known = found.priorities | {"": blank}
+        if texts.keys() - known.keys():
+            unusable |= {
+                number: f"the {role} column must hold {found.expected}, got {shown(cell)}"
+                for number, cell in zip(numbers, cells, strict=True)
+                if cell not in known
+            }
+        blanks = cells.count("")
+        meanings[role] = found.meaning + f"; {blanks:,} blank, least urgent" * bool(blanks)
+        levels.append([known.get(cell, blank) for cell in cells])
+        negated = found.negated
+    if len(levels) < 2:
+        return Ranking(levels[0] if levels else [0] * len(numbers), meanings, unusable, negated)
+    meanings["due"] = f"within a priority, {meanings['due']}"
+    pairs = list(zip(*levels, strict=True))
+    rank_of = {pair: rank for rank, pair in enumerate(sorted(set(pairs)), 1)}
+    return Ranking([rank_of[pair] for pair in pairs], meanings, unusable, negated=False)
