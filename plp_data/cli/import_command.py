@@ -45,7 +45,7 @@ def _column(meaning: str) -> Any:
     product=_column("The product; none if there is only one."),
     demand=_column("The quantity."),
     priority=_column("A number or word for urgency; none for equal."),
-    due=_column("A due date; earlier is more urgent."),
+    due=_column("A due date; earlier is more urgent. With --priority, it breaks ties."),
     low_is_urgent=typer.Option("--low-is-urgent", help="Priority 1 is the most urgent."),
     priority_words=typer.Option(metavar="A,B,C", help="The most urgent first."),
     day_first=typer.Option("--day-first/--month-first", help="How to read 01/02/2026.", show_default=False),

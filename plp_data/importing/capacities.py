@@ -53,9 +53,7 @@ def _cell(amount: Amount) -> str:
     return amount if isinstance(amount, str) else NumberCell(amount)
 
 
-def from_table(
-    path: str, products: Collection[str], mark: str | None, doubts: list[str] | None = None
-) -> Capacities:
+def from_table(path: str, products: Collection[str], mark: str | None, doubts: list[str]) -> Capacities:
     """A product and a capacity on each row, under any header. The product "total" is the total capacity."""
     with in_file(path):
         rows = read_table(read_bytes(path), lambda head: _header(head) is not None, Layout()).rows
@@ -78,7 +76,7 @@ def from_table(
                 entries.append((f"row {row.number}", None if is_total else name, number))
             elif not number and (is_total or name in products):
                 blank[row.number] = name
-        if blank and doubts is not None:
+        if blank:
             doubts.append(
                 f"{path}, row{'s' * (len(blank) > 1)} {shown_some(list(blank))}: the capacity of "
                 f"{shown_some(list(blank.values()))} is blank, which sets no limit; give a number, or remove "

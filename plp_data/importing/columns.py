@@ -14,8 +14,7 @@ from plp_data.tables.delimited import Row, column_key
 from plp_data.tables.reading import HEAD_ROWS
 
 NONE = "none"
-# Those that have an option. "unit" and "status" are found besides.
-ROLES = USUAL_NAMES = ("demand", "product", "priority", "due", "id")
+ROLES = ("demand", "product", "priority", "due", "id")
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$")
 _LINES_OF = re.compile(r"^[^/]*(?:line|ligne|línea|righe|zeile|position)[^/]*/", re.IGNORECASE)  # Odoo's
 _SAMPLE_ROWS = 300
@@ -26,6 +25,7 @@ _USUAL, _HINTED, _WEAK = range(3)
 class Columns(NamedTuple):
     header: Row | None
     positions: dict[str, int]  # by role; a role that has no column is left out
+    unit: int | None = None  # the column of the quantities' units
 
     def describe(self, role: str) -> str:
         position = self.positions[role]
@@ -102,7 +102,7 @@ def header_fit(row: Row, wanted: Mapping[str, str | None]) -> int:
 
 
 def find_columns(
-    rows: list[Row], wanted: Mapping[str, str | None], header_row: int | None, doubts: list[str] | None = None
+    rows: list[Row], wanted: Mapping[str, str | None], header_row: int | None, doubts: list[str]
 ) -> Columns:
     """`wanted` has a name, a number from 1, "none" or None for each of `ROLES`.
 
@@ -124,7 +124,9 @@ def find_columns(
         else:
             raise ParameterError(f"--{role}: there is no column {shown(name)}; {listed}")
     if header:
-        _Chooser(rows, header, columns, [] if doubts is None else doubts).choose_all(wanted)
+        chooser = _Chooser(rows, header, columns, doubts)
+        chooser.choose_all(wanted)
+        columns = columns._replace(unit=chooser.unit())
     lacking = [role for role in ROLES[:2] if role not in columns.positions and wanted[role] != NONE]
     if lacking:
         options = " and ".join(f"--{role}" for role in lacking)
@@ -165,14 +167,21 @@ class _Chooser:
             self._take("priority", self._filled("priority"))
         if wanted["due"] is None and wanted["priority"] is None and not self._priority_varies():
             self._due()
-        for role in ("unit", "status"):
-            found = [c.position for c in self._filled(role) if c.position not in self.positions.values()]
-            if worded := [
-                p for p in found if role == "status" or not contents.are_quantities(self._cells(p))
-            ]:
-                # Of several units, the quantity's own is the next to its right.
-                demand = self.positions.get("demand", 0)
-                self.positions[role] = demand + 1 if role == "unit" and demand + 1 in worded else worded[0]
+
+    def unit(self) -> int | None:
+        free = [
+            c.position for c in _candidates(self.names, "unit") if c.position not in self.positions.values()
+        ]
+        worded = [p for p in free if any(self._cells(p)) and not contents.are_quantities(self._cells(p))]
+        beside = self.positions.get("demand", len(self.names)) + 1
+        # The quantity's own unit is the next to its right, whatever that column is called.
+        if beside in worded or (
+            beside < len(self.names)
+            and beside not in self.positions.values()
+            and contents.are_units(self._cells(beside))
+        ):
+            return beside
+        return next(iter(worded), None)
 
     def _cells(self, position: int) -> list[str]:
         return [row.cells[position] if position < len(row.cells) else "" for row in self.sample]
@@ -190,8 +199,11 @@ class _Chooser:
             found = [c for c in found if c.position != product]
         if not found:
             return None
-        self.positions[role] = _only([c.position for c in found if c[:2] == found[0][:2]], role)
-        return found[0]
+        best = [c for c in found if c[:2] == found[0][:2]]
+        # "ID" is surer than "ID (Items)".
+        best = [c for c in best if not _UNIT.search(self.names[c.position])] or best
+        self.positions[role] = _only([c.position for c in best], role)
+        return best[0]
 
     def _option(self, role: str, position: int) -> str:
         name = self.names[position]
@@ -210,7 +222,7 @@ class _Chooser:
         fitting = [c for c in named if contents.are_quantities(self._cells(c.position))]
         if (chosen := self._take("demand", fitting or [c for c in named if c.tier != _HINTED])) is None:
             return
-        for rival in fitting[1:]:
+        for rival in [c for c in fitting if c != chosen][:5]:
             plausible = rival.tier != _WEAK or _words(self.names[rival.position]) != ("volume",)
             row = plausible and contents.first_difference(self.body, chosen.position, rival.position)
             if row:
@@ -248,12 +260,15 @@ class _Chooser:
     def _priority_varies(self) -> bool:
         if (priority := self.positions.get("priority")) is None:
             return False
-        # Totals and further lines of an order leave it blank without meaning anything.
-        needed = [self.positions[role] for role in ("id", "product", "demand") if role in self.positions]
-        seen = set()
+        order = self.positions.get("id")
+        needed = [self.positions[role] for role in ("product", "demand") if role in self.positions]
+        seen, above = set(), None
         for _, cells in self.body:
-            cell = cells[priority] if priority < len(cells) else ""
-            if cell not in seen and (cell or all(p < len(cells) and cells[p] for p in needed)):
+            cell, number = (cells[p] if p is not None and p < len(cells) else "" for p in (priority, order))
+            # Totals and notes have no say, nor has the blank on a further line of an order.
+            is_further = not cell and order is not None and number in ("", above)
+            above = number or above
+            if cell not in seen and not is_further and all(p < len(cells) and cells[p] for p in needed):
                 seen.add(cell)
                 if len(seen) > 1:
                     return True

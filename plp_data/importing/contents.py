@@ -7,7 +7,7 @@ from itertools import pairwise
 from plp_data.importing.date_columns import read_due_dates
 from plp_data.importing.dates import is_empty_date, is_short_date, read_date
 from plp_data.importing.quantities import looks_like_number, looks_like_quantity, read_number
-from plp_data.importing.units import split_unit
+from plp_data.importing.units import is_unit, split_unit
 from plp_data.model.errors import InputError
 from plp_data.tables.delimited import Row
 
@@ -21,6 +21,12 @@ def _mostly(test: Callable[[str], bool], cells: Sequence[str]) -> bool:
 
 def are_quantities(cells: Sequence[str]) -> bool:
     return _mostly(looks_like_quantity, cells)
+
+
+def are_units(cells: Sequence[str]) -> bool:
+    """Single letters alone are as likely to be sizes or classes."""
+    distinct = set(filter(None, cells))
+    return all(map(is_unit, distinct)) and any(len(cell) > 1 for cell in distinct)
 
 
 def _is_date(cell: str) -> bool:

@@ -15,16 +15,18 @@ from plp_data.evaluation.bounds import closed_form_bound
 from plp_data.formats.book_columns import with_book_columns
 from plp_data.formats.files import FilePath, display_name, read_bytes
 from plp_data.formats.json_text import collector_paused
-from plp_data.importing import urgency
 from plp_data.importing.capacities import Amount, ProductAmounts, from_options, from_table
-from plp_data.importing.columns import NONE, USUAL_NAMES, Columns, find_columns, header_fit
+from plp_data.importing.columns import NONE, ROLES, Columns, find_columns, header_fit
 from plp_data.importing.continuation import Lines
+from plp_data.importing.doubts import doubt_codes, doubt_spellings
 from plp_data.importing.imported import Imported, name_after
-from plp_data.importing.quantities import checked_mark, decimal_mark, read_number, whole_scale
+from plp_data.importing.quantities import checked_mark, read_quantities, whole_scale
 from plp_data.importing.row_kinds import HEADING, rows_without_load
 from plp_data.importing.selection import Condition, conditions, unwanted_rows
 from plp_data.importing.shape import Body, with_joined_header
 from plp_data.importing.totals import lines_of_totals, rough_amounts, total_label
+from plp_data.importing.units import doubt_units
+from plp_data.importing.urgency import read_urgency
 from plp_data.model.arguments import checked_whole, optional_whole
 from plp_data.model.errors import (
     SHOWN_FAULTS,
@@ -44,7 +46,6 @@ from plp_data.tables.writing import unguarded
 
 Cell = TypeVar("Cell")
 
-_NO_DATE = re.compile(r"00[-/.0]{6,8}")
 _PLACEHOLDERS = {"#n/a", "#ref!", "#value!", "#name?", "null", "nan"}
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
@@ -87,7 +88,7 @@ def import_orders(
         product: The column of the products; "none" if there is only one.
         demand: The column of the quantities.
         priority: The column with a number or word for urgency; "none" for equal urgency.
-        due: A column of due dates, in place of `priority`. Earlier is more urgent.
+        due: A column of due dates; earlier is more urgent. Given with `priority`, it breaks its ties.
         low_is_urgent: Priority 1 is the most urgent.
         priority_words: The words of the priority column, the most urgent first.
         day_first: Whether 01/02/2026 is in February.
@@ -125,8 +126,6 @@ def import_orders(
         ([25, 40], 10, [])
     """
     periods = checked_whole("--periods", periods, 1, MAX_PERIODS)
-    if priority not in (None, NONE) and due not in (None, NONE):
-        raise ParameterError("--priority and --due each set the urgency; drop one")
     if demand == NONE:
         raise ParameterError("--demand: every order needs a quantity; name its column")
     columns = {"id": id, "product": product, "demand": demand, "priority": priority, "due": due}
@@ -144,7 +143,7 @@ def import_orders(
                 "--low-is-urgent and --priority-words need a priority column; give --priority"
             )
         products = {name: index for index, name in enumerate(dict.fromkeys(book.products))}
-        limits = {} if capacities is None else from_table(str(capacities), products, mark)
+        limits = {} if capacities is None else from_table(str(capacities), products, mark, warnings)
         limits |= from_options(capacity, product_capacity, products, mark)
         scaled = {name: limit * scale for name, limit in limits.items()}
         instance = Instance(
@@ -255,7 +254,7 @@ class OrderLines:
 def _read_order_book(
     data: bytes, given: Mapping[str, object], reading: Reading, progress: Callable[[float], None]
 ) -> OrderBook:
-    wanted = {role: None if given[role] is None else str(given[role]) for role in USUAL_NAMES}
+    wanted = {role: None if given[role] is None else str(given[role]) for role in ROLES}
 
     def fit(row: Row) -> float:
         return header_fit(row, wanted)
@@ -268,7 +267,7 @@ def _read_order_book(
     choices, doubts = dict(table.choices), list(table.doubts)
 
     rows, upper = with_joined_header(table.rows, fit, reading.header_row, doubts)
-    columns = find_columns(rows, wanted, reading.header_row)
+    columns = find_columns(rows, wanted, reading.header_row, doubts)
     last = columns.header.number if columns.header else 0
     body = Body(rows[bisect_right(rows, last, key=lambda row: row.number) :])
     above = table.rows[: bisect_right(table.rows, last, key=lambda row: row.number)]
@@ -294,7 +293,11 @@ def _read_order_book(
     if scale > 1:
         choices["scale"] = f"quantities times {scale:,}, to make them whole"
     products = _names(orders.cells("product")) if "product" in columns.positions else ["all"] * len(numbers)
-    ids = _unique_ids(_names(orders.cells("id")), numbers, choices)
+    names = _names(orders.cells("id"))
+    doubt_codes("id", names, numbers, doubts)
+    doubt_codes("product", products, numbers, doubts)
+    doubt_spellings(products, numbers, doubts)
+    ids = _unique_ids(names, numbers, choices)
     skipped = dict(sorted((table.left_out | left_out | orders.invalid).items()))
     progress(0.9)
     return OrderBook(
@@ -375,28 +378,21 @@ def _refuse_misshapen(orders: OrderLines, choices: dict[str, str]) -> None:
 
 def _quantities(orders: OrderLines, reading: Reading, doubts: list[str]) -> dict[int, Fraction]:
     """By row number. Equal cells share one Fraction."""
-    # A workbook's number and the same text may differ in meaning.
-    cells = orders.cells("demand")
-    keys, numbers = list(zip(map(type, cells), cells, strict=True)), orders.numbers
-    firsts = dict(zip(reversed(keys), reversed(numbers), strict=True))
-    places = sorted((number, cell) for (_, cell), number in firsts.items())
-    mark = decimal_mark(((f"row {number}", cell) for number, cell in places), reading.decimal)
-    values, faults = {}, {}
-    for key in firsts:
-        quantity = read_number(cell := key[1], mark)
-        if quantity is not None and reading.decimals is not None:
-            quantity = round(quantity, reading.decimals)
-        if quantity is not None and quantity > 0:
-            values[key] = quantity
-        else:
-            faults[key] = (
-                f"the quantity must be a number above 0, got {shown(cell)}" if cell else "no quantity"
-            )
-    if faults:
-        orders.refuse(
-            {number: faults[key] for number, key in zip(numbers, keys, strict=True) if key in faults}
-        )
-    return {number: values[key] for number, key in zip(numbers, keys, strict=True) if key in values}
+    cells, numbers, header = orders.cells("demand"), orders.numbers, orders.columns.header
+    read = read_quantities(cells, numbers, reading.decimal, doubts)
+    if header and (unit := orders.columns.unit) is not None:
+        doubt_units(orders.column(unit), numbers, doubts, header.cells[unit])
+    usable = {}  # by identity, since a Fraction is slow to hash
+    for key, quantity in {id(quantity): quantity for quantity in read if quantity is not None}.items():
+        if (rounded := quantity if reading.decimals is None else round(quantity, reading.decimals)) > 0:
+            usable[key] = rounded
+    keys = zip(numbers, map(id, read), strict=True)
+    quantities = {number: usable[key] for number, key in keys if key in usable}
+    if len(quantities) < len(numbers):
+        fault = "the quantity must be a number above 0, got "
+        unusable = (row for row in zip(numbers, cells, strict=True) if row[0] not in quantities)
+        orders.refuse({number: fault + shown(cell) if cell else "no quantity" for number, cell in unusable})
+    return quantities
 
 
 def _priorities(
@@ -404,28 +400,21 @@ def _priorities(
 ) -> tuple[list[int], bool]:
     """One for each order that is left, and whether they are the user's numbers negated."""
     columns, numbers = orders.columns, orders.numbers
-    role = next((role for role in ("priority", "due") if role in columns.positions), None)
-    if role is None:
-        choices["priority"] = "equal for all"
-        return [0] * len(numbers), False
-    cells = orders.cells(role)
-    firsts = dict(zip(reversed(cells), reversed(numbers), strict=True))
-    blank = {cell for cell in firsts if not cell or _NO_DATE.fullmatch(cell)}
-    texts = {cell: f"row {firsts[cell]}" for cell in dict.fromkeys(cells) if cell not in blank}
-    if role == "due":
-        found = urgency.from_due_dates(texts, reading.decimal, reading.day_first)
-    else:
-        words, low = reading.priority_words, reading.low_is_urgent
-        found = urgency.from_priorities(texts, words, reading.decimal, low_is_urgent=low)
-    choices[role] = f"{columns.describe(role)}: {found.meaning}"
-    if blank:
-        choices[role] += f"; {sum(map(blank.__contains__, cells)):,} blank, least urgent"
-    known = found.priorities | dict.fromkeys(blank, min(found.priorities.values(), default=1) - 1)
-    if len(known) < len(firsts):
-        fault = f"the {role} column must hold {found.expected}, got "
-        rows = zip(numbers, cells, strict=True)
-        orders.refuse({number: fault + shown(cell) for number, cell in rows if cell not in known})
-    return [known[cell] for cell in cells if cell in known], found.negated
+    ranking = read_urgency(
+        {role: orders.cells(role) for role in ("priority", "due") if role in columns.positions},
+        numbers,
+        doubts,
+        words=reading.priority_words,
+        mark=reading.decimal,
+        day_first=reading.day_first,
+        low_is_urgent=reading.low_is_urgent,
+        due_name=columns.describe("due") if "due" in columns.positions else "",
+    )
+    meanings = {role: f"{columns.describe(role)}: {meaning}" for role, meaning in ranking.meanings.items()}
+    choices |= meanings or {"priority": "equal for all"}
+    orders.refuse(ranking.unusable)
+    ranked = zip(numbers, ranking.priorities, strict=True)
+    return [priority for number, priority in ranked if number not in ranking.unusable], ranking.negated
 
 
 def _refuse_unusable(skipped: dict[int, str], *, any_left: bool, allowed: bool) -> None:

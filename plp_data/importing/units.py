@@ -23,14 +23,14 @@ def unit_key(unit: str) -> str:
 def split_unit(cell: str) -> tuple[str, str]:
     """The number and the unit. Only a known unit is split off: "12 Jan", "5k" and "3 late" are no amounts."""
     if len(cell) < 60:
-        if (match := _UNIT_LAST.fullmatch(cell)) and _is_unit(match[2]):
+        if (match := _UNIT_LAST.fullmatch(cell)) and is_unit(match[2]):
             return match[1], match[2]
-        if (match := _UNIT_FIRST.fullmatch(cell)) and _is_unit(match[1]):
+        if (match := _UNIT_FIRST.fullmatch(cell)) and is_unit(match[1]):
             return match[2], match[1]
     return cell, ""
 
 
-def _is_unit(word: str) -> bool:
+def is_unit(word: str) -> bool:
     return unit_key(word) in vocabulary().units
 
 

@@ -81,10 +81,10 @@ def _from_words(texts: Texts, words: Sequence[str] | None) -> Urgency:
 
 
 def from_due_dates(
-    texts: Texts, mark: str | None, day_first: bool | None, doubts: list[str] | None = None, name: str = ""
+    texts: Texts, mark: str | None, day_first: bool | None, doubts: list[str], name: str
 ) -> Urgency:
     """`name` is the column's header."""
-    dates = read_due_dates(texts, day_first, [] if doubts is None else doubts, name)
+    dates = read_due_dates(texts, day_first, doubts, name)
     if dates is None:
         return Urgency(_ranked(_numbers(texts, mark), rising=False), "smaller is more urgent", "a number")
     priorities = _ranked(dates.moments, rising=False) | dict.fromkeys(dates.empty, 0)

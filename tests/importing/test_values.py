@@ -3,6 +3,7 @@ from datetime import datetime
 
 import pytest
 
+from plp_data import read_instance
 from plp_data.importing.capacities import from_table
 from plp_data.importing.columns import ROLES, find_columns
 from plp_data.importing.dates import is_empty_date, read_date
@@ -163,7 +164,8 @@ def test_doubts_name_their_rows(tmp_path):
 def roles(text):
     rows, doubts = [Row(n, line.split(";")) for n, line in enumerate(text.split("|"), 1)], []
     columns = find_columns(rows, dict.fromkeys(ROLES), None, doubts)
-    return {role: rows[0].cells[position] for role, position in columns.positions.items()}, " ".join(doubts)
+    positions = columns.positions | ({} if columns.unit is None else {"unit": columns.unit})
+    return {role: rows[0].cells[position] for role, position in positions.items()}, " ".join(doubts)
 
 
 @pytest.mark.parametrize(
@@ -196,6 +198,8 @@ def test_usual_headers_are_known(header):
         ("Item;Volume;Sales Qty|A;0.5;5", "demand", "Sales Qty", ""),
         ("Item;Qty;Open Qty|A;5;5|B;5;2", "demand", "Qty", 'row 3; choose with --demand "Open Qty"'),
         ("Item;Qty;Open Qty;Qty Shipped|A;5;5.0;0", "demand", "Qty", ""),
+        ("Item;Qty;;Size|A;5;kg;L|B;2;t;M", "unit", "", ""),
+        ("Item;Qty;Size|A;5;L|B;2;M", "unit", None, ""),
         ("Item;Units;Pieces|A;kg;5", "unit", "Units", ""),
         ("Item;Qty;Prio;Due|A;5;1;1.1.2027|A;5;1;2.1.2027", "due", "Due", ""),
         ("Item;Qty;Prio;Due|A;5;1;1.1.2027|A;5;2;2.1.2027", "due", None, ""),
@@ -210,3 +214,11 @@ def test_contents_choose_the_column_and_rivals_are_named(text, role, name, doubt
     found, said = roles(text)
     assert found.get(role) == name
     assert doubt in said if doubt else not said
+
+
+def test_the_command_takes_a_priority_and_then_a_due_date(run, tmp_path):
+    book = "item,qty,prio,due\nA,1 kg,1,2027-01-01\nA,2 kg,2,2027-03-01\nA,3 kg,2,2027-02-01\n"
+    (tmp_path / "book.csv").write_text(book)
+    outcome = run("import", "orders", "book.csv", "--periods", 2, "--priority", "prio", "--due", "due")
+    assert not outcome.err
+    assert read_instance(tmp_path / "book.json").priorities.tolist() == [1, 2, 3]
