@@ -1,6 +1,6 @@
 """Coverage-guided fuzzing of our parsers: any error but our own is a fault. Needs `pip install atheris`.
 
-Usage: python tests/fuzz.py instance|plain|solution|orders|binpacking -max_total_time=120
+Usage: python tests/fuzz.py instance|plain|solution|cells|orders|binpacking -max_total_time=120
 """
 
 import json
@@ -25,6 +25,7 @@ with atheris.instrument_imports(include=["plp_data"]):
     from plp_data.formats.solutions import solution_chunks, solution_from_bytes
     from plp_data.importing.bin_packing import read_packings
     from plp_data.importing.order_book import import_orders
+    from plp_data.tables.reading import Layout, read_table
     from plp_data.tables.text import decode
 
 FIVE = as_instance(FIVE_ORDERS)
@@ -47,6 +48,13 @@ def solution(data):
     read = solution_from_bytes(data, FIVE if len(data) % 4 else None, zero_based=len(data) % 5 == 0)
     b"".join(solution_chunks(read))
     assess(FIVE, read, FIVE.objective)
+
+
+def cells(data):
+    table = read_table(data, len, Layout())
+    numbers = [row.number for row in table.rows]
+    assert numbers == sorted(set(numbers) - set(table.left_out))
+    assert all(any(row.cells) for row in table.rows)
 
 
 def orders(data):
@@ -75,6 +83,16 @@ SEEDS = {
         json.dumps([{"order": order, "period": 1} for order in range(1, 6)]),
         'Plan\norder;period\n"1";1,0\n2;1\n3;3\n4;2\n5;3\n',
         "1 1 3\n2 3",
+    ],
+    cells: [
+        "List\n-----\n|a |b|\n|---|\n|x |1|\n|y |2|\n",
+        "# note\nitem     qty\nHex bolt   1,5\nNut        2\n",
+        "a   b\n--- --\nx y  1\n",
+        "sep=;\n// note\nä;1\n",
+        "<table><tr><td rowspan=2 colspan=2>a<td>1<tr hidden><td>2</table>",
+        '<?xml?><Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"><Worksheet Name="a"><Table>'
+        '<Row Index="2"><Cell MergeDown="1"><Data Type="Number">1</Data></Cell></Row></Table>',
+        "MIME-Version: 1.0\nContent-Type: text/html\n\n<table><td>1</table>",
     ],
     orders: [
         "Title\nitem;qty;due;id\nä;1.234,5;13/01/2026 9:00 PM;7\nB;2e3;5-Jan-26;7\n"

@@ -42,6 +42,7 @@ from plp_data.model.limits import MAX_DEMAND, MAX_PERIODS
 from plp_data.model.numbers import decimal_text
 from plp_data.tables.delimited import Row
 from plp_data.tables.reading import Layout, read_table
+from plp_data.tables.sheets import named_rows
 from plp_data.tables.writing import unguarded
 
 Cell = TypeVar("Cell")
@@ -289,6 +290,11 @@ def _read_order_book(
     _refuse_unusable(
         dict(sorted(orders.invalid.items())), any_left=bool(numbers), allowed=reading.skip_invalid
     )
+    if spanned := set(table.merged.get(columns.positions["demand"], ())).intersection(numbers):
+        doubts.append(
+            f"A merged quantity counts again for each further row ({named_rows(sorted(spanned))}); "
+            "if it is meant once, unmerge it and give each row its own."
+        )
     demands, scale = _demands(numbers, quantities)
     if scale > 1:
         choices["scale"] = f"quantities times {scale:,}, to make them whole"

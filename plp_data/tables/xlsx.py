@@ -63,6 +63,7 @@ class Workbook:
             if damaged := self._archive.testzip():
                 raise ValueError(f"{damaged} is damaged")
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            self._longest: Any = None  # kept, since a sheet is loaded whole even for its first rows
             self._parts: dict[str, str] = {}
             self.hidden: set[str] = set()
             self._list_sheets()
@@ -94,7 +95,11 @@ class Workbook:
                 places = _FILLED_CELL.findall(xml) or [(b"A", b"1")]
                 width = max(map(_column, {letters for letters, _ in places})) + 1
                 check_area(width * max(int(number) for _, number in places))
-            loaded = self._book.get_sheet_by_name(name)
+            loaded = self._longest
+            if loaded is None or loaded.name != name:
+                loaded = self._book.get_sheet_by_name(name)
+            if self._longest is None or loaded.height > self._longest.height:
+                self._longest = loaded
             wanted = None if most is None or loaded.start is None else loaded.start[0] + 20 * most
             values = loaded.to_python(skip_empty_area=False, nrows=wanted)
         rows = _rows(values, {} if most else _exact_cells(xml))

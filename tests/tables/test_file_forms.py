@@ -5,7 +5,7 @@ from datetime import date, datetime, time
 import openpyxl
 import pytest
 
-from plp_data import InputError, LimitError
+from plp_data import InputError, LimitError, import_orders
 from plp_data.tables.delimited import NumberCell
 from plp_data.tables.reading import Layout, read_table
 
@@ -144,6 +144,11 @@ def test_merged_cells():
         *(["Title"], ["Item", "Delivery", "Delivery"], ["Item", "Qty", "Day"]),
         *(["A", "1", "2"], ["A", "3", "4"], ["Total", "", "6"]),
     ]
+
+
+def test_a_merged_quantity_is_doubted(tmp_path):
+    (tmp_path / "x").write_bytes(workbook([["Product", "Qty"], ["A", 5], ["B"], ["C", 7]], ["B2:B3"]))
+    assert "merged quantity" in import_orders(tmp_path / "x", 2).warnings[0]
 
 
 def test_hidden_rows_and_formulas_are_doubted():
