@@ -45,8 +45,10 @@ class Lines:
             elif ids[index]:
                 first = index
         blank = [index for index in firsts if not ids[index]]
+        rows = self._body.rows
+        are_sparse = (rows[i].cells.count("") > rows[firsts[i]].cells.count("") + 1 for i in blank)
         undated = any(not column[index] for column in self._urgencies for index in blank)
-        if blank and not undated and len({firsts[index] for index in blank}) < 2:
+        if blank and not undated and len({firsts[index] for index in blank}) < 2 and not any(are_sparse):
             # Complete rows in a single block, such as forecasts, are orders that have no number.
             return {index: first for index, first in firsts.items() if ids[index]}
         for column in self._urgencies:

@@ -15,7 +15,8 @@ _RULER = re.compile(r"[-=_+|*. ]{5,}")
 _DIGITS = re.compile(r"[0-9]+")
 _COUNTED = r"(rows?|records?|lines?|items?|orders?|entries|results?|zeilen|datensätze|einträge|lignes)"
 _FOOTER = re.compile(
-    rf"\W*([0-9][0-9.,]* {_COUNTED}\b.*|(total |number of |no\. of |anzahl )?{_COUNTED}( count| \w+ed)?\W*[0-9]*"
+    rf"\W*([0-9][0-9.,]* {_COUNTED}\b.*|(total |number of |no\. of |anzahl )?{_COUNTED}"
+    r"( count| \w+ed)?\W*[0-9]*"
     r"|(count|anzahl|eof|trailer|trl|end|ende|confidential)\W*[0-9]*|(page|seite|p[aá]gina)\W+[0-9].*"
     r"|(end of|ende de[rs]|fin d[eu]l?) .*|(printed|generated|exported|created|run|gedruckt|erstellt)"
     r"(:.*| (on|by|at|from|date|am|von)\b.*| [0-9].*|)|(applied filters|filters?|source|notes?|user):.*)",

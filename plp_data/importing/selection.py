@@ -15,7 +15,8 @@ _STATUS = re.compile(r"stat(us|e$|ut|o)|estado|etat|zustand|situacao|stage")
 _CLOSED = re.compile(
     r"(?<!not )(?<!partially )(?<!partly )(?<!nicht )(?<!to be )\b(cancell?ed|cancel|closed|completed?|done|"
     r"finished|delivered|shipped|invoiced|fulfilled|billed|rejected|void(ed)?|deleted|stopped|blocked|"
-    r"on hold|refunded|draft|quotation|teco|clsd|dlfl|dlv|tabg|storniert|storno|abgeschlossen|erledigt|geliefert|"
+    r"on hold|refunded|draft|quotation|teco|clsd|dlfl|dlv|tabg|storniert|storno|abgeschlossen|"
+    r"erledigt|geliefert|"
     r"abgesagt|gesperrt|gelöscht|annulée?|clôturée?|terminée?|livrée?|soldée?|cancelad[oa]|anulad[oa]|"
     r"cerrad[oa]|entregad[oa]|annullat[oa]|chius[oa]|evas[oa])\b"
 )

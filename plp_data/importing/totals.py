@@ -74,6 +74,7 @@ class _Suspect(NamedTuple):
     name: str  # the labelled cell without its label: "Bolt" of "Bolt Total"
     keys: tuple[str, ...]  # id, product and further cells; blank where the label stands
     is_sure: bool  # by its words and gaps alone
+    is_complete: bool = False
 
     @property
     def pattern(self) -> tuple[object, ...]:
@@ -104,7 +105,7 @@ def lines_of_totals(
     those above it, and an order's further lines lack its number and date.
     """
     keys = _key_columns(body, columns)
-    suspects = _suspects(body, columns, keys, amounts, others)
+    suspects = _suspects(body, keys, amounts, others)
     if not suspects:
         return {}
     search = _Search(keys, [amount or 0 for amount in amounts], suspects)
@@ -154,52 +155,71 @@ def _labels(cells: list[str]) -> dict[str, str]:
     return {cell: label for cell in distinct if (label := total_label(cell))}
 
 
+def _marked(
+    body: Body, keys: list[list[str]], gappy: set[int], names: set[str]
+) -> dict[int, tuple[str, str]]:
+    """By index, a row's plainest label and its cell. `names` are products, which only sound like labels."""
+    labels: dict[str, str] = {}
+    indices: set[int] = set()
+    for column in (body.column(0), *keys):
+        if found := _labels(column):
+            labels |= found
+            indices.update(index for index, cell in enumerate(column) if cell in found)
+    if found := _labels([cell for index in gappy for cell in body.rows[index].cells]):
+        labels |= found
+        indices |= gappy
+    marked = {}
+    for index in indices:
+        cells = [cell for cell in (keys[1][index], keys[0][index], *body.rows[index].cells) if cell in labels]
+        if index in gappy:
+            cells = [cell for cell in cells if cell not in names or labels[cell] == TOTAL]
+        if cells:
+            cell = min(cells, key=lambda cell: labels[cell] != TOTAL)
+            marked[index] = cell, labels[cell]
+    return marked
+
+
+def _group_name(cell: str, label: str, names: set[str]) -> tuple[str, str]:
+    """The label and what is left without it, which is a product's name if it can be."""
+    readings = [(COUNT, _COUNT.sub("", cell))] if _COUNT.search(cell) else []
+    for match in _MENTION.finditer(cell):
+        readings.append((MENTION, (cell[: match.start()] + cell[match.end() :]).strip(" :-–*")))
+    if label == TOTAL:
+        return label, ""
+    return next((reading for reading in readings if reading[1] in names), (label, readings[-1][1]))
+
+
 def _suspects(
-    body: Body, columns: Columns, keys: list[list[str]], amounts: list[int | None], others: Collection[int]
+    body: Body, keys: list[list[str]], amounts: list[int | None], others: Collection[int]
 ) -> dict[int, _Suspect]:
     """The rows that lack a key cell or carry a label."""
+    ids, products = keys[:2]
     present = [column for column in keys if any(column)]
     gappy = {index for column in present if "" in column for index, cell in enumerate(column) if not cell}
-    marked: dict[int, tuple[str, str]] = {}
-    for column in (body.column(0), *keys):
-        if labels := _labels(column):
-            marked |= {index: (cell, labels[cell]) for index, cell in enumerate(column) if cell in labels}
-    if gappy:
-        labels = _labels([cell for index in gappy for cell in body.rows[index].cells])
-        for index in gappy - marked.keys() if labels else ():
-            if cell := next((cell for cell in body.rows[index].cells if cell in labels), ""):
-                marked[index] = cell, labels[cell]
-    ids, products = keys[:2]
-    whole = {products[i] for i in range(len(products)) if i not in gappy} if marked and present[1:] else set()
+    names = {name for index, name in enumerate(products) if index not in gappy} if gappy else set(products)
+    marked = _marked(body, keys, gappy, names)
     suspects = {}
     for index in sorted(gappy | marked.keys()):
-        if index in others or not amounts[index]:
+        order, product = ids[index], products[index]
+        cell, label = marked.get(index, ("", ""))
+        # A numbered row with a product is an order; its customer may well be called Total.
+        if index in others or not amounts[index] or (product and order and cell not in (order, product)):
             continue
         cells = tuple([column[index] for column in keys])
-        cell, label = marked.get(index, ("", ""))
-        order, product = ids[index], products[index]
-        if product and order and cell not in (order, product):
-            continue  # numbered, and with a product; its customer may well be called Total
-        if not label or (cell == product and index in gappy and product in whole and label != TOTAL):
+        if not label:
             suspects[index] = _Suspect("", "", cells, False)
             continue
-        is_gappy = index in gappy or len(present) < 2
-        if not is_gappy and (label == COUNT or cell not in cells or (order and label != TOTAL)):
+        is_gappy, is_numbered = index in gappy or len(present) < 2, order not in ("", cell)
+        if not is_gappy and (label == COUNT or cell not in cells or (is_numbered and label != TOTAL)):
             continue
-        name = (_COUNT if label == COUNT else _MENTION).sub("", cell).strip(" :-–*")
-        is_plain = bool(_PLAIN_MENTION.search(cell))
-        is_numbered = bool(order) and cell != order
+        label, name = _group_name(cell, label, names)
         if label == TOTAL:
-            is_sure = is_plain or (
-                is_gappy and not is_numbered and (cell in cells or cell[0] == "*" or not product)
-            )
+            lacks_order = is_gappy and (cell in cells or cell[0] == "*" or not product)
         else:
-            is_sure = (
-                label == MENTION
-                and not is_numbered
-                and (is_plain or (is_gappy and (not product or name in whole)))
-            )
-        suspects[index] = _Suspect(label, name, tuple("" if key == cell else key for key in cells), is_sure)
+            lacks_order = label == MENTION and index in gappy and (not product or name in names)
+        is_sure = bool(_PLAIN_MENTION.search(cell)) or (lacks_order and not is_numbered)
+        cells = tuple("" if key == cell else key for key in cells)
+        suspects[index] = _Suspect(label, name, cells, is_sure, is_complete=not is_gappy)
     return suspects
 
 
@@ -269,9 +289,14 @@ class _Search:
             return True
         if suspect.label:
             is_named = all(suspect.name in (products[i], ids[i]) for i in run)
-            is_bare = not any(suspect.keys) and any(map(any, self.keys[2:] + [ids]))
+            is_bare = not any(suspect.keys) and (self.has_ids or bool(further))
+            # A further line of one order is bare too.
+            is_bare = is_bare and (len({ids[i] for i in run} - {""}) > 1 or not self.has_ids)
             if is_named or (run.size > 1 and (suspect.label == TOTAL or is_bare)):
                 self.proven.add(index)
+            elif suspect.is_complete and suspect.label == MENTION:
+                self.strangers += [index] * (run.size > 1)
+                return False
             return True
         if not order and not product and self.has_ids and self.has_products:
             # Its date may be the week's, which none of the orders need have.
@@ -289,8 +314,10 @@ class _Search:
         return True
 
     def _has(self, column: list[str], key: str, index: int, run: _Run) -> bool:
-        """Rows below a total may leave their common cell to it."""
-        return any(column[i] == key for i in run) or (run.seen[run.start] > index and column is self.keys[0])
+        """An order's lines may leave their common cells to its total above."""
+        return any(column[i] == key for i in run) or (
+            run.seen[run.start] > index and bool(self.keys[0][index])
+        )
 
     def verdicts(self) -> tuple[list[int], list[int], list[int]]:
         """The totals; those of them that are a guess; and the doubtful rows that stay orders."""
@@ -318,9 +345,17 @@ class _Search:
                     totals.append(index)
                     if len(members) == 1 and not first.label and first.keys[1]:
                         guessed.append(index)
-                elif run and are_all and (len(members) > 2 or (run.size > 1 and not first.label)):
+                elif (
+                    run
+                    and are_all
+                    and (len(members) > 1 + bool(first.keys[1]) or (run.size > 1 and not first.label))
+                ):
                     totals.append(index)
                     guessed.append(index)
                 elif run and (run.size > 1 or (are_all and len(members) > 1)):
                     kept.append(index)
+        # A bare number is refused later, for want of a product.
+        kept = [
+            i for i in kept if self.suspects[i].label or any(self.suspects[i].keys) or not self.has_products
+        ]
         return totals, sorted(guessed), sorted(kept)
