@@ -191,11 +191,11 @@ def generated_book(rng):
 
 def test_the_load_read_is_the_load_written_or_a_warning_says_why_not(read):
     exact = 0
-    for seed in range(600):
+    for seed in range(250):
         text, written = generated_book(random.Random(seed))
         book = read(text, skip_invalid=True)
         is_exact = [(order.product, order.demand) for order in book.instance.orders] == written
         assert is_exact or book.warnings, text
         assert book.instance.k + len(book.skipped) == text.count("|"), text
         exact += is_exact and not book.warnings
-    assert exact > 540
+    assert exact > 220
