@@ -58,8 +58,8 @@ def instance_called_seed(seed):
 )
 def test_one_function_serves_both(solver):
     check_solver(globals()[solver], examples=10)
-    limits = {"time_limit": 1.0, "seed": 1, "iterations": 5}
-    assert sorted(_answer(f"{__name__}:{solver}", Instance(periods=2, demands=[1, 1]), limits)) == [1, 2]
+    instance, limits = Instance(periods=2, demands=[1, 1]), {"seed": 1, "iterations": 5}
+    assert sorted(_answer(f"{__name__}:{solver}", {}, instance, 0, limits)) == [1, 2]
 
 
 def test_a_check_keeps_the_defaults_of_a_solver_unless_limits_are_given():
