@@ -21,7 +21,7 @@ class Lines:
     def column(self, position: int | None) -> list[str]:
         cells = self._body.column(position)
         sources = self.product_lines if position == self._positions.get("product") else self.first_lines
-        if sources and position != self._positions["demand"]:
+        if sources and position != self._positions["demand"] and "" in cells:
             cells = list(cells)
             for index, source in sources.items():
                 cells[index] = cells[index] or cells[source]
@@ -32,8 +32,9 @@ class Lines:
         if not (self.first_lines or self.product_lines):
             return []
         own = [self._body.column(position) for position in self._positions.values()]
-        further = (index for index in indices if index in self.first_lines or index in self.product_lines)
-        return [index for index in further if not all(column[index] for column in own)]
+        further = self.first_lines.keys() | self.product_lines.keys()
+        gappy = {index for column in own if "" in column for index in further if not column[index]}
+        return [index for index in indices if index in gappy] if gappy else []
 
     def _by_id(self) -> dict[int, int]:
         """A line with no number, or the number above it, continues that order."""

@@ -27,6 +27,8 @@ Moments = dict[str, datetime]
 _YEAR = timedelta(days=366)
 _LEAP_YEAR = 2004  # stands for a year that is not given
 _THREE_PAIRS = re.compile(r"([0-9]{2})([-/.]?)([0-9]{2})\2([0-9]{2})(?![0-9])(.*)")
+_PACKED_WEEK = re.compile("[0-5]?[0-9]20[2-9][0-9]")
+_DATE_NAME = re.compile("dat[aeu]|termin|fecha", re.IGNORECASE)
 _WEEK_NAME = re.compile(r"week|woche|\b[kc]w\b|semaine|semana|settimana", re.IGNORECASE)
 # 9999-12-31, 1899-12-30, 1900-01-01, 0001-01-01 and 1753-01-01, once they have lost their century.
 _SHORTENED_EMPTY = {(1999, 12, 31), (1999, 12, 30), (2000, 1, 1), (2001, 1, 1), (2053, 1, 1), (1970, 1, 1)}
@@ -48,8 +50,10 @@ def read_due_dates(
     dated = {text: place for text, place in texts.items() if text not in empty}
     if _WEEK_NAME.search(name) and dated and all(re.fullmatch("[0-4]?[0-9]|5[0-3]", text) for text in dated):
         moments = _without_year({text: _week(int(text)) for text in dated}, dated, doubts)
+    elif any(len(text) == 6 for text in dated) and all(map(_PACKED_WEEK.fullmatch, dated)):
+        moments = _read_all({text: f"{text[:-4]}/{text[-4:]}" for text in dated}, day_first=True)
     elif dated and all(map(is_short_date, dated)):
-        moments = _short(dated, day_first, doubts)
+        moments = _short(dated, day_first, doubts, named_date=bool(_DATE_NAME.search(name)))
     else:
         moments = _two_digit_years(dated, day_first, doubts) or _full(dated, empty, day_first)
     if 2 * len(moments) < len(dated) and 2 * sum(map(looks_like_number, dated)) >= len(dated):
@@ -135,6 +139,8 @@ def _two_digit_years(texts: Texts, day_first: bool | None, doubts: list[str]) ->
         # As a number, 040227 has lost its zero.
         if match := _THREE_PAIRS.fullmatch(text.zfill(6) if len(text) == 5 and text.isdigit() else text):
             parts[text] = match.groups()
+        elif re.fullmatch(r"[0-9]{2}\W?[^\W\d]+\W?[0-9]{2}", text) and (worded := month_and_numbers(text)):
+            parts[text] = (text[:2], "-", f"{worded[0]:02}", text[-2:], "")
         elif len(texts) > 20 and not parts:
             return {}
     packed = all(text.isdigit() for text in parts)
@@ -207,10 +213,10 @@ def _readings(texts: Iterable[str]) -> dict[str, Moments]:
     return found
 
 
-def _short(texts: Texts, day_first: bool | None, doubts: list[str]) -> Moments:
+def _short(texts: Texts, day_first: bool | None, doubts: list[str], *, named_date: bool) -> Moments:
     """Two numbers, a month's name with at most one, or a week. Empty if they are decimals after all."""
     decimals = all(map(looks_like_number, texts))
-    if decimals and not all(re.fullmatch(r"[0-9]+\.[0-9]{2}", text) for text in texts):
+    if decimals and not named_date and not all(re.fullmatch(r"[0-9]+\.[0-9]{2}", text) for text in texts):
         return {}
     readings = _readings(texts)
     if numeric := all(TWO_NUMBERS.match(text) for text in texts):
@@ -288,17 +294,20 @@ def _doubt_dates(moments: Moments, texts: Texts, doubts: list[str]) -> None:
 def _doubt_numbers(texts: Texts, doubts: list[str]) -> None:
     """Numbers that may be dates, which would rank otherwise."""
     text, place = next(iter(texts.items()))
-    days: Moments = {}
-    if all(TWO_NUMBERS.fullmatch(text) for text in texts) and len({t.partition(".")[2] for t in texts}) > 1:
-        days = _readings(texts)["day and month"]
-    if len(days) == len(texts) and all(map(looks_like_number, texts)):
-        if sorted(days, key=days.__getitem__) != sorted(days, key=lambda day: float(day.rstrip("."))):
-            doubts.append(
-                f"{place}: {shown(text)} was read as a number; if it is a day and month, {_IN_FULL}"
-            )
+    forms = {t: f"{t[:2]}/{t[2:]}" if len(t) == 4 and t.isdigit() else t for t in texts}
+    if all(TWO_NUMBERS.fullmatch(form) for form in forms.values()):
+        readings = _readings(forms.values())
+        ways = ["day and month"] + ["month and day"] * text.isdigit()
+        days = next((readings[way] for way in ways if len(readings[way]) == len(texts)), None)
+        if days and all(map(looks_like_number, texts)):
+            dates = _without_year({t: days[form] for t, form in forms.items()}, texts, [])
+            if sorted(dates, key=dates.__getitem__) != sorted(dates, key=float):
+                doubts.append(
+                    f"{place}: {shown(text)} was read as a number; if it is a day and month, {_IN_FULL}"
+                )
     elif all(re.fullmatch("[0-4]?[0-9]|5[0-3]", text) for text in texts):
         weeks = sorted(map(int, texts))
-        if weeks[-1] > 49 and any(after - before > 35 for before, after in pairwise(weeks)):
+        if weeks[-1] > 45 and any(after - before > 35 for before, after in pairwise(weeks)):
             doubts.append(
                 f"{place}: the due column was read as numbers, so {weeks[0]} comes before {weeks[-1]}; if "
                 "they are weeks across a new year, write them as in 2027-W03"

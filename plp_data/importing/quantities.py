@@ -75,7 +75,8 @@ def read_quantities(
 ) -> list[Fraction | None]:
     """The number in each cell, with or without a unit. `numbers` are the rows'; equal cells share a value."""
     # A workbook's number 1.234 equals the text "1.234", which may mean something else.
-    typed = {cell: read_number(cell, ".") for cell in {c for c in cells if type(c) is NumberCell}}
+    number_cells: set[str] = {cell for cell in cells if type(cell) is NumberCell}
+    typed = {cell: read_number(cell, ".") for cell in number_cells}
     first_rows: dict[str, int] = {}
     for number, cell in zip(numbers, cells, strict=True):
         if cell not in first_rows and type(cell) is not NumberCell:

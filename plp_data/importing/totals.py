@@ -88,7 +88,7 @@ class _Run(NamedTuple):
     start: int
     stop: int
 
-    def __iter__(self) -> Iterator[int]:  # type: ignore[override]
+    def __iter__(self) -> Iterator[int]:
         return map(self.seen.__getitem__, range(self.stop - 1, self.start - 1, -1))
 
     @property

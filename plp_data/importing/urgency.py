@@ -111,7 +111,8 @@ def read_urgency(
     due_name: str = "",
 ) -> Ranking:
     """`columns` has the cells of "priority", "due", both or neither. With both, the date breaks ties."""
-    meanings, unusable, levels, negated = {}, {}, [], False
+    unusable: dict[int, str] = {}
+    meanings, levels, negated = {}, [], False
     for role in (role for role in ("priority", "due") if role in columns):
         cells = columns[role]
         first_rows = dict(zip(reversed(cells), reversed(numbers), strict=True))

@@ -71,7 +71,8 @@ class _Tables(HTMLParser):
 
     def __init__(self, is_workbook: bool) -> None:
         super().__init__()
-        self._row_tag, self._cell_tags = ("row", ("cell",)) if is_workbook else ("tr", ("td", "th"))
+        self._row_tag = "row" if is_workbook else "tr"
+        self._cell_tags = {"cell"} if is_workbook else {"td", "th"}
         self._sheet = Sheet()
         self.sheets = {"page": self._sheet}
         self.open_tables = 0

@@ -63,6 +63,10 @@ def ranked(cells, **options):
         ("1.25|8.50|16.75", ""),
         ("1|2|51|52", "new year"),
         ("4.2|14.1|21.1", "day and month"),
+        ("0306|1905|2506", "day and month"),
+        ("492027|502027|12028|042028", ""),
+        ("27-Apr-27|27-May-24|27-Jun-14", "year first"),
+        ("27-Dec-26|14-Jan-27|27-Jan-27", ""),
         ("126364|127014|127035", ""),
     ],
 )
@@ -72,7 +76,8 @@ def test_a_column_settles_its_dates(dates, doubt):
     assert doubt in said if doubt else not said
 
 
-def test_a_column_of_weeks_runs_across_a_new_year():
+def test_the_header_tells_weeks_and_days_from_numbers():
+    assert ranked(["21.12", "8.2", "14.1"], due_name="Termin")[0] == [3, 1, 2]
     assert ranked(["2", "51", "1"], due_name="KW") == ([1, 3, 2], "")
 
 
