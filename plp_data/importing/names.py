@@ -1,0 +1,41 @@
+"""The names of orders and products."""
+
+import re
+
+from plp_data.model.errors import (
+    shown,
+)
+from plp_data.tables.writing import unguarded
+
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+
+
+def plain_names(cells: list[str]) -> list[str]:
+    """As plain text, without the two wrappings that keep a cell text in a spreadsheet."""
+    names = list(map(str, cells))
+    text = "".join(names)
+    if '="' not in text and "'" not in text:
+        return names
+    return [
+        match[1].strip() if (match := _TEXT_FORMULA.fullmatch(name)) else unguarded(name) for name in names
+    ]
+
+
+def unique_ids(names: list[str], numbers: list[int], choices: dict[str, str]) -> list[str]:
+    """An order without an id is named after its row; the second with an id gets #2, and so on."""
+    given = [name or f"row {number}" for name, number in zip(names, numbers, strict=True)]
+    choices.setdefault("id", "the row number")
+    uses = dict.fromkeys(given, 0)
+    if len(uses) == len(given):
+        return given
+    ids, example = [], ""
+    for order in given:
+        use, unique = uses[order] + 1, order
+        if use > 1:
+            while (unique := f"{order}#{use}") in uses:
+                use += 1
+            example = example or unique
+        uses[order] = use
+        ids.append(unique)
+    choices["id"] += f"; {len(given) - len(uses):,} repeated, and made unique as in {shown(example)}"
+    return ids
