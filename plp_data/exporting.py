@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-from plp_data.evaluation.score import evaluate
+from plp_data.evaluation.score import breaches, evaluate
 from plp_data.formats import exports
 from plp_data.formats.book_columns import kept_columns, without_book_columns
 from plp_data.formats.files import FilePath, write_files
 from plp_data.formats.instances import write_instance
 from plp_data.formats.plain_instances import plain_instance_chunks
-from plp_data.model.errors import InputError, ParameterError, counted, shown
+from plp_data.model.errors import InputError, ParameterError, shown
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.solution import Plan, plan_periods
 from plp_data.tables.writing import table_files
@@ -98,9 +98,8 @@ def export(
             "Plan": exports.plan_rows(instance, periods, book),
             "Loads": exports.load_rows(instance, periods),
         }
-        if broken := evaluate(instance, periods).violation_count:
-            limits = counted(broken, "capacity limit")
-            facts["warnings"].append(f"the plan breaks {limits}; plp-data score lists them")
+        if broken := breaches(evaluate(instance, periods)):
+            facts["warnings"].append(f"the plan breaks {broken}; plp-data score lists them")
     names = [*instance.ids, *(product.name for product in instance.products)]
     names += ["".join([column.name, *column.cells]) for column in book]
     files = table_files(path, sheets, marked=not all(map(str.isascii, names)))

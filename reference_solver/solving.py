@@ -10,6 +10,7 @@ from plp_data.model.arguments import MAX_SEED, checked_seconds, checked_whole, o
 from plp_data.model.errors import ParameterError, shown
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.numbers import Ints
+from plp_data.model.problem import refuse_rules
 from plp_data.model.solution import Plan, Solution, plan_periods
 from reference_solver.clock import catching_signals
 from reference_solver.construction import sort_and_cut
@@ -24,6 +25,7 @@ SOLVERS = {
     "sa": "paper.annealing",
     "mip": "mip",
 }
+_PAPERS_PROBLEM_ONLY = ("greedy", "vnd", "sa")
 # The other solvers come to an end by themselves.
 DEFAULT_SECONDS = {"hybrid": 10.0}
 
@@ -114,6 +116,8 @@ def warm_up(instance: Instance, solver: str, options: dict[str, Any]) -> None:
 def _solve(
     instance: Instance, solver: str, options: dict[str, Any], run: Run, start: Plan | None = None
 ) -> Result:
+    if solver in _PAPERS_PROBLEM_ONLY:
+        refuse_rules(instance, f"the paper's {solver}", "use the solver hybrid or mip")
     with catching_signals(run.interrupt):
         with run.clock.starting_up():
             search = _search_function(solver, options)

@@ -1,13 +1,15 @@
 """What several test files share."""
 
+import itertools
 import json
 import sys
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 from hypothesis import strategies as st
 
-from plp_data import Instance, Objective, Product
+from plp_data import Instance, Objective, Product, evaluate
 from plp_data.formats.instances import parse_instance
 
 ROOT = Path(__file__).parent.parent
@@ -48,7 +50,7 @@ def schema(name):
 
 
 def naive_score(instance, plan):
-    """The paper's formulas, one to one: (violations, g1, g2, g3, objective)."""
+    """The manual's formulas, one to one: (violations, g1, g2, g3, objective)."""
     placed = list(zip(instance.orders, plan, strict=True))
     n, k = instance.periods, len(placed)
     power = {"absolute": 1, "squared": 2}[instance.objective.kind]
@@ -58,10 +60,15 @@ def naive_score(instance, plan):
         mine = [(order.demand, y) for order, y in placed if product in (None, order.product)]
         loads = [sum(demand for demand, y in mine if y == i) for i in range(1, n + 1)]
         for i, load in enumerate(loads, start=1):
-            if capacity is not None and load > capacity:
-                violations.add((i, product, load, capacity))
-        target = Fraction(sum(loads), n)
-        return sum(abs(target - load) ** power for load in loads) / target**power
+            limit = capacity[i - 1] if isinstance(capacity, tuple) else capacity
+            if limit is not None and load > limit:
+                violations.add((i, product, load, limit))
+        shares, mean = instance.shares.tolist(), Fraction(sum(loads), n)
+        targets = [Fraction(sum(loads) * share, sum(shares)) for share in shares]
+        return (
+            sum(abs(target - load) ** power for target, load in zip(targets, loads, strict=True))
+            / mean**power
+        )
 
     used = [product for product in instance.products if any(o.product == product.name for o, _ in placed)]
     g1 = unevenness(None, instance.capacity) / n
@@ -69,7 +76,47 @@ def naive_score(instance, plan):
     inversions = sum(yi > yj and i.priority > j.priority for i, yi in placed for j, yj in placed)
     g3 = Fraction(2 * inversions, k * (k - 1)) if k > 1 else 0
     a1, a2, a3 = instance.objective.weights
-    return violations, g1, g2, g3, a1 * g1 + a2 * g2 + a3 * g3
+    g4 = Fraction(sum(was not in (0, y) for was, y in zip(instance.previous.tolist(), plan, strict=True)), k)
+    return violations, g1, g2, g3, a1 * g1 + a2 * g2 + a3 * g3 + instance.objective.stability * g4
+
+
+def plans_within_windows(instance):
+    windows = zip(instance.earliest.tolist(), instance.latest.tolist(), strict=True)
+    return itertools.product(*(range(first, last + 1) for first, last in windows))
+
+
+def optimum_by_enumeration(instance):
+    """None if no plan is feasible."""
+    scores = (evaluate(instance, np.array(plan)) for plan in plans_within_windows(instance))
+    return min((score.exact for score in scores if score.feasible), default=None)
+
+
+@st.composite
+def with_dated_rules(draw, instance):
+    """Each rule of plp-instance/2, or not."""
+    n, k = instance.n, instance.k
+
+    def perhaps(values, size):
+        return draw(st.none() | st.lists(values, min_size=size, max_size=size))
+
+    def capacity(own, total):
+        return perhaps(st.sampled_from([None, 0, total]) | st.integers(total // n, total), n) or own
+
+    shares, period = perhaps(st.integers(0, 5) | st.just(10**9), n), st.integers(1, n)
+    windows = perhaps(st.just([None, None]) | st.tuples(period, period).map(sorted), k) or [(None, None)] * k
+    totals = instance.product_demands.tolist()
+    stability = draw(st.sampled_from(["1/4", 0, 3]))
+    return instance.replace(
+        shares=shares if any(shares or ()) else None,
+        capacity=capacity(instance.capacity, instance.total_demand),
+        products=[
+            Product(p.name, capacity(p.capacity, t)) for p, t in zip(instance.products, totals, strict=True)
+        ],
+        earliest=[first for first, _ in windows],
+        latest=[last for _, last in windows],
+        previous=perhaps(st.none() | period, k),
+        objective=Objective(instance.objective.kind, instance.objective.weights, stability),
+    )
 
 
 @st.composite

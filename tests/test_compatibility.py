@@ -90,6 +90,13 @@ def test_a_stored_instance_and_solution_are_written_back_as_they_were(tmp_path):
     assert (tmp_path / "s").read_bytes() == (FIXTURES / "plp-solution-1.json").read_bytes()
 
 
+def test_a_stored_dated_instance_keeps_its_bytes_and_its_hash(tmp_path):
+    instance = plp_data.read_instance(FIXTURES / "plp-instance-2.json")
+    plp_data.write_instance(instance, tmp_path / "i")
+    assert (tmp_path / "i").read_bytes() == (FIXTURES / "plp-instance-2.json").read_bytes()
+    assert instance.sha256.startswith("4348127c5a68e609")
+
+
 def test_a_stored_registry_opens():
     records = read_registry(FIXTURES / "plp-registry-1")
     assert [(r.status, r.best) for r in records.values()] == [("optimal", Fraction(0)), ("infeasible", None)]

@@ -9,14 +9,20 @@ from plp_data.cli.options import AsJson, InstanceArgument, open_instance
 from plp_data.cli.output import lower_bound_text, print_fields, print_json, print_table
 from plp_data.evaluation.bounds import Bound, closed_form_bound
 from plp_data.formats.book_columns import source_in_brief
+from plp_data.formats.instances import DATED_FORMAT, format_of
 from plp_data.formats.json_text import json_text
 from plp_data.formats.objectives import objective_document
 from plp_data.formats.score_report import capacity_json
-from plp_data.model.checks import Capacity
-from plp_data.model.instance import Instance
+from plp_data.model.checks import Capacities
+from plp_data.model.instance import Instance, period_name
 from plp_data.model.numbers import Ints, decimal_text
+from plp_data.model.problem import SHARES, problem_data
 
-_SHOWN_PRODUCTS = 25
+_SHOWN_PRODUCTS, _SHOWN_PERIODS = 25, 60
+_PROMISES = (
+    "{frozen} frozen, {with_latest} with a deadline, {with_earliest} with a release, "
+    "{with_previous} from the last plan"
+)
 
 
 def command(instance: InstanceArgument, as_json: AsJson = False) -> None:
@@ -49,6 +55,7 @@ def _facts(instance: Instance, bound: Bound) -> dict[str, Any]:
         "total_demand": instance.total_demand,
         "target": float(instance.target),
         "capacity": capacity_json(instance.capacity),
+        **({"calendar": _calendar_facts(instance)} if format_of(instance) == DATED_FORMAT else {}),
         "demands": _value_range(instance.demands),
         "priorities": _value_range(instance.priorities),
         "objective": objective_document(instance.objective),
@@ -69,13 +76,51 @@ def _facts(instance: Instance, bound: Bound) -> dict[str, Any]:
     }
 
 
-def _capacity_text(capacity: Capacity, total: int, periods: int) -> str:
+def _capacity_text(capacity: Capacities, total: int, periods: int) -> str:
+    if isinstance(capacity, tuple):
+        given = [entry for entry in capacity if entry is not None]
+        if len(set(capacity)) == 1:
+            return _capacity_text(capacity[0], total, periods)
+        if len(given) < periods:
+            return f"{decimal_text(min(given))} to unlimited"
+        return f"{decimal_text(min(given))} to {decimal_text(max(given))}{_use(total, sum(given))}"
     if capacity is None:
         return "unlimited"
-    use = (
-        f" ({float(min(Fraction(total, periods) / capacity, Fraction(10**9))):.0%} used)" if capacity else ""
-    )
-    return f"{decimal_text(capacity)}{use}"
+    return f"{decimal_text(capacity)}{_use(total, periods * capacity)}"
+
+
+def _use(total: int, room: int | Fraction) -> str:
+    return f" ({float(min(Fraction(total) / room, Fraction(10**9))):.0%} used)" if room else ""
+
+
+def _calendar_facts(instance: Instance) -> dict[str, Any]:
+    data = problem_data(instance)
+    frozen = data.earliest == data.latest
+    return {
+        "labels": instance.labels,
+        "shares": instance.shares.tolist(),
+        "frozen": int(frozen.sum()),
+        "with_earliest": int((~frozen & (data.earliest > 0)).sum()),
+        "with_latest": int((~frozen & (data.latest < instance.n - 1)).sum()),
+        "with_previous": int((data.previous >= 0).sum()),
+    }
+
+
+def _print_calendar(instance: Instance) -> None:
+    data, slots = problem_data(instance), range(min(instance.n, _SHOWN_PERIODS))
+    due = np.zeros(instance.n, dtype=np.int64)
+    np.add.at(due, data.latest, instance.demands)
+    rows = [
+        (
+            *(period_name(instance, slot + 1), instance.shares[slot], f"{float(data.target(-1, slot)):.9g}"),
+            *(_capacity_text(data.capacity(-1, slot), 0, 0), due[slot]),
+        )
+        for slot in slots
+    ]
+    print()
+    print_table(rows, ("period", "share", "target", "capacity", "demand due"))
+    if instance.n > _SHOWN_PERIODS:
+        print(f"... and {instance.n - _SHOWN_PERIODS:,} more")
 
 
 def _print_facts(instance: Instance, facts: dict[str, Any], bound: Bound) -> None:
@@ -88,8 +133,12 @@ def _print_facts(instance: Instance, facts: dict[str, Any], bound: Bound) -> Non
         ("demands", "{min} to {max}, {distinct} distinct".format(**facts["demands"])),
         ("priorities", "{min} to {max}, {distinct} distinct".format(**facts["priorities"])),
         ("total demand", instance.total_demand),
-        ("target", f"{facts['target']:.9g} a period"),
+        (
+            "target",
+            f"{facts['target']:.9g} a period" + " on average" * (SHARES in problem_data(instance).rules),
+        ),
         ("capacity", _capacity_text(instance.capacity, instance.total_demand, instance.n)),
+        *([("orders", _PROMISES.format(**facts["calendar"]))] if "calendar" in facts else []),
         ("objective", instance.objective),
         ("infeasible", bound.infeasible)
         if bound.infeasible
@@ -99,6 +148,8 @@ def _print_facts(instance: Instance, facts: dict[str, Any], bound: Bound) -> Non
     if facts["source"]:
         fields.append(("source", json_text(facts["source"])))
     print_fields(fields)
+    if "calendar" in facts:
+        _print_calendar(instance)
     print()
     rows = [
         (

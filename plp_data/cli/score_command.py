@@ -26,8 +26,10 @@ from plp_data.formats.objectives import chosen_objective
 from plp_data.formats.plan_edits import edit_warnings
 from plp_data.formats.solutions import read_edited_solution
 from plp_data.model.errors import ParameterError, counted, printable
+from plp_data.model.instance import Instance
 from plp_data.model.numbers import gap_text
 from plp_data.model.objective import DEFAULT_OBJECTIVE
+from plp_data.model.solution import Solution
 from plp_data.tables.writing import csv_chunks
 
 _VERDICT_WORDS = {True: "true", False: "FALSE", None: "not checked"}
@@ -86,7 +88,7 @@ def command(
         edited = {"edits": [edit._asdict() for edit in edits], "warnings": warnings} if edits else {}
         print_json(assessment_report(problem, assessment) | edited)
     else:
-        _print_assessment(problem.name or instance, assessment, plan.status)
+        _print_assessment(problem.name or instance, problem, plan, assessment)
     for warning in warnings:
         note(f"warning: {printable(solution)}: {warning}")
     for verdict in assessment.false_claims:
@@ -151,10 +153,11 @@ def _known_lines(assessment: Assessment) -> list[tuple[str, object]]:
     return lines
 
 
-def _print_assessment(name: str, assessment: Assessment, status: str | None) -> None:
+def _print_assessment(name: str, instance: Instance, plan: Solution, assessment: Assessment) -> None:
     score = assessment.score
-    lines = score_lines(score, assessment.objective) if score else [("plan", f"none; the status is {status}")]
+    no_plan = [("plan", f"none; the status is {plan.status}")]
+    lines = score_lines(instance, score, assessment.objective) if score else no_plan
     claims = [(f"claimed {v.claim}", f"{_VERDICT_WORDS[v.holds]}: {v.reason}") for v in assessment.verdicts]
     print_fields([("instance", name), *lines, *_known_lines(assessment), *claims])
     if score:
-        print_violations(score)
+        print_violations(instance, plan, score)

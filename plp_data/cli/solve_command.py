@@ -188,10 +188,10 @@ def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> 
     print_fields(
         [
             ("status", result.status),
-            *score_lines(result.score, instance.objective),
+            *score_lines(instance, result.score, instance.objective),
             ("lower bound", lower_bound_text(result.lower_bound) + gap),
             ("time", f"{result.seconds:.2f} s, and {result.startup_seconds:.2f} s to start up"),
             ("wrote", path),
         ]
     )
-    print_violations(result.score, _SHOWN_VIOLATIONS)
+    print_violations(instance, result.solution, result.score, _SHOWN_VIOLATIONS)

@@ -5,8 +5,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from plp_data.evaluation.score import Score
-from plp_data.model.errors import counted, shown
+from plp_data.evaluation.score import Score, breaches
+from plp_data.model.errors import shown
 from plp_data.model.numbers import bound_text, fraction_text
 from plp_data.model.solution import Solution, printed_digits
 
@@ -130,8 +130,7 @@ def _infeasible_verdict(known: Knowledge) -> Verdict:
 
 def _status_verdict(status: str, score: Score, known: Knowledge) -> Verdict:
     if not score.feasible:
-        broken = counted(score.violation_count, "capacity limit")
-        return Verdict("status", False, f'"{status}" is claimed, but the plan breaks {broken}')
+        return Verdict("status", False, f'"{status}" is claimed, but the plan breaks {breaches(score)}')
     if status == "feasible":
         return Verdict("status", True, "the plan is feasible")
     if known.best is not None and known.best < score.exact:

@@ -9,10 +9,11 @@ import attrs
 import numpy as np
 
 from plp_data.evaluation.inversions import count_inversions
-from plp_data.model.instance import Instance, Product, require_instance
+from plp_data.model.errors import counted
+from plp_data.model.instance import Instance, require_instance
 from plp_data.model.numbers import Ints
 from plp_data.model.objective import Objective
-from plp_data.model.problem import problem_data
+from plp_data.model.problem import PREVIOUS, SHARES, WINDOWS, ProblemData, problem_data
 from plp_data.model.solution import Plan, plan_periods
 
 
@@ -34,15 +35,18 @@ class Violation(NamedTuple):
 
 @attrs.frozen(slots=False)
 class Score:
-    """What a plan is worth. Scores order as plans do: by violations, then by the objective.
+    """What a plan is worth. Scores order as plans do: by `outside_window`, violations, and the objective.
 
     Attributes:
         violation_count: How many capacities are exceeded, each counted once in each period.
-        exact: The objective: the weighted sum of `g1`, `g2` and `g3`.
+        exact: The objective: the weighted sum of `g1` to `g4`.
         g1: The mean relative deviation of the total load from its target, squared in the squared form.
         g2: The same for each product's load, averaged over the products that have orders.
         g3: `inversions` as a fraction of all pairs of orders.
         inversions: The pairs in which the more urgent order is planned later.
+        outside_window: How many orders are planned before their `earliest` or after their `latest` period.
+        moved: How many orders are planned elsewhere than in their `previous` period.
+        g4: `moved` as a fraction of all orders.
 
     Args:
         overloads: What `evaluate` keeps in order to list the `violations` on demand.
@@ -56,11 +60,14 @@ class Score:
     inversions: int
     # The cells and loads behind `violations`, which a search loop rarely reads.
     _overloads: tuple[Ints, Ints, Instance] = attrs.field(eq=False, repr=False)
+    outside_window: int = 0
+    moved: int = 0
+    g4: Fraction = Fraction(0)
 
     @property
     def feasible(self) -> bool:
-        """Whether the plan keeps every capacity."""
-        return self.violation_count == 0
+        """Whether the plan keeps every capacity and every window."""
+        return self.violation_count == self.outside_window == 0
 
     @property
     def objective(self) -> float:
@@ -71,27 +78,29 @@ class Score:
     def violations(self) -> tuple[Violation, ...]:
         """Every broken capacity, by period, the total first."""
         cells, loads, instance = self._overloads
-        limits = [*instance.products, Product("", instance.capacity)]
+        names, data = [*(product.name for product in instance.products), None], problem_data(instance)
         rows, slots = np.divmod(cells, instance.periods)
-        order = np.lexsort(((rows + 1) % len(limits), slots))
+        order = np.lexsort(((rows + 1) % len(names), slots))
         return tuple(
-            Violation(slot + 1, limits[row].name or None, load, limits[row].capacity or 0)
+            Violation(slot + 1, names[row], load, data.capacity(row, slot) or 0)
             for row, slot, load in zip(*(x[order].tolist() for x in (rows, slots, loads)), strict=True)
         )
 
     def __lt__(self, other: "Score") -> bool:
-        return (self.violation_count, self.exact) < (other.violation_count, other.exact)
+        ours = self.outside_window, self.violation_count, self.exact
+        return ours < (other.outside_window, other.violation_count, other.exact)
 
     def __le__(self, other: "Score") -> bool:
         return not other < self
 
     def __str__(self) -> str:
-        state = "feasible" if self.feasible else f"infeasible ({self.violation_count} violated)"
+        outside = f"{self.outside_window} outside their windows, " * (self.outside_window > 0)
+        state = "feasible" if self.feasible else f"infeasible ({outside}{self.violation_count} violated)"
         return f"{state}, objective {self.objective:.9g}"
 
 
 def evaluate(instance: Instance, plan: Plan, objective: Objective | None = None) -> Score:
-    """Score a plan exactly. A plan that breaks a capacity is scored too.
+    """Score a plan exactly. A plan that breaks a capacity or a window is scored too.
 
     Args:
         instance: The instance that the plan is for.
@@ -99,7 +108,7 @@ def evaluate(instance: Instance, plan: Plan, objective: Objective | None = None)
         objective: Replaces the instance's own.
 
     Returns:
-        The objective, its three parts and the broken capacities.
+        The objective, its parts and the broken capacities.
 
     Raises:
         InputError: If the plan does not give each order one period of the instance, or is a solution
@@ -118,16 +127,30 @@ def evaluate(instance: Instance, plan: Plan, objective: Objective | None = None)
     power = 2 if objective.kind == "squared" else 1
     data = problem_data(instance)
     totals: list[int] = data.totals.tolist()
-    spreads = _spreads(loads, totals, power)
-    g1 = Fraction(spreads.pop(), instance.periods * totals.pop() ** power)
+    spreads = _spreads(loads, data, power)
+    above, below = instance.periods ** (power - 1), data.share_sum**power
+    g1 = Fraction(above * spreads.pop(), below * totals.pop() ** power)
     ratios = [(spread, total**power) for spread, total in zip(spreads, totals, strict=True) if spread]
-    g2 = sum_ratios(ratios) / (instance.periods * instance.m)
+    g2 = sum_ratios(ratios) * Fraction(above, below * instance.m)
     inversions = count_inversions(data.ranks, slots, instance.periods)
     g3 = Fraction(inversions, max(instance.k * (instance.k - 1) // 2, 1))
     cells = np.flatnonzero(loads > data.limits)
     a1, a2, a3 = objective.weights
     overloads = cells, loads.take(cells), instance
-    return Score(len(cells), a1 * g1 + a3 * g3 + a2 * g2, g1, g2, g3, inversions, overloads)
+    exact = a1 * g1 + a3 * g3 + a2 * g2
+    outside = len(data.outside_window(slots)) if WINDOWS in data.rules else 0
+    if PREVIOUS not in data.rules:
+        return Score(len(cells), exact, g1, g2, g3, inversions, overloads, outside)
+    moved = len(data.moved(slots))
+    g4 = Fraction(moved, instance.k)
+    exact += objective.stability * g4
+    return Score(len(cells), exact, g1, g2, g3, inversions, overloads, outside, moved, g4)
+
+
+def breaches(score: Score) -> str:
+    """What an infeasible plan breaks, in words."""
+    counts = {"window": score.outside_window, "capacity limit": score.violation_count}
+    return " and ".join(counted(count, what) for what, count in counts.items() if count)
 
 
 def load_table(instance: Instance, slots: Ints) -> Ints:
@@ -149,15 +172,19 @@ def sum_ratios(ratios: Sequence[tuple[int, int]]) -> Fraction:
     return Fraction(numerator, denominator)
 
 
-def _spreads(loads: Ints, totals: list[int], power: int) -> list[int]:
-    """For each row, the sum of |n·load - total|^power: the deviations times n, which makes them whole."""
-    periods = loads.shape[1]
-    if (2 * periods * totals[-1]) ** power < 2**63:
-        deviations = np.abs(loads * periods - np.array(totals)[:, None])
+def _spreads(loads: Ints, data: ProblemData, power: int) -> list[int]:
+    """For each row, the sum of |share_sum·load - share·total|^power: the deviations, made whole."""
+    scale, totals = data.share_sum, data.totals.tolist()
+    if (2 * scale * totals[-1]) ** power < 2**63:
+        targets = data.totals[:, None] * data.shares if SHARES in data.rules else data.totals[:, None]
+        deviations = np.abs(loads * scale - targets)
         quick: list[int] = (deviations if power == 1 else deviations * deviations).sum(axis=1).tolist()
         return quick
-    spreads = [periods * total**power for total in totals]
+    shares = data.shares.tolist()
+    if_empty = sum(share**power for share in shares)
+    spreads = [if_empty * total**power for total in totals]
     rows, slots = np.nonzero(loads)
-    for row, load in zip(rows.tolist(), loads[rows, slots].tolist(), strict=True):
-        spreads[row] += abs(periods * load - totals[row]) ** power - totals[row] ** power
+    for row, slot, load in zip(rows.tolist(), slots.tolist(), loads[rows, slots].tolist(), strict=True):
+        target = shares[slot] * totals[row]
+        spreads[row] += abs(scale * load - target) ** power - target**power
     return spreads

@@ -1,4 +1,4 @@
-"""The plp-instance/1 format."""
+"""The formats plp-instance/1 and, with a calendar and promises, plp-instance/2."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,15 +20,16 @@ from plp_data.formats.json_text import (
 )
 from plp_data.formats.objectives import objective_document, objective_from_document
 from plp_data.formats.plain_instances import parse_plain_instance
-from plp_data.model.checks import Capacity
+from plp_data.model.calendar import PERIOD_COLUMNS
+from plp_data.model.checks import Capacities
 from plp_data.model.errors import Faults, InputError, in_file, shown
-from plp_data.model.instance import Instance, Product, require_instance
+from plp_data.model.instance import Instance, Product, calendar_arguments, require_instance
 from plp_data.model.limits import check_sizes
 from plp_data.model.numbers import decimal_text
-from plp_data.model.objective import DEFAULT_OBJECTIVE
+from plp_data.model.objective import DEFAULT_OBJECTIVE, DEFAULT_STABILITY
 from plp_data.tables.text import decode
 
-FORMAT = "plp-instance/1"
+FORMAT, DATED_FORMAT = "plp-instance/1", "plp-instance/2"
 ROWS_PER_CHUNK = 20_000
 _ORDER_KEYS = ("id", "demand", "priority", "product")
 
@@ -98,11 +99,11 @@ def instance_from_document(document: Any) -> Instance:
         raise InputError(
             f'this is not an instance: it has no "format" or "orders". If it is a plan, {SWAPPED}'
         )
-    check_format(document, FORMAT)
+    check_format(document, FORMAT, DATED_FORMAT)
     faults = Faults()
     required, optional = (
         ("format", "periods", "products", "orders"),
-        ("name", "capacity", "objective", "source"),
+        ("name", "capacity", "objective", "source", "shares", "labels"),
     )
     if not check_object(document, "", required, optional, faults):
         faults.raise_any()
@@ -112,7 +113,10 @@ def instance_from_document(document: Any) -> Instance:
             faults.raise_any()
     check_sizes(orders=len(document["orders"]), products=len(document["products"]))
     products = _products(document["products"], faults)
-    ids, demands, priorities, product_names = _order_columns(document["orders"], faults)
+    (ids, demands, priorities, product_names), dated = _order_columns(document["orders"], faults)
+    dated |= {key: document[key] for key in ("shares", "labels") if key in document}
+    if document["format"] == FORMAT:
+        _refuse_dated_members(document, list(dated), faults)
     document["orders"].clear()
     product_indices = _product_indices(product_names, products, faults)
     del product_names
@@ -132,9 +136,20 @@ def instance_from_document(document: Any) -> Instance:
             product_indices=product_indices,
             objective=objective,
             source=document.get("source"),
+            **dated,
         )
     faults.raise_any()
     return instance
+
+
+def _refuse_dated_members(document: dict[str, Any], members: list[str], faults: Faults) -> None:
+    """A reader of version 1 alone would refuse them, so the file has to say that it is newer."""
+    if any(isinstance(entry.get("capacity"), list) for entry in (document, *document["products"])):
+        members.append("capacity as a list")
+    if isinstance(document.get("objective"), dict) and "stability" in document["objective"]:
+        members.append("stability")
+    if members:
+        faults.add(f'format: {FORMAT} has no {", ".join(members)}; write "format": "{DATED_FORMAT}"')
 
 
 def _products(entries: list[Any], faults: Faults) -> list[Product]:
@@ -147,16 +162,22 @@ def _products(entries: list[Any], faults: Faults) -> list[Product]:
     return [Product(entry["name"], entry.get("capacity")) for entry in entries]
 
 
-def _order_columns(orders: list[Any], faults: Faults) -> list[list[Any]]:
+def _order_columns(orders: list[Any], faults: Faults) -> tuple[list[list[Any]], dict[str, Any]]:
+    """The columns that every order has, and by name those that some have."""
     if set(map(type, orders)) == {dict} and set(map(len, orders)) == {len(_ORDER_KEYS)}:
         with suppress(KeyError):
-            return [list(map(itemgetter(key), orders)) for key in _ORDER_KEYS]
+            return [list(map(itemgetter(key), orders)) for key in _ORDER_KEYS], {}
+    required, known = set(_ORDER_KEYS), {*_ORDER_KEYS, *PERIOD_COLUMNS}
     usable = [
-        check_object(order, f"orders[{index}]", _ORDER_KEYS, (), faults) for index, order in enumerate(orders)
+        (type(order) is dict and required <= order.keys() <= known)
+        or check_object(order, f"orders[{index}]", _ORDER_KEYS, PERIOD_COLUMNS, faults)
+        for index, order in enumerate(orders)
     ]
     if not all(usable):
         faults.raise_any()
-    return [[order[key] for order in orders] for key in _ORDER_KEYS]
+    used = [key for key in PERIOD_COLUMNS if any(key in order for order in orders)]
+    dated = {key: [order.get(key) for order in orders] for key in used}
+    return [[order[key] for order in orders] for key in _ORDER_KEYS], dated
 
 
 def _product_indices(names: list[Any], products: list[Product], faults: Faults) -> list[int]:
@@ -172,17 +193,29 @@ def _product_indices(names: list[Any], products: list[Product], faults: Faults) 
     return [0] * len(names)
 
 
-def _capacity_text(capacity: Capacity) -> str:
+def format_of(instance: Instance) -> str:
+    """Version 1, unless the instance uses a member that it lacks."""
+    capacities = [instance.capacity, *(product.capacity for product in instance.products)]
+    lists = any(isinstance(capacity, tuple) for capacity in capacities)
+    dated = lists or calendar_arguments(instance) or instance.objective.stability != DEFAULT_STABILITY
+    return DATED_FORMAT if dated else FORMAT
+
+
+def _capacity_text(capacity: Capacities) -> str:
+    if isinstance(capacity, tuple):
+        return f"[{', '.join(map(_capacity_text, capacity))}]"
     return "null" if capacity is None else str(decimal_text(capacity))
 
 
 def instance_chunks(instance: Instance) -> Iterator[bytes]:
     """The file's bytes. Generated files are pinned by their hashes, so this layout is frozen."""
     names = [encode_basestring(product.name) for product in instance.products]
+    dated = calendar_arguments(instance)
     lines = [
-        f'{{"format": "{FORMAT}",',
+        f'{{"format": "{format_of(instance)}",',
         f' "name": {json_text(instance.name)},',
         f' "periods": {instance.periods},',
+        *(f' "{key}": {json_text(dated[key])},' for key in ("labels", "shares") if key in dated),
         f' "capacity": {_capacity_text(instance.capacity)},',
     ]
     if instance.objective != DEFAULT_OBJECTIVE:
@@ -206,5 +239,10 @@ def instance_chunks(instance: Instance) -> Iterator[bytes]:
                 strict=True,
             )
         ]
+        for key in (key for key in PERIOD_COLUMNS if key in dated):
+            orders = [
+                f'{order[:-1]}, "{key}": {period}}}' if period else order
+                for order, period in zip(orders, dated[key][rows], strict=True)
+            ]
         yield (("," if start else "") + ",".join(orders)).encode()
     yield b"\n ]}\n"

@@ -85,16 +85,16 @@ def format_family(document: Any) -> str | None:
     return declared.partition("/")[0] if isinstance(declared, str) else None
 
 
-def check_format(document: Any, expected: str) -> None:
+def check_format(document: Any, expected: str, *newer: str) -> None:
     family = expected.partition("/")[0]
     declared = document.get("format") if isinstance(document, dict) else None
-    if declared == expected:
+    if declared in (expected, *newer):
         return
     wanted, found = _DESCRIPTIONS.get(family, f"a {family} file"), format_family(document)
     if found == family and re.fullmatch(r"([2-9]|[1-9][0-9]+)(\.[0-9]+)?", str(declared).partition("/")[2]):
         raise InputError(
-            f"format {shown(declared)} is a newer version than this plp-data reads ({expected}); "
-            "upgrade plp-data"
+            f"format {shown(declared)} is a newer version than this plp-data reads "
+            f"({max((expected, *newer))}); upgrade plp-data"
         )
     if found != family and found in _DESCRIPTIONS:
         raise InputError(f"this is {_DESCRIPTIONS[found]}, but {wanted} is expected; {SWAPPED}")

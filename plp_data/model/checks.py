@@ -11,6 +11,7 @@ from plp_data.model.errors import Faults, InputError, LimitError, shown
 from plp_data.model.numbers import MAX_DIGITS, Ints, decimal_text, exact, frozen_ints, whole
 
 Capacity = int | Fraction | None
+Capacities = Capacity | tuple[Capacity, ...]  # the same in every period, or one for each
 
 
 def checked_capacity(value: object) -> Capacity:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from plp_data.model import limits
-from plp_data.model.checks import Capacity, check_names, checked_capacity, checked_column, checked_text
+from plp_data.model import calendar, limits
+from plp_data.model.checks import Capacities, Capacity, check_names, checked_column, checked_text
 from plp_data.model.errors import Faults, InputError, shown
 from plp_data.model.numbers import Ints, frozen_ints, whole
 from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
@@ -22,11 +22,12 @@ class Product(NamedTuple):
 
     Attributes:
         name: Text that no other product of the instance has.
-        capacity: The largest load of this product in one period, or None for no limit.
+        capacity: The largest load of this product in one period, or None for no limit; or a tuple of these,
+            one for each period.
     """
 
     name: str
-    capacity: Capacity = None
+    capacity: Capacities = None
 
 
 class Order(NamedTuple):
@@ -49,7 +50,7 @@ class Instance:
     """Orders to be spread over periods. Immutable, hashable and picklable.
 
     The constructor takes columns, with one entry for each order; `from_orders` takes rows. Each argument
-    is also an attribute, and the three columns of numbers are then read-only NumPy arrays.
+    is also an attribute, and the columns of numbers are then read-only NumPy arrays.
 
     Args:
         periods: The number of periods, n.
@@ -58,10 +59,17 @@ class Instance:
         product_indices: Each order's place in `products`, from 0. All 0 by default.
         products: The products. By default there is one, "A", with no capacity.
         ids: Each order's id. "1", "2" and so on by default.
-        capacity: The largest total load of a period, or None for no limit.
+        capacity: The largest total load of a period, or None for no limit; or a list of these, one for each
+            period.
         objective: The form and weights with which plans are scored.
         name: What files and reports call the instance.
         source: A record, in plain JSON values, of where it came from.
+        shares: For each period a whole number from 0, such as its working days. The targets are in
+            proportion to them. Equal by default.
+        labels: The periods' names, such as their first days.
+        earliest: The first period that each order may take, or None for an order that has no such limit.
+        latest: Likewise the last one. An order whose `earliest` is its `latest` is frozen.
+        previous: The period in which the last plan had each order, or None for a new order.
 
     Raises:
         InputError: A value is malformed. The message lists the faults, each with its place.
@@ -75,14 +83,16 @@ class Instance:
 
     name: str
     periods: int
-    capacity: Capacity
+    capacity: Capacities
     products: tuple[Product, ...]
     ids: tuple[str, ...]
     demands: Ints
     priorities: Ints
     product_indices: Ints
     objective: Objective
+    labels: tuple[str, ...] | None
     _source: str
+    _given: dict[str, Ints]  # those of shares, earliest, latest and previous that were given; 0 is no period
 
     def __init__(
         self,
@@ -93,10 +103,15 @@ class Instance:
         product_indices: Sequence[int] | Ints | None = None,
         products: Iterable[Product] = (Product("A"),),
         ids: Iterable[str] | None = None,
-        capacity: float | Capacity = None,
+        capacity: float | Capacity | Sequence[float | Capacity] = None,
         objective: Objective = DEFAULT_OBJECTIVE,
         name: str = "",
         source: Mapping[str, Any] | None = None,
+        shares: Sequence[int] | Ints | None = None,
+        labels: Sequence[str] | None = None,
+        earliest: Sequence[int | None] | Ints | None = None,
+        latest: Sequence[int | None] | Ints | None = None,
+        previous: Sequence[int | None] | Ints | None = None,
     ) -> None:
         count, products = len(demands), tuple(products)
         period_count = whole(periods) or 0
@@ -109,11 +124,11 @@ class Instance:
         if not isinstance(objective, Objective):
             faults.add(f"objective: expected an Objective, got {shown(objective)}")
         fields = vars(self)
-        fields.update(periods=period_count, objective=objective, products=_checked_products(products, faults))
+        fields.update(periods=period_count, objective=objective)
+        fields["products"] = _checked_products(products, period_count, faults)
         with faults.at("name"):
             fields["name"] = checked_text(name, may_be_empty=True)
-        with faults.at("capacity"):
-            fields["capacity"] = checked_capacity(capacity)
+        fields["capacity"] = calendar.checked_capacities(capacity, period_count, "capacity", faults)
         with faults.at("source"):
             fields["_source"] = _source_text(source)
         fields["ids"] = tuple(map(str, range(1, count + 1)) if ids is None else ids)
@@ -129,6 +144,13 @@ class Instance:
         for field in ("ids", "priorities", "product_indices"):
             if len(fields[field]) != count:
                 faults.add(f"{field}: expected {count:,}, one for each demand, got {len(fields[field]):,}")
+        fields["labels"] = calendar.checked_labels(labels, period_count, faults)
+        given = {"shares": calendar.checked_shares(shares, period_count, faults)}
+        for key, entries in zip(calendar.PERIOD_COLUMNS, (earliest, latest, previous), strict=True):
+            given[key] = calendar.checked_periods(key, entries, period_count, self.ids, faults)
+        if given["earliest"] is not None and given["latest"] is not None:
+            calendar.check_windows(given["earliest"], given["latest"], self.ids, faults)
+        fields["_given"] = {key: array for key, array in given.items() if array is not None}
         faults.raise_any()
 
     @classmethod
@@ -140,8 +162,8 @@ class Instance:
         Args:
             orders: The orders, or plain tuples of id, demand, priority and product.
             products: By default those that the orders name, with no capacity.
-            **settings: The constructor's `periods`, which is required, and its `capacity`, `objective`,
-                `name` and `source`.
+            **settings: The constructor's `periods`, which is required, and its other arguments, such as
+                `capacity`, `objective` or `latest`.
 
         Returns:
             The instance, with the orders in the given sequence.
@@ -211,6 +233,31 @@ class Instance:
         return source
 
     @cached_property
+    def shares(self) -> Ints:
+        """Each period's share of the load; all 1 unless they were given."""
+        return self._given.get("shares", np.broadcast_to(np.int64(1), self.n))
+
+    @cached_property
+    def earliest(self) -> Ints:
+        """The first period that each order may take; 1 unless it was given."""
+        return self._filled("earliest", 1)
+
+    @cached_property
+    def latest(self) -> Ints:
+        """The last period that each order may take; n unless it was given."""
+        return self._filled("latest", self.n)
+
+    @cached_property
+    def previous(self) -> Ints:
+        """The period in which the last plan had each order; 0 for a new order."""
+        return self._filled("previous", 0)
+
+    def _filled(self, key: str, default: int) -> Ints:
+        if key not in self._given:
+            return np.broadcast_to(np.int64(default), self.k)
+        return frozen_ints(np.where(self._given[key], self._given[key], default))
+
+    @cached_property
     def orders(self) -> tuple[Order, ...]:
         """The orders as rows."""
         names = [self.products[index].name for index in self.product_indices.tolist()]
@@ -230,30 +277,28 @@ class Instance:
 
     @property
     def target(self) -> Fraction:
-        """The load that every period would have in a level plan."""
+        """The mean load, which every period would have in a level plan if the shares are equal."""
         return Fraction(self.total_demand, self.periods)
 
     @cached_property
     def sha256(self) -> str:
-        """A hash of the problem data, whatever the layout, name, source and objective (docs/formats.md)."""
+        """A hash of the problem data, whatever the layout, name, labels, source and objective."""
         sizes = [self.periods, self.k, len(self.products)]
         digest = hashlib.sha256()
-        for column in (
-            sizes,
-            problem_data(self).row_limits,
-            self.demands,
-            self.priorities,
-            self.product_indices,
-        ):
+        data = problem_data(self)
+        for column in (sizes, data.row_limits, self.demands, self.priorities, self.product_indices):
             digest.update(np.asarray(column, dtype="<i8").tobytes())
         names = [product.name for product in self.products]
         for texts in (names, self.ids):
             # The lone surrogate becomes the byte FF, which no UTF-8 text contains.
             digest.update("\udcff".join(texts).encode(errors="surrogateescape") + b"\xff")
+        if data.rules:
+            for column in (data.shares, data.limits, self.earliest, self.latest, self.previous):
+                digest.update(np.asarray(column, dtype="<i8").tobytes())
         return digest.hexdigest()
 
     def _identity(self) -> tuple[object, ...]:
-        return self.sha256, self.name, self.capacity, self.products, self.objective
+        return self.sha256, self.name, self.capacity, self.products, self.objective, calendar_arguments(self)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -270,7 +315,7 @@ class Instance:
         raise AttributeError("an Instance is immutable")
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field: getattr(self, field) for field in _ARGUMENTS}
+        return {field: getattr(self, field) for field in _ARGUMENTS} | calendar_arguments(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Instance.__init__(self, **state)
@@ -300,6 +345,19 @@ _ARGUMENTS = (
 )
 
 
+def calendar_arguments(instance: Instance) -> dict[str, list[Any]]:
+    """Those of the shares, labels, windows and previous periods that were given, as they were given."""
+    given = {key: array.tolist() for key, array in instance._given.items()}
+    for key in given.keys() - {"shares"}:
+        given[key] = [period or None for period in given[key]]
+    return given | ({"labels": list(instance.labels)} if instance.labels else {})
+
+
+def period_name(instance: Instance, period: int) -> str:
+    """What a planner calls it: its label, or else its number."""
+    return instance.labels[period - 1] if instance.labels else str(period)
+
+
 def require_instance(value: object) -> None:
     if not isinstance(value, Instance):
         raise TypeError(
@@ -307,17 +365,16 @@ def require_instance(value: object) -> None:
         )
 
 
-def _checked_products(products: tuple[Product, ...], faults: Faults) -> tuple[Product, ...]:
+def _checked_products(products: tuple[Product, ...], periods: int, faults: Faults) -> tuple[Product, ...]:
     if not all(isinstance(product, Product) for product in products):
         raise InputError("products: expected Product(name, capacity) for each")
     if not products:
         faults.add("products: there are none; an instance needs at least one")
     check_names([product.name for product in products], "products[{}].name".format, faults)
-    checked = []
-    for index, product in enumerate(products):
-        with faults.at(f"products[{index}].capacity"):
-            checked.append(Product(product.name, checked_capacity(product.capacity)))
-    return tuple(checked)
+    return tuple(
+        Product(name, calendar.checked_capacities(capacity, periods, f"products[{index}].capacity", faults))
+        for index, (name, capacity) in enumerate(products)
+    )
 
 
 def _source_text(source: Mapping[str, Any] | None) -> str:

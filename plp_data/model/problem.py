@@ -7,12 +7,32 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from plp_data.model.checks import Capacity
+from plp_data.model.errors import ParameterError
 from plp_data.model.numbers import Ints, frozen_ints
 
 if TYPE_CHECKING:
     from plp_data.model.instance import Instance
 
 UNLIMITED = 2**63 - 1
+# What plp-instance/2 adds to the paper's problem, in the words of a refusal.
+RULES = SHARES, CAPACITY_LISTS, WINDOWS, PREVIOUS = (
+    "shares",
+    "capacity by period",
+    "windows (earliest, latest)",
+    "previous periods (stability)",
+)
+
+
+def _slots(periods: Ints) -> Ints:
+    """A constant column stays one number in memory."""
+    return (
+        np.broadcast_to(periods[0] - 1, len(periods)) if periods.strides == (0,) else frozen_ints(periods - 1)
+    )
+
+
+def _limit(capacity: Capacity) -> int:
+    return UNLIMITED if capacity is None else min(math.floor(capacity), UNLIMITED)
 
 
 class ProblemData:
@@ -20,33 +40,64 @@ class ProblemData:
 
     Attributes:
         totals: The demand of each row.
-        shares: How the slots divide a row's demand, which gives its `target` in each.
+        shares: How the slots divide a row's demand, which gives its `target` in each. In lowest terms.
+        share_sum: Their sum: n, where they are equal.
         limits: By row and slot, the largest whole load allowed.
         row_limits: Each row's largest limit, for methods that treat all slots alike.
         earliest: The first slot that each order may take.
         latest: The last one.
+        previous: The slot in which the last plan had each order, or -1.
         power: What deviations from a target are raised to: 1 or 2.
+        rules: Which of `RULES` make this problem differ from the paper's.
     """
 
     def __init__(self, instance: "Instance") -> None:
-        capacities = [*(product.capacity for product in instance.products), instance.capacity]
+        self._capacities = [*(product.capacity for product in instance.products), instance.capacity]
         self.totals = frozen_ints(np.append(instance.product_demands, instance.total_demand))
-        self.shares = frozen_ints(np.ones(instance.n))
+        self.shares = frozen_ints(instance.shares // np.gcd.reduce(instance.shares))
+        self.share_sum = int(self.shares.sum())
+        by_slot = {row: list(map(_limit, c)) for row, c in enumerate(self._capacities) if type(c) is tuple}
         self.row_limits = frozen_ints(
             [
-                UNLIMITED if capacity is None else min(math.floor(capacity), UNLIMITED)
-                for capacity in capacities
+                max(by_slot[row]) if isinstance(c, tuple) else _limit(c)
+                for row, c in enumerate(self._capacities)
             ]
         )
-        self.limits: Ints = np.broadcast_to(self.row_limits[:, None], (len(capacities), instance.n))
-        self.earliest: Ints = np.broadcast_to(np.int64(0), instance.k)
-        self.latest: Ints = np.broadcast_to(np.int64(instance.n - 1), instance.k)
+        self.limits: Ints = np.broadcast_to(self.row_limits[:, None], (len(self._capacities), instance.n))
+        if varying := [row for row, limits in by_slot.items() if min(limits) < max(limits)]:
+            table = self.limits.copy()
+            table[varying] = [by_slot[row] for row in varying]
+            self.limits = frozen_ints(table).reshape(table.shape)
+        self.earliest, self.latest, self.previous = map(
+            _slots, (instance.earliest, instance.latest, instance.previous)
+        )
         self.power = 2 if instance.objective.kind == "squared" else 1
+        in_force = (
+            (self.shares != 1).any(),
+            bool(varying),
+            self.earliest.any() or self.latest.min() < instance.n - 1,
+            self.previous.max() >= 0,
+        )
+        self.rules = tuple(rule for rule, used in zip(RULES, in_force, strict=True) if used)
         self._priorities, self._weights = instance.priorities, instance.objective.weights
+        self._stability = instance.objective.stability
 
     def target(self, row: int, slot: int) -> Fraction:
         """The load of a level plan."""
-        return Fraction(int(self.totals[row]) * int(self.shares[slot]), int(self.shares.sum()))
+        return Fraction(int(self.totals[row]) * int(self.shares[slot]), self.share_sum)
+
+    def capacity(self, row: int, slot: int) -> Capacity:
+        """As the user gave it: `limits` are rounded down."""
+        given = self._capacities[row]
+        return given[slot] if isinstance(given, tuple) else given
+
+    def outside_window(self, slots: Ints) -> Ints:
+        """The orders that a plan has too early or too late."""
+        return np.flatnonzero((slots < self.earliest) | (slots > self.latest))
+
+    def moved(self, slots: Ints) -> Ints:
+        """The orders that a plan has elsewhere than the last one had."""
+        return np.flatnonzero((self.previous >= 0) & (slots != self.previous))
 
     @cached_property
     def ranks(self) -> Ints:
@@ -60,14 +111,23 @@ class ProblemData:
         return [a2 / int(np.count_nonzero(self.totals[:-1]))] * (len(self.totals) - 1) + [a1]
 
     def spread_cost(self, row: int) -> Fraction:
-        """What one unit of the row's *spread*, the sum of |n·load - total|^power, adds to the objective."""
-        total: int = int(self.totals[row]) ** self.power
-        return self.row_weights[row] / (len(self.shares) * total) if total else Fraction(0)
+        """What one unit of the row's *spread* adds to the objective.
+
+        The spread is the sum of |share_sum·load - share·total|^power: deviations, made whole.
+        """
+        unit: int = (self.share_sum * int(self.totals[row])) ** self.power
+        periods: int = len(self.shares) ** (self.power - 1)
+        return self.row_weights[row] * periods / unit if unit else Fraction(0)
 
     @cached_property
     def deviation_costs(self) -> list[Fraction]:
         """By row, what |load - target|^power in one slot adds to the objective. 0 for an empty row."""
-        return [self.spread_cost(row) * len(self.shares) ** self.power for row in range(len(self.totals))]
+        return [self.spread_cost(row) * self.share_sum**self.power for row in range(len(self.totals))]
+
+    @cached_property
+    def move_cost(self) -> Fraction:
+        """What one order that leaves its previous slot adds to the objective."""
+        return self._stability / len(self._priorities)
 
     @cached_property
     def inversion_cost(self) -> Fraction:
@@ -79,3 +139,9 @@ def problem_data(instance: "Instance") -> ProblemData:
     """Derived once, and kept with the instance."""
     kept: dict[str, ProblemData] = vars(instance)
     return kept.get("_problem_data") or kept.setdefault("_problem_data", ProblemData(instance))
+
+
+def refuse_rules(instance: "Instance", who: str, cure: str) -> None:
+    """For whatever knows only the paper's problem, and would otherwise ignore a rule."""
+    if rules := problem_data(instance).rules:
+        raise ParameterError(f"{who} cannot handle this instance's {', '.join(rules)}; {cure}")

@@ -48,7 +48,7 @@ def test_a_file_is_replaced_only_on_request(tmp_path, name):
         ('"id": "2"', '"id": "1"', r'orders\[1\].id: "1" repeats orders\[0\].id'),
         ('"id": "2"', '"id": "\\ud800"', "surrogate"),
         ('"product": "B"', '"product": "C"', 'unknown product "C"'),
-        ("instance/1", "instance/2", "newer version"),
+        ("instance/1", "instance/3", "newer version"),
     ],
     ids=lambda value: value[:20],
 )

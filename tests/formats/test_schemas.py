@@ -11,7 +11,7 @@ from plp_data import InputError
 from plp_data.formats.solutions import solution_from_bytes
 
 VALUES = [None, True, 0, 1, -1, 2.0, 2.5, 10_001, 10**12 + 1, 2**63, "", "1/3", "1/0", "squared", "unknown"]
-VALUES += [[], [1], [1, 2, 3], {}, {"name": "Z"}, {"kind": "squared"}, "f" * 64]
+VALUES += [[], [1], [1, 2, 3], {}, {"name": "Z"}, {"kind": "squared"}, "f" * 64, [0, 0, 0], "plp-instance/1"]
 INSTANCE = FIVE_ORDERS | {"objective": {"kind": "absolute", "weights": [1, 0.5, "1/3"]}, "source": {"a": 1}}
 SOLUTION = {
     "format": "plp-solution/1",
@@ -63,7 +63,16 @@ def references_hold(document):
     """The rules that a JSON Schema cannot state."""
     names, ids = [p["name"] for p in document["products"]], [order["id"] for order in document["orders"]]
     distinct = len(set(names)) == len(names) and len(set(ids)) == len(ids)
-    return distinct and all(order["product"] in names for order in document["orders"])
+    n, orders = document["periods"], document["orders"]
+    lists = [document.get(key) for key in ("shares", "labels", "capacity")]
+    lists += [product.get("capacity") for product in document["products"]]
+    return (
+        distinct
+        and all(order["product"] in names for order in orders)
+        and all(len(entries) == n for entries in lists if isinstance(entries, list))
+        and all((order.get("earliest") or 1) <= (order.get("latest") or n) <= n for order in orders)
+        and all((order.get("previous") or 1) <= n for order in orders)
+    )
 
 
 def read_solution_document(document):
@@ -78,7 +87,7 @@ def test_schemas_and_their_examples_are_valid(name):
 
 
 @settings(max_examples=700)
-@given(mutated(INSTANCE))
+@given(mutated(INSTANCE) | mutated(schema("instance")["examples"][-1]))
 @pytest.mark.slow
 def test_reader_and_schema_agree_on_instances(document):
     valid = Draft202012Validator(schema("instance")).is_valid(document) and references_hold(document)
