@@ -11,8 +11,8 @@ from plp_data.campaigns.solvers import command_for
 from plp_data.catalog.assessment import assess
 from plp_data.evaluation.score import Score, evaluate
 from plp_data.execution.answers import Fault
-from plp_data.execution.streams import PlanStream, Streamed
-from plp_data.formats.score_report import ROW_FIGURES, score_fields
+from plp_data.execution.streams import PlanStream, Streamed, trace_figures
+from plp_data.formats.score_report import DATED_FIGURES, ROW_FIGURES, score_fields
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import float_below
 from plp_data.model.solution import Solution
@@ -48,7 +48,7 @@ def record_of(
     fault, solution = (answer, Solution(status="unknown")) if isinstance(answer, Fault) else (None, answer)
     assessment = assess(instance, solution, instance.objective)
     lies, claimed = [verdict.reason for verdict in assessment.false_claims], solution.status
-    trace, source = _trace(attempt, solution, assessment.score)
+    trace, source = _trace(instance, attempt, solution, assessment.score)
     if streamed.best is not None and (
         assessment.score is None or evaluate(instance, streamed.best) < assessment.score
     ):
@@ -64,7 +64,7 @@ def record_of(
         n=instance.n,
         m=instance.m,
         outcome="plan" if planned else (fault.kind if fault else "no plan"),
-        **{figure: figures[figure] for figure in ROW_FIGURES},
+        **{figure: figures[figure] for figure in ROW_FIGURES + DATED_FIGURES},
         best_known=None if known is None or known.best is None else float(known.best),
         lower_bound=float_below(assessment.lower_bound),
         claimed_status=None if fault else claimed,
@@ -87,10 +87,10 @@ def record_of(
     return campaign.timed(record), named
 
 
-def _trace(attempt: Attempt, answer: Solution, score: Score | None) -> tuple[Trace, str]:
+def _trace(instance: Instance, attempt: Attempt, answer: Solution, score: Score | None) -> tuple[Trace, str]:
     trace = attempt.streamed.trace
     if not trace and (reported := trace_of(answer.solver)):
         return reported, "solver"
-    if score is not None and (not trace or (score.violation_count, score.objective) < trace[-1][1:]):
-        trace += ((round(attempt.seconds, 3), score.violation_count, score.objective),)
+    if score is not None and (not trace or trace_figures(instance, score) < trace[-1][1:]):
+        trace += ((round(attempt.seconds, 3), *trace_figures(instance, score)),)
     return trace, "clock"

@@ -14,6 +14,7 @@ import numpy as np
 
 from plp_data._version import __version__
 from plp_data.campaigns.anytime import primal_integral
+from plp_data.evaluation.score import ranked_violations
 
 FORMAT = "plp-campaign/2"
 FIRST_FORMAT = "plp-campaign/1"
@@ -66,7 +67,7 @@ class Campaign:
         """With the figures that follow from the limit. A self-reported trace earns nothing."""
         points = list(run.trace) if run.trace_source == "clock" else []
         if run.objective is not None:
-            points.append((run.seconds, run.violation_count or 0, run.objective))
+            points.append((run.seconds, run.violations, run.objective))
         reference = run.lower_bound if run.best_known is None else run.best_known
         return attrs.evolve(
             run,
@@ -113,6 +114,14 @@ class RunRecord:
     primal_integral: float | None = None
     trace_source: str = "solver"
     fault: str | None = None
+    outside_window: int | None = None
+    moved: int | None = None
+    g4: float | None = None
+
+    @property
+    def violations(self) -> int:
+        """What runs are ranked by before their objective; 0 for a feasible plan, and for none."""
+        return ranked_violations(self.violation_count or 0, self.outside_window or 0, self.n, self.m)
 
     @property
     def failed(self) -> bool:

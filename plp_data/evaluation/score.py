@@ -147,16 +147,22 @@ def evaluate(instance: Instance, plan: Plan, objective: Objective | None = None)
     return Score(len(cells), exact, g1, g2, g3, inversions, overloads, outside, moved, g4)
 
 
+def ranked_violations(violation_count: int, outside_window: int, periods: int, products: int) -> int:
+    """Both counts as one that orders plans alike: a broken window outweighs all capacities together."""
+    return violation_count + outside_window * (periods * (products + 1) + 1)
+
+
 def breaches(score: Score) -> str:
     """What an infeasible plan breaks, in words."""
     counts = {"window": score.outside_window, "capacity limit": score.violation_count}
     return " and ".join(counted(count, what) for what, count in counts.items() if count)
 
 
-def load_table(instance: Instance, slots: Ints) -> Ints:
+def load_table(instance: Instance, slots: Ints, demands: Ints | None = None) -> Ints:
     """Loads by product and slot (period, from 0), with the total in a last row."""
+    demands = instance.demands if demands is None else demands
     loads = np.zeros((len(instance.products) + 1, instance.periods), dtype=np.int64)
-    np.add.at(loads.reshape(-1), instance.product_indices * instance.periods + slots, instance.demands)
+    np.add.at(loads.reshape(-1), instance.product_indices * instance.periods + slots, demands)
     loads[-1] = loads.sum(axis=0)
     return loads
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plp_data.evaluation.score import Score, evaluate
+from plp_data.evaluation.score import Score, evaluate, ranked_violations
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 
@@ -24,6 +24,11 @@ class Streamed(NamedTuple):
     trace: tuple[tuple[float, int, float], ...] = ()
     best: Ints | None = None
     notes: tuple[str, ...] = ()
+
+
+def trace_figures(instance: Instance, score: Score) -> tuple[int, float]:
+    violations = ranked_violations(score.violation_count, score.outside_window, instance.n, instance.m)
+    return violations, score.objective
 
 
 class PlanStream:
@@ -106,7 +111,7 @@ class PlanStream:
             score = evaluate(self._instance, periods)
             if record is None or score < record:
                 record, best = score, periods
-                trace.append((round(seconds, 4), score.violation_count, score.objective))
+                trace.append((round(seconds, 4), *trace_figures(self._instance, score)))
         counts = {"malformed": malformed, "after the limit": self._late, "dropped in a flood": self._dropped}
         notes = tuple(f"plan lines {what}: {count:,}" for what, count in counts.items() if count)
         return Streamed(tuple(trace), best, notes)

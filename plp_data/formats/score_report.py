@@ -14,6 +14,7 @@ from plp_data.model.objective import Objective
 FORMAT = "plp-score/1"
 # The fields of a score that a table gives a column each.
 ROW_FIGURES = ("feasible", "violation_count", "objective", "objective_exact", "g1", "g2", "g3", "inversions")
+DATED_FIGURES = ("outside_window", "moved", "g4")
 
 
 def capacity_json(capacity: Capacities) -> Any:

@@ -13,7 +13,7 @@ TARGETS = {"feasible": 1.0, "10%": 0.1, "1%": 0.01, "best": 0.0}  # primal gaps
 
 def points_of(run: RunRecord, *, trusting: bool = True) -> list[Point]:
     """The trace, and the final plan at the time when the process ended."""
-    final = [] if run.objective is None else [(run.seconds, run.violation_count or 0, run.objective)]
+    final = [] if run.objective is None else [(run.seconds, run.violations, run.objective)]
     return incumbents([*(run.trace if trusting or run.trace_source == "clock" else ()), *final])
 
 

@@ -51,7 +51,7 @@ class _Entrant:
 
     def agrees_with(self, other: "_Entrant") -> bool:
         def result(run: RunRecord) -> tuple[object, ...]:
-            return run.outcome, run.violation_count, run.objective, run.false_claim
+            return run.outcome, run.violations, run.objective, run.false_claim
 
         return (
             self.spec == other.spec

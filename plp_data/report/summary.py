@@ -48,9 +48,7 @@ def median(values: Iterable[float]) -> float | None:
 
 
 def _cell(run: RunRecord) -> Cell:
-    return (
-        Cell(math.inf, math.inf) if run.objective is None else Cell(run.violation_count or 0, run.objective)
-    )
+    return Cell(math.inf, math.inf) if run.objective is None else Cell(run.violations, run.objective)
 
 
 def median_run(runs: Sequence[RunRecord]) -> RunRecord:

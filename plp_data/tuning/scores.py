@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
+from plp_data.evaluation.score import ranked_violations
 from plp_data.report.wilcoxon import signed_rank_test
 
 Run = Mapping[str, Any]  # a row of a campaign
@@ -25,10 +26,16 @@ def run_score(run: Run, default: Run) -> float:
     """Below 0 is better. Objectives span -1 to 1, violations reach 2 and failures 3, at any scale."""
     if failed(run) or failed(default):
         return _FAILURE * (failed(run) - failed(default))
-    ours, theirs = (max(r["violation_count"], not r["feasible"]) for r in (run, default))
+    ours, theirs = _violations(run), _violations(default)
     if ours != theirs:
         return (1 if ours > theirs else -1) + _relative_difference(ours, theirs)
     return _relative_difference(run["objective"], default["objective"])
+
+
+def _violations(run: Run) -> int:
+    if run.get("outside_window"):
+        return ranked_violations(run["violation_count"], run["outside_window"], run["n"], run["m"])
+    return int(max(run["violation_count"], not run["feasible"]))
 
 
 def _relative_difference(one: float, other: float) -> float:
