@@ -16,7 +16,7 @@ from plp_data.model.errors import counted, shown
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.numbers import Ints, float_below, fraction_text
 from plp_data.model.objective import Objective
-from plp_data.model.problem import problem_data
+from plp_data.model.problem import SHARES, problem_data
 
 _DEMAND_BITS = limits.MAX_DEMAND.bit_length()
 _DEMAND_MASK = (1 << _DEMAND_BITS) - 1
@@ -72,7 +72,8 @@ def closed_form_bound(instance: Instance, objective: Objective | None = None) ->
     whole = _one_row(instance.demands, row_limits[-1])
     g1, g2 = _least_unevenness(whole, n, power) / n, _least_unevenness(products, n, power) / (n * instance.m)
     a1, a2, _ = objective.weights
-    return Bound(a1 * g1 + a2 * g2, "closed form", next(_obstacles(instance, whole, products), None))
+    value = Fraction(0) if SHARES in problem_data(instance).rules else a1 * g1 + a2 * g2
+    return Bound(value, "closed form", next(_obstacles(instance, whole, products), None))
 
 
 def least_spread(demands: Ints, periods: int, power: int) -> int:
