@@ -8,6 +8,7 @@ from plp_data.formats import exports
 from plp_data.formats.book_columns import kept_columns, without_book_columns
 from plp_data.formats.files import FilePath, write_files
 from plp_data.formats.instances import write_instance
+from plp_data.formats.minizinc import minizinc_lines
 from plp_data.formats.plain_instances import plain_instance_chunks
 from plp_data.model.errors import InputError, ParameterError, shown
 from plp_data.model.instance import Instance, require_instance
@@ -83,7 +84,7 @@ def export(
             ]
         return facts
     if ending in (".dzn", ".txt"):
-        content = exports.minizinc_lines(instance) if ending == ".dzn" else plain_instance_chunks(instance)
+        content = minizinc_lines(instance) if ending == ".dzn" else plain_instance_chunks(instance)
         write_files({path: content}, overwrite=overwrite)
         return facts
     sheets = {"Orders": exports.order_rows(instance)}

@@ -1,6 +1,11 @@
 """The optimum of a tiny instance, by dynamic programming over sets of orders, in integers."""
 
 import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from plp_data.evaluation.score import evaluate
 from plp_data.model.case import Case
@@ -16,6 +21,7 @@ def solve_exactly(instance: Instance) -> Case:
     """Find an optimal plan of a tiny instance, in exact arithmetic.
 
     Takes about 3^k steps for each period: a millisecond at 6 orders, seconds at the limit of 14.
+    Periods beyond the k-th take time only where their shares, capacities or orders' windows differ.
 
     Args:
         instance: An instance of at most 14 orders.
@@ -35,49 +41,119 @@ def solve_exactly(instance: Instance) -> Case:
     require_instance(instance)
     if instance.k > MAX_EXACT_ORDERS:
         raise LimitError(f"the exact solver's limit is {MAX_EXACT_ORDERS} orders, got {instance.k:,}")
-    period_costs, inversion_cost = _costs(instance)
-    everything, (starting, ending) = (1 << instance.k) - 1, _pairs(problem_data(instance).ranks.tolist())
-    # The cheapest way to fill the periods so far with each set, and the plan as a tuple of sets.
-    best: dict[int, tuple[int, tuple[int, ...]]] = {0: (0, ())}
-    # Empty periods cost the same wherever they are, so those beyond k can come last.
-    for periods_left in reversed(range(min(instance.periods, instance.k))):
-        following: dict[int, tuple[int, tuple[int, ...]]] = {}
-        for placed, (cost, blocks) in best.items():
-            block = waiting = everything & ~placed
-            while True:
-                if (period_cost := period_costs[block]) is not None:
-                    inversions = (starting[block] & ending[waiting & ~block]).bit_count()
-                    total = cost + period_cost + inversion_cost * inversions
-                    if (known := following.get(placed | block)) is None or total < known[0]:
-                        following[placed | block] = total, (*blocks, block)
-                if not block or not periods_left:
-                    break
-                block = (block - 1) & waiting
-        best = following
-    if everything not in best:
+    if (plan := _best_plan(instance)) is None:
         return Case(instance)
-    blocks = best[everything][1]
-    plan = [next(i for i, block in enumerate(blocks, 1) if block >> j & 1) for j in range(instance.k)]
     optimum = evaluate(instance, plan).exact
     claims = {"status": "optimal", "objective": optimum, "lower_bound": optimum}
     return Case(instance, Solution.for_instance(instance, plan, **claims), optimum)
 
 
-def _costs(instance: Instance) -> tuple[list[int | None], int]:
-    """Over a common denominator: each set's cost as one period (None: too full), and an inversion's."""
-    data, n = problem_data(instance), instance.periods
-    rates = {row: data.spread_cost(row) for row in (-1, *instance.product_indices.tolist())}
-    denominator = math.lcm(*(rate.denominator for rate in (*rates.values(), data.inversion_cost)))
-    costs: list[int | None] = [0] * (1 << instance.k)
-    for row, rate in rates.items():
-        loads, unit, limit = [0], int(rate * denominator), int(data.row_limits[row])
-        for demand in (instance.demands * (row < 0 or instance.product_indices == row)).tolist():
-            loads += [load + demand for load in loads]
-        costs = [
-            None if cost is None or load > limit else cost + unit * abs(n * load - loads[-1]) ** data.power
-            for cost, load in zip(costs, loads, strict=True)
+def searched_periods(instance: Instance) -> int:
+    """For estimates of time: 3^k steps each, at most. Where all are alike, those beyond k can stay empty."""
+    return instance.n if problem_data(instance).rules else min(instance.n, instance.k)
+
+
+class _Period(NamedTuple):
+    """All that sets one period apart. Sets of orders are bits."""
+
+    share: int
+    limits: tuple[int, ...]
+    allowed: int
+    staying: int
+
+
+class _Way(NamedTuple):
+    """A way to plan a set of orders: the `block` in `slot`, and the others as `before`."""
+
+    cost: int
+    slot: int
+    block: int
+    before: "_Way | None"
+
+
+class _Costs:
+    """The objective over a common denominator, less a constant."""
+
+    def __init__(self, instance: Instance) -> None:
+        data = self._data = problem_data(instance)
+        self.rows = sorted({-1, *instance.product_indices.tolist()})
+        rates = [data.inversion_cost, data.move_cost, *map(data.spread_cost, self.rows)]
+        denominator = math.lcm(*(rate.denominator for rate in rates))
+        self.inversion, self._move, *self._units = (int(rate * denominator) for rate in rates)
+        self._loads = [[0] for _ in self.rows]
+        for row, loads in zip(self.rows, self._loads, strict=True):
+            for demand in (instance.demands * (row < 0 or instance.product_indices == row)).tolist():
+                loads += [load + demand for load in loads]
+
+    def of_blocks(self, period: _Period) -> list[int | None]:
+        """What each set costs more than leaving the period empty, or None if it does not fit."""
+        scale, power = self._data.share_sum, self._data.power
+        costs: list[int | None] = [
+            -self._move * (block & period.staying).bit_count() for block in range(len(self._loads[0]))
         ]
-    return costs, int(data.inversion_cost * denominator)
+        for loads, unit, limit in zip(self._loads, self._units, period.limits, strict=True):
+            target = period.share * loads[-1]
+            if_empty = target**power
+            costs = [
+                None
+                if cost is None or load > limit
+                else cost + unit * (abs(scale * load - target) ** power - if_empty)
+                for cost, load in zip(costs, loads, strict=True)
+            ]
+        return costs
+
+
+def _periods(instance: Instance, rows: list[int]) -> Iterator[tuple[_Period, int]]:
+    """Each period, and the orders for which it is the last chance."""
+    data, bits = problem_data(instance), 1 << np.arange(instance.k)
+    count = searched_periods(instance)
+    slots, latest = np.arange(count)[:, None], np.minimum(data.latest, count - 1)
+    sets = (data.earliest <= slots) & (slots <= latest), data.previous == slots, latest == slots
+    allowed, staying, due = ((members @ bits).tolist() for members in sets)
+    limits = map(tuple, data.limits[rows, :count].T.tolist())
+    return zip(map(_Period, data.shares[:count].tolist(), limits, allowed, staying), due, strict=True)
+
+
+def _best_plan(instance: Instance) -> list[int] | None:
+    costs, everything = _Costs(instance), (1 << instance.k) - 1
+    starting, ending = _pairs(problem_data(instance).ranks.tolist())
+    block_costs, inversion_cost = lru_cache(maxsize=8)(costs.of_blocks), costs.inversion
+    # The cheapest way to fill the periods so far with each set.
+    best = {0: _Way(0, -1, 0, None)}
+    last_seen: dict[_Period, int] = {}
+    last_change = -1
+    for slot, (period, due) in enumerate(_periods(instance, costs.rows)):
+        # On a long horizon: a period offers nothing new to the ways that have met one like it.
+        is_late = slot >= instance.k
+        since = last_seen.get(period, -1) if is_late else -1
+        last_seen[period] = slot
+        if last_change < since and not due:
+            continue
+        following = {placed: way for placed, way in best.items() if is_late and not due & ~placed}
+        period_costs = block_costs(period)
+        for placed, way in best.items():
+            if way.slot < since:
+                continue
+            cost, waiting = way.cost, everything & ~placed
+            chosen = optional = waiting & period.allowed & ~due
+            while True:
+                block = chosen | due & waiting
+                if (period_cost := period_costs[block]) is not None:
+                    inversions = (starting[block] & ending[waiting & ~block]).bit_count()
+                    total = cost + period_cost + inversion_cost * inversions
+                    if (known := following.get(placed | block)) is None or total < known[0]:
+                        following[placed | block], last_change = _Way(total, slot, block, way), slot
+                if not chosen:
+                    break
+                chosen = (chosen - 1) & optional
+        best = following
+    if (last := best.get(everything)) is None:
+        return None
+    plan = {}
+    while last.before is not None:
+        plan |= {order: last.slot + 1 for order in range(instance.k) if last.block >> order & 1}
+        last = last.before
+    return [plan[order] for order in range(instance.k)]
 
 
 def _pairs(ranks: list[int]) -> tuple[list[int], list[int]]:

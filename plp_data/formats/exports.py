@@ -1,6 +1,6 @@
-"""Instances and plans as tables in the user's own units, and instances as MiniZinc data."""
+"""Instances and plans as tables in the user's own units."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
 
@@ -9,13 +9,10 @@ import numpy as np
 from plp_data.evaluation.score import load_table
 from plp_data.formats.book_columns import BookColumn, PlainDecimal
 from plp_data.formats.plan_tables import PLAN_HEADER, is_reserved
-from plp_data.model.errors import LimitError
 from plp_data.model.instance import Instance
-from plp_data.model.numbers import Ints, decimal_text, fraction_text
+from plp_data.model.numbers import Ints, decimal_text
 from plp_data.model.problem import problem_data
 from plp_data.tables.writing import Cells
-
-_MINIZINC_MAX = 2**63 - 1
 
 
 class Units:
@@ -70,34 +67,3 @@ def load_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
     # As the user gave them: the problem's limits are rounded down to whole loads.
     capacities = [instance.capacity, *(product.capacity for product in instance.products)]
     yield "capacity", *(None if capacity is None else units.quantity(capacity) for capacity in capacities)
-
-
-def minizinc_lines(instance: Instance) -> Iterator[bytes]:
-    """Numbers only: orders and products are positions from 1, and no limit is the total demand."""
-
-    def array(values: Iterable[int]) -> str:
-        return f"[{', '.join(map(str, values))}]"
-
-    *product_limits, limit = np.minimum(problem_data(instance).row_limits, instance.total_demand).tolist()
-    weights = instance.objective.weights
-    # Every other number fits by the limits on an instance. Scaled or rounded weights would change the score.
-    for term, weight in enumerate(weights, start=1):
-        if max(weight.numerator, weight.denominator) > _MINIZINC_MAX:
-            raise LimitError(
-                f"the weight of g{term}, {fraction_text(weight)}, does not fit MiniZinc's 64-bit integers; "
-                "give --weights of at most 18 digits above and below the fraction line"
-            )
-    values = {
-        "k": instance.k,
-        "n": instance.n,
-        "m": len(instance.products),
-        "capacity": limit,
-        "product_capacity": array(product_limits),
-        "demand": array(instance.demands.tolist()),
-        "priority": array(instance.priorities.tolist()),
-        "product": array((instance.product_indices + 1).tolist()),
-        "squared": "true" if instance.objective.kind == "squared" else "false",
-        "weight_numerator": array(weight.numerator for weight in weights),
-        "weight_denominator": array(weight.denominator for weight in weights),
-    }
-    return (f"{name} = {value};\n".encode() for name, value in values.items())
