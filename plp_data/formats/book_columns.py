@@ -13,7 +13,6 @@ from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
 from plp_data.formats.instances import instance_chunks
-from plp_data.formats.json_text import json_text
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_FILE_BYTES
@@ -23,6 +22,7 @@ from plp_data.tables.writing import unguarded
 KEY = "book_columns"
 # No leading zero, and too short for a spreadsheet to show as 4.00638E+12.
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,10}")
+_WHOLES = re.compile(rf"(?:(?:{_WHOLE.pattern})?(?:\||\Z))*+")
 _NUMBER = re.compile(r"-?[0-9]{1,40}(\.[0-9]{1,40})?(e[+-]?[0-9]{1,2})?")
 _DATE = re.compile(r"(19[1-9]|[2-9][0-9]{2})[0-9]-[0-9]{2}-[0-9]{2}")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
@@ -54,26 +54,34 @@ class BookColumn(NamedTuple):
         return list(map(typed.get, self.cells))
 
 
-def with_book_columns(
-    instance: Instance, header: Sequence[str], rows: Sequence[Sequence[str]], roles: Mapping[str, int]
-) -> tuple[Instance, list[str], list[str]]:
-    """The instance with the cells of `rows`, one row for each order; the names kept; and warnings."""
-    from_workbook = any(isinstance(cell, NumberCell) for row in rows[:100] for cell in row)
+def book_source(
+    ids: Sequence[str], header: Sequence[str], book: Sequence[Sequence[str]], roles: Mapping[str, int]
+) -> dict[str, Any]:
+    """The member of an instance's source that holds the columns of `book`, each with a cell for each id."""
+    from_workbook = any(isinstance(cell, NumberCell) for cells in book for cell in cells[:100])
     role_at = {roles[role]: role for role in _CHECKED_ROLES if role in roles}
     columns = []
-    for position, (name, cells) in enumerate(zip_longest(header, zip_longest(*rows, fillvalue=""))):
+    for position, (name, cells) in enumerate(zip_longest(header, book)):
         if name or any(cells or ()):
-            column = _stored(cells or [""] * len(rows), from_workbook)
+            column = _stored(cells or [""] * len(ids), from_workbook)
             role = {"role": role_at[position]} if position in role_at else {}
             columns.append({"name": _bare(name) if name else f"column {position + 1}", **role, **column})
-    source = (instance.source or {}) | {KEY: {"ids_sha256": _ids_digest(instance), "columns": columns}}
-    if not _fits_a_file(instance, len(json_text(source).encode())):
-        warning = (
-            f"the book's own columns are left out, as they would take the instance past the limit of "
-            f"{MAX_FILE_BYTES // 10**6} MB; delete those that the exported plan can do without"
-        )
-        return instance, [], [warning]
-    return instance.replace(source=source), [column["name"] for column in columns], []
+    return {KEY: {"ids_sha256": _ids_digest(ids), "columns": columns}}
+
+
+def fits_a_file(instance: Instance, source: Mapping[str, Any], warnings: list[str]) -> bool:
+    """Whether the instance can be stored with `source`, its `book_source`; a warning if not."""
+    # JSON spells a character in at most 6 bytes. Only a book near the limit has to be measured.
+    stored = sum(100 + 6 * len(c["name"]) + 6 * len(c["cells"]) for c in source[KEY]["columns"])
+    longest = max(len(product.name) for product in instance.products)
+    orders = 2 * instance.k * (100 + 6 * longest) + 6 * sum(map(len, instance.ids)) + 10_000
+    if stored + orders <= MAX_FILE_BYTES or sum(map(len, instance_chunks(instance))) <= MAX_FILE_BYTES:
+        return True
+    warnings.append(
+        f"the book's own columns are left out, as they would take the instance past the limit of "
+        f"{MAX_FILE_BYTES // 10**6} MB; delete those that the exported plan can do without"
+    )
+    return False
 
 
 def without_book_columns(instance: Instance) -> Instance:
@@ -100,22 +108,26 @@ def kept_columns(instance: Instance) -> list[BookColumn]:
             )
             for c in stored["columns"]
         ]
-        if stored["ids_sha256"] == _ids_digest(instance) and all(len(c.cells) == instance.k for c in columns):
+        if stored["ids_sha256"] == _ids_digest(instance.ids) and all(
+            len(c.cells) == instance.k for c in columns
+        ):
             return columns
     raise InputError("the book's own columns no longer fit the instance's orders; import the book again")
 
 
 def _stored(cells: Sequence[str], from_workbook: bool) -> dict[str, Any]:
+    text = "|".join(cells)
+    has_bars = text.count("|") >= len(cells)
     if from_workbook:
-        numbers = all(isinstance(cell, NumberCell) for cell in cells if cell)
+        numbers = set(map(type, filter(None, cells))) <= {NumberCell}
     else:
-        numbers = all(map(_WHOLE.fullmatch, filter(None, cells)))
-    text = "".join(cells)
-    if "'" in text or '="' in text:
-        cells = list(map(_bare, cells))
-    used = set(text) if "|" in text else set()
-    separator = next(c for c in chain("|\t", map(chr, range(0xE000, 0x110000))) if c not in used)
-    return {"numbers": numbers, "separator": separator, "cells": separator.join(cells)}
+        numbers = not has_bars and bool(_WHOLES.fullmatch(text))
+    separator = "|"
+    if has_bars or "'" in text or '"' in text:
+        used = set("".join(cells))
+        separator = next(c for c in chain("|\t", map(chr, range(0xE000, 0x110000))) if c not in used)
+        text = separator.join(map(_bare, cells))
+    return {"numbers": numbers, "separator": separator, "cells": text}
 
 
 def _bare(cell: str) -> str:
@@ -123,13 +135,5 @@ def _bare(cell: str) -> str:
     return match[1] if (match := _TEXT_FORMULA.fullmatch(cell)) else unguarded(cell)
 
 
-def _ids_digest(instance: Instance) -> str:
-    return hashlib.sha256(b"\xff".join(map(str.encode, instance.ids))).hexdigest()
-
-
-def _fits_a_file(instance: Instance, source_bytes: int) -> bool:
-    room = MAX_FILE_BYTES - source_bytes
-    # JSON spells a character in at most 6 bytes. Only a book near the limit has to be measured.
-    longest = max(len(product.name) for product in instance.products)
-    at_most = 2 * instance.k * (100 + 6 * longest) + 6 * sum(map(len, instance.ids)) + 10_000
-    return at_most <= room or sum(map(len, instance_chunks(instance))) <= room
+def _ids_digest(ids: Sequence[str]) -> str:
+    return hashlib.sha256(b"\xff".join(map(str.encode, ids))).hexdigest()

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from bisect import bisect_right
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
@@ -54,10 +55,12 @@ def _words(name: str) -> tuple[str, ...]:
 def _candidates(cells: list[str], role: str) -> list[_Candidate]:
     """The columns whose names speak for a role, the surest first."""
     known = vocabulary().headers[role]
-    names = [_words(cell[:200]) for cell in cells[:1000]]
+    names = [() if cell.isdigit() else _words(cell[:200]) for cell in cells[:1000]]
     keys = ["".join(words) for words in names]
     found = []
     for position, key in enumerate(keys):
+        if not key:
+            continue
         ranks = [rank for rank, beside in known.usual.get(key, ()) if any(k.startswith(beside) for k in keys)]
         if ranks:
             found.append(_Candidate(_USUAL, ranks[0], position))
@@ -152,9 +155,10 @@ class _Chooser:
 
     def __init__(self, rows: list[Row], header: Row, columns: Columns, doubts: list[str]) -> None:
         self.names, self.positions, self.doubts = header.cells, columns.positions, doubts
-        self.body = [row for row in rows if row.number > header.number and row.cells != header.cells]
+        self.body = rows[bisect_right(rows, header.number, key=lambda row: row.number) :]
         rest = self.body[_SAMPLE_ROWS:]
-        self.sample = self.body[:_SAMPLE_ROWS] + rest[:: len(rest) // _SAMPLE_ROWS + 1]
+        sample = self.body[:_SAMPLE_ROWS] + rest[:: len(rest) // _SAMPLE_ROWS + 1]
+        self.sample = [row for row in sample if row.cells != self.names]
 
     def choose_all(self, wanted: Mapping[str, str | None]) -> None:
         if wanted["demand"] is None:
@@ -190,7 +194,10 @@ class _Chooser:
         return [
             found
             for found in _candidates(self.names, role)
-            if any(found.position < len(row.cells) and row.cells[found.position] for row in self.body)
+            if any(
+                any(cells[found.position : found.position + 1]) and cells != self.names
+                for _, cells in self.body
+            )
         ]
 
     def _take(self, role: str, found: list[_Candidate]) -> _Candidate | None:
@@ -263,7 +270,7 @@ class _Chooser:
         order = self.positions.get("id")
         needed = [self.positions[role] for role in ("product", "demand") if role in self.positions]
         seen, above = set(), None
-        for _, cells in self.body:
+        for cells in (cells for _, cells in self.body if cells != self.names):
             cell, number = (cells[p] if p is not None and p < len(cells) else "" for p in (priority, order))
             # Totals and notes have no say, nor has the blank on a further line of an order.
             is_further = not cell and order is not None and number in ("", above)

@@ -1,6 +1,7 @@
 """Lines that leave cells to an earlier line: the further lines of an order, and the rows of a pivot table."""
 
 from itertools import pairwise
+from operator import ne
 
 from plp_data.importing.columns import Columns
 from plp_data.importing.shape import Body
@@ -39,6 +40,8 @@ class Lines:
     def _by_id(self) -> dict[int, int]:
         """A line with no number, or the number above it, continues that order."""
         ids = self._body.column(self._positions["id"])
+        if len(ids) == len(self._indices) and all(ids) and all(map(ne, ids, ids[1:])):
+            return {}
         firsts, first = {}, None
         for index in self._indices:
             if first is not None and ids[index] in ("", ids[first]):
@@ -81,7 +84,7 @@ class Lines:
     def _product_lines(self) -> dict[int, int]:
         position = self._positions.get("product")
         products = self._body.column(position)
-        if position is None or "" not in products:
+        if position is None or all(products):
             return {}
         sources = self._under_stated(products)
         rows, has_ids = self._body.rows, "id" in self._positions

@@ -18,7 +18,7 @@ def rows_with(texts: Collection[str], cells: Sequence[str], numbers: Sequence[in
 
 def doubt_codes(role: str, cells: Sequence[str], numbers: Sequence[int], doubts: list[str]) -> None:
     """Long codes that a spreadsheet took for numbers, and rounded. `role` is "id" or "product"."""
-    if rounded := {cell: None for cell in cells if "+" in cell and _EXPONENT.fullmatch(cell)}:
+    if "+" in "".join(cells) and (rounded := dict.fromkeys(filter(_EXPONENT.fullmatch, cells))):
         doubts.append(
             f"{rows_with(rounded, cells, numbers)}: a spreadsheet seems to have rounded the {role} to "
             f"{shown(next(iter(rounded)))}, so different codes may now be the same; export the column as "

@@ -12,7 +12,7 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 def plain_names(cells: list[str]) -> list[str]:
     """As plain text, without the two wrappings that keep a cell text in a spreadsheet."""
-    names = list(map(str, cells))
+    names = cells if set(map(type, cells)) == {str} else list(map(str, cells))
     text = "".join(names)
     if '="' not in text and "'" not in text:
         return names
@@ -23,11 +23,15 @@ def plain_names(cells: list[str]) -> list[str]:
 
 def unique_ids(names: list[str], numbers: list[int], choices: dict[str, str]) -> list[str]:
     """An order without an id is named after its row; the second with an id gets #2, and so on."""
-    given = [name or f"row {number}" for name, number in zip(names, numbers, strict=True)]
+    given = (
+        names
+        if all(names)
+        else [name or f"row {number}" for name, number in zip(names, numbers, strict=True)]
+    )
     choices.setdefault("id", "the row number")
-    uses = dict.fromkeys(given, 0)
-    if len(uses) == len(given):
+    if len(set(given)) == len(given):
         return given
+    uses = dict.fromkeys(given, 0)
     ids, example = [], ""
     for order in given:
         use, unique = uses[order] + 1, order

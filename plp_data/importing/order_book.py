@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from plp_data.evaluation.bounds import closed_form_bound
-from plp_data.formats.book_columns import with_book_columns
+from plp_data.formats.book_columns import KEY, book_source, fits_a_file, without_book_columns
 from plp_data.formats.files import FilePath, display_name, read_bytes
 from plp_data.formats.json_text import collector_paused
 from plp_data.importing.capacities import Amount, ProductAmounts, from_options, from_table
@@ -121,6 +121,8 @@ def import_orders(
         limits = {} if capacities is None else from_table(str(capacities), products, mark, warnings)
         limits |= from_options(capacity, product_capacity, products, mark)
         scaled = {name: limit * scale for name, limit in limits.items()}
+        header = book.header.cells if book.header else []
+        own = book_source(book.ids, header, book.columns, book.positions) if book_columns else {}
         instance = Instance(
             ids=book.ids,
             demands=book.demands,
@@ -130,20 +132,22 @@ def import_orders(
             name=name_after(path),
             periods=periods,
             capacity=scaled.get(None),
-            source={"importer": "orders", "scale": scale, "low_is_urgent": book.negated},
+            source={"importer": "orders", "scale": scale, "low_is_urgent": book.negated} | own,
         )
-        if book_columns:
-            header = book.header.cells if book.header else []
-            instance, kept, too_large = with_book_columns(instance, header, book.rows, book.positions)
-            warnings += too_large
-            if kept:
-                choices["kept"] = f"the book's {counted(len(kept), 'column')}, for the exported plan"
-                choices["kept"] += "; --no-book-columns leaves them out"
+        if own and not fits_a_file(instance, own, warnings):
+            instance = without_book_columns(instance)
+        elif own:
+            choices["kept"] = (
+                f"the book's {counted(len(own[KEY]['columns']), 'column')}, for the exported plan"
+            )
+            choices["kept"] += "; --no-book-columns leaves them out"
         if obstacle := closed_form_bound(instance).infeasible:
             units = f" (quantities times {scale:,})" * (scale > 1)
             warnings.append(f"no plan can keep the capacities: {obstacle}{units}")
         if strict and warnings:
             raise InputError(*(f"{warning} (an error under --strict)" for warning in warnings))
+        skipped = book.skipped
+        del book  # or the collector would first go through all its cells
     listed = [f"{name or 'total'} {decimal_text(limit)}" for name, limit in limits.items()]
     choices["capacities"] = ", ".join(listed[:8]) + ", ..." * (len(listed) > 8) or "none"
-    return Imported(instance, scale, choices, book.skipped, warnings)
+    return Imported(instance, scale, choices, skipped, warnings)

@@ -6,14 +6,16 @@ from typing import TypeVar
 from plp_data.importing.columns import Columns
 from plp_data.importing.continuation import Lines
 from plp_data.importing.names import plain_names
+from plp_data.importing.quantities import quantity_keys
 from plp_data.importing.row_kinds import HEADING, rows_without_load
 from plp_data.importing.selection import Condition, unwanted_rows
-from plp_data.importing.shape import Body
+from plp_data.importing.shape import Body, without
 from plp_data.importing.totals import lines_of_totals, rough_amounts, total_label
 from plp_data.model.errors import (
     SHOWN_FAULTS,
     InputError,
     counted,
+    shown,
 )
 from plp_data.tables.delimited import Row
 
@@ -28,10 +30,16 @@ class OrderLines:
     def __init__(self, body: Body, columns: Columns, lines: Lines, indices: list[int]) -> None:
         self.columns, self.invalid = columns, dict[int, str]()
         self._body, self._lines, self._indices = body, lines, indices
+        self._quantity_keys = quantity_keys(body.column(columns.positions["demand"]))
 
     @property
     def rows(self) -> list[Row]:
         return self._kept(self._body.rows)
+
+    @property
+    def widths(self) -> set[int]:
+        """Of all rows below the header."""
+        return self._body.widths
 
     @property
     def numbers(self) -> list[int]:
@@ -44,19 +52,22 @@ class OrderLines:
     def cells(self, role: str) -> list[str]:
         return self.column(self.columns.positions.get(role))
 
-    def filled_rows(self) -> list[list[str]]:
-        """Each order's cells. A plan parts an order's lines, so a further line gets what its first states."""
-        rows = {index: self._body.rows[index].cells for index in self._indices}
-        if further := self._lines.inheriting(self._indices):
-            width = max(len(row.cells) for row in self._body.rows)
-            rows |= {index: rows[index] + [""] * (width - len(rows[index])) for index in further}
-            for position in range(width):
-                # A column that some further line fills is about lines, and its blanks are meant.
-                if position in self.columns.positions.values() or not any(rows[i][position] for i in further):
-                    inherited = self._lines.column(position)
-                    for index in further:
-                        rows[index][position] = inherited[index]
-        return list(rows.values())
+    def quantity_keys(self) -> list[str]:
+        return self._kept(self._quantity_keys)
+
+    def filled_columns(self) -> list[list[str]]:
+        """Every column. A plan parts an order's lines, so a further line gets what its first states."""
+        further = self._lines.inheriting(self._indices)
+        filled = []
+        for position in range(max(self.widths if further else map(len, self._kept(self._body.cells)))):
+            own = self._body.column(position)
+            # A column that some further line fills is about lines, and its blanks are meant.
+            if further and (position in self.columns.positions.values() or not any(own[i] for i in further)):
+                inherited, own = self._lines.column(position), list(own)
+                for index in further:
+                    own[index] = inherited[index]
+            filled.append(self._kept(own))
+        return filled
 
     def refuse(self, reasons: Mapping[int, str]) -> None:
         """`reasons` are by row number."""
@@ -88,10 +99,10 @@ def order_lines(
     headings = {index for index, kind in kinds.items() if kind == HEADING}
     headings |= {index for index in totals if ids[index] and not total_label(ids[index])}
     kinds |= totals
-    indices = [index for index in range(len(amounts)) if index not in kinds]
-    lines = Lines(body, columns, sorted([*indices, *headings]), doubts)
+    indices = without(list(range(len(amounts))), kinds)
+    lines = Lines(body, columns, sorted([*indices, *headings]) if headings else indices, doubts)
     if unwanted := unwanted_rows(body, columns, lines, indices, where, doubts):
-        indices = [index for index in indices if index not in unwanted]
+        indices = without(indices, unwanted)
     if inheriting := lines.inheriting(indices):
         choices["continued"] = f"{body.named(inheriting)}: blank cells are taken from the first line above"
     left_out = {body.numbers[index]: kind for index, kind in (kinds | unwanted).items()}
@@ -105,16 +116,23 @@ def refuse_misshapen(orders: OrderLines, choices: dict[str, str]) -> None:
     if header and "separator" in choices:
         width = max(position for position, cell in enumerate(header.cells) if cell) + 1
         width, full = max(width, max(positions.values()) + 1), len(header.cells)
-        uneven = [row for row in orders.rows if not len(row.cells) == width == full]
+        are_even = orders.widths == {width} == {full}
+        uneven = [] if are_even else [row for row in orders.rows if not len(row.cells) == width == full]
         if short := [row.number for row in uneven if len(row.cells) < full]:
             choices["short rows"] = f"{len(short):,} with fewer cells than the header, such as row {short[0]}"
         reason = f"more cells than the header's {width}, as if text with a separator lacks quotes"
         reasons = {row.number: reason for row in uneven if any(row.cells[width:])}
     if "product" in positions:
-        products = plain_names(orders.cells("product"))
-        if void := {name for name in set(products) if not name or name.casefold() in _PLACEHOLDERS}:
+        products = orders.cells("product")
+        distinct = list(set(products))
+        names = zip(distinct, plain_names(distinct), strict=True)
+        if void := {cell for cell, name in names if not name or name.casefold() in _PLACEHOLDERS}:
             rows = zip(orders.numbers, products, strict=True)
-            reasons |= {number: "no product" for number, name in rows if name in void}
+            reasons |= {
+                number: "no product" + f", got {shown(cell)}" * bool(cell)
+                for number, cell in rows
+                if cell in void
+            }
     orders.refuse(reasons)
 
 

@@ -49,7 +49,7 @@ class OrderBook(NamedTuple):
     """The orders as columns, and the account of their reading."""
 
     header: Row | None
-    rows: list[list[str]]  # each order's cells
+    columns: list[list[str]]  # the book's own, with a cell for each order
     positions: dict[str, int]  # the columns, by role
     ids: list[str]
     demands: list[int]
@@ -105,7 +105,7 @@ def read_order_book(
             f"A merged quantity counts again for each further row ({named_rows(sorted(spanned))}); "
             "if it is meant once, unmerge it and give each row its own."
         )
-    demands, scale = whole_demands(numbers, quantities)
+    demands, scale = _demands(orders, quantities)
     if scale > 1:
         choices["scale"] = f"quantities times {scale:,}, to make them whole"
     products = (
@@ -120,7 +120,7 @@ def read_order_book(
     progress(0.9)
     return OrderBook(
         columns.header,
-        orders.filled_rows(),
+        orders.filled_columns(),
         columns.positions,
         ids,
         demands,
@@ -134,23 +134,27 @@ def read_order_book(
     )
 
 
-def _quantities(orders: OrderLines, reading: Reading, doubts: list[str]) -> dict[int, Fraction]:
-    """By row number. Equal cells share one Fraction."""
+def _quantities(orders: OrderLines, reading: Reading, doubts: list[str]) -> dict[str, Fraction]:
+    """By their keys. Rows without a quantity above 0 are refused."""
     cells, numbers, header = orders.cells("demand"), orders.numbers, orders.columns.header
-    read = read_quantities(cells, numbers, reading.decimal, doubts)
+    keys = orders.quantity_keys()
+    read = read_quantities(keys, numbers, reading.decimal, doubts)
     if header and (unit := orders.columns.unit) is not None:
         doubt_units(orders.column(unit), numbers, doubts, header.cells[unit])
-    usable = {}  # by identity, since a Fraction is slow to hash
-    for key, quantity in {id(quantity): quantity for quantity in read if quantity is not None}.items():
-        if (rounded := quantity if reading.decimals is None else round(quantity, reading.decimals)) > 0:
+    usable = {}
+    for key, quantity in read.items():
+        if (
+            quantity
+            and (rounded := quantity if reading.decimals is None else round(quantity, reading.decimals)) > 0
+        ):
             usable[key] = rounded
-    keys = zip(numbers, map(id, read), strict=True)
-    quantities = {number: usable[key] for number, key in keys if key in usable}
-    if len(quantities) < len(numbers):
+    if len(usable) < len(read):
         fault = "the quantity must be a number above 0, got "
-        unusable = (row for row in zip(numbers, cells, strict=True) if row[0] not in quantities)
+        unusable = (
+            row for row, key in zip(zip(numbers, cells, strict=True), keys, strict=True) if key not in usable
+        )
         orders.refuse({number: fault + shown(cell) if cell else "no quantity" for number, cell in unusable})
-    return quantities
+    return usable
 
 
 def _priorities(
@@ -170,22 +174,24 @@ def _priorities(
     )
     meanings = {role: f"{columns.describe(role)}: {meaning}" for role, meaning in ranking.meanings.items()}
     choices |= meanings or {"priority": "equal for all"}
+    if not ranking.unusable:
+        return ranking.priorities, ranking.negated
     orders.refuse(ranking.unusable)
     ranked = zip(numbers, ranking.priorities, strict=True)
     return [priority for number, priority in ranked if number not in ranking.unusable], ranking.negated
 
 
-def whole_demands(numbers: list[int], quantities: Mapping[int, Fraction]) -> tuple[list[int], int]:
-    """The quantities of these rows made whole, and by what scale."""
-    ratios = [quantities[number].as_integer_ratio() for number in numbers]
-    distinct = set(ratios)
-    scale = whole_scale(Fraction(1, denominator) for denominator in {ratio[1] for ratio in distinct})
-    demands = [numerator * scale // denominator for numerator, denominator in ratios]
-    if (largest := max(demands)) > MAX_DEMAND:
-        finest = max(numbers, key=lambda number: quantities[number].denominator)
+def _demands(orders: OrderLines, quantities: Mapping[str, Fraction]) -> tuple[list[int], int]:
+    """The orders' quantities made whole, and by what scale."""
+    keys = orders.quantity_keys()
+    left = {key: quantities[key] for key in dict.fromkeys(keys)}
+    scale = whole_scale(left.values())
+    whole = {key: quantity.numerator * scale // quantity.denominator for key, quantity in left.items()}
+    if whole[largest := max(whole, key=whole.__getitem__)] > MAX_DEMAND:
+        finest = orders.numbers[keys.index(max(left, key=lambda key: left[key].denominator))]
         cure = "; use a larger unit"
         if scale > 1:
             cure = f", once scaled for the {len(str(scale)) - 1} decimals in row {finest}; use --round"
-        row = numbers[demands.index(largest)]
+        row = orders.numbers[keys.index(largest)]
         raise LimitError(f"row {row}: the quantity is past the limit of {MAX_DEMAND:,}{cure}")
-    return demands, scale
+    return list(map(whole.__getitem__, keys)), scale

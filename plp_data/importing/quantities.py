@@ -70,23 +70,26 @@ def looks_like_quantity(cell: str) -> bool:
     return looks_like_number(cell) or looks_like_number(split_unit(cell)[0])
 
 
+def quantity_keys(cells: list[str]) -> list[str]:
+    """Equal where the quantities are: a workbook's number 1.234 is not the text "1.234"."""
+    if len(set(map(type, cells))) < 2:
+        return cells
+    return [NumberCell(f" {cell}") if type(cell) is NumberCell else cell for cell in cells]
+
+
 def read_quantities(
-    cells: Sequence[str], numbers: Sequence[int], mark: str | None, doubts: list[str]
-) -> list[Fraction | None]:
-    """The number in each cell, with or without a unit. `numbers` are the rows'; equal cells share a value."""
-    # A workbook's number 1.234 equals the text "1.234", which may mean something else.
-    number_cells: set[str] = {cell for cell in cells if type(cell) is NumberCell}
-    typed = {cell: read_number(cell, ".") for cell in number_cells}
-    first_rows: dict[str, int] = {}
-    for number, cell in zip(numbers, cells, strict=True):
-        if cell not in first_rows and type(cell) is not NumberCell:
-            first_rows[cell] = number
-    parts = {cell: split_unit(cell) if not cell.isdigit() else (cell, "") for cell in first_rows}
-    mark = decimal_mark(((f"row {first_rows[cell]}", amount) for cell, (amount, _) in parts.items()), mark)
-    values = {cell: read_number(amount, mark) for cell, (amount, _) in parts.items()}
-    if units := {cell: unit for cell, (_, unit) in parts.items() if unit}:
-        doubt_units([units.get(cell, "") for cell in cells], numbers, doubts)
-    return [(typed if type(cell) is NumberCell else values)[cell] for cell in cells]
+    keys: Sequence[str], numbers: Sequence[int], mark: str | None, doubts: list[str]
+) -> dict[str, Fraction | None]:
+    """The number for each of the `quantity_keys`, with or without a unit. `numbers` are the rows'."""
+    distinct = dict.fromkeys(keys)
+    typed = {key: read_number(key.strip(), ".") for key in distinct if type(key) is NumberCell}
+    parts = {key: (key, "") if key.isdigit() else split_unit(key) for key in distinct if key not in typed}
+    if not all(map(str.isdigit, parts)):
+        first_rows = dict(zip(reversed(keys), reversed(numbers), strict=True))
+        mark = decimal_mark(((f"row {first_rows[key]}", amount) for key, (amount, _) in parts.items()), mark)
+    if units := {key: unit for key, (_, unit) in parts.items() if unit}:
+        doubt_units([units.get(key, "") for key in keys], numbers, doubts)
+    return typed | {key: read_number(amount, mark or ".") for key, (amount, _) in parts.items()}
 
 
 def whole_scale(numbers: Iterable[Fraction]) -> int:

@@ -38,7 +38,7 @@ def rows_without_load(
     repeats |= {_outline(row): "the header again" for row in above[-2:] if sum(map(bool, row.cells)) > 2}
     if columns.header:
         repeats[_outline(columns.header)] = "the header again"
-    loadless = [index for index, amount in enumerate(amounts) if not amount]
+    loadless = [] if all(amounts) else [index for index, amount in enumerate(amounts) if not amount]
     ordered = (
         {product for product, amount in zip(products, amounts, strict=True) if amount} if loadless else ()
     )

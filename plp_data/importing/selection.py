@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from plp_data.importing.columns import Columns, plain_name
 from plp_data.importing.continuation import Lines
-from plp_data.importing.shape import Body
+from plp_data.importing.shape import Body, without
 from plp_data.model.errors import InputError, ParameterError, printable, shown, shown_some, suggestion
 
 _STATUS = re.compile(r"stat(us|e$|ut|o)|estado|etat|zustand|situacao|stage")
@@ -77,7 +77,7 @@ def unwanted_rows(
     if indices and len(unwanted) == len(indices):
         raise InputError("no row meets all of the --where conditions; drop one")
     chosen = {position for position, is_equal in groups if is_equal}
-    _doubt_mixtures(body, columns, lines, [i for i in indices if i not in unwanted], chosen, doubts)
+    _doubt_mixtures(body, columns, lines, without(indices, unwanted), chosen, doubts)
     return unwanted
 
 

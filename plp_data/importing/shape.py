@@ -1,8 +1,9 @@
 """The shape of an order book's table: titles, a header of one or two rows, and the body below."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
+from operator import itemgetter
 
 from plp_data.model.errors import shown, shown_some
 from plp_data.tables.delimited import Row
@@ -28,21 +29,35 @@ class Body:
 
     @cached_property
     def numbers(self) -> list[int]:
-        return [row.number for row in self.rows]
+        return list(map(itemgetter(0), self.rows))
+
+    @cached_property
+    def cells(self) -> list[list[str]]:
+        return list(map(itemgetter(1), self.rows))
+
+    @cached_property
+    def widths(self) -> set[int]:
+        return set(map(len, self.cells))
 
     def column(self, position: int | None) -> list[str]:
         """Blank where a row is too short, and throughout for None."""
         if position is None:
             return [""] * len(self.rows)
         if position not in self._columns:
-            self._columns[position] = [
-                cells[position] if position < len(cells) else "" for _, cells in self.rows
-            ]
+            self._columns[position] = (
+                list(map(itemgetter(position), self.cells))
+                if position < min(self.widths, default=0)
+                else [cells[position] if position < len(cells) else "" for cells in self.cells]
+            )
         return self._columns[position]
 
     def named(self, indices: Sequence[int]) -> str:
         """Such as "rows 4, 7"."""
         return "row" + "s" * (len(indices) > 1) + " " + shown_some([self.numbers[i] for i in indices])
+
+
+def without(indices: list[int], unwanted: Collection[int]) -> list[int]:
+    return [index for index in indices if index not in unwanted] if unwanted else indices
 
 
 def with_joined_header(

@@ -149,10 +149,13 @@ def _key_columns(body: Body, columns: Columns) -> list[list[str]]:
 
 
 def _labels(cells: list[str]) -> dict[str, str]:
-    text = "\n".join(distinct := set(cells)).lower()
-    if text.isascii() and not any(stem in text for stem in (*_STEMS, "carried", "brought")):
+    text = "\n".join(cells).lower()
+    # Looking for one letter is far quicker than for a word, and most codes lack it.
+    if text.isascii() and not any(
+        stem[0] in text and stem in text for stem in (*_STEMS, "carried", "brought")
+    ):
         return {}
-    return {cell: label for cell in distinct if (label := total_label(cell))}
+    return {cell: label for cell in set(cells) if (label := total_label(cell))}
 
 
 def _marked(
@@ -161,7 +164,7 @@ def _marked(
     """By index, a row's plainest label and its cell. `names` are products, which only sound like labels."""
     labels: dict[str, str] = {}
     indices: set[int] = set()
-    for column in (body.column(0), *keys):
+    for column in keys if any(key is body.column(0) for key in keys) else (body.column(0), *keys):
         if found := _labels(column):
             labels |= found
             indices.update(index for index, cell in enumerate(column) if cell in found)
@@ -195,7 +198,7 @@ def _suspects(
     """The rows that lack a key cell or carry a label."""
     ids, products = keys[:2]
     present = [column for column in keys if any(column)]
-    gappy = {index for column in present if "" in column for index, cell in enumerate(column) if not cell}
+    gappy = {index for column in present if not all(column) for index, cell in enumerate(column) if not cell}
     names = {name for index, name in enumerate(products) if index not in gappy} if gappy else set(products)
     marked = _marked(body, keys, gappy, names)
     suspects = {}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from plp_data.importing.date_columns import read_due_dates
@@ -132,9 +133,9 @@ def read_urgency(
                 for number, cell in zip(numbers, cells, strict=True)
                 if cell not in known
             }
-        blanks = cells.count("")
+        blanks = cells.count("") if "" in first_rows else 0
         meanings[role] = found.meaning + f"; {blanks:,} blank, least urgent" * bool(blanks)
-        levels.append([known.get(cell, blank) for cell in cells])
+        levels.append(list(map(known.get, cells, repeat(blank))))
         negated = found.negated
     if len(levels) < 2:
         return Ranking(levels[0] if levels else [0] * len(numbers), meanings, unusable, negated)

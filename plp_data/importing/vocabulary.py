@@ -27,6 +27,8 @@ class Vocabulary(NamedTuple):
 
 def unaccented(text: str) -> str:
     """In lower case, too."""
+    if text.isascii():
+        return text.lower()
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
 
 

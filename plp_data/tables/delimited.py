@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, compress, islice, repeat, tee
 from typing import NamedTuple
 
 from plp_data.model.errors import InputError, LimitError
@@ -21,6 +21,7 @@ _MAX_ROWS = MAX_ORDERS + 1000
 _LINE = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
 SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*(\r\n?|\n)', re.IGNORECASE)
 _ROWS_PER_REPORT = 20_000
+_ODD_SPACES = [space for space in map(chr, range(0x3001)) if space.isspace() and space not in " \r\n"]
 
 Progress = Callable[[float], None]
 
@@ -68,7 +69,8 @@ def text_rows(text: str, separator: str | None = None, progress: Progress | None
         with suppress(csv.Error):
             if next(islice(filter(any, records), _MAX_ROWS + 2, None), None):
                 raise _too_long()
-    return limited_rows(_rows(text, separator), progress, lines)
+    split = _rows if '"' in text or _END in text else _unquoted_rows
+    return limited_rows(split(text, separator), progress, lines)
 
 
 def check_length(text: str) -> int:
@@ -117,6 +119,26 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
             number = skipped + records.line_num + 1
     except csv.Error as error:
         raise InputError(f"line {number}: not a table row ({error}); is a quote left open?") from None
+
+
+def _unquoted_rows(text: str, separator: str) -> Iterator[Row]:
+    """As `_rows`, where each line is a record. That needs no loop in Python, and takes half as long."""
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    if separator == SPACES or SEPARATOR_LINE.match(text) or max(map(len, lines)) > csv.field_size_limit():
+        return _rows(text, separator)
+    records: Iterator[list[str]] = map(str.split, lines, repeat(separator))
+    if _is_padded(text, separator):
+        records = map(list, map(map, repeat(str.strip), records))
+    filled, kept = tee(records)
+    return map(tuple.__new__, repeat(Row), compress(enumerate(kept, start=1), map(any, filled)))
+
+
+def _is_padded(text: str, separator: str) -> bool:
+    """Whether some cell may begin or end with white space."""
+    if any(space in text for space in _ODD_SPACES if space != separator) or " " in (text[:1], text[-1:]):
+        return True
+    end = rf"[\r\n{re.escape(separator)}]"
+    return bool(re.search(f" (?:{end}|(?<={end} ))", text))
 
 
 def _swallows_rows(record: list[str], separator: str) -> bool:

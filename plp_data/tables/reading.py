@@ -63,7 +63,9 @@ def read_table(
     separator = None if layout.separator is None else _checked_separator(layout.separator)
     left_out: dict[int, str] = {}
     rows, choices = read_text(text, separator, left_out, progress)
-    return TableFile(rows, {"encoding": encoding} | choices, doubts + comment_doubts(rows), left_out, {})
+    if "#" in text or "//" in text:
+        doubts += comment_doubts(rows)
+    return TableFile(rows, {"encoding": encoding} | choices, doubts, left_out, {})
 
 
 def _read_sheet(

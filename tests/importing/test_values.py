@@ -8,7 +8,7 @@ from plp_data.importing.capacities import from_table
 from plp_data.importing.columns import ROLES, find_columns
 from plp_data.importing.dates import is_empty_date, read_date
 from plp_data.importing.doubts import doubt_codes, doubt_spellings
-from plp_data.importing.quantities import read_quantities
+from plp_data.importing.quantities import quantity_keys, read_quantities
 from plp_data.importing.units import doubt_units
 from plp_data.importing.urgency import read_urgency
 from plp_data.model.errors import InputError
@@ -148,7 +148,8 @@ def test_the_due_date_breaks_ties_of_priority():
 )
 def test_quantities_may_have_their_unit(cells, values, doubt):
     doubts = []
-    assert read_quantities(cells, range(2, len(cells) + 2), None, doubts) == values
+    keys = quantity_keys(cells)
+    assert list(map(read_quantities(keys, range(2, len(cells) + 2), None, doubts).get, keys)) == values
     assert doubt in doubts[0] if doubt else not doubts
 
 

@@ -3,6 +3,7 @@
 import csv
 import json
 from datetime import datetime
+from itertools import zip_longest
 from pathlib import Path
 
 import jsonschema
@@ -10,10 +11,10 @@ import openpyxl
 import pytest
 from support import ROOT
 
-from plp_data import Instance, Order, read_instance, read_solution, write_instance
+from plp_data import Instance, Order, import_orders, read_instance, read_solution, write_instance
 from plp_data.catalog.members import members_of
 from plp_data.formats import book_columns
-from plp_data.formats.book_columns import kept_columns, with_book_columns
+from plp_data.formats.book_columns import book_source, kept_columns
 from plp_data.testing import check_solver
 from plp_data.tuning.instances import stored
 
@@ -27,9 +28,14 @@ ORDERS = [Order("a", 120050, 2, "007"), Order("b", 125, 1, "Nut"), Order("c", 30
 BARE = Instance.from_orders(ORDERS, periods=2, source={"importer": "orders", "scale": 100})
 
 
+def with_book_columns(instance, header, rows, roles):
+    own = book_source(instance.ids, header, list(zip_longest(*rows, fillvalue="")), roles)
+    return instance.replace(source=(instance.source or {}) | own)
+
+
 @pytest.fixture
 def book(run):
-    instance = with_book_columns(BARE, HEADER, ROWS, {"product": 1, "demand": 2})[0]
+    instance = with_book_columns(BARE, HEADER, ROWS, {"product": 1, "demand": 2})
     write_instance(instance, "book.json")
     Path("plan").write_text("1\n1\n2\n")
     return instance
@@ -85,7 +91,7 @@ def test_an_unedited_plan_is_read_back_in_silence(run, book, name):
 
 
 def test_text_full_of_another_separator_is_read_back(run):
-    instance = with_book_columns(Instance(periods=1, demands=[1] * 50), ["a;b"], [["c;d"]] * 50, {})[0]
+    instance = with_book_columns(Instance(periods=1, demands=[1] * 50), ["a;b"], [["c;d"]] * 50, {})
     write_instance(instance, "book.json")
     Path("plan").write_text("1\n" * 50)
     exported(run)
@@ -152,12 +158,13 @@ def test_columns_that_no_longer_fit_are_left_out(run, book):
     assert "Rush" not in Path("out.csv").read_text()
 
 
-def test_columns_past_the_limit_of_a_file_are_left_out(monkeypatch):
+@pytest.mark.parametrize(("note", "fits"), [("x", True), ("x" * 600, False)])
+def test_columns_past_the_limit_of_a_file_are_left_out(monkeypatch, tmp_path, note, fits):
     monkeypatch.setattr(book_columns, "MAX_FILE_BYTES", 2000)
-    assert kept_columns(with_book_columns(BARE, ["note"], [["x"]] * 3, {})[0])
-    instance, names, warnings = with_book_columns(BARE, ["note"], [["x" * 600]] * 3, {})
-    assert (instance, names) == (BARE, [])
-    assert "past the limit" in warnings[0]
+    (tmp_path / "book.csv").write_text("item,qty,note\n" + f"Bolt,1,{note}\n" * 3)
+    imported = import_orders(tmp_path / "book.csv", 2)
+    assert bool(kept_columns(imported.instance)) == ("kept" in imported.choices) == fits
+    assert ("past the limit" in "".join(imported.warnings)) != fits
 
 
 def test_the_import_keeps_the_cells_of_its_orders_and_says_so(run):
