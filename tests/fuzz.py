@@ -12,7 +12,8 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["plp_data"]):
-    from support import FIVE_ORDERS, as_instance
+    from importing.test_odd_books import DOUBTED, READ
+    from support import FIVE_ORDERS, ROOT, as_instance
 
     from plp_data import PLPError
     from plp_data.catalog.assessment import assess
@@ -28,6 +29,7 @@ with atheris.instrument_imports(include=["plp_data"]):
     from plp_data.tables.reading import Layout, read_table
     from plp_data.tables.text import decode
 
+BOOKS = ROOT / "tests" / "fixtures" / "order-books"
 FIVE = as_instance(FIVE_ORDERS)
 CLAIMS = {"objective": 0.5, "lower_bound": "1/3", "status": "optimal", "scored_with": {"weights": [1, 2, 3]}}
 
@@ -99,6 +101,8 @@ SEEDS = {
         "C;1;2026-01-05T08:00+01:00;\n",
         'sku,quantity,priority\nA,"1,200.5",High\n="B",3,1-URGENT\n',
         "item\tqty\tprio\nA\t1\t0.5\nA\t2\t3\n",
+        *(case[0] for case in (READ | DOUBTED).values()),
+        *(path.read_bytes() for path in sorted(BOOKS.glob("*-*.*")) if path.suffix != ".xlsx"),
     ],
     binpacking: ["2\n one\n 0.3 2 1\n0.1\n0.2\n two\n 10 1 1\n7\n", "2\n10\n5 2\n2 1\n", "1\n1e1\n5\n"],
 }
@@ -112,6 +116,8 @@ if __name__ == "__main__":
 
     corpus = Path(tempfile.mkdtemp())
     for number, seed in enumerate(SEEDS[target]):
-        (corpus / str(number)).write_bytes(seed.encode("cp1252"))
+        (corpus / str(number)).write_bytes(
+            seed if isinstance(seed, bytes) else seed.encode("cp1252", "replace")
+        )
     atheris.Setup([sys.argv[0], str(corpus), "-max_len=1500", "-timeout=25", *sys.argv[2:]], attempt)
     atheris.Fuzz()

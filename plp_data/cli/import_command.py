@@ -1,5 +1,7 @@
 """plp-data import"""
 
+import atexit
+import gc
 import sys
 from fractions import Fraction
 from pathlib import Path
@@ -85,6 +87,7 @@ def orders(
 
     Example: plp-data import orders export.csv --periods 20 --due 'Delivery date' --capacity 5000
     """
+    atexit.register(gc.freeze)  # spares the collector's last passes over every module
     keywords |= {"product_capacity": product_capacity, "where": where}
     if Path(file).is_file() and Path(file).stat().st_size > _LONG_FILE_BYTES:
         with progress_bar("importing", 1) as update:

@@ -136,4 +136,6 @@ def _bare(cell: str) -> str:
 
 
 def _ids_digest(ids: Sequence[str]) -> str:
+    if all(map(str.isascii, ids)):  # the same bytes, sooner
+        return hashlib.sha256("\xff".join(ids).encode("latin-1")).hexdigest()
     return hashlib.sha256(b"\xff".join(map(str.encode, ids))).hexdigest()

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from plp_data.importing import contents
@@ -59,8 +59,6 @@ def _candidates(cells: list[str], role: str) -> list[_Candidate]:
     keys = ["".join(words) for words in names]
     found = []
     for position, key in enumerate(keys):
-        if not key:
-            continue
         ranks = [rank for rank, beside in known.usual.get(key, ()) if any(k.startswith(beside) for k in keys)]
         if ranks:
             found.append(_Candidate(_USUAL, ranks[0], position))
@@ -88,8 +86,17 @@ def _number(wanted: str | None) -> int | None:
     return int(wanted) if wanted is not None and re.fullmatch("[0-9]{1,6}", wanted) else None
 
 
+@cache
+def _usual_names() -> set[str]:
+    return {name for known in vocabulary().headers.values() for name in (*known.usual, *known.weak)}
+
+
 def header_fit(row: Row, wanted: Mapping[str, str | None]) -> int:
     """How much a row looks like the header; the quantity and the product count most."""
+    if not any(wanted.values()) and _usual_names().isdisjoint(
+        "".join(_words(c[:200])) for c in row.cells[:1000]
+    ):
+        return 0
     found = {
         role
         for role, name in wanted.items()
@@ -134,6 +141,11 @@ def find_columns(
     if lacking:
         options = " and ".join(f"--{role}" for role in lacking)
         single = " (--product none, if there is only one)" if "product" in lacking else ""
+        if "demand" in lacking and header and contents.are_periods(header.cells):
+            raise InputError(
+                f"row {header.number}: the quantities seem to stand in a column for each date or week; "
+                "export one row for each order, or take one of these columns with --demand"
+            )
         raise InputError(
             f"found no column for the {' or the '.join(lacking)}: {listed}; "
             f"give a name or number with {options}{single}"
@@ -247,7 +259,7 @@ class _Chooser:
             for c in named
             if "item" in _words(self.names[c.position]) and contents.are_line_numbers(self._cells(c.position))
         ]
-        others = [c for c in named if c not in lines]
+        others = [c for c in named if c not in lines and not (lines and c.tier == _WEAK)]
         if (chosen := self._take("product", others or named)) is None:
             return
         if not others:
@@ -258,11 +270,23 @@ class _Chooser:
             )
         elif named[0] in lines:
             self._rival("product", named[0].position, "could be meant, though it seems to hold line numbers")
-        elif _words(self.names[chosen.position]) == ("material",):
-            cells = self._cells(chosen.position)
-            finer = [c for c in others[1:] if len(set(self._cells(c.position))) > len(set(cells))]
-            if finer and not re.search("[0-9]", "".join(cells)):
-                self._rival("product", finer[0].position, "tells more products apart")
+        else:
+            self._doubt_product(chosen, [c for c in others if c != chosen])
+
+    def _doubt_product(self, chosen: _Candidate, rivals: list[_Candidate]) -> None:
+        """A name that may mean a kind of product or a line's key, beside a column that groups otherwise."""
+        words, cells = _words(self.names[chosen.position]), list(filter(None, self._cells(chosen.position)))
+        count = len(set(cells))
+        is_substance = words == ("material",) and not re.search("[0-9]", "".join(cells))
+        may_be_kind = is_substance or chosen.tier == _HINTED or (words[-1:] == ("type",) and count == 1)
+        may_be_key = words == ("item", "id") and count == len(cells) > 3
+        for rival in rivals[:5]:
+            other = len(set(filter(None, self._cells(rival.position))))
+            if may_be_kind and other > count and not (is_substance and rival.tier == _WEAK):
+                return self._rival("product", rival.position, "tells more products apart")
+            if may_be_key and 1 < other <= count / 2:
+                return self._rival("product", rival.position, "repeats, as products do")
+        return None
 
     def _priority_varies(self) -> bool:
         if (priority := self.positions.get("priority")) is None:

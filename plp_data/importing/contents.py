@@ -43,6 +43,14 @@ def are_dates(cells: Sequence[str], *, digits: bool = True) -> bool:
     )
 
 
+def are_periods(names: Sequence[str]) -> bool:
+    """The header of a cross table."""
+    return (
+        sum(not looks_like_number(name) and (_is_date(name) or is_short_date(name)) for name in names[:100])
+        > 1
+    )
+
+
 def are_dues(cells: Sequence[str]) -> bool:
     """Dates in any form, or numbers such as hours."""
     cells = [cell for cell in dict.fromkeys(cells) if not is_empty_date(cell)]

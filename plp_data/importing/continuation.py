@@ -1,10 +1,13 @@
 """Lines that leave cells to an earlier line: the further lines of an order, and the rows of a pivot table."""
 
+import re
 from itertools import pairwise
 from operator import ne
 
 from plp_data.importing.columns import Columns
 from plp_data.importing.shape import Body
+
+_PIVOT_SUM = re.compile("(sum of|summe von|somme de|suma de|somma di) ", re.IGNORECASE)
 
 
 class Lines:
@@ -16,6 +19,8 @@ class Lines:
         self._urgencies = [
             body.column(p) for role, p in self._positions.items() if role in ("due", "priority")
         ]
+        names, demand = columns.header.cells if columns.header else [], self._positions["demand"]
+        self._is_pivot = any(map(_PIVOT_SUM.match, names[demand : demand + 1]))
         self.first_lines = self._by_id() if "id" in self._positions else self._by_first_column()
         self.product_lines = self._product_lines()
 
@@ -122,4 +127,5 @@ class Lines:
         repeats = any(
             cells[a] == cells[b] and (leading is cells or not leading[b]) for a, b in pairwise(stated)
         )
-        return len(blanks) > 1 and 5 * len(blanks) >= len(stated) and not repeats
+        are_many = len(blanks) > 1 and 5 * len(blanks) >= len(stated)
+        return (are_many or (self._is_pivot and bool(blanks))) and not repeats

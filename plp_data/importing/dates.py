@@ -30,12 +30,15 @@ _WEEKS = [
         rf"(?P<year>[0-9]{{2}})[-/ ]?{_WEEK_WORD}(?P<week>[0-9]{{1,2}})",
     )
 ]
+_QUARTER = re.compile(r"(20[0-9]{2})[-/ ]?[QT]([1-4])|[QT]([1-4])[-/ ]((?:20)?[0-9]{2})")
+_MILLISECONDS = re.compile(r"/Date\((-?[0-9]{1,15})(?:[-+][0-9]{4})?\)/")  # OData's, always in UTC
 WEEK_ALONE = re.compile(rf"{_WEEK_WORD}([0-9]{{1,2}})|([0-9]{{1,2}})\.? ?kw", re.IGNORECASE)
 TWO_NUMBERS = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\.?")
 _EMPTY = re.compile(
     r"[-/.:0 T]*|9{6}|9{8}|99[-/.]99[-/.](?:99)?99|9999[-/.]99[-/.]99|null|none|false|nat|n/a|[–—]"
+    r"|\((?:blank|leer|vide|en blanco|vuoto)\)|#|not assigned|nicht zugeordnet"
     r"|(?:0001|1753|1900|1901|1970)0101|189912(?:30|31)|(?:9999|4712|2999)1231|3112(?:9999|4712|2999)"
-    r"|12319999|0101(?:0001|1753|1900)|(?:0?1/0?0/|0?0[-/.]0?1[-/.])1900|1900-01-00",
+    r"|/Date\((?:0|-[0-9]+|25340[0-9]{10})\)/|12319999|0101(?:0001|1753|1900)|(?:0?1/0?0/|0?0[-/.]0?1[-/.])1900|1900-01-00",
     re.IGNORECASE,
 )
 _SENTINEL_YEAR = re.compile("0001|0100|1753|1899|190[014]|1970|2099|2999|4712|999[89]")
@@ -107,6 +110,10 @@ def _read_day(text: str, day_first: bool) -> datetime | None:
         if match := _YEAR_LAST.fullmatch(text) or _PACKED_YEAR_LAST.fullmatch(text):
             day, month = (match[1], match[3]) if day_first else (match[3], match[1])
             return datetime(full_year(match[4]), int(month), int(day))
+        if match := _MILLISECONDS.fullmatch(text):
+            return datetime(1970, 1, 1) + timedelta(milliseconds=int(match[1]))
+        if match := _QUARTER.fullmatch(text):
+            return datetime(full_year(match[1] or match[4]), 3 * int(match[2] or match[3]) - 2, 1)
         for pattern in _WEEKS:
             if match := pattern.fullmatch(text):
                 return datetime.fromisocalendar(full_year(match["year"]), int(match["week"]), 1)

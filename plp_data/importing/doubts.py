@@ -8,6 +8,11 @@ from collections.abc import Collection, Sequence
 from plp_data.model.errors import shown, shown_some
 
 _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]{2,3}")
+_DITTOS = {'"', '""', "''", "〃", "”", "„", '-"-', "ditto", "dito", "dto", "dto.", "idem", "ídem"}
+_MONTH = "(?:Jan|Feb|Mar|Mrz|Apr|May|Mai|Jun|Jul|Aug|Sep|Oct|Okt|Nov|Dec|Dez)"
+_TURNED_DATE = re.compile(
+    rf"[0-9]{{1,2}}(?:-|\. ){_MONTH}|{_MONTH}-[0-9]{{2}}|20[0-9]{{2}}-[01][0-9]-[0-3][0-9]"
+)
 
 
 def rows_with(texts: Collection[str], cells: Sequence[str], numbers: Sequence[int]) -> str:
@@ -26,16 +31,48 @@ def doubt_codes(role: str, cells: Sequence[str], numbers: Sequence[int], doubts:
         )
 
 
+def doubt_copies(
+    ids: Sequence[str], columns: Sequence[Sequence[str]], numbers: Sequence[int], doubts: list[str]
+) -> None:
+    """A book that was pasted below itself. A few equal lines are usual."""
+    if len(ids) < 4 or not 1 < ids.count(ids[0]) < len(ids) or not ids[0]:
+        return
+    firsts = dict(zip(reversed(list(zip(*columns, strict=True))), reversed(numbers), strict=True))
+    if 2 * len(firsts) <= len(numbers):
+        copies = sorted(set(numbers) - set(firsts.values()))
+        doubts.append(
+            f"rows {shown_some(copies)}: these repeat earlier rows in every cell, and count again; "
+            "delete them if the list was exported twice"
+        )
+
+
+def doubt_products(cells: Sequence[str], numbers: Sequence[int], doubts: list[str]) -> None:
+    """Cells that stand where a product's name should."""
+    distinct = dict.fromkeys(cells)
+    if dittos := [cell for cell in distinct if cell.casefold() in _DITTOS]:
+        doubts.append(
+            f"{rows_with(dittos, cells, numbers)}: the ditto mark {shown(dittos[0])} is read as a product "
+            "of its own; write the product's name"
+        )
+    dated = [cell for cell in distinct if _TURNED_DATE.fullmatch(cell)]
+    if dated and 2 * len(dated) <= len(distinct):
+        doubts.append(
+            f"{rows_with(set(dated), cells, numbers)}: a spreadsheet seems to have turned the product into "
+            f"the date {shown(dated[0])}; export the column as text"
+        )
+
+
 def doubt_spellings(cells: Sequence[str], numbers: Sequence[int], doubts: list[str]) -> None:
-    """Products that differ only in letter case, in spaces or in how an accent is encoded."""
+    """Products that differ only in letter case, spaces, leading zeros or how an accent is encoded."""
     spellings: dict[str, list[str]] = {}
     for name, _ in Counter(cells).most_common():
         key = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-        spellings.setdefault(key, []).append(name)
+        spellings.setdefault(key.lstrip("0") if key.isdigit() else key, []).append(name)
     if alike := [names for names in spellings.values() if len(names) > 1]:
         rarer = {name for names in alike for name in names[1:]}
         examples = "; ".join(shown_some(names) for names in alike[:3])
         doubts.append(
-            f"{rows_with(rarer, cells, numbers)}: products that differ only in letter case, spacing or the "
-            f"encoding of a letter count as different ({examples}); spell them alike if they are the same"
+            f"{rows_with(rarer, cells, numbers)}: products that differ only in letter case, spacing, leading "
+            f"zeros or the encoding of a letter count as different ({examples}); "
+            "spell them alike if they are the same"
         )

@@ -21,7 +21,7 @@ from plp_data.tables.delimited import Row
 
 Cell = TypeVar("Cell")
 
-_PLACEHOLDERS = {"#n/a", "#ref!", "#value!", "#name?", "null", "nan"}
+_PLACEHOLDERS = {"#n/a", "#ref!", "#value!", "#name?", "null", "nan", "#nv", "(blank)", "(leer)", "(vide)"}
 
 
 class OrderLines:

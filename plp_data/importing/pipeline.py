@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from plp_data.importing.columns import ROLES, find_columns, header_fit
-from plp_data.importing.doubts import doubt_codes, doubt_spellings
+from plp_data.importing.doubts import doubt_codes, doubt_copies, doubt_products, doubt_spellings
 from plp_data.importing.names import plain_names, unique_ids
 from plp_data.importing.order_lines import OrderLines, order_lines, refuse_misshapen, refuse_unusable
 from plp_data.importing.quantities import read_quantities, whole_scale
@@ -114,13 +114,16 @@ def read_order_book(
     names = plain_names(orders.cells("id"))
     doubt_codes("id", names, numbers, doubts)
     doubt_codes("product", products, numbers, doubts)
+    doubt_products(products, numbers, doubts)
     doubt_spellings(products, numbers, doubts)
+    own_columns = orders.filled_columns()
+    doubt_copies(names, own_columns, numbers, doubts)
     ids = unique_ids(names, numbers, choices)
     skipped = dict(sorted((table.left_out | left_out | orders.invalid).items()))
     progress(0.9)
     return OrderBook(
         columns.header,
-        orders.filled_columns(),
+        own_columns,
         columns.positions,
         ids,
         demands,

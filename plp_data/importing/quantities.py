@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from plp_data.importing.units import doubt_units, split_unit
+from plp_data.importing.units import doubt_units, shared_unknown_unit, split_unit
 from plp_data.model.errors import InputError, ParameterError, shown
 from plp_data.model.numbers import is_moderate, parse_decimal
 from plp_data.tables.delimited import NumberCell
@@ -85,6 +85,12 @@ def read_quantities(
     typed = {key: read_number(key.strip(), ".") for key in distinct if type(key) is NumberCell}
     parts = {key: (key, "") if key.isdigit() else split_unit(key) for key in distinct if key not in typed}
     if not all(map(str.isdigit, parts)):
+        if not typed and (unknown := shared_unknown_unit(parts)):
+            parts = unknown
+            doubts.append(
+                f"row {numbers[0]}: every quantity ends in {shown(parts[keys[0]][1])}, which was taken for "
+                "its unit; if it is a factor, write the numbers in full"
+            )
         first_rows = dict(zip(reversed(keys), reversed(numbers), strict=True))
         mark = decimal_mark(((f"row {first_rows[key]}", amount) for key, (amount, _) in parts.items()), mark)
     if units := {key: unit for key, (_, unit) in parts.items() if unit}:

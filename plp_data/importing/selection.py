@@ -13,7 +13,8 @@ from plp_data.model.errors import InputError, ParameterError, printable, shown, 
 
 _STATUS = re.compile(r"stat(us|e$|ut|o)|estado|etat|zustand|situacao|stage")
 _CLOSED = re.compile(
-    r"(?<!not )(?<!partially )(?<!partly )(?<!nicht )(?<!to be )\b(cancell?ed|cancel|closed|completed?|done|"
+    r"(?<!not )(?<!partially )(?<!partly )(?<!nicht )(?<!to be )\b(cancell?ed|cancel|canc|cncl|"
+    r"closed|completed?|done|"
     r"finished|delivered|shipped|invoiced|fulfilled|billed|rejected|void(ed)?|deleted|stopped|blocked|"
     r"on hold|refunded|draft|quotation|teco|clsd|dlfl|dlv|tabg|storniert|storno|abgeschlossen|"
     r"erledigt|geliefert|"
@@ -25,6 +26,8 @@ _FLAG = re.compile(
     r"(is)?(cancell?ed(at|on)?|closed|deleted|void(ed)?|rejected|blocked|onhold|completed|storniert|storno)"
     r"|.*(rejection|deletion(flag|indicator)|absagegrund|loschkennzeichen|cancell?(ation)?reason).*"
 )
+_KIND = re.compile(r"(document|doc|order|transaction)?type|belegart|auftragsart")
+_NO_ORDER = re.compile(r"\b(returns?|quote|quotation|credit (memo|note)|retoure|angebot|gutschrift)\b")
 _UNSET = {"", "0", "0.0", "0.00", "n", "no", "f", "false", "nein", "non", "falsch", "-", "null"}
 _PLANT = re.compile(
     r"(production|delivering|manufacturing|planning)?(plant|plnt|werks?|site|factory|usine|planta|centro|"
@@ -106,7 +109,8 @@ def _doubt_mixtures(
             continue
         key = plain_name(name)
         is_flag, is_plant = _FLAG.fullmatch(key), _PLANT.fullmatch(key)
-        if not (is_flag or is_plant or _STATUS.search(key)):
+        is_kind = _KIND.fullmatch(key)
+        if not (is_flag or is_plant or is_kind or _STATUS.search(key)):
             seen = {cells[position].casefold() for cells in sample if position < len(cells)}
             if not any(map(_CANCELLED.fullmatch, seen)):
                 continue
@@ -125,7 +129,12 @@ def _doubt_mixtures(
         if is_flag:
             closed = [value for value in values if value.casefold() not in _UNSET]
         else:
-            closed = [value for value in values if _CLOSED.search(value.casefold().replace("_", " "))]
+            plain = {value: value.casefold().replace("_", " ") for value in values}
+            closed = [
+                value
+                for value, text in plain.items()
+                if (_NO_ORDER.search(text) or _CANCELLED.fullmatch(text) if is_kind else _CLOSED.search(text))
+            ]
         if closed:
             among = set(closed)
             cure = " ".join(_option(column, "!=", value) for value in closed[:5])

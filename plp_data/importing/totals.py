@@ -3,11 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from plp_data.importing.columns import Columns
 from plp_data.importing.quantities import decimal_mark, read_number
-from plp_data.importing.shape import Body
+from plp_data.importing.shape import Body, without
 from plp_data.model.errors import InputError
 
 # What a cell says: nothing but "total"; "total" among other words; or a name and a count, as in "Shelf (2)".
@@ -15,7 +16,7 @@ TOTAL, MENTION, COUNT = "total", "mention", "count"
 
 _PLAIN = (
     r"(?:sub|sous|grand|gran)[- ]?(?:total[es]?|totaal)|(?:zwischen|gesamt|end|teil)(?:summe|ergebnis)"
-    r"|subtotais|総計|合計|小計|合计|小计|总计|итого|всего"
+    r"|subtotais|eindtotaal|zw\.?-?summe|総計|合計|小計|合计|小计|总计|итого|всего"
 )
 _WORDS = (
     rf"{_PLAIN}|total(?:s|es?|t)?|totaux|totaal|sum(?:me|men|a|ma)?|somme|somma|(?:ins)?gesamt|ergebnis"
@@ -107,11 +108,13 @@ def lines_of_totals(
     keys = _key_columns(body, columns)
     suspects = _suspects(body, keys, amounts, others)
     if not suspects:
+        _doubt_bare_sums(body, keys, amounts, others, doubts)
         return {}
     search = _Search(keys, [amount or 0 for amount in amounts], suspects)
     sure = [index for index, suspect in suspects.items() if suspect.is_sure]
     gone = {*others, *sure}
     search.by_blocks([index for index in range(len(amounts)) if index not in gone])
+    search.by_products([index for index in range(len(amounts)) if index not in gone])
     # Inner totals drop out first, on whichever side they stand, so that outer ones add up.
     for step in (1, -1, 1):
         indices = [i for i in range(len(amounts))[::step] if i not in others and i not in search.runs]
@@ -122,6 +125,13 @@ def lines_of_totals(
             f"{body.named(unproven)}: left out as a total, but the rows above or below do not add up to it; "
             "check that the export is complete"
         )
+    rest = sum(amounts[i] or 0 for i in without(list(range(len(amounts))), {*gone, *totals}))
+    if doubled := [i for i in sure if 2 * (amounts[i] or 0) == rest and len(sure) == 1]:
+        doubts.append(
+            f"{body.named(doubled)}: the other rows add up to twice this total, as if subtotals stand among "
+            "them; export the list without subtotals, and a pivot table in tabular form"
+        )
+    _doubt_bare_sums(body, keys, amounts, {*gone, *totals}, doubts)
     if guessed:
         doubts.append(
             f"{body.named(guessed)}: left out as a total, being the sum of the rows next to it; "
@@ -133,6 +143,31 @@ def lines_of_totals(
             "if so delete it, and if not fill in its blank cells"
         )
     return dict.fromkeys([*sure, *totals], "a line of totals")
+
+
+def _doubt_bare_sums(
+    body: Body, keys: list[list[str]], amounts: list[int | None], others: Collection[int], doubts: list[str]
+) -> None:
+    """Where rows have only a product and a quantity, a total under an unknown label lacks nothing."""
+    if any(keys[0]) or any(map(any, keys[2:])):
+        return
+    indices = without(list(range(len(amounts))), others)
+    sums = [0, *accumulate(amounts[index] or 0 for index in indices)]
+    places = defaultdict(list)
+    for place, index in enumerate(indices):
+        places[keys[1][index]].append(place)
+    for own in places.values():
+        # Each row of this name sums the rows since the last such, or up to the next, and none is left over.
+        for cuts in ([0, *(place + 1 for place in own)], [*own, len(indices)]):
+            if cuts[0] == 0 and cuts[-1] == len(indices) > 2 * len(own) + 1:
+                blocks = zip(own, pairwise(cuts), strict=True)
+                if all(
+                    0 < sums[end] - sums[start] == 2 * (sums[p + 1] - sums[p]) for p, (start, end) in blocks
+                ):
+                    doubts.append(
+                        f"{body.named([indices[place] for place in own])}: read as an order, but it is the "
+                        "sum of the rows next to it; if it is a total, delete it"
+                    )
 
 
 def _key_columns(body: Body, columns: Columns) -> list[list[str]]:
@@ -255,6 +290,21 @@ class _Search:
             if any(self._heads_blocks(rows[::step], among) for step in (1, -1)):
                 self.runs |= dict.fromkeys(among)
                 self.proven |= among
+
+    def by_products(self, indices: list[int]) -> None:
+        """A summary apart from the orders: rows of only a product and the sum of all its other rows."""
+        bare = {
+            i for i, s in self.suspects.items() if s.keys[1] and sum(map(bool, s.keys)) == 1 and not s.label
+        }
+        if len(bare) < 2:
+            return
+        loads: dict[str, list[int]] = defaultdict(list)
+        for index in without(indices, bare):
+            loads[self.keys[1][index]].append(self.amounts[index])
+        parts = {index: loads.pop(self.keys[1][index], []) for index in bare}
+        if all(sum(parts[i]) == self.amounts[i] for i in bare) and any(len(p) > 1 for p in parts.values()):
+            self.runs |= dict.fromkeys(bare)
+            self.proven |= bare
 
     def _heads_blocks(self, indices: Sequence[int], among: set[int]) -> bool:
         total = size = longest = 0

@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from plp_data.importing.doubts import rows_with
-from plp_data.importing.vocabulary import vocabulary
+from plp_data.importing.vocabulary import unaccented, vocabulary
 from plp_data.model.errors import shown, shown_some
 
 _UNIT = r"[^\W\d_]{1,12}[23]?\.?(?:\(s\))?"
@@ -28,6 +28,18 @@ def split_unit(cell: str) -> tuple[str, str]:
         if (match := _UNIT_FIRST.fullmatch(cell)) and is_unit(match[1]):
             return match[2], match[1]
     return cell, ""
+
+
+def shared_unknown_unit(cells: Collection[str]) -> dict[str, tuple[str, str]]:
+    """The number and the unit by cell, if all end in one word that is not known and may be a unit."""
+    matches = [match for cell in cells if len(cell) < 60 and (match := _UNIT_LAST.fullmatch(cell))]
+    words = {unit_key(match[2]) for match in matches}
+    if len(matches) < max(len(cells), 2) or len(words) > 1:
+        return {}
+    word = words.pop()
+    if len(word) < 3 or word in vocabulary().units or unaccented(word) in vocabulary().months:
+        return {}
+    return {match[0]: (match[1], match[2]) for match in matches}
 
 
 def is_unit(word: str) -> bool:

@@ -23,6 +23,8 @@ _USUAL_WORDS = (
     "notspecified none",
 )
 
+_SERIALS = ((40_000, 55_000), (200_001, 209_953), (1_000_101, 1_991_231))  # the last is IBM's CYYMMDD
+
 # The distinct texts of a column, each with the first place where it stands.
 Texts = Mapping[str, str]
 
@@ -81,13 +83,25 @@ def _from_words(texts: Texts, words: Sequence[str] | None) -> Urgency:
     )
 
 
+def _unset_serials(values: Mapping[str, Any]) -> list[str]:
+    """Among a spreadsheet's day numbers, or years with their week, 0 is no date, nor is 1 January 1900."""
+    early = [text for text, value in values.items() if value is not None and value <= 2]
+    rest = [value for value in values.values() if value is not None and value > 2]
+    are_dates = rest and any(low <= min(rest) and max(rest) <= high for low, high in _SERIALS)
+    return early if are_dates else []
+
+
 def from_due_dates(
     texts: Texts, mark: str | None, day_first: bool | None, doubts: list[str], name: str
 ) -> Urgency:
     """`name` is the column's header."""
     dates = read_due_dates(texts, day_first, doubts, name)
     if dates is None:
-        return Urgency(_ranked(_numbers(texts, mark), rising=False), "smaller is more urgent", "a number")
+        values = _numbers(texts, mark)
+        unset = _unset_serials(values)
+        priorities = _ranked(values | dict.fromkeys(unset), rising=False) | dict.fromkeys(unset, 0)
+        empty = f"; {shown_some(unset)} taken for no date" if unset else ""
+        return Urgency(priorities, f"smaller is more urgent{empty}", "a number")
     priorities = _ranked(dates.moments, rising=False) | dict.fromkeys(dates.empty, 0)
     empty = f"; {shown_some(dates.empty, 3)} taken for no date" if dates.empty else ""
     return Urgency(priorities, f"earlier is more urgent{dates.span}{empty}", "a date")
