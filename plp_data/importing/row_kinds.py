@@ -25,7 +25,8 @@ _FOOTER = re.compile(
     r"|(end of|ende de[rs]|fin d[eu]l?) .*|fine (del|elenco|lista|stampa|report).*"
     r"|(printed|generated|exported|created|run|gedruckt|erstellt|druckdatum|"
     r"imprim[ée]|édité|impreso|stampato)"
-    r"(:.*| (on|by|at|from|date|am|von|le|el|il)\b.*| [0-9].*|)|(applied filters|filters?|source|notes?|user):.*)",
+    r"(:.*| (on|by|at|from|date|am|von|le|el|il)\b.*| [0-9].*|)|(applied filters|filters?|source|notes?"
+    r"|user):.*)",
     re.IGNORECASE | re.DOTALL,
 )
 _PAGE = re.compile(r"(page|seite|p[aá]gina)\W+[0-9].*", re.IGNORECASE)
