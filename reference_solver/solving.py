@@ -7,13 +7,14 @@ from typing import Any
 
 from plp_data.evaluation.bounds import closed_form_bound
 from plp_data.model.arguments import MAX_SEED, checked_seconds, checked_whole, optional_whole
-from plp_data.model.errors import ParameterError, shown
+from plp_data.model.errors import ParameterError, counted, shown
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.numbers import Ints
-from plp_data.model.problem import refuse_rules
+from plp_data.model.problem import problem_data, refuse_rules
 from plp_data.model.solution import Plan, Solution, plan_periods
 from reference_solver.clock import catching_signals
 from reference_solver.construction import sort_and_cut
+from reference_solver.openings import openings
 from reference_solver.result import Result
 from reference_solver.run import Progress, Run
 
@@ -51,7 +52,7 @@ def solve(
         iterations: A limit in the solver's own steps. The same seed and iterations give the same plan,
             unless the time limit cuts in.
         seed: Of the solver's random choices.
-        start: A plan to start from. The result is never worse.
+        start: A plan to start from. Orders outside their windows are moved in; the result is never worse.
         progress: Called now and then with the seconds so far and the best score.
         **options: The solver's own, such as `threads=2` for `hybrid` or `cooling=0.9` for `sa`.
 
@@ -109,8 +110,16 @@ def warm_up(instance: Instance, solver: str, options: dict[str, Any]) -> None:
 
     The instance must need a search. Steps end it, since on a busy machine a time limit could come first.
     """
-    run = Run(instance, time_limit=0.01 if solver == "mip" else None, iteration_limit=100)
-    _solve(instance, solver, options, run)
+    instances = [instance]
+    if solver == "hybrid":  # it has kernels of their own for dated rules
+        instances.append(instance.replace(previous=[1] + [None] * (instance.k - 1)))
+    for each in instances:
+        _solve(
+            each,
+            solver,
+            options,
+            Run(each, time_limit=0.01 if solver == "mip" else None, iteration_limit=100),
+        )
 
 
 def _solve(
@@ -122,9 +131,9 @@ def _solve(
         with run.clock.starting_up():
             search = _search_function(solver, options)
         if start is not None:
-            run.start = plan_periods(instance, start) - 1
+            run.start = _within_windows(run, plan_periods(instance, start) - 1)
             run.offer(run.start)
-        run.record(closed_form_bound(run.instance))
+        run.record(closed_form_bound(instance))
         search(run, **options)
         if run.best_slots is None:
             run.offer(sort_and_cut(run.instance))
@@ -132,6 +141,16 @@ def _solve(
             cure = "" if run.interrupted else "; give it a higher limit"
             run.notes.append(f"the run ended before it had searched, so this is only a starting plan{cure}")
         return _result(instance, run, {"name": solver, "seed": run.seed, **options})
+
+
+def _within_windows(run: Run, slots: Ints) -> Ints:
+    outside = problem_data(run.instance).outside_window(slots)
+    if len(outside):
+        slots[outside] = openings(run.instance).nearest(slots)[outside]
+        run.notes.append(
+            f"the starting plan had {counted(len(outside), 'order')} outside the window, now moved in"
+        )
+    return slots
 
 
 def _search_function(solver: str, options: dict[str, Any]) -> Callable[..., None]:

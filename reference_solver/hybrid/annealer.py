@@ -7,6 +7,7 @@ import numpy as np
 
 from plp_data.evaluation.score import Score
 from plp_data.model.numbers import Ints
+from plp_data.model.problem import problem_data
 from reference_solver.clock import Budget, Pace
 from reference_solver.hybrid.parameters import Parameters
 from reference_solver.hybrid.temperatures import LEVELS, TemperatureSchedule
@@ -15,6 +16,7 @@ from reference_solver.kernels.hybrid import improve
 from reference_solver.kernels.loading import load_kernel
 from reference_solver.kernels.search import make_search
 from reference_solver.kernels.state import Problem, cost_unit, make_random, make_state
+from reference_solver.openings import openings
 from reference_solver.run import Run
 
 _TRUE_WEIGHTS_FROM = 48  # of the levels
@@ -43,6 +45,8 @@ class Annealer:
         self._start_from(slots)
 
     def _start_from(self, slots: Ints) -> None:
+        if self._problem.rules:
+            slots = openings(self._run.instance).nearest(slots)
         rates = {name: getattr(self._parameters, name) for name in ("pair_rate", "block_rate", "mixed_rate")}
         self._state = make_state(self._run.instance, self._problem, slots)
         self._search = make_search(self._problem, slots, self._random, self._parameters.rarity, **rates)
@@ -58,7 +62,7 @@ class Annealer:
         return float((_MOST_PENALTY if self._stay_feasible else _LEAST_PENALTY) * self._penalty_unit)
 
     def _is_feasible(self) -> bool:
-        return bool((self._state.loads.max(axis=1) <= self._problem.rows["limit"]).all())
+        return bool((self._state.loads <= problem_data(self._run.instance).limits).all())
 
     def is_ready(self) -> bool:
         arguments = self._problem, self._state, self._search

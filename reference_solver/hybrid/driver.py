@@ -1,5 +1,6 @@
 """The order of the hybrid's work: cheap answers first."""
 
+import itertools
 import math
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING
@@ -7,13 +8,16 @@ from typing import TYPE_CHECKING
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.model.arguments import checked_whole
 from plp_data.model.numbers import Ints
+from plp_data.model.problem import CAPACITY_LISTS, WINDOWS, problem_data
 from reference_solver.bounds import strong_bound
 from reference_solver.clock import Budget
 from reference_solver.construction import cut_each_product, sort_and_cut
 from reference_solver.hybrid.exact_cover import exact_cover
+from reference_solver.hybrid.filling import fill_periods
 from reference_solver.hybrid.packing import pack
 from reference_solver.hybrid.parameters import Parameters, parameters_for
 from reference_solver.hybrid.subset_cut import MOST_ORDERS, subset_cut
+from reference_solver.openings import openings
 from reference_solver.run import Run
 
 if TYPE_CHECKING:
@@ -38,6 +42,9 @@ def search(run: Run, *, threads: int = 1) -> None:
     if not run.solved and _is_tiny(run):
         _solve_exactly(run)
     parameters = parameters_for(instance)
+    if problem_data(instance).rules:
+        _search_dated(run, parameters, threads)
+        return
     construct(run, parameters)
     covered = _cover(run)
     # A tiny instance with no feasible plan is not worth compiling for.
@@ -50,6 +57,25 @@ def search(run: Run, *, threads: int = 1) -> None:
     # Setting up a search takes about as long as this many scorings, and cannot be stopped.
     if run.remaining() > _SET_UP_SCORINGS * run.scoring_seconds:
         anneal(run, parameters, threads, covered)
+
+
+def _search_dated(run: Run, parameters: Parameters, threads: int) -> None:
+    """Searches even if no plan is feasible: a planner still needs the one with the least overload."""
+    places = openings(run.instance)
+    if not len(places.movable):
+        if (score := run.offer(places.first)).feasible:
+            run.prove_bound(score.exact)
+        else:
+            run.prove_infeasible("no order has a choice of periods, and the only plan breaks a capacity")
+        return
+    for by_product, backwards in itertools.product((True, False), repeat=2):
+        if not run.should_stop():
+            clock = run.clock_for(_CUT_TIME)
+            slots = fill_periods(run.instance, clock, by_product=by_product, backwards=backwards)
+            if slots is not None:
+                run.offer(slots)
+    if not run.should_stop() and run.remaining() > _SET_UP_SCORINGS * run.scoring_seconds:
+        anneal(run, parameters, threads)
 
 
 def construct(run: Run, parameters: Parameters) -> None:
@@ -73,7 +99,7 @@ def _cover(run: Run) -> Ints | None:
 
 def _is_tiny(run: Run) -> bool:
     k, n = run.instance.k, run.instance.n
-    if k > MAX_EXACT_ORDERS:
+    if k > MAX_EXACT_ORDERS or problem_data(run.instance).rules:
         return False
     # The first and the last period take next to no time.
     return bool(3**k * (min(n, k) - 2) <= _EXACT_STEPS * min(max(run.remaining() / 3, 0.1), 1))
@@ -112,7 +138,7 @@ def anneal(run: Run, parameters: Parameters, threads: int = 1, start: Ints | Non
         if not run.should_stop():
             annealers.append(Annealer(run, problem, annealers[0].best_slots, parameters, number, floor))
             budgets.append(new_budget())
-    if run.proven_infeasible and not budgets[0].repeatable:
+    if run.proven_infeasible and not budgets[0].repeatable and not problem.rules:
         annealers[0].first_round(budgets[0])
     else:
         _run_together(run, annealers, budgets)
@@ -131,6 +157,8 @@ def _bound_and_pack(run: Run, annealer: "Annealer", search_seconds: float) -> No
     if run.should_stop() or run.proven_infeasible or run.iteration_limit == 0:
         return
     run.record(strong_bound(run.instance, run.clock_for(_BOUND_TIME, search_seconds).limit, run.should_stop))
+    if {CAPACITY_LISTS, WINDOWS} & set(problem_data(run.instance).rules):  # packing takes periods for alike
+        return
     if not run.should_stop() and not run.proven_infeasible and run.best_score and not run.best_score.feasible:
         clock = run.clock_for(_PACKING_TIME)
         slots = pack(run.instance, clock.limit, lambda: not clock.remaining())

@@ -9,14 +9,16 @@ from reference_solver.kernels.cells import Cells
 from reference_solver.kernels.compiling import inlined, subroutine
 from reference_solver.kernels.moves import added_inversions
 from reference_solver.kernels.randomness import below
+from reference_solver.kernels.rules import may_enter, moving_cost
 from reference_solver.kernels.sampling import MAX_BITS
 from reference_solver.kernels.state import Floats, Problem, Random, Singles, State
 
-SAMPLED = 16  # orders looked at in a cell
+SAMPLED = 16  # orders listed of a cell
+_LOOKED_AT = 3 * SAMPLED  # to find so many whose windows allow the move
 
 
 class Candidates(NamedTuple):
-    # Two lists, the *halves*: `counts[half]` orders, each with the inversions' cost of its move alone.
+    # Two lists, the *halves*: `counts[half]` orders, each with what its move alone costs, the loads aside.
     counts: Ints
     orders: Ints
     prices: Floats
@@ -46,12 +48,25 @@ def enlist_cell(
     first = order = cells.heads[cell]
     if first < 0:
         return True
-    for _ in range(SAMPLED):
-        inversions = added_inversions(problem, state, problem.ranks[order], state.slots[order], target)
-        enlist(candidates, half, order, problem.inversion_cost * inversions)
-        order = cells.following[order]
-        if order == first:
-            return True
+    if problem.rules:
+        source, full = state.slots[order], candidates.counts[half] + SAMPLED
+        for _ in range(_LOOKED_AT):
+            if may_enter(problem.rules, order, target):
+                inversions = added_inversions(problem, state, problem.ranks[order], source, target)
+                moving = moving_cost(problem.rules, order, source, target)
+                enlist(candidates, half, order, problem.inversion_cost * inversions + moving)
+            order = cells.following[order]
+            if order == first:
+                return True
+            if candidates.counts[half] == full:
+                break
+    else:
+        for _ in range(SAMPLED):
+            inversions = added_inversions(problem, state, problem.ranks[order], state.slots[order], target)
+            enlist(candidates, half, order, problem.inversion_cost * inversions)
+            order = cells.following[order]
+            if order == first:
+                return True
     cells.heads[cell] = order
     return False
 

@@ -7,11 +7,12 @@ import numpy as np
 from plp_data.model.numbers import Ints
 from reference_solver.kernels.compiling import subroutine
 from reference_solver.kernels.moves import move, move_change
+from reference_solver.kernels.rules import movable_orders
 from reference_solver.kernels.state import Problem, State
 
 
 class Cells(NamedTuple):
-    """Each cell is a circular linked list of orders; `heads` enters it, or is -1."""
+    """Each cell is a circular linked list of its movable orders; `heads` enters it, or is -1."""
 
     heads: Ints
     following: Ints
@@ -21,10 +22,12 @@ class Cells(NamedTuple):
 def make_cells(problem: Problem, slots: Ints) -> Cells:
     cell_of = problem.products * problem.periods + slots
     ring = np.argsort(cell_of, kind="stable")
+    if problem.rules:
+        ring = ring[np.isin(ring, movable_orders(problem.rules))]
     starts = np.flatnonzero(np.diff(cell_of[ring], prepend=-1))
     successors = np.roll(ring, -1)
     successors[np.append(starts[1:], len(ring)) - 1] = ring[starts]
-    cells = Cells(np.full(problem.total_row * problem.periods, -1), np.empty_like(ring), np.empty_like(ring))
+    cells = Cells(np.full(problem.total_row * problem.periods, -1), *np.tile(np.arange(len(slots)), (2, 1)))
     cells.heads[cell_of[ring[starts]]] = ring[starts]
     cells.following[ring], cells.preceding[successors] = successors, ring
     return cells

@@ -26,6 +26,7 @@ from reference_solver.kernels.knapsack import (
 )
 from reference_solver.kernels.moves import added_inversions, save_if_best
 from reference_solver.kernels.randomness import accepts, below, uniform
+from reference_solver.kernels.rules import may_enter, moving_cost
 from reference_solver.kernels.sampling import some_order
 from reference_solver.kernels.search import Search
 from reference_solver.kernels.state import Floats, Problem, Random, Record, State, record
@@ -47,7 +48,7 @@ class Chain(NamedTuple):
     costs: Floats
     previous: Ints
     slot_costs: Floats  # by the difference of two windows' net demands
-    at: Record  # the chain's product, its first slot and its length; and the steps in hand
+    at: Record  # the chain's product, its start among the open slots and its length; and the steps in hand
 
 
 def make_chain(problem: Problem) -> Chain:
@@ -67,6 +68,17 @@ def make_chain(problem: Problem) -> Chain:
 
 
 @inlined
+def _slot(problem: Problem, place: int) -> int:
+    """A chain steps over closed slots."""
+    return int(problem.rules.open_slots[place]) if problem.rules else place
+
+
+@inlined
+def _goal(problem: Problem, row: int, slot: int) -> Record:
+    return problem.rules.goals[row, slot] if problem.rules else problem.rows[row]
+
+
+@inlined
 def _list_orders(
     problem: Problem, state: State, cells: Cells, chain: Chain, random: Random, noise: float
 ) -> None:
@@ -74,22 +86,28 @@ def _list_orders(
     at, grain = chain.at, chain.grains[chain.at.product]
     for link in range(at.slots):
         chain.cuts[link].items = 0
-        slot = at.first + link
+        slot = _slot(problem, at.first + link)
         cell = at.product * problem.periods + slot
         first = order = cells.heads[cell]
         for _ in range(_LISTED if first >= 0 else 0):
             price, step = np.inf, 0
             for way in (-1, 1):
                 if 0 <= link + way < at.slots:
+                    target = _slot(problem, at.first + link + way)
+                    if problem.rules and not may_enter(problem.rules, order, target):
+                        continue
                     # Half an inversion stands in for the pair corrections.
-                    offer = added_inversions(problem, state, problem.ranks[order], slot, slot + way) + 0.5
+                    offer = added_inversions(problem, state, problem.ranks[order], slot, target) + 0.5
+                    if problem.rules:
+                        offer += moving_cost(problem.rules, order, slot, target) / problem.inversion_cost
                     offer += noise * (uniform(random) - 0.5)
                     price, step = (offer, way) if offer < price else (price, step)
-            cut = link + min(step, 0)
-            item = chain.items[cut, chain.cuts[cut].items]
-            item.order, item.price = order, price
-            item.size = step * max((problem.demands[order] + grain // 2) // grain, 1)
-            chain.cuts[cut].items += 1
+            if step:
+                cut = link + min(step, 0)
+                item = chain.items[cut, chain.cuts[cut].items]
+                item.order, item.price = order, price
+                item.size = step * max((problem.demands[order] + grain // 2) // grain, 1)
+                chain.cuts[cut].items += 1
             order = cells.following[order]
             if order == first:
                 break
@@ -97,15 +115,23 @@ def _list_orders(
 
 
 @inlined
+def _surplus(problem: Problem, loads: Ints, row: int, place: int) -> float:
+    slot = _slot(problem, place)
+    goal = _goal(problem, row, slot)
+    return float(loads[row, slot] - (goal.whole_target + goal.target_rest))
+
+
+@inlined
 def _place_windows(problem: Problem, loads: Ints, chain: Chain, row: int, portion: float) -> None:
     """Around the flows that cancel this portion of a row's surpluses and shortfalls against each other."""
-    at, target = chain.at, problem.rows[row].whole_target + problem.rows[row].target_rest
+    at = chain.at
     above = short = 1e-9
-    for load in loads[row, at.first : at.first + at.slots]:
-        above, short = above + max(load - target, 0), short + max(target - load, 0)
+    for link in range(at.slots):
+        surplus = _surplus(problem, loads, row, at.first + link)
+        above, short = above + max(surplus, 0), short + max(-surplus, 0)
     passed, flow = portion * min(above, short) / chain.grains[at.product], 0.0
     for link in range(at.slots):
-        surplus = loads[row, at.first + link] - target
+        surplus = _surplus(problem, loads, row, at.first + link)
         flow += passed * surplus / (above if surplus > 0 else short)
         chain.cuts[link].least = int(np.rint(flow)) - WINDOW // 2
 
@@ -114,10 +140,10 @@ def _place_windows(problem: Problem, loads: Ints, chain: Chain, row: int, portio
 def _slot_cost(problem: Problem, loads: Ints, product: int, slot: int, added: int, penalty: float) -> float:
     cost = 0.0
     for row in (product, problem.total_row):
-        facts, load = problem.rows[row], loads[row, slot] + added
-        deviation = abs(load - facts.whole_target - facts.target_rest)
-        cost += facts.unit_cost * (deviation * deviation if problem.squared else deviation)
-        cost += penalty * max(load - facts.limit, 0)
+        goal, load = _goal(problem, row, slot), loads[row, slot] + added
+        deviation = abs(load - goal.whole_target - goal.target_rest)
+        cost += problem.rows[row].unit_cost * (deviation * deviation if problem.squared else deviation)
+        cost += penalty * max(load - goal.limit, 0)
     return cost
 
 
@@ -126,7 +152,7 @@ def _shortest_path(problem: Problem, loads: Ints, chain: Chain, penalty: float) 
     """Returns the estimated change of cost. Nothing crosses the chain's two ends."""
     at, grain, slot_costs = chain.at, chain.grains[chain.at.product], chain.slot_costs
     for link in range(at.slots):
-        cut, slot, costs = chain.cuts[link], at.first + link, chain.costs[link]
+        cut, slot, costs = chain.cuts[link], _slot(problem, at.first + link), chain.costs[link]
         inflow = chain.cuts[link - 1].least if link else -WINDOW // 2
         present = _slot_cost(problem, loads, at.product, slot, 0, penalty)
         for difference in range(2 * WINDOW):
@@ -174,25 +200,21 @@ def _cross(problem: Problem, state: State, cells: Cells, chain: Chain, way: int)
     for link in range(chain.at.slots - 1):
         for item in chain.items[link, : chain.cuts[link].items]:
             if item.crosses:
-                relocate(
-                    problem,
-                    state,
-                    cells,
-                    item.order,
-                    state.slots[item.order] + (way if item.size > 0 else -way),
-                )
+                target = _slot(problem, chain.at.first + link + int(way * item.size > 0))
+                relocate(problem, state, cells, item.order, target)
 
 
 @kernel
 def exchange_chains(problem: Problem, state: State, search: Search, chain: Chain, steps: int) -> None:
-    """Needs two periods or more, and inversions that cost something."""
+    """Needs an order that can move, and inversions that cost something."""
     at, random, control, tally = chain.at, search.sampler.random, search.control, state.tally
+    periods = len(problem.rules.open_slots) if problem.rules else problem.periods
     at.steps += steps
     while at.steps > 0:
         at.product = problem.products[some_order(search.sampler)]
-        most = min(problem.periods, _MOST_SLOTS)
+        most = min(periods, _MOST_SLOTS)
         at.slots = min(int(2 * most ** uniform(random)), most)
-        at.first = below(random, problem.periods - at.slots + 1)
+        at.first = below(random, periods - at.slots + 1)
         at.steps -= _STEPS_A_CUT * at.slots
         noise = 2 * (1 + control.temperature / problem.inversion_cost)
         _list_orders(problem, state, search.cells, chain, random, noise)

@@ -9,6 +9,9 @@ from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.untyped_passes import IRProcessing
+
+from reference_solver.kernels.pruning import PruneOptionalParts
 
 
 class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -39,4 +42,8 @@ class LinkingCompiler(Compiler):  # type: ignore[misc]
         library = _HelperLibrary if state.flags.no_cpython_wrapper else _KernelLibrary
         state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
-        return super().define_pipelines()
+        pipelines = super().define_pipelines()
+        for pipeline in pipelines:
+            pipeline.add_pass_after(PruneOptionalParts, IRProcessing)
+            pipeline.finalize()
+        return pipelines

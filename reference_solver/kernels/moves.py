@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from plp_data.model.numbers import Ints
 from reference_solver.kernels.compiling import inlined, subroutine
+from reference_solver.kernels.rules import Rules, moving_cost
 from reference_solver.kernels.state import Counts, Problem, State
 
 # A gain below this share of its own terms may be rounding.
@@ -51,8 +52,26 @@ def load_change(problem: Problem, row: int, source: int, target: int, amount: in
 
 
 @inlined
+def _cell_change(problem: Problem, rules: Rules, row: int, slot: int, load: int, added: int) -> Change:
+    """Of adding to one load, which has a target and a limit of its own."""
+    goal, unit_cost, new = rules.goals[row, slot], problem.rows[row]["unit_cost"], load + added
+    level, limit = goal["whole_target"], goal["limit"]
+    if problem.squared:
+        cost = unit_cost * float(added) * (float(new - level) + float(load - level) - 2 * goal["target_rest"])
+    else:
+        above = int(new > level) - int(load > level)
+        cost = 2.0 * unit_cost * (max(new, level) - max(load, level) - goal["target_rest"] * above)
+    return Change(int(new > limit) - int(load > limit), cost, abs(cost), max(new, limit) - max(load, limit))
+
+
+@inlined
 def shift_change(problem: Problem, state: State, row: int, source: int, target: int, amount: int) -> Change:
     """Of shifting `amount` of a row's load between two slots."""
+    if problem.rules:
+        return plus(
+            _cell_change(problem, problem.rules, row, source, state.loads[row, source], -amount),
+            _cell_change(problem, problem.rules, row, target, state.loads[row, target], amount),
+        )
     return load_change(problem, row, state.loads[row, source], state.loads[row, target], amount)
 
 
@@ -83,6 +102,8 @@ def move_change(problem: Problem, state: State, order: int, target: int) -> Chan
     own = shift_change(problem, state, problem.products[order], source, target, demand)
     total = shift_change(problem, state, problem.total_row, source, target, demand)
     inversions = added_inversions(problem, state, problem.ranks[order], source, target)
+    if problem.rules:
+        own = plus(own, Change(0, moving_cost(problem.rules, order, source, target), 0.0, 0))
     return plus(plus(own, total), inversion_change(problem, inversions))
 
 
@@ -98,6 +119,9 @@ def swap_change(problem: Problem, state: State, one: int, other: int) -> Change:
     else:
         change = plus(change, shift_change(problem, state, product, here, there, outgoing))
         change = plus(change, shift_change(problem, state, other_product, there, here, incoming))
+    if problem.rules:
+        moving = moving_cost(problem.rules, one, here, there) + moving_cost(problem.rules, other, there, here)
+        change = plus(change, Change(0, moving, 0.0, 0))
     rank, other_rank = problem.ranks[one], problem.ranks[other]
     # Each move by itself would end in the other order's slot. In truth they pass, inverted before or after.
     inversions = added_inversions(problem, state, rank, here, there) + int(rank != other_rank)

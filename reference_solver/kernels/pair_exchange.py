@@ -19,11 +19,16 @@ from reference_solver.kernels.cells import relocate
 from reference_solver.kernels.compiling import inlined, subroutine
 from reference_solver.kernels.sampling import MAX_BITS, heat_bath
 from reference_solver.kernels.search import Search
-from reference_solver.kernels.state import Problem, State
+from reference_solver.kernels.state import Problem, Record, State
 
 # Lines of the candidates' costs: the two halves, two for sums, and one for each outer order's corrections.
 _INNER, _OUTER, _RUNNING, _LEAST, _CORRECTIONS = 0, 1, 2, 3, 4
 _ORDERS, _INNER_BITS = 11, 5
+
+
+class Breach(NamedTuple):
+    surcharge: np.float32
+    present: np.float32  # an overload that cannot be helped would drown all other costs in rounding
 
 
 class Curve(NamedTuple):
@@ -35,12 +40,36 @@ class Curve(NamedTuple):
     bend: np.float32
     least: np.float32  # shifts from here to `most` keep the capacity
     most: np.float32
+    breach: Breach | None
 
 
 @inlined
-def _curve(problem: Problem, state: State, row: int, source: int, target: int, weight: float) -> Curve:
+def _charged(excess: np.float32, surcharge: np.float32) -> np.float32:
+    return excess + surcharge if excess > 0 else np.float32(0)
+
+
+@inlined
+def _curve(
+    problem: Problem, state: State, control: Record, row: int, source: int, target: int, weight: float
+) -> Curve:
     facts, here, there = problem.rows[row], state.loads[row, source], state.loads[row, target]
     unit = 2.0 * facts["unit_cost"] * weight
+    if problem.rules:
+        ours, theirs = problem.rules.goals[row, source], problem.rules.goals[row, target]
+        surplus = here - ours["whole_target"] - ours["target_rest"]
+        lack = theirs["whole_target"] - there + theirs["target_rest"]
+        least = np.float32(here - ours["limit"] if weight else -1e30)
+        most = np.float32(theirs["limit"] - there if weight else 1e30)
+        surcharge = np.float32(control.surcharge)
+        return Curve(
+            np.float32((surplus + lack) / 2),
+            np.float32(abs(surplus - lack) / 2),
+            np.float32(0.0 if problem.squared else unit),
+            np.float32(unit if problem.squared else 0.0),
+            least,
+            most,
+            Breach(surcharge, _charged(-most, surcharge) + _charged(least, surcharge)),
+        )
     return Curve(
         np.float32((here - there) / 2),
         np.float32(abs((here + there - 2 * facts["whole_target"]) / 2 - facts["target_rest"])),
@@ -48,13 +77,18 @@ def _curve(problem: Problem, state: State, row: int, source: int, target: int, w
         np.float32(unit if problem.squared else 0.0),
         np.float32(here - facts["limit"] if weight else -1e30),
         np.float32(facts["limit"] - there if weight else 1e30),
+        None,
     )
 
 
 @inlined
 def _cost(curve: Curve, flow: np.float32, penalty: np.float32) -> np.float32:
     off, zero = abs(flow - curve.centre), np.float32(0)
-    overload = max(flow - curve.most, zero) + max(curve.least - flow, zero)
+    if curve.breach:
+        surcharge, present = curve.breach
+        overload = _charged(flow - curve.most, surcharge) + _charged(curve.least - flow, surcharge) - present
+    else:
+        overload = max(flow - curve.most, zero) + max(curve.least - flow, zero)
     return curve.slope * max(off - curve.flat, zero) + curve.bend * off * off + penalty * overload
 
 
@@ -89,11 +123,11 @@ def exchange_pair(
     lines = list_subsets(problem, state.slots, candidates, _OUTER, here)
     penalty, mixed = np.float32(control.penalty), products[0] != products[1]
     for half in range(2 if mixed else 0):
-        own = _curve(problem, state, products[half], here, there, 1.0)
+        own = _curve(problem, state, control, products[half], here, there, 1.0)
         for subset in range(1 << counts[half]):
             costs[half, subset] += _cost(own, flows[half, subset], penalty)
-    own = _curve(problem, state, products[0], here, there, 0.0 if mixed else 1.0)
-    total = _curve(problem, state, problem.total_row, here, there, 1.0)
+    own = _curve(problem, state, control, products[0], here, there, 0.0 if mixed else 1.0)
+    total = _curve(problem, state, control, problem.total_row, here, there, 1.0)
     inner, inner_flows = orders[_INNER, : counts[_INNER]], flows[_INNER]
     running, least = costs[_RUNNING], costs[_LEAST]
     for bit in range(counts[_OUTER]):

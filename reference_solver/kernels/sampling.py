@@ -7,6 +7,7 @@ import numpy as np
 from plp_data.model.numbers import Ints
 from reference_solver.kernels.compiling import inlined
 from reference_solver.kernels.randomness import below
+from reference_solver.kernels.rules import Rules, may_enter, movable_orders
 from reference_solver.kernels.state import Problem, Random, Singles
 
 MAX_BITS = 7  # orders whose subsets are listed together
@@ -26,11 +27,16 @@ class Sampler(NamedTuple):
 
 
 def make_sampler(problem: Problem, random: Random, rarity: float) -> Sampler:
-    ranks, demands, products = problem.ranks, problem.demands, problem.products
+    """Only orders that can move are drawn. There must be one."""
+    orders = movable_orders(problem.rules) if problem.rules else np.arange(len(problem.ranks))
+    ranks, demands, products = problem.ranks[orders], problem.demands[orders], problem.products[orders]
     sequences = np.array(
-        [np.lexsort(keys) for keys in ((ranks, demands, products), (ranks, products), (ranks, demands))]
+        [
+            orders[np.lexsort(keys)]
+            for keys in ((ranks, demands, products), (ranks, products), (ranks, demands))
+        ]
     )
-    places = np.empty_like(sequences)
+    places = np.zeros((len(sequences), len(problem.ranks)), dtype=np.int64)
     np.put_along_axis(places, sequences, np.arange(len(ranks)), axis=1)
     chances, entries = np.cumsum(np.bincount(products)[products] ** -rarity), 4 * len(ranks)
     quantiles = (np.random.default_rng(int(random[0])).permutation(_GUMBEL_DRAWS) + 0.5) / _GUMBEL_DRAWS
@@ -38,7 +44,7 @@ def make_sampler(problem: Problem, random: Random, rarity: float) -> Sampler:
         random,
         sequences,
         places,
-        orders=np.searchsorted(chances, (np.arange(entries) + 0.5) * chances[-1] / entries),
+        orders=orders[np.searchsorted(chances, (np.arange(entries) + 0.5) * chances[-1] / entries)],
         distances=(problem.periods ** (np.arange(_DISTANCES) / _DISTANCES) ** 1.5).astype(np.int64),
         gumbel=-np.log(-np.log(quantiles)).astype(np.float32),
     )
@@ -62,12 +68,26 @@ def nearby_slot(sampler: Sampler, slot: int, periods: int) -> int:
 
 
 @inlined
+def slot_in_window(sampler: Sampler, rules: Rules, order: int, slot: int) -> int:
+    """Another slot of a movable order's window, close by or its previous one, and open to some product."""
+    promise, draw = rules.promises[order], below(sampler.random, 8 * _DISTANCES)
+    previous = int(promise["previous"])
+    if draw & 6 == 0 and previous != slot and may_enter(rules, order, previous):
+        return previous
+    place = rules.open_places[slot]
+    behind, ahead = place - rules.open_places[promise["first"]], rules.open_places[promise["last"]] - place
+    forwards = behind == 0 or (ahead > 0 and draw & 1 == 1)
+    step = (sampler.distances[draw >> 3] - 1) % (ahead if forwards else behind) + 1
+    return int(rules.open_slots[place + step if forwards else place - step])
+
+
+@inlined
 def similar_order(sampler: Sampler, order: int, sequence: int, bits: int) -> int:
     """One up to 128 places away in a sequence, drawn with 17 random `bits`. Past its ends, `order` itself."""
     forwards, reach = bits & 1, 2 << (bits >> 1 & 3) + (bits >> 3 & 3)
     distance = 1 + (bits >> 5 & reach - 1)
     place = sampler.places[sequence, order] + (distance if forwards else -distance)
-    return int(sampler.sequences[sequence, place]) if 0 <= place < sampler.places.shape[1] else order
+    return int(sampler.sequences[sequence, place]) if 0 <= place < sampler.sequences.shape[1] else order
 
 
 @inlined

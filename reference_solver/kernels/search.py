@@ -14,11 +14,13 @@ class Search(NamedTuple):
     sampler: Sampler
     candidates: Candidates
     # The temperature, the penalty for a unit of overload, and how often each neighbourhood is tried.
+    # Under dated rules, each violated capacity counts as `surcharge` more units of overload.
     control: Record
 
 
 def make_search(problem: Problem, slots: Ints, random: Random, rarity: float, **rates: float) -> Search:
-    control = record(temperature=1.0, penalty=0.0, **{name: float(rates[name]) for name in sorted(rates)})
+    rates = {name: float(rates[name]) for name in sorted(rates)}
+    control = record(temperature=1.0, penalty=0.0, surcharge=0.0, **rates)
     return Search(
         make_cells(problem, slots), make_sampler(problem, random, rarity), make_candidates(), control
     )

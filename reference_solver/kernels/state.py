@@ -11,6 +11,7 @@ from plp_data.evaluation.score import load_table
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
+from reference_solver.kernels.rules import Rules, make_rules
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
@@ -45,6 +46,8 @@ class Problem(NamedTuple):
     # A rank is split into digits; each digit has its stretch of columns in the inversion table.
     digit_bits: int
     digit_starts: Ints
+    # If there are any, their targets and limits replace those of `rows`. See pruning.py.
+    rules: Rules | None
 
 
 class State(NamedTuple):
@@ -98,6 +101,7 @@ def make_problem(instance: Instance) -> Problem:
         inversion_cost=float(instance.objective.weights[2] / cost_unit(instance) / pairs),
         digit_bits=digit_bits,
         digit_starts=np.cumsum([0, *widths], dtype=np.int64),
+        rules=make_rules(instance, cost_unit(instance)),
     )
 
 

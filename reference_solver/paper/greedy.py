@@ -53,4 +53,4 @@ def _complete(slots: Ints, greedy: Greedy, demands: Ints, periods: int) -> None:
     first = greedy.at.slot % periods
     slots[slots == greedy.at.slot] = -1
     rest = greedy.queue[slots[greedy.queue] < 0]
-    slots[rest] = first + cut(demands[rest], periods - first)
+    slots[rest] = first + cut(demands[rest], np.ones(periods - first, dtype=np.int64))

@@ -1,0 +1,51 @@
+"""Deciding `if argument.part:` while compiling, where the part is a named tuple or None.
+
+So one source serves both problems, and the paper's pays for the other's rules neither in compiling nor in
+searching. Numba itself does this only for whole arguments.
+"""
+
+from typing import Any
+
+from numba.core import ir, types
+from numba.core.analysis import compute_cfg_from_blocks
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.ir_utils import build_definitions, get_definition, guard
+
+
+def _part_type(state: Any, branch: Any) -> Any:
+    """None unless the branch tests a field of an argument."""
+    test = guard(get_definition, state.func_ir, branch.cond)
+    if getattr(test, "op", None) != "call" or len(test.args) != 1:
+        return None
+    part = guard(get_definition, state.func_ir, test.args[0])
+    if getattr(part, "op", None) != "getattr":
+        return None
+    whole = guard(get_definition, state.func_ir, part.value)
+    if not isinstance(whole, ir.Arg) or not isinstance(kind := state.args[whole.index], types.BaseNamedTuple):
+        return None
+    return kind[kind.fields.index(part.attr)]
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class PruneOptionalParts(FunctionPass):  # type: ignore[misc]
+    _name = "prune_optional_parts"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        blocks, pruned = state.func_ir.blocks, False
+        for block in blocks.values():
+            branch = block.terminator
+            kind = _part_type(state, branch) if isinstance(branch, ir.Branch) else None
+            if isinstance(kind, types.NoneType | types.BaseNamedTuple):
+                # The test goes too: Numba cannot take the truth of None.
+                test = block.find_variable_assignment(branch.cond.name)
+                block.remove(test)
+                block.body[-1] = ir.Jump(branch.falsebr if kind == types.none else branch.truebr, branch.loc)
+                pruned = True
+        if pruned:
+            for label in compute_cfg_from_blocks(blocks).dead_nodes():
+                del blocks[label]
+            state.func_ir._definitions = build_definitions(blocks)
+        return pruned
