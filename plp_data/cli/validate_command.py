@@ -10,7 +10,7 @@ from plp_data.formats.files import display_name, read_bytes
 from plp_data.formats.instances import instance_from_document
 from plp_data.formats.json_text import format_family, looks_like_json, parse_json
 from plp_data.formats.plain_instances import holds_plain_instance, parse_plain_instance
-from plp_data.formats.solutions import solution_from_bytes, solution_from_document
+from plp_data.formats.solutions import solution_from_document, well_formed_solution
 from plp_data.model.errors import InputError, counted, in_file, printable
 from plp_data.model.instance import Instance
 from plp_data.model.solution import Solution
@@ -49,7 +49,7 @@ def _read_either(data: bytes, zero_based: bool) -> Instance | Solution:
     if holds_plain_instance(data):
         return parse_plain_instance(decode(data))
     if not looks_like_json(data[:4000].decode(unicode_encoding(data), errors="ignore").lstrip("\ufeff")):
-        return solution_from_bytes(data, None, zero_based=zero_based)
+        return well_formed_solution(data, zero_based=zero_based)
     document = parse_json(decode(data))
     family = format_family(document)
     has_orders = isinstance(document, dict) and "orders" in document

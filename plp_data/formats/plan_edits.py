@@ -49,16 +49,16 @@ class _Shown(NamedTuple):
         return 2 * abs(self.value - number) <= self.step
 
 
-def find_edits(entries: Entries, instance: Instance) -> list[Edit]:
-    """For entries that are known to list each of the instance's orders once."""
+def find_edits(entries: Entries, instance: Instance, *, book: bool = True) -> list[Edit]:
+    """For entries that list no order twice. `book` checks the book's own columns too."""
     if entries.table is None or entries.ids is None:
         return []
     header, rows = entries.table
     columns: list[tuple[str, str | None, Sequence[str] | None]]
     columns = [("product", "product", None), ("quantity", "demand", None)]
     with suppress(InputError):
-        book = kept_columns(instance)
-        columns += [(name, c.role, c.cells) for name, c in zip(book_headings(book), book, strict=True)]
+        own = kept_columns(instance) if book else []
+        columns += [(name, c.role, c.cells) for name, c in zip(book_headings(own), own, strict=True)]
     columns = [c for c in columns if c[1] in ("product", "demand") and header.count(c[0]) == 1]
     if not columns:
         return []

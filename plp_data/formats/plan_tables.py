@@ -4,6 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from plp_data.formats.json_text import RepeatedKeys
+from plp_data.formats.period_labels import date_readings
 from plp_data.model.errors import InputError, shown, shown_some
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_ORDERS, check_sizes
@@ -13,6 +14,7 @@ from plp_data.tables.delimited import Row, column_key, find_column, text_rows
 from plp_data.tables.writing import unguarded
 
 PLAN_HEADER = ("order", "product", "quantity", "priority", "period")
+CHANGES_HEADER = ("order", "product", "quantity", "change", "from", "to")
 _EXPORTED = re.compile(r'"?order"?([,;\t|])"?product"?\1')
 _ORDER_COLUMNS = ("orderid", "order", "id", "ordernumber", "orderno", "ordernr", "orders", "job", "item")
 _PERIOD_COLUMNS = ("period", "periods", "assignedperiod", "plannedperiod", "periode", "assignment", "week")
@@ -29,6 +31,33 @@ class Entries(NamedTuple):
     periods: list[Any]
     place: Place | None = None
     table: tuple[list[str], list[Row]] | None = None  # the header, and each entry's row
+    cells: list[str] | None = None  # the text of the periods, where they may be labels
+
+    @property
+    def exported(self) -> bool:
+        return self.table is not None and _is_exported(self.table[0])
+
+
+class PlanTable(NamedTuple):
+    """A plan with ids, whose orders and periods need not be any instance's."""
+
+    ids: tuple[str, ...]
+    cells: list[str]  # the periods
+    place: Place
+    header: list[str]
+    rows: list[Row]
+    guarded: bool  # as in a CSV file
+
+    def column(self, name: str) -> list[str]:
+        if self.header.count(name) != 1:
+            return [""] * len(self.ids)
+        cells = _cells(self.rows, self.header.index(name))
+        return list(map(unguarded, cells)) if self.guarded else cells
+
+    def of_orders(self, instance: Instance, entries: dict[int, int]) -> Entries:
+        """The rows of some of the instance's orders; `entries` has each one's place in this table."""
+        rows = [self.rows[entry] for entry in entries.values()] if self.header else []
+        return Entries(tuple(instance.ids[order] for order in entries), [], table=(self.header, rows))
 
 
 def is_reserved(name: str) -> bool:
@@ -40,7 +69,7 @@ def entries_from_text(text: str, instance: Instance | None) -> Entries:
     if _PLAIN_LINES.fullmatch(text):
         cells = text.split(maxsplit=MAX_ORDERS)
         check_sizes(orders=len(cells))
-        return Entries(None, list(map(_period, cells)))
+        return Entries(None, list(map(period_number, cells)))
     if exported := _EXPORTED.match(text):  # the book's own text may be full of another separator
         return entries_from_rows(text_rows(text, exported[1]), instance)
     # In "1,0" on every line the comma is a decimal one: no plan has only period 0 and repeats its orders.
@@ -71,6 +100,8 @@ def entries_from_records(records: list[Any]) -> Entries:
 def entries_from_rows(rows: list[Row], instance: Instance | None, unit: str = "line") -> Entries:
     if not rows:
         raise InputError("the file is empty; was it written to the end?")
+    if tuple(rows[0].cells) == CHANGES_HEADER:
+        raise InputError("this is the list of a plan's changes; give the plan itself, with every order")
     if header := _named_header(rows):
         position, order_column, period_column = header
         body, names = rows[position + 1 :], rows[position].cells
@@ -83,9 +114,9 @@ def entries_from_rows(rows: list[Row], instance: Instance | None, unit: str = "l
     single_order = instance is not None and instance.k == 1
     if width == 2 and (len(rows) > 1 or single_order or not _is_value(rows[0].cells[0])):
         return _from_columns(rows, 0, 1, 2, unit)
-    values = [_period(cell) for row in rows for cell in row.cells]
+    values = [period_number(cell) for row in rows for cell in row.cells]
     if width == 1:
-        return Entries(None, values, lambda entry: f"{unit} {rows[entry].number}")
+        return Entries(None, values, lambda entry: f"{unit} {rows[entry].number}", cells=_cells(rows, 0))
     if len(rows) > 1 and not _is_wrapped_list(rows, len(values), instance):
         raise InputError(
             f"{unit} {rows[0].number}: the table has {width} columns and no header that says which to read; "
@@ -95,7 +126,7 @@ def entries_from_rows(rows: list[Row], instance: Instance | None, unit: str = "l
 
 
 def has_plan_header(rows: list[Row]) -> bool:
-    heads = (row.cells for row in rows[:_HEADER_SEARCH_ROWS])
+    heads = (row.cells for row in rows[:_HEADER_SEARCH_ROWS] if tuple(row.cells) != CHANGES_HEADER)
     return any(_is_exported(cells) or find_column(cells, _ORDER_COLUMNS) is not None for cells in heads)
 
 
@@ -175,7 +206,7 @@ def _without_titles(rows: list[Row], instance: Instance | None) -> list[Row]:
             return rows[position:]
         if width == 1 and len(cells) > 1 and len(rows[max(-2, -len(rows))].cells) == 1:
             continue
-        if instance is not None and cells[0] in instance.ids:
+        if instance is not None and (cells[0] in instance.ids or cells[0] in (instance.labels or ())):
             return rows[position:]
         # "Plan,2026" is a title only among orders that are all numbered.
         if width == len(cells) == 2 and (_is_value(cells[0]) or (_is_value(cells[1]) and not numbered)):
@@ -206,10 +237,11 @@ def _from_columns(
         cut_short = entry == len(rows) - 1 and not any(rows[entry].cells[period_column:])
         return f"{unit} {rows[entry].number}{order}" + (" (is the file truncated?)" if cut_short else "")
 
-    return Entries(ids, list(map(_period, _cells(rows, period_column))), place)
+    cells = _cells(rows, period_column)
+    return Entries(ids, list(map(period_number, cells)), place, cells=cells)
 
 
-def _period(cell: str) -> object:
+def period_number(cell: str) -> object:
     """The number in a cell, or else its text, for the error message."""
     if len(cell) < 19 and cell.isascii() and cell.isdigit():
         return int(cell)
@@ -217,6 +249,14 @@ def _period(cell: str) -> object:
     return cell if number is None else number
 
 
+def has_labels(entries: Entries) -> bool:
+    """Whether the periods are named, as far as can be told without the instance."""
+    names = [cell for cell in entries.cells or () if cell and not _is_value(cell)]
+    if 2 * len(names) <= len(entries.periods):
+        return False
+    return entries.exported or all(any(date_readings(name)) for name in set(names))
+
+
 def _is_value(cell: str) -> bool:
     """A number, or what a program prints in place of one."""
-    return not isinstance(_period(cell), str) or cell.casefold() in _FAILED_NUMBERS
+    return not isinstance(period_number(cell), str) or cell.casefold() in _FAILED_NUMBERS

@@ -22,14 +22,18 @@ from plp_data.formats.json_text import (
     parse_json,
 )
 from plp_data.formats.objectives import check_number_text, objective_document, objective_from_document
+from plp_data.formats.period_labels import labelled_periods
 from plp_data.formats.plain_instances import looks_like_plain_instance
 from plp_data.formats.plan_edits import Edit, find_edits
 from plp_data.formats.plan_tables import (
     Entries,
+    PlanTable,
     entries_from_records,
     entries_from_rows,
     entries_from_text,
+    has_labels,
     has_plan_header,
+    period_number,
 )
 from plp_data.model.checks import checked_text
 from plp_data.model.errors import Faults, InputError, in_file, shown
@@ -57,7 +61,8 @@ def read_solution(path: FilePath, instance: Instance | None = None, *, zero_base
 
     Args:
         path: The file, gzipped or not; "-" is standard input.
-        instance: If given, the plan is checked against it and comes back in its order.
+        instance: If given, the plan is checked against it and comes back in its order. A table
+            that names its periods by their labels needs it.
         zero_based: The file counts periods from 0.
 
     Returns:
@@ -76,7 +81,7 @@ def read_solution(path: FilePath, instance: Instance | None = None, *, zero_base
     if instance is not None:
         require_instance(instance)
     with in_file(display_name(path)), collector_paused():
-        return _parsed(read_bytes(path), instance, zero_based)[0]
+        return _parsed(*_content(read_bytes(path), instance), instance, zero_based)[0]
 
 
 def read_edited_solution(
@@ -84,7 +89,7 @@ def read_edited_solution(
 ) -> tuple[Solution, list[Edit]]:
     """As `read_solution`, with the quantities and products in a table that are not the instance's."""
     with in_file(display_name(path)), collector_paused():
-        solution, entries = _parsed(read_bytes(path), instance, zero_based)
+        solution, entries = _parsed(*_content(read_bytes(path), instance), instance, zero_based)
         return solution, [] if entries is None else find_edits(entries, instance)
 
 
@@ -110,23 +115,70 @@ def write_solution(solution: Solution, path: FilePath, *, overwrite: bool = True
 
 
 def solution_from_bytes(data: bytes, instance: Instance | None, *, zero_based: bool = False) -> Solution:
-    return _parsed(data, instance, zero_based)[0]
+    """A program's answer, whose numbers are period numbers whatever the labels."""
+    return _parsed(*_content(data, instance), instance, zero_based, by_number=True)[0]
 
 
-def _parsed(data: bytes, instance: Instance | None, zero_based: bool) -> tuple[Solution, Entries | None]:
-    """The plan, and its entries unless it is JSON."""
+def well_formed_solution(data: bytes, *, zero_based: bool = False) -> Solution:
+    """What can be checked without the instance. Only it can number labels, so each counts as period 1."""
+    entries, _ = _content(data, None)
+    if not isinstance(entries, Entries):
+        return solution_from_document(entries, None, zero_based=zero_based)
+    if has_labels(entries):
+        first = 0 if zero_based else 1
+        entries = entries._replace(periods=[first if cell else cell for cell in entries.cells or ()])
+    return _solution(entries, None, zero_based, {}, Faults())
+
+
+def plan_table(data: bytes, instance: Instance) -> PlanTable:
+    """An earlier plan, which may have other orders and periods than `instance`."""
+    entries, guarded = _content(data, instance)
+    cure = "give the table that `plp-data export OLD_INSTANCE PLAN -o plan.xlsx` writes"
+    if not isinstance(entries, Entries):
+        raise InputError(f"this is JSON, which does not say what dates its periods had; {cure}")
+    if entries.ids is None or entries.cells is None or entries.place is None:
+        raise InputError(f"this has no column of order ids; {cure}")
+    if not entries.ids:
+        raise InputError(f"the plan is empty; {cure}")
+    header, rows = entries.table or ([], [])
+    return PlanTable(entries.ids, entries.cells, entries.place, header, rows, guarded)
+
+
+def _content(data: bytes, instance: Instance | None) -> tuple[Any, bool]:
+    """A table's entries or a JSON document, and whether the file is text."""
     if is_workbook(data):
-        rows = read_table(data, has_plan_header, Layout()).rows
-        entries = entries_from_rows(rows, instance, "row")
-        return _solution(entries, instance, zero_based, {}, Faults()), entries
+        return entries_from_rows(read_table(data, has_plan_header, Layout()).rows, instance, "row"), False
     # JSON is Unicode by definition; a table may be in a legacy code page.
     text = decode(data, None if data[:100].lstrip().startswith((b"{", b"[")) else table_encoding(data))
     del data
     if _JSON_START.match(text):
-        return solution_from_document(parse_json(text), instance, zero_based=zero_based), None
+        return parse_json(text), True
     if looks_like_plain_instance(text):
         raise InputError(f"this is an instance as plain numbers, not a plan; {SWAPPED}")
-    entries = entries_from_text(text, instance)
+    return entries_from_text(text, instance), True
+
+
+def _parsed(
+    entries: Any, guarded: bool, instance: Instance | None, zero_based: bool, *, by_number: bool = False
+) -> tuple[Solution, Entries | None]:
+    """The plan, and its entries unless it is JSON."""
+    if not isinstance(entries, Entries):
+        return solution_from_document(entries, instance, zero_based=zero_based), None
+    if instance is None and has_labels(entries):
+        raise InputError("its periods are labels, which only the instance can number; pass the instance too")
+    if instance is not None and instance.labels and entries.cells and entries.place:
+        by_number = by_number or zero_based or entries.ids is None
+        if entries.exported or not by_number or any(isinstance(period, str) for period in entries.periods):
+            periods = labelled_periods(
+                instance.labels,
+                entries.cells,
+                period_number,
+                entries.place,
+                first=0 if zero_based else 1,
+                guarded=guarded,
+                exported=entries.exported,
+            )
+            entries = entries._replace(periods=periods)
     return _solution(entries, instance, zero_based, {}, Faults()), entries
 
 

@@ -140,7 +140,7 @@ def _rows_of(instance: Instance, ids: Sequence[str], place: Place, faults: Fault
     return rows
 
 
-def _plain_spelling(order: str) -> Decimal | str:
+def plain_spelling(order: str) -> Decimal | str:
     number = parse_decimal(order.strip())
     return unicodedata.normalize("NFC", order.strip()) if number is None else number
 
@@ -150,7 +150,7 @@ def _match_respelled(instance: Instance, ids: Sequence[str], rows: Ints) -> list
     unmatched: list[int] = np.flatnonzero(rows < 0).tolist()
     if unmatched:
         row_of: dict[Decimal | str, int] = {}
-        for row, spelling in enumerate(map(_plain_spelling, instance.ids)):
+        for row, spelling in enumerate(map(plain_spelling, instance.ids)):
             row_of[spelling] = -1 if spelling in row_of else row
-        rows[unmatched] = [row_of.get(_plain_spelling(ids[entry]), -1) for entry in unmatched]
+        rows[unmatched] = [row_of.get(plain_spelling(ids[entry]), -1) for entry in unmatched]
     return [entry for entry in unmatched if rows[entry] < 0]
