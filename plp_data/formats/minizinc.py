@@ -7,13 +7,14 @@ import numpy as np
 from plp_data.model.errors import LimitError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import fraction_text
-from plp_data.model.problem import problem_data
+from plp_data.model.problem import problem_data, refuse_rules
 
 _MINIZINC_MAX = 2**63 - 1
 
 
 def minizinc_lines(instance: Instance) -> Iterator[bytes]:
     """Numbers only: orders and products are positions from 1, and no limit is the total demand."""
+    refuse_rules(instance, "MiniZinc data", "export it as .json, or its integer program as .lp or .mps")
 
     def array(values: Iterable[int]) -> str:
         return f"[{', '.join(map(str, values))}]"

@@ -13,7 +13,7 @@ from plp_data.model.instance import Instance, Product
 from plp_data.model.limits import MAX_DEMAND, MAX_PRIORITY, check_sizes
 from plp_data.model.numbers import exact, is_moderate, parse_decimal, whole
 from plp_data.model.objective import KINDS, WEIGHT_DIGITS, Objective
-from plp_data.model.problem import UNLIMITED, problem_data
+from plp_data.model.problem import UNLIMITED, problem_data, refuse_rules
 from plp_data.tables.text import unicode_encoding
 
 NO_LIMIT = -1
@@ -154,8 +154,14 @@ def _objective(line: _Line) -> Objective:
     return Objective(kind, weights)
 
 
+def require_plain_rules(instance: Instance) -> None:
+    cure = "use JSON: export it as .json, or give a command {instance} in place of {instance_txt}"
+    refuse_rules(instance, "plain numbers", cure)
+
+
 def plain_instance_chunks(instance: Instance) -> Iterator[bytes]:
     """Capacities are rounded down, which allows the same plans and lets them be read as integers."""
+    require_plain_rules(instance)
     data = problem_data(instance)
     *limits, total = (NO_LIMIT if limit == UNLIMITED else limit for limit in data.row_limits.tolist())
     weights = [part for weight in instance.objective.weights for part in weight.as_integer_ratio()]

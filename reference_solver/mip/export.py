@@ -21,7 +21,7 @@ class WrittenModel(NamedTuple):
         variables: The number of variables.
         constraints: The number of constraints.
         objective_factor: The model's objective is the score times this.
-        precise: False if the demands are so large that a solver's tolerances may give a wrong answer.
+        precise: False if demands or shares are so large that a solver's tolerances may give a wrong answer.
     """
 
     variables: int
@@ -40,7 +40,7 @@ def write_model(instance: Instance, path: FilePath, *, overwrite: bool = True) -
 
     Returns:
         The model's `variables` and `constraints` as counts; the `objective_factor` by which its objective
-        multiplies the score; and `precise`, which is False if the demands are so large that a solver's
+        multiplies the score; and `precise`, which is False if demands or shares are so large that a solver's
         tolerances may give a wrong answer.
 
     Raises:
@@ -61,7 +61,7 @@ def write_model(instance: Instance, path: FilePath, *, overwrite: bool = True) -
     lines = _lp_lines(model) if ending == ".lp" else _mps_lines(model)
     write_files({Path(path): (f"{line}\n".encode() for line in lines)}, overwrite=overwrite)
     sizes = len(model.columns), len(model.constraints)
-    return WrittenModel(*sizes, float(model.factor), scaling.floats_suffice(instance))
+    return WrittenModel(*sizes, float(model.factor), not scaling.too_large_for_floats(instance))
 
 
 def _complete_model(instance: Instance) -> Model:
@@ -72,7 +72,7 @@ def _complete_model(instance: Instance) -> Model:
         raise LimitError("the demands are too large for a solver's floats; count them in a coarser unit")
     model = Model(instance, unit)
     squared = [group for group in model.groups if group.squares]
-    secants = instance.n * sum(math.floor(group.limit) + 1 for group in squared)
+    secants = sum(math.floor(limit) + 1 for group in squared for limit in group.limits)
     if 3 * secants > scaling.MAX_ENTRIES:
         raise LimitError(
             f"the squared objective needs {secants:,} secants, past the limit of "
@@ -80,7 +80,8 @@ def _complete_model(instance: Instance) -> Model:
             "which adds secants as it needs them"
         )
     for group in squared:
-        model.add_secants(group, range(math.floor(group.limit) + 1))
+        for (_, limit), alike in group.alike_slots().items():
+            model.add_secants(group, alike, range(math.floor(limit) + 1))
     return model
 
 

@@ -31,13 +31,17 @@ class Rounds:
         self.task, self.send = task, send
         self.clock = Clock(task.seconds)
         instance = task.instance
-        precise = scaling.floats_suffice(instance)
-        self.proving = precise and task.backend in PROVING
-        if not precise:
-            send("note", "the demands are too large for floating point, so the MIP claims no bound or proof")
+        too_large = scaling.too_large_for_floats(instance)
+        self.proving = not too_large and task.backend in PROVING
+        if too_large:
+            send(
+                "note",
+                f"the {too_large} are too large for floating point, so the MIP claims no bound or proof",
+            )
         elif not self.proving:
             send("note", f"bounds and proofs are taken from HiGHS and CBC only, not from {task.backend}")
-        unit = scaling.common_unit(instance) if precise else -(-int(instance.demands.max()) // 10**4)
+        coarse_unit = -(-int(instance.demands.max()) // 10**4)
+        unit = coarse_unit if too_large == "demands" else scaling.common_unit(instance)
         self.model = model = Model(instance, unit)
         # Every column is 0 or more, so dropping a cost keeps bounds true.
         model.costs = {column: cost for column, cost in model.costs.items() if cost >= SMALLEST_COST}
@@ -78,11 +82,20 @@ class Rounds:
                 return
 
     def _add_first_secants(self) -> None:
+        offsets = sorted({0, *(round(1.5**power) for power in range(45))})
         for group in self.model.groups:
-            middle = math.floor(group.total / self.model.n)
-            offsets = {round(1.5**power) for power in range(45)}
-            loads = [middle + sign * offset for offset in sorted({0, *offsets}) for sign in (1, -1)]
-            self.model.add_secants(group, [0, *(load for load in loads if 0 < load <= group.limit)])
+            for (target, limit), alike in group.alike_slots().items() if group.squares else ():
+                middle = math.floor(min(target, limit))
+                loads = [middle + sign * offset for offset in offsets for sign in (1, -1)]
+                self.model.add_secants(group, alike, [0, *(load for load in loads if 0 < load <= limit)])
+
+    def _add_secants_at(self, slots: Slots) -> bool:
+        added = False
+        for group in self.model.groups:
+            loads = self.model.loads(group, slots)
+            for alike in group.alike_slots().values():
+                added |= self.model.add_secants(group, alike, (math.floor(loads[i]) for i in alike))
+        return added
 
     def _offer(self, slots: Slots) -> None:
         self.send("plan", slots)
@@ -115,8 +128,7 @@ class Rounds:
         model = self.model
         if self.incumbent and self.bound >= self.incumbent[0]:
             return False
-        added = [model.add_secants(g, map(math.floor, model.loads(g, slots))) for g in model.groups]
-        if any(added):
+        if self._add_secants_at(slots):
             return True
         feasible = evaluate(self.task.instance, [slot + 1 for slot in slots]).feasible
         if feasible and not self.proving:
@@ -139,7 +151,7 @@ class Rounds:
         assert self.incumbent is not None
         improvements = []
         for term in model.terms:
-            value = model.term_value(term, slots)
+            value = term.value(slots)
             if value < term.step:
                 continue
             # No term of a plan that matters is worth more than the whole of the best plan.

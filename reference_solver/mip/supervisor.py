@@ -9,6 +9,7 @@ import numpy as np
 
 from plp_data.model.errors import ParameterError, printable, shown
 from plp_data.model.instance import Instance
+from plp_data.model.problem import problem_data
 from reference_solver.construction import sort_and_cut
 from reference_solver.mip.scaling import check_size
 from reference_solver.mip.worker import Messages, worker
@@ -32,6 +33,8 @@ def search(run: Run, *, backend: str = "HiGHS") -> None:
         raise ParameterError(f"backend: expected the name of a PuLP solver, got {shown(backend)}")
     check_size(run.instance)
     start = sort_and_cut(run.instance) if run.start is None else run.start
+    data = problem_data(run.instance)
+    start = np.clip(start, data.earliest, data.latest)  # it is the answer if no plan is feasible
     run.offer(start)
     supervisor = _Supervisor(run, backend_exists=backend == "HiGHS")
     if supervisor.enough():
