@@ -3,25 +3,31 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
+from plp_data.evaluation.broken_promises import broken_promise, capacity_name
+from plp_data.evaluation.levelling import levelled_spreads
+from plp_data.evaluation.promises import Promises
 from plp_data.evaluation.score import sum_ratios
 from plp_data.model import limits
-from plp_data.model.errors import counted, shown
+from plp_data.model.errors import counted
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.numbers import Ints, float_below, fraction_text
 from plp_data.model.objective import Objective
-from plp_data.model.problem import SHARES, problem_data
+from plp_data.model.problem import CAPACITY_LISTS, PREVIOUS, SHARES, problem_data
+from plp_data.model.units import quantity_writer
 
 _DEMAND_BITS = limits.MAX_DEMAND.bit_length()
 _DEMAND_MASK = (1 << _DEMAND_BITS) - 1
 # An exact sum takes time quadratic in the length of its denominator. Past this one, terms are rounded down.
 _EXACT_SUM_BITS = 100_000
+
+_Writer = Callable[[int], str]
 
 
 @attrs.frozen
@@ -63,29 +69,51 @@ class _Rows(NamedTuple):
 
 
 def closed_form_bound(instance: Instance, objective: Objective | None = None) -> Bound:
-    """The score of the most level loads that order sizes allow. `objective` replaces the instance's own."""
+    """The score of the most level loads that order sizes and promises allow, and of what promises force.
+
+    `objective` replaces the instance's own.
+    """
     require_instance(instance)
     objective = objective or instance.objective
-    n, power = instance.periods, 2 if objective.kind == "squared" else 1
-    row_limits = problem_data(instance).row_limits
-    products = _sorted_rows(instance.demands, instance.product_indices, row_limits[:-1])
-    whole = _one_row(instance.demands, row_limits[-1])
-    g1, g2 = _least_unevenness(whole, n, power) / n, _least_unevenness(products, n, power) / (n * instance.m)
-    a1, a2, _ = objective.weights
-    value = Fraction(0) if SHARES in problem_data(instance).rules else a1 * g1 + a2 * g2
-    return Bound(value, "closed form", next(_obstacles(instance, whole, products), None))
+    data, n, power = problem_data(instance), instance.periods, 2 if objective.kind == "squared" else 1
+    products = _sorted_rows(instance.demands, instance.product_indices, data.row_limits[:-1])
+    whole = _one_row(instance.demands, data.row_limits[-1])
+    promises = Promises(instance) if data.rules or instance.labels else None
+    *spreads, spread = _row_spreads(instance, products, whole, promises, power)
+    unit = Fraction(n ** (power - 1), data.share_sum**power)
+    g1 = unit * _unevenness([spread], whole, power)
+    g2 = unit * _unevenness(spreads, products, power) / instance.m
+    a1, a2, a3 = objective.weights
+    value, reason = a1 * g1 + a2 * g2, None
+    if promises:
+        value += a3 * Fraction(promises.forced_inversions(), max(math.comb(instance.k, 2), 1))
+        value += objective.stability * Fraction(promises.forced_moves(), instance.k)
+        reason = broken_promise(instance, promises)
+    return Bound(value, "closed form", reason or next(_obstacles(instance, whole, products), None))
 
 
-def least_spread(demands: Ints, periods: int, power: int) -> int:
-    """The closed-form bound on the sum of |periods·load - total|^power, for one set of orders."""
-    return _least_spreads(_one_row(demands), periods, power)[0]
+def closed_form_spreads(instance: Instance) -> dict[int, int]:
+    """What the closed form counts for each row with orders. The row -1 is the total."""
+    data = problem_data(instance)
+    products = _sorted_rows(instance.demands, instance.product_indices, data.row_limits[:-1])
+    promises = Promises(instance) if data.rules else None
+    spreads = _row_spreads(instance, products, _one_row(instance.demands), promises, data.power)
+    return dict(zip([*products.products.tolist(), -1], spreads, strict=True))
 
 
-def capacity_name(instance: Instance, product: int) -> str:
-    """For use in a reason. The product -1 stands for all orders."""
-    if product < 0:
-        return "the total capacity"
-    return f"the capacity of product {shown(instance.products[product].name)}"
+def _row_spreads(
+    instance: Instance, products: _Rows, whole: _Rows, promises: Promises | None, power: int
+) -> list[int]:
+    """For the products that have orders, and last for the total."""
+    rules, n = problem_data(instance).rules, instance.periods
+    if SHARES in rules:
+        spreads = [0] * (instance.m + 1)
+    else:
+        spreads = _least_spreads(products, n, power) + _least_spreads(whole, n, power)
+    if promises is None or rules in ((), (PREVIOUS,)):
+        return spreads
+    levelled = levelled_spreads(instance, promises, power)
+    return list(map(max, spreads, map(levelled.__getitem__, [*products.products.tolist(), -1])))
 
 
 def _sorted_rows(demands: Ints, row_indices: Ints, load_limits: Ints) -> _Rows:
@@ -132,9 +160,9 @@ def _least_spreads(rows: _Rows, n: int, power: int) -> list[int]:
     return list(spreads.tolist())
 
 
-def _least_unevenness(rows: _Rows, n: int, power: int) -> Fraction:
+def _unevenness(spreads: list[int], rows: _Rows, power: int) -> Fraction:
     numerators: Counter[int] = Counter()
-    for spread, total in zip(_least_spreads(rows, n, power), rows.totals.tolist(), strict=True):
+    for spread, total in zip(spreads, rows.totals.tolist(), strict=True):
         common = math.gcd(spread, total**power)
         numerators[total**power // common] += spread // common
     if sum(denominator.bit_length() for denominator in numerators) > _EXACT_SUM_BITS:
@@ -145,26 +173,33 @@ def _least_unevenness(rows: _Rows, n: int, power: int) -> Fraction:
 def _obstacles(instance: Instance, *tables: _Rows) -> Iterator[str]:
     """Why some row's orders do not fit its capacity, where a simple argument shows it."""
     arguments = _large_order, _large_total, _crowded_period, _wasted_room
+    at_most = "at most " * (CAPACITY_LISTS in problem_data(instance).rules)
+    quantity = quantity_writer(instance)
     for rows, argument in itertools.product(tables, arguments):
-        for row, words in argument(rows, instance.periods):
+        for row, words in argument(rows, instance.periods, quantity):
             name = capacity_name(instance, int(rows.products[row]))
-            yield f"{name} allows {rows.limits[row]} a period, but {words}"
+            yield f"{name} allows {at_most}{quantity(rows.limits[row])} a period, but {words}"
 
 
-def _large_order(rows: _Rows, n: int) -> Iterator[tuple[int, str]]:
+def _large_order(rows: _Rows, n: int, quantity: _Writer) -> Iterator[tuple[int, str]]:
     largest = rows.demands[rows.starts]
     for row in np.flatnonzero(largest > rows.limits).tolist():
-        yield row, f"one order has a demand of {largest[row]}"
+        yield row, f"one order has a demand of {quantity(largest[row])}"
 
 
-def _large_total(rows: _Rows, n: int) -> Iterator[tuple[int, str]]:
+def _large_total(rows: _Rows, n: int, quantity: _Writer) -> Iterator[tuple[int, str]]:
     peaks = -(-rows.totals // rows.gcds // n) * rows.gcds
     for row in np.flatnonzero(peaks > rows.limits).tolist():
-        words = f"a demand of {rows.totals[row]} in {counted(n, 'period')} puts at least {peaks[row]} in one"
-        yield row, words + (f", as all demands are multiples of {rows.gcds[row]}" * int(rows.gcds[row] > 1))
+        demand, peak = quantity(rows.totals[row]), quantity(peaks[row])
+        words = f"a demand of {demand} in {counted(n, 'period')} puts at least {peak} in one"
+        yield (
+            row,
+            words
+            + (f", as all demands are multiples of {quantity(rows.gcds[row])}" * int(rows.gcds[row] > 1)),
+        )
 
 
-def _crowded_period(rows: _Rows, n: int) -> Iterator[tuple[int, str]]:
+def _crowded_period(rows: _Rows, n: int, quantity: _Writer) -> Iterator[tuple[int, str]]:
     """Some period holds q + 1 of the q·n + 1 largest orders, at best the smallest of them."""
     row, q = _runs((rows.counts - 1) // n)
     q += 1
@@ -172,10 +207,10 @@ def _crowded_period(rows: _Rows, n: int) -> Iterator[tuple[int, str]]:
     loads = rows.before[last + 1] - rows.before[last - q]
     for i in np.flatnonzero(loads > rows.limits[row]):
         words = f"some period gets {q[i] + 1} of the {q[i] * n + 1} largest orders"
-        yield row[i], f"{words}, at least {loads[i]} together"
+        yield row[i], f"{words}, at least {quantity(loads[i])} together"
 
 
-def _wasted_room(rows: _Rows, n: int) -> Iterator[tuple[int, str]]:
+def _wasted_room(rows: _Rows, n: int, quantity: _Writer) -> Iterator[tuple[int, str]]:
     """Martello and Toth's L2: orders of at least some size cannot join those that leave less room."""
     row, rank = _runs(np.where(2 * rows.demands[rows.starts] > rows.limits, rows.counts, 0))
     entry = rows.starts[row] + rank
@@ -187,6 +222,7 @@ def _wasted_room(rows: _Rows, n: int) -> Iterator[tuple[int, str]]:
     blocked = first_joinable - rows.starts[row]
     others = rows.before[entry + 1] - rows.before[first_joinable]
     for i in np.flatnonzero(others > (n - blocked) * limit):
-        words = f"no order of {size[i]} or more can join the {counted(int(blocked[i]), 'largest order')}"
+        largest = counted(int(blocked[i]), "largest order")
+        words = f"no order of {quantity(size[i])} or more can join the {largest}"
         periods = counted(int(n - blocked[i]), "period")
-        yield row[i], f"{words}, which leaves a demand of at least {others[i]} for {periods}"
+        yield row[i], f"{words}, which leaves a demand of at least {quantity(others[i])} for {periods}"

@@ -10,7 +10,7 @@ from plp_data.evaluation.certificate import Certificate
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.model.arguments import checked_seconds
 from plp_data.model.instance import Instance
-from plp_data.model.problem import problem_data
+from plp_data.model.problem import SHARES, problem_data
 from reference_solver.bounds import by_period, placed
 from reference_solver.bounds.by_product import bound_by_product
 from reference_solver.bounds.relaxation import BestBound
@@ -79,7 +79,7 @@ def bound_in_steps(instance: Instance, is_enough: Callable[[Bound], bool], steps
 def _search(
     instance: Instance, best: BestBound, clock: Clock, exact_seconds: float, may_compile: bool = False
 ) -> None:
-    if best.bound.infeasible or problem_data(instance).rules:
+    if best.bound.infeasible:
         return
     steps = 3**instance.k * min(instance.n, instance.k) if instance.k <= MAX_EXACT_ORDERS else math.inf
     if _SECONDS_AN_EXACT_STEP * steps < min(clock.remaining(), exact_seconds):
@@ -100,6 +100,7 @@ def _search(
         return
     # On a short clock the later stages would not get far enough to repay their time.
     more_follows = instance.k <= min(by_period.MAX_ORDERS, 100 * clock.remaining())
+    more_follows &= SHARES not in problem_data(instance).rules
     duals = bound_by_product(instance, best, clock.share(0.6 if more_follows else 1))
     by_period.bound_by_period(instance, duals, best, clock.share(0.8), inversions=False)
     by_period.bound_by_period(instance, duals, best, clock, inversions=True)

@@ -1,4 +1,7 @@
-"""The pattern LP of whole periods, which sees where g1, g2 and g3 are in conflict."""
+"""The pattern LP of whole periods, which sees where g1, g2 and g3 are in conflict.
+
+It needs equal shares. Of the other rules it sees only each row's largest limit, which relaxes the problem.
+"""
 
 from contextlib import suppress
 from fractions import Fraction
@@ -8,7 +11,7 @@ import numpy as np
 
 from plp_data.evaluation.certificate import BadCertificate, Duals
 from plp_data.model.instance import Instance
-from plp_data.model.problem import problem_data
+from plp_data.model.problem import SHARES, problem_data
 from reference_solver.bounds.by_product import closed_form_duals
 from reference_solver.bounds.costs import MAX_PRODUCTS, UNIT, load_costs
 from reference_solver.bounds.patterns import Patterns
@@ -38,11 +41,13 @@ def bound_by_period(
     adds_something = problem_data(instance).inversion_cost > 0 if inversions else instance.m > 1
     if instance.k > MAX_ORDERS or best.bound.infeasible or not adds_something:
         return
+    if SHARES in problem_data(instance).rules:
+        return
     method = WITH_INVERSIONS if inversions else METHOD
     with suppress(OutOfTime, TooLarge):
         patterns, units, weight, start, radius = _model(instance, duals, clock, inversions)
         known = float(min(best.bound.value * units, Fraction(2**100)))
-        relaxation = Relaxation(patterns, instance.n, start, radius, known)
+        relaxation = Relaxation([(patterns, instance.n)], start, radius, known)
         with suppress(OutOfTime):
             while not relaxation.finished:
                 relaxation.step(clock)
@@ -58,11 +63,13 @@ def proven_by(instance: Instance, duals: Duals, *, inversions: bool) -> Fraction
     if set(duals) != {"all"}:
         raise BadCertificate('its method needs one list of duals, named "all"')
     model = _model(instance, {}, Clock(), inversions)
-    return value_at(model.patterns, instance.n, duals["all"]) / model.units
+    return value_at([(model.patterns, instance.n)], duals["all"]) / model.units
 
 
 def _model(instance: Instance, duals: dict[int, Floats], clock: Clock, inversions: bool) -> _Model:
     data, n, m = problem_data(instance), instance.n, instance.m
+    if SHARES in data.rules:
+        raise BadCertificate("its method needs equal shares")
     if m > MAX_PRODUCTS:
         raise TooLarge
     # Costs are summed over periods, not averaged, so an inversion counts n times as well.
@@ -86,7 +93,7 @@ def _model(instance: Instance, duals: dict[int, Floats], clock: Clock, inversion
                 pricing = SequencePricing(demands, data.ranks[orders], most, costs, inversion_weight, clock)
                 by_order = start[np.unique(demands).searchsorted(pricing.demands)]
                 return pricing, np.append(by_order, np.zeros(len(demands)))
-        return KnapsackPricing(demands, most, costs, clock), start
+        return KnapsackPricing(*np.unique(demands, return_counts=True), most, costs, clock), start
 
     pricings, starts = zip(*map(pricing_of, products), strict=True)
     patterns = Patterns(pricings, load_costs(data, -1, float(total / scale)), limit if m > 1 else 0)

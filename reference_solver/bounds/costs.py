@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from plp_data.model.numbers import Ints
-from plp_data.model.problem import ProblemData
+from plp_data.model.problem import SHARES, ProblemData
 from reference_solver.highs import Floats
 
 LoadCosts = Callable[[Ints], Floats]
@@ -25,7 +25,17 @@ def rounded_down(costs: Floats) -> Floats:
     return np.asarray(np.floor(np.minimum(costs * (UNIT * (1 - 2.0**-44)), MAX_COST)))
 
 
-def load_costs(data: ProblemData, row: int, weight: float) -> LoadCosts:
-    """What a period pays for each load of a row: weight · (|load - target| / target)^power."""
-    total, n = int(data.totals[row]), len(data.shares)
-    return lambda loads: rounded_down(weight * (np.abs(loads * n - total) / total) ** data.power)
+def load_costs(data: ProblemData, row: int, weight: float, slot: int = 0) -> LoadCosts:
+    """What a slot pays for each load of a row: weight · (|load - target| / mean target)^power."""
+    total, n, scale = int(data.totals[row]), len(data.shares), data.share_sum
+    if SHARES not in data.rules:
+        return lambda loads: rounded_down(weight * (np.abs(loads * n - total) / total) ** data.power)
+    below, rest = divmod(total * int(data.shares[slot]), scale)
+
+    def costs(loads: Ints) -> Floats:
+        # Both terms of each sum are positive, so no digits cancel.
+        above = loads - below - 1 + (scale - rest) / scale
+        deviations = np.where(loads > below, above, below - loads + rest / scale)
+        return rounded_down(weight * (deviations * (n / total)) ** data.power)
+
+    return costs

@@ -8,7 +8,7 @@ import numpy as np
 
 from plp_data.evaluation.certificate import BadCertificate, Duals
 from plp_data.model.instance import Instance
-from plp_data.model.problem import problem_data
+from plp_data.model.problem import SHARES, problem_data
 from reference_solver.bounds.by_product import closed_form_duals
 from reference_solver.bounds.costs import MAX_PRODUCTS
 from reference_solver.bounds.relaxation import BestBound
@@ -25,10 +25,11 @@ _MAX_ORDERS_A_PERIOD = 20
 
 
 def applies_to(instance: Instance) -> bool:
-    """With one product, patterns by period already see every inversion."""
+    """With one product, patterns by period already see every inversion. Like those, it needs equal shares."""
     data = problem_data(instance)
     return (
         1 < int(np.count_nonzero(instance.product_demands)) <= MAX_PRODUCTS
+        and SHARES not in data.rules
         and data.inversion_cost > 0
         and instance.k <= min(_MAX_ORDERS, _MAX_ORDERS_A_PERIOD * instance.n)
         and 1 < instance.n <= _MAX_PERIODS
@@ -60,6 +61,8 @@ def bound_by_placed_patterns(
 
 
 def proven_by(instance: Instance, duals: Duals) -> Fraction:
+    if SHARES in problem_data(instance).rules:
+        raise BadCertificate("its method needs equal shares")
     if not applies_to(instance):
         raise TooLarge
     from reference_solver.bounds.line import MAX_DUAL, Windows

@@ -17,13 +17,22 @@ _MAX_STATES = 20_000_000
 
 
 class KnapsackPricing:
-    """Pays for its load alone, so orders of equal demand are one count."""
+    """Pays for its load alone, so like orders are one count. Of each, the period may take those `admitted`."""
 
-    def __init__(self, demands: Ints, limit: int, costs: LoadCosts, clock: Clock) -> None:
-        self.demands, self.counts = np.unique(demands, return_counts=True)
+    def __init__(
+        self,
+        demands: Ints,
+        counts: Ints,
+        limit: int,
+        costs: LoadCosts,
+        clock: Clock,
+        admitted: Ints | None = None,
+    ) -> None:
+        self.demands, self.counts = demands, counts
+        admitted = counts if admitted is None else admitted
         # Bundles of 1, 2, 4, ... copies can make up any number of them.
         self._bundles: list[tuple[int, int, int]] = []
-        for kind, (demand, count) in enumerate(zip(self.demands.tolist(), self.counts.tolist(), strict=True)):
+        for kind, (demand, count) in enumerate(zip(demands.tolist(), admitted.tolist(), strict=True)):
             left, copies = min(count, limit // demand), 1
             while left:
                 self._bundles.append((kind, copies, copies * demand))
@@ -33,6 +42,7 @@ class KnapsackPricing:
         self._costs = costs(self.loads)
         self.worst_cost = float(self._costs.max())
         self._taken = np.zeros((len(self._bundles), len(self.loads)), dtype=bool)
+        self.states = self._taken.size
 
     def price(self, duals: Floats, clock: Clock) -> Floats:
         least = np.full(len(self.loads), np.inf)

@@ -16,6 +16,9 @@ from reference_solver.highs import Floats, GrowingLp
 # Makes HiGHS's tolerance of 1e-7 less than one unit of cost, and keeps usual costs moderate.
 _SCALE = 2**12 / UNIT
 
+# The patterns that some periods may take, and how many periods those are. All classes have the same counts.
+PeriodClass = tuple[Patterns, int]
+
 
 class BestBound:
     """What a search has proven so far."""
@@ -35,47 +38,49 @@ class BestBound:
             self.bound = Bound(self.bound.value, method, reason)
 
 
-def value_at(patterns: Patterns, periods: int, duals: Ints) -> int:
+def value_at(classes: list[PeriodClass], duals: Ints) -> int:
     """The value of a `Relaxation` at duals that anyone may have written."""
-    if len(duals) != len(patterns.counts):
-        raise BadCertificate(f"it has {len(duals)} dual values where {len(patterns.counts)} are needed")
-    if max(map(abs, duals.tolist())) > MAX_DUAL_SUM // int(patterns.counts.sum()):
+    counts = classes[0][0].counts
+    if len(duals) != len(counts):
+        raise BadCertificate(f"it has {len(duals)} dual values where {len(counts)} are needed")
+    if max(map(abs, duals.tolist())) > MAX_DUAL_SUM // int(counts.sum()):
         raise BadCertificate("a dual value is too large for exact sums")
-    least, _, _ = patterns.price(duals.astype(float), math.inf, Clock())
-    return int(duals @ patterns.counts) + periods * int(least)
+    least = (periods * int(own.price(duals.astype(float), math.inf, Clock())[0]) for own, periods in classes)
+    return int(duals @ counts) + sum(least)
 
 
 class Relaxation:
     """A Lagrangian bound on the cost of n patterns that use up all counts.
 
     At any dual values, they cost the duals of all counts, plus each one's reduced cost. The second part is
-    at least n times the least that pricing finds. `value` is the best such sum so far, at `duals`.
+    at least what pricing finds for each period's class. `value` is the best such sum so far, at `duals`.
 
-    The master LP mixes the known patterns: each count is used up, and there are n periods. Its first columns
-    are slacks that keep the duals in a box. It only suggests duals, so no proof rests on its arithmetic.
+    The master LP mixes the known patterns: each count is used up, and each class has its periods. Its first
+    columns are slacks that keep the duals in a box. It only suggests duals: no proof rests on its arithmetic.
     """
 
-    def __init__(self, patterns: Patterns, periods: int, duals: Floats, radius: float, known: float) -> None:
+    def __init__(self, classes: list[PeriodClass], duals: Floats, radius: float, known: float) -> None:
         """The search starts within `radius` of `duals`, and ends if it cannot beat `known`."""
         self.duals, self.known = duals, known
         self.value = -math.inf
         self.finished = False
-        self._patterns, self._periods, self._radius = patterns, periods, radius
-        self._largest_dual = MAX_DUAL_SUM // int(patterns.counts.sum())
-        self._tolerance = 2 * (int(patterns.counts.sum()) + periods)
+        self._classes, self._counts, self._radius = classes, classes[0][0].counts, radius
+        periods = [count for _, count in classes]
+        self._largest_dual = MAX_DUAL_SUM // int(self._counts.sum())
+        self._tolerance = 2 * (int(self._counts.sum()) + sum(periods))
         self._columns: set[bytes] = set()
-        self._master = GrowingLp(np.append(patterns.counts, periods).astype(float))
-        slacks = np.eye(len(duals), len(duals) + 1, dtype=np.int8)
+        self._master = GrowingLp(np.append(self._counts, periods).astype(float))
+        slacks = np.eye(len(duals), len(duals) + len(classes), dtype=np.int8)
         self._master.add_columns(np.zeros(2 * len(duals)), np.vstack((slacks, -slacks)))
 
     @property
     def infeasible(self) -> bool:
         """The bound is more than any n patterns could cost."""
-        return self.value > self._periods * int(self._patterns.worst_cost)
+        return self.value > sum(periods * int(patterns.worst_cost) for patterns, periods in self._classes)
 
     def step(self, clock: Clock) -> None:
         if self.value == -math.inf:
-            self._price(self.duals, math.inf, clock)
+            self._price(self.duals, [math.inf] * len(self._classes), clock)
             return
         box = np.concatenate((self._radius + self.duals, self._radius - self.duals))
         if (solution := self._master.solve(box * _SCALE, clock)) is None:
@@ -88,8 +93,8 @@ class Relaxation:
         if not boxed_in and objective <= max(before, self.known) + self._tolerance:
             self.finished = True
             return
-        ceiling = float(np.clip(np.ceil(duals[-1]), -MAX_DUAL_SUM, MAX_DUAL_SUM))
-        added = self._price(duals[:-1], ceiling, clock)
+        ceilings = np.clip(np.ceil(duals[len(self._counts) :]), -MAX_DUAL_SUM, MAX_DUAL_SUM)
+        added = self._price(duals[: len(self._counts)], ceilings.tolist(), clock)
         # A wider box pays when the LP foresaw the gain well.
         if not added or self.value - before > 0.5 * (objective - before):
             self._radius *= 2
@@ -97,16 +102,21 @@ class Relaxation:
         self._radius = min(self._radius, 2 * self._largest_dual)
         self.finished = exhausted or self.infeasible
 
-    def _price(self, duals: Floats, ceiling: float, clock: Clock) -> bool:
+    def _price(self, duals: Floats, ceilings: list[float], clock: Clock) -> bool:
         """Takes the bound at these duals, and says whether pricing gave the master a new column."""
         duals = np.clip(np.rint(duals), -self._largest_dual, self._largest_dual)
-        least, patterns, reduced_costs = self._patterns.price(duals, ceiling, clock)
-        value = int(duals.astype(np.int64) @ self._patterns.counts) + self._periods * int(least)
+        value, columns, costs = int(duals.astype(np.int64) @ self._counts), [], []
+        for index, ((own, periods), ceiling) in enumerate(zip(self._classes, ceilings, strict=True)):
+            least, patterns, reduced_costs = own.price(duals, ceiling, clock)
+            value += periods * int(least)
+            in_class = np.tile(np.arange(len(ceilings)) == index, (len(patterns), 1))
+            columns.append(np.hstack((patterns, in_class)))
+            costs.append(reduced_costs + (patterns * duals).sum(axis=1))
         if value > self.value:
             self.value, self.duals = value, duals
-        keys = [pattern.tobytes() for pattern in patterns.astype(np.int32)]
+        found = np.vstack(columns)
+        keys = [column.tobytes() for column in found.astype(np.int32)]
         if new := [index for index, key in enumerate(keys) if key not in self._columns]:
             self._columns.update(keys)
-            costs = reduced_costs[new] + (patterns[new] * duals).sum(axis=1)
-            self._master.add_columns(costs * _SCALE, np.column_stack((patterns[new], np.ones(len(new)))))
+            self._master.add_columns(np.concatenate(costs)[new] * _SCALE, found[new].astype(float))
         return bool(new)

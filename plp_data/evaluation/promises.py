@@ -1,0 +1,151 @@
+"""What windows, frozen orders and capacities by period force on every feasible plan (docs/bounds.md)."""
+
+import heapq
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from plp_data.evaluation.inversions import count_inversions
+from plp_data.model.instance import Instance
+from plp_data.model.numbers import Ints
+from plp_data.model.problem import CAPACITY_LISTS, PREVIOUS, problem_data
+
+Window = tuple[int, int, int]  # the first slot, the last one, and the demand that must stay within them
+
+
+class Row(NamedTuple):
+    """A product or the total, as its frozen orders leave it."""
+
+    frozen: Ints  # by slot
+    room: Ints  # by slot, for the other orders
+    # These have an entry for each of those.
+    demands: Ints
+    earliest: Ints
+    latest: Ints
+
+
+class Promises:
+    """An instance's rules, tightened without losing a feasible plan.
+
+    Attributes:
+        rooms: By row and slot, the largest load: no more than the row's demand, for a product no more than
+            the total's limit, and for the total no more than the products' rooms together.
+        earliest: Each order's first slot that is not closed to its product.
+        latest: The last one. If they are the same, the order counts as frozen.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._data = instance, (data := problem_data(instance))
+        self.rooms = np.minimum(data.limits, data.limits[-1])
+        np.minimum(self.rooms, data.totals[:, None], out=self.rooms)
+        self.rooms[-1] = np.minimum(self.rooms[-1], self.rooms[:-1].sum(axis=0))
+        self.earliest, self.latest = data.earliest, data.latest
+        if CAPACITY_LISTS in data.rules and len(open_cells := np.flatnonzero(self.rooms)):
+            starts = instance.product_indices * instance.n
+            first = open_cells.searchsorted(starts + data.earliest)
+            last = open_cells.searchsorted(starts + data.latest, "right") - 1
+            has_one = first <= last
+            self.earliest = np.where(has_one, open_cells.take(first, mode="clip") - starts, data.earliest)
+            self.latest = np.where(has_one, open_cells[last] - starts, data.latest)
+        self._is_frozen = self.earliest == self.latest
+        self._frozen_total = self._frozen_loads(np.flatnonzero(self._is_frozen))
+
+    def row(self, row: int) -> Row:
+        """The row -1 is the total."""
+        if row < 0:
+            orders = np.arange(self._instance.k)
+        else:
+            by_product, edges = self._by_product
+            orders = by_product[edges[row] : edges[row + 1]]
+        is_frozen = self._is_frozen[orders]
+        frozen, free = self._frozen_loads(orders[is_frozen]), orders[~is_frozen]
+        room = np.maximum(np.minimum(self.rooms[row] - frozen, self.rooms[-1] - self._frozen_total), 0)
+        return Row(frozen, room, self._instance.demands[free], self.earliest[free], self.latest[free])
+
+    def forced_moves(self) -> int:
+        """Orders whose previous slot is outside their window, or has no room for them."""
+        if PREVIOUS not in self._data.rules:
+            return 0
+        instance, previous = self._instance, self._data.previous
+        left = np.minimum(
+            self.rooms[instance.product_indices, previous], (self.rooms[-1] - self._frozen_total)[previous]
+        )
+        displaced = (instance.demands > left) & ~self._is_frozen
+        outside = (previous < self.earliest) | (previous > self.latest)
+        return int(np.count_nonzero((previous >= 0) & (outside | displaced)))
+
+    def forced_inversions(self) -> int:
+        """Pairs in which the more urgent order's window begins after the other's has ended."""
+        n, waiting, due = (
+            self._instance.n,
+            self.earliest > self.latest.min(),
+            self.latest < self.earliest.max(),
+        )
+        if not waiting.any():
+            return 0
+        # Doubling breaks each tie between the two sides, against an inversion.
+        ranks = 2 * self._data.ranks[waiting] + 1, 2 * self._data.ranks[due]
+        slots = 2 * self.earliest[waiting], 2 * self.latest[due] + 1
+        # The inversions between the sides are the wanted ones and their mirror images. Each side's ranks and
+        # slots alone give the difference of those two counts.
+        both = count_inversions(np.concatenate(ranks), np.concatenate(slots), 2 * n)
+        both -= sum(count_inversions(*side, 2 * n) for side in zip(ranks, slots, strict=True))
+        return (both + _rising_pairs(*ranks) - _rising_pairs(*slots)) // 2
+
+    @cached_property
+    def _by_product(self) -> tuple[Ints, Ints]:
+        products = self._instance.product_indices
+        counts = np.bincount(products, minlength=len(self._instance.products))
+        return np.argsort(products, kind="stable"), np.append(0, counts.cumsum())
+
+    def _frozen_loads(self, orders: Ints) -> Ints:
+        loads = np.zeros(self._instance.n, dtype=np.int64)
+        np.add.at(loads, self.earliest[orders], self._instance.demands[orders])
+        return loads
+
+
+def _rising_pairs(first: Ints, second: Ints) -> int:
+    return int(np.bincount(first, minlength=int(second.max()) + 1).cumsum()[second].sum())
+
+
+def merged_windows(earliest: Ints, latest: Ints, demands: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each distinct window with its demand, by first slot."""
+    keys = earliest << 32 | latest
+    order = np.argsort(keys)
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    return earliest[order[starts]], latest[order[starts]], np.add.reduceat(demands[order], starts)
+
+
+def overloaded_runs(windows: Iterable[Window], rooms: Sequence[int]) -> Iterator[tuple[int, int, int]]:
+    """Disjoint runs of slots with more due than fits, and the excess of each: as much in all as can be.
+
+    `windows` come by first slot. Serving the earliest deadline first misses the least, if orders may split.
+    """
+    arrivals = iter(windows)
+    arrival = next(arrivals, None)
+    waiting: list[list[int]] = []
+    reach, missed = [], [0] * len(rooms)  # by slot: the last deadline that it served, and what was left over
+    for slot, room in enumerate(rooms):
+        while arrival and arrival[0] == slot:
+            heapq.heappush(waiting, [arrival[1], arrival[2]])
+            arrival = next(arrivals, None)
+        served = slot
+        while room and waiting:
+            served, demand = waiting[0]
+            if demand > room:
+                waiting[0][1], room = demand - room, 0
+            else:
+                room -= heapq.heappop(waiting)[1]
+        reach.append(len(rooms) if room else served)
+        while waiting and waiting[0][0] == slot:
+            missed[slot] += heapq.heappop(waiting)[1]
+    last = len(rooms) - 1
+    while last >= 0:
+        first = last
+        if missed[last]:
+            while first and reach[first - 1] <= last:
+                first -= 1
+            yield first, last, sum(missed[first : last + 1])
+        last = first - 1
