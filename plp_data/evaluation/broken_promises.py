@@ -115,13 +115,12 @@ def _overload_reason(instance: Instance, row: int, room: Ints) -> str:
     orders, run = orders[(first <= earliest) & (latest <= last)], slice(first, last + 1)
     due, fits = int(instance.demands[orders].sum()), int(room[run].sum())
     of_product = "" if row < 0 else f" of product {shown(instance.products[row].name)}"
-    verb = "is due" if first < last else "is frozen or due"
     if (room[run] == data.limits[row, run]).all():
         limit = "the total capacity allows" if row < 0 else "its capacity allows"
     else:
         limit = "the product and total capacities together allow"
     return (
-        f"in {_run_name(instance, first, last)}, a demand of {quantity(due)}{of_product} {verb}, but {limit} "
+        f"in {_run_name(instance, first, last)}, a demand of {quantity(due)}{of_product} is due, but {limit} "
         f"{quantity(fits)}, which is {quantity(due - fits)} too little; {largest_orders(instance, orders)}"
     )
 
@@ -136,10 +135,11 @@ def _misfit_reason(instance: Instance, misfits: Ints) -> str:
         limit = f"{capacity_name(instance, -1 if most == total.max() else product)} allows"
     else:
         limit = "the product and total capacities together allow"
+    room = quantity(most) if first == last else f"at most {quantity(most)} a period"
     reason = (
-        f"order {shown(instance.ids[order])} of product {shown(instance.products[product].name)} has a demand "
-        f"of {quantity(instance.demands[order])} and is due in {_run_name(instance, first, last)}, where {limit} "
-        + (quantity(most) if first == last else f"at most {quantity(most)} a period")
+        f"order {shown(instance.ids[order])} of product {shown(instance.products[product].name)}, with a "
+        f"demand of {quantity(instance.demands[order])}, must be made in {_run_name(instance, first, last)}, "
+        f"where {limit} {room}"
     )
     if not len(others := misfits[misfits != order]):
         return reason

@@ -150,6 +150,7 @@ def _reason(instance: Instance, row: Row) -> str:
     limit = int(row.limits[0])
     product = row.index if limit < problem_data(instance).row_limits[-1] else -1
     return (
-        f"{capacity_name(instance, product)} allows {quantity_writer(instance)(limit)} a period, and the orders "
-        f"cannot be packed into {counted(instance.n, 'period')} of that size, even with fractions of packings"
+        f"{capacity_name(instance, product)} allows {quantity_writer(instance)(limit)} a period, and the "
+        f"orders cannot be packed into {counted(instance.n, 'period')} of that size, even with "
+        "fractions of packings"
     )

@@ -17,7 +17,7 @@ _MAX_STATES = 20_000_000
 
 
 class KnapsackPricing:
-    """Pays for its load alone, so like orders are one count. Of each, the period may take those `admitted`."""
+    """Pays for its load alone, so like orders are one count. Of each, it may take those `admitted`."""
 
     def __init__(
         self,

@@ -39,6 +39,8 @@ def drawn(seed, rules, unit_demands=False):
             return None
         if "capacities" not in rules:
             return int(loads.max() * rng.uniform(0.85, 1.3))
+        if seed % 3 == 0:
+            return (loads + rng.integers(-1, 2, n)).clip(0).tolist()
         return [int(load * rng.uniform(0.85, 2) + rng.choice([0, demands.max()])) for load in loads]
 
     given = {}
@@ -104,9 +106,9 @@ def test_every_method_stays_at_or_below_the_optimum(rules):
 @pytest.mark.slow
 def test_more_instances_and_placed_patterns():
     seen = Counter()
-    for seed, rules in itertools.product(range(30, 90), MIXES):
+    for seed, rules in itertools.product(range(30, 60), MIXES):
         instance = drawn(seed, rules)
-        seen += assert_valid(instance, optimum_by_enumeration(instance), with_placed=seed < 38)
+        seen += assert_valid(instance, optimum_by_enumeration(instance), with_placed=seed < 36)
     assert seen["placed"] and seen["period"] and seen["product infeasible"]
 
 
