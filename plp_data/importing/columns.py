@@ -282,7 +282,7 @@ class _Chooser:
         may_be_key = words == ("item", "id") and count == len(cells) > 3
         for rival in rivals[:5]:
             other = len(set(filter(None, self._cells(rival.position))))
-            if may_be_kind and other > count and not (is_substance and rival.tier == _WEAK):
+            if may_be_kind and other > count:
                 return self._rival("product", rival.position, "tells more products apart")
             if may_be_key and 1 < other <= count / 2:
                 return self._rival("product", rival.position, "repeats, as products do")

@@ -12,7 +12,7 @@ from plp_data.tables.delimited import Row
 HEADING = "a heading"
 NOTE = "a note"
 
-_RULER = re.compile(r"[-=_+|*. ]{5,}")
+_RULER = re.compile(r"[-=_+|*. ]{5,}|[-–—]{2,}")
 _DIGITS = re.compile(r"[0-9]+")
 _COUNTED = (
     r"(rows?|records?|lines?|items?|orders?|entries|results?|zeilen|datensätze|einträge|lignes|"

@@ -28,7 +28,7 @@ _ONLY_TOTAL = re.compile(
 )
 _MENTION = re.compile(rf"^\*+ |\b(?:{_WORDS})\b(?: (?:for|of|für|pour|de)\b)?", re.IGNORECASE)
 _PLAIN_MENTION = re.compile(rf"\b(?:{_PLAIN})\b|\b(?:total|summe) (?:for|für)\b", re.IGNORECASE)
-_COUNT = re.compile(r" \([0-9]+\)$")
+_COUNT = re.compile(r"\s\([0-9]+\)$")
 _STEMS = ("tot", "sum", "som", "gesamt", "ergebnis", "result", "razem", "celkem", "toplam", "*", ")")
 _NUMBER = re.compile(r"[-+−]?[0-9.,](?:[0-9.,'’\s]*[0-9])?(?:[eE][-+]?[0-9]+)?")
 _PRECISION = 10**6
@@ -292,17 +292,18 @@ class _Search:
                 self.proven |= among
 
     def by_products(self, indices: list[int]) -> None:
-        """A summary apart from the orders: rows of only a product and the sum of all its other rows."""
+        """A summary above or below the orders: for every product, a row of only its name and its sum."""
         bare = {
             i for i, s in self.suspects.items() if s.keys[1] and sum(map(bool, s.keys)) == 1 and not s.label
         }
-        if len(bare) < 2:
+        if len(bare) < 2 or bare not in (set(indices[: len(bare)]), set(indices[-len(bare) :])):
             return
         loads: dict[str, list[int]] = defaultdict(list)
         for index in without(indices, bare):
             loads[self.keys[1][index]].append(self.amounts[index])
         parts = {index: loads.pop(self.keys[1][index], []) for index in bare}
-        if all(sum(parts[i]) == self.amounts[i] for i in bare) and any(len(p) > 1 for p in parts.values()):
+        add_up = not loads and all(sum(parts[index]) == self.amounts[index] for index in bare)
+        if add_up and any(len(part) > 1 for part in parts.values()):
             self.runs |= dict.fromkeys(bare)
             self.proven |= bare
 

@@ -6,6 +6,14 @@ from plp_data import import_orders
 
 # The text; the product, quantity and rank of each order; and whether there is a warning.
 READ = {
+    "further lines that happen to be sums": (
+        "Order;Product;Quantity;Due\n1;Bolt;50;2027-01-07\n;Nut;50;\n2;Nut;50;2027-01-14\n"
+        "3;Bolt;50;2027-01-21\n;Bolt;100;\n",
+        "Bolt 50 1; Nut 50 1; Nut 50 2; Bolt 50 3; Bolt 100 3",
+        False,
+    ),
+    "code and description": ("Code;Description;Quantity\nA1;Bolt;5\nA2;Bolt;6\n", "A1 5 1; A2 6 1", False),
+    "dashes for units": ("Order,Product,Quantity\n-,,-\n1,Bolt,5\n", "Bolt 5 1", False),
     "pivot": (
         "Row Labels,Sum of Qty\nBolt,150\nNut,110\nPin,30\nGrand Total,290\n",
         "Bolt 150 1; Nut 110 1; Pin 30 1",
