@@ -12,6 +12,7 @@ from decimal import Decimal
 from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
+from plp_data.formats import last_plan
 from plp_data.formats.instances import instance_chunks
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
@@ -48,10 +49,17 @@ class BookColumn(NamedTuple):
         typed: dict[str, object] = {cell: cell for cell in distinct}
         if self.numbers and all(map(_NUMBER.fullmatch, distinct)):
             typed = {c: int(c) if _WHOLE.fullmatch(c) else PlainDecimal(c) for c in distinct}
-        elif all(map(_DATE.fullmatch, distinct)):
-            with suppress(ValueError):
-                typed = {cell: date.fromisoformat(cell) for cell in distinct}
+        elif dates := as_dates(list(typed)):
+            typed = dict(zip(typed, dates, strict=True))
         return list(map(typed.get, self.cells))
+
+
+def as_dates(texts: Sequence[str]) -> list[date] | None:
+    """If all are ISO dates that a spreadsheet can hold."""
+    with suppress(ValueError):
+        if all(map(_DATE.fullmatch, texts)):
+            return list(map(date.fromisoformat, texts))
+    return None
 
 
 def book_source(
@@ -90,10 +98,14 @@ def without_book_columns(instance: Instance) -> Instance:
 
 
 def source_in_brief(instance: Instance) -> dict[str, Any] | None:
-    """The source, with only the number of the book's columns."""
+    """The source, with only counts for the book's columns and for lists of orders."""
     source = instance.source
     if source and isinstance(stored := source.get(KEY), dict) and isinstance(stored.get("columns"), list):
         source[KEY] = len(stored["columns"])
+    if source and last_plan.KEY in source:
+        source[last_plan.KEY] = last_plan.in_brief(instance)
+    if source and isinstance(source.get("overdue"), list):
+        source["overdue"] = len(source["overdue"])
     return source
 
 

@@ -1,6 +1,6 @@
 """Instances and plans as tables in the user's own units."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from plp_data.evaluation.score import load_table
 from plp_data.formats.book_columns import BookColumn, PlainDecimal
+from plp_data.formats.instances import DATED_FORMAT, format_of
 from plp_data.formats.plan_tables import PLAN_HEADER, is_reserved
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints, decimal_text
@@ -34,30 +35,33 @@ class Units:
         return PlainDecimal(Context(prec=digits).divide(amount.numerator, amount.denominator * self.scale))
 
 
-def order_rows(instance: Instance) -> Iterator[Cells]:
+def order_rows(instance: Instance, further: Mapping[str, Cells]) -> Iterator[Cells]:
     units = Units(instance)
-    yield "order", "product", "quantity", "priority"
-    for order in instance.orders:
-        yield order.id, order.product, units.quantity(order.demand), order.priority
+    yield "order", "product", "quantity", "priority", *further
+    for order, *cells in zip(instance.orders, *further.values(), strict=True):
+        yield order.id, order.product, units.quantity(order.demand), order.priority, *cells
 
 
-def book_headings(book: Sequence[BookColumn]) -> list[str]:
+def book_headings(instance: Instance, book: Sequence[BookColumn]) -> list[str]:
     """The book's own names, but for those that a reader would take for ours."""
-    return [f"{column.name} (book)" if is_reserved(column.name) else column.name for column in book]
+    dated = bool(book) and format_of(instance) == DATED_FORMAT
+    return [column.name + " (book)" * is_reserved(column.name, dated=dated) for column in book]
 
 
-def plan_rows(instance: Instance, periods: Ints, book: Sequence[BookColumn]) -> Iterator[Cells]:
-    """By period, and within it the most urgent first."""
+def plan_rows(
+    instance: Instance, periods: Ints, ours: Mapping[str, Cells], book: Sequence[BookColumn]
+) -> Iterator[Cells]:
+    """By period, and within it the most urgent first. `ours` are the columns from the period on."""
     units = Units(instance)
-    own = list(zip(*(column.values() for column in book), strict=True)) or [()] * instance.k
-    yield *PLAN_HEADER, *book_headings(book)
+    further = list(zip(*ours.values(), *(column.values() for column in book), strict=True))
+    yield *PLAN_HEADER[:-1], *ours, *book_headings(instance, book)
     for row in np.lexsort((problem_data(instance).ranks, periods)).tolist():
         order, demand, priority, product = instance.orders[row]
-        yield order, product, units.quantity(demand), units.sign * priority, int(periods[row]), *own[row]
+        yield order, product, units.quantity(demand), units.sign * priority, *further[row]
 
 
 def load_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
-    """A row for each period, then the targets and the capacities."""
+    """For periods that are all alike: a row for each, then the targets and the capacities."""
     units, loads = Units(instance), np.roll(load_table(instance, periods - 1), 1, axis=0)
     yield "period", "total", *(product.name for product in instance.products)
     for slot in range(instance.periods):
@@ -65,5 +69,5 @@ def load_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
     data = problem_data(instance)
     yield "target", *(units.target(data.target(row, 0)) for row in range(-1, len(instance.products)))
     # As the user gave them: the problem's limits are rounded down to whole loads.
-    capacities = [instance.capacity, *(product.capacity for product in instance.products)]
+    capacities = [data.capacity(row, 0) for row in range(-1, len(instance.products))]
     yield "capacity", *(None if capacity is None else units.quantity(capacity) for capacity in capacities)

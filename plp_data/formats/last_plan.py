@@ -54,7 +54,7 @@ def _text(cell: str) -> str:
     return cell.encode().decode()  # raises for all but well-formed text
 
 
-def last_plan_in_brief(instance: Instance) -> Any:
+def in_brief(instance: Instance) -> Any:
     try:
         record = last_plan(instance)
     except InputError:

@@ -58,7 +58,9 @@ def find_edits(entries: Entries, instance: Instance, *, book: bool = True) -> li
     columns = [("product", "product", None), ("quantity", "demand", None)]
     with suppress(InputError):
         own = kept_columns(instance) if book else []
-        columns += [(name, c.role, c.cells) for name, c in zip(book_headings(own), own, strict=True)]
+        columns += [
+            (name, c.role, c.cells) for name, c in zip(book_headings(instance, own), own, strict=True)
+        ]
     columns = [c for c in columns if c[1] in ("product", "demand") and header.count(c[0]) == 1]
     if not columns:
         return []

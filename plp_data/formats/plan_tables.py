@@ -14,6 +14,7 @@ from plp_data.tables.delimited import Row, column_key, find_column, text_rows
 from plp_data.tables.writing import unguarded
 
 PLAN_HEADER = ("order", "product", "quantity", "priority", "period")
+DATED_COLUMNS = ("release", "deadline", "late", "frozen", "previous")
 CHANGES_HEADER = ("order", "product", "quantity", "change", "from", "to")
 _EXPORTED = re.compile(r'"?order"?([,;\t|])"?product"?\1')
 _ORDER_COLUMNS = ("orderid", "order", "id", "ordernumber", "orderno", "ordernr", "orders", "job", "item")
@@ -60,9 +61,9 @@ class PlanTable(NamedTuple):
         return Entries(tuple(instance.ids[order] for order in entries), [], table=(self.header, rows))
 
 
-def is_reserved(name: str) -> bool:
+def is_reserved(name: str, *, dated: bool) -> bool:
     """Whether a further column of this name could be mistaken for one of an exported plan's."""
-    return column_key(name) in (*PLAN_HEADER, *_PERIOD_COLUMNS)
+    return column_key(name) in (*PLAN_HEADER, *_PERIOD_COLUMNS, *DATED_COLUMNS * dated)
 
 
 def entries_from_text(text: str, instance: Instance | None) -> Entries:

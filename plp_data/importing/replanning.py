@@ -198,7 +198,7 @@ def _periods_by_label(table: PlanTable, labels: Labels, warnings: list[str]) -> 
         in_rhythm = all(map(labels.is_in_rhythm, dates))
         dates |= {labels.dates[period - 1] for period in used}
         # Each week's Monday is also a day's label.
-        if not in_rhythm or (len(dates) > 1 and rhythms(dates) and not labels.rhythms):
+        if not in_rhythm or (len(dates) > 1 and rhythms(dates) - labels.rhythms):
             warnings.append(
                 "the last plan's periods seem to have another length or first day than these "
                 f"({shown_some([str(day.date()) for day in sorted(dates)], 3)}); check --from and --period"

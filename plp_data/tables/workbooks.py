@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from plp_data.model.errors import InputError, LimitError
@@ -14,6 +15,13 @@ _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 1_048_576, 16_384, 32_767
 _DIGITS = 15
 # XML cannot hold most control characters, so XLSX spells them _x0007_.
 _TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+class Unrounded(Decimal):
+    """A number with more decimals than a reader cares for. A workbook holds all, and shows one."""
+
+    def __str__(self) -> str:
+        return f"{self:f}"
 
 
 def is_workbook(data: bytes) -> bool:
@@ -42,12 +50,15 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
     for name, rows in tables.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
-        for column, cells in enumerate(zip(*rows[:200], strict=True), start=1):
-            width = max(len(str(cell)) for cell in cells)
+        for column, cells in enumerate(zip(*rows, strict=True), start=1):
+            # A date that lacks room shows as ####, and a column may begin with many blanks.
+            width = max(map(_width, islice((cell for cell in cells if cell is not None), 200)), default=0)
             sheet.column_dimensions[openpyxl.utils.get_column_letter(column)].width = min(width, 40) + 3
         for number, row in enumerate(rows):
             font = None if number else Font(bold=True)
-            sheet.append([_text_cell(sheet, cell, font) if isinstance(cell, str) else cell for cell in row])
+            sheet.append(
+                [_cell(sheet, cell, font) if isinstance(cell, str | Unrounded) else cell for cell in row]
+            )
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
@@ -61,12 +72,20 @@ def _lossless(cell: object) -> object:
     return cell if survives else str(cell)
 
 
-def _text_cell(sheet: Any, text: str, font: Any) -> Any:
+def _width(cell: object) -> int:
+    return len(f"{cell:.1f}" if isinstance(cell, Unrounded) and cell >= 1 else str(cell))
+
+
+def _cell(sheet: Any, value: str | Unrounded, font: Any) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
-    cell = WriteOnlyCell(sheet, _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text))
+    if isinstance(value, Unrounded):
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = "General" if 0 < value < 1 else "0.0"
+        return cell
+    cell = WriteOnlyCell(sheet, _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
     cell.data_type = "s"  # or text that begins with = would be a formula
-    if text.startswith(("=", "+", "-", "@")):
+    if value.startswith(("=", "+", "-", "@")):
         cell.quotePrefix = True  # and it stays text when the cell is edited
     if font:
         cell.font = font
