@@ -308,12 +308,19 @@ class _Search:
             self.proven |= bare
 
     def _heads_blocks(self, indices: Sequence[int], among: set[int]) -> bool:
+        products = self.keys[1]
+        ordered = {products[index] for index in indices if index not in among} - {""}
         total = size = longest = 0
+        block: set[str] = set()
         for index in indices:
             if index not in among:
                 total, size = total + self.amounts[index], size + 1
-            elif total == self.amounts[index]:
-                total, size, longest = 0, 0, max(longest, size)
+                block.add(products[index])
+            # A row that names an ordered product can be the total of that product only.
+            elif total == self.amounts[index] and (
+                products[index] not in ordered or block <= {products[index], ""}
+            ):
+                total, size, longest, block = 0, 0, max(longest, size), set()
             else:
                 return False
         return longest > 1 and not size
