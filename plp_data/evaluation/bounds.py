@@ -68,37 +68,52 @@ class _Rows(NamedTuple):
     before: Ints  # the sum of all demands before an entry, and of all at the end
 
 
+class _ClosedForm(NamedTuple):
+    objective: Objective
+    bound: Bound
+    spreads: list[int]
+
+
 def closed_form_bound(instance: Instance, objective: Objective | None = None) -> Bound:
     """The score of the most level loads that order sizes and promises allow, and of what promises force.
 
     `objective` replaces the instance's own.
     """
     require_instance(instance)
-    objective = objective or instance.objective
+    return _kept(instance, objective or instance.objective).bound
+
+
+def closed_form_spreads(instance: Instance) -> dict[int, int]:
+    """What the closed form counts for each row with orders. The row -1 is the total."""
+    rows = [*np.flatnonzero(instance.product_demands).tolist(), -1]
+    return dict(zip(rows, _kept(instance, instance.objective).spreads, strict=True))
+
+
+def _kept(instance: Instance, objective: Objective) -> _ClosedForm:
+    """The last one stays with the instance, as a solver and its search for bounds each ask for it."""
+    kept: _ClosedForm | None = vars(instance).get("_closed_form")
+    if kept is None or kept.objective != objective:
+        kept = vars(instance)["_closed_form"] = _closed_form(instance, objective)
+    return kept
+
+
+def _closed_form(instance: Instance, objective: Objective) -> _ClosedForm:
     data, n, power = problem_data(instance), instance.periods, 2 if objective.kind == "squared" else 1
     products = _sorted_rows(instance.demands, instance.product_indices, data.row_limits[:-1])
     whole = _one_row(instance.demands, data.row_limits[-1])
     promises = Promises(instance) if data.rules or instance.labels else None
-    *spreads, spread = _row_spreads(instance, products, whole, promises, power)
+    spreads = _row_spreads(instance, products, whole, promises, power)
     unit = Fraction(n ** (power - 1), data.share_sum**power)
-    g1 = unit * _unevenness([spread], whole, power)
-    g2 = unit * _unevenness(spreads, products, power) / instance.m
+    g1 = unit * _unevenness(spreads[-1:], whole, power)
+    g2 = unit * _unevenness(spreads[:-1], products, power) / instance.m
     a1, a2, a3 = objective.weights
     value, reason = a1 * g1 + a2 * g2, None
     if promises:
         value += a3 * Fraction(promises.forced_inversions(), max(math.comb(instance.k, 2), 1))
         value += objective.stability * Fraction(promises.forced_moves(), instance.k)
         reason = broken_promise(instance, promises)
-    return Bound(value, "closed form", reason or next(_obstacles(instance, whole, products), None))
-
-
-def closed_form_spreads(instance: Instance) -> dict[int, int]:
-    """What the closed form counts for each row with orders. The row -1 is the total."""
-    data = problem_data(instance)
-    products = _sorted_rows(instance.demands, instance.product_indices, data.row_limits[:-1])
-    promises = Promises(instance) if data.rules else None
-    spreads = _row_spreads(instance, products, _one_row(instance.demands), promises, data.power)
-    return dict(zip([*products.products.tolist(), -1], spreads, strict=True))
+    reason = reason or next(_obstacles(instance, whole, products), None)
+    return _ClosedForm(objective, Bound(value, "closed form", reason), spreads)
 
 
 def _row_spreads(

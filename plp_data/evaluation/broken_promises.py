@@ -121,7 +121,7 @@ def _overload_reason(instance: Instance, row: int, room: Ints) -> str:
         limit = "the product and total capacities together allow"
     return (
         f"in {_run_name(instance, first, last)}, a demand of {quantity(due)}{of_product} is due, but {limit} "
-        f"{quantity(fits)}, which is {quantity(due - fits)} too little; {largest_orders(instance, orders)}"
+        f"{quantity(fits)}, which is {quantity(due - fits)} too little; {_largest_orders(instance, orders)}"
     )
 
 
@@ -152,7 +152,9 @@ def _run_name(instance: Instance, first: int, last: int) -> str:
     return f"period {start}" if first == last else f"periods {start} to {end}"
 
 
-def largest_orders(instance: Instance, orders: Ints) -> str:
+def _largest_orders(instance: Instance, orders: Ints) -> str:
+    if len(orders) == 1:
+        return f"the order is {_listed(instance, orders)}"
     which = "the orders" if len(orders) <= _ORDERS_NAMED else f"the largest of the {len(orders):,} orders"
     return f"{which} are {_listed(instance, orders)}"
 

@@ -11,8 +11,9 @@ from plp_data.model.instance import Instance
 from plp_data.model.problem import problem_data
 
 # In slots and windows visited. Rows that come after it is spent get a weaker bound.
-_WORK = 1_000_000
+_WORK = 500_000
 _WORK_A_ROW = 100
+_MOST_WINDOWS = 25_000
 
 
 class _Slot(NamedTuple):
@@ -62,7 +63,7 @@ class _Leveller:
         merged = merged_windows(row.earliest, row.latest, row.demands // gcd)
         # Too many windows are rounded outwards, to whole blocks of slots.
         block = 1
-        while len(merged[0]) > _WORK // 20:
+        while len(merged[0]) > _MOST_WINDOWS:
             block *= 4
             first, last, demands = merged
             merged = merged_windows(first // block * block, np.minimum(last | block - 1, n - 1), demands)

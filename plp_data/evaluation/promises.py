@@ -124,23 +124,27 @@ def overloaded_runs(windows: Iterable[Window], rooms: Sequence[int]) -> Iterator
     `windows` come by first slot. Serving the earliest deadline first misses the least, if orders may split.
     """
     arrivals = iter(windows)
-    arrival = next(arrivals, None)
-    waiting: list[list[int]] = []
-    reach, missed = [], [0] * len(rooms)  # by slot: the last deadline that it served, and what was left over
+    first, last, demand = next(arrivals, end := (-1, 0, 0))
+    deadlines: list[int] = []  # a heap of those that are still waiting
+    missed = [0] * len(rooms)  # by deadline, the demand that has not been served
+    reach = []  # by slot, the last deadline that it served; past all, if it had room left
     for slot, room in enumerate(rooms):
-        while arrival and arrival[0] == slot:
-            heapq.heappush(waiting, [arrival[1], arrival[2]])
-            arrival = next(arrivals, None)
+        while first == slot:
+            if not missed[last]:
+                heapq.heappush(deadlines, last)
+            missed[last] += demand
+            first, last, demand = next(arrivals, end)
         served = slot
-        while room and waiting:
-            served, demand = waiting[0]
-            if demand > room:
-                waiting[0][1], room = demand - room, 0
+        while room and deadlines:
+            served = deadlines[0]
+            if missed[served] > room:
+                missed[served], room = missed[served] - room, 0
             else:
-                room -= heapq.heappop(waiting)[1]
+                missed[served], room = 0, room - missed[served]
+                heapq.heappop(deadlines)
         reach.append(len(rooms) if room else served)
-        while waiting and waiting[0][0] == slot:
-            missed[slot] += heapq.heappop(waiting)[1]
+        if deadlines and deadlines[0] == slot:
+            heapq.heappop(deadlines)
     last = len(rooms) - 1
     while last >= 0:
         first = last

@@ -7,10 +7,10 @@ from contextlib import suppress
 
 from plp_data.evaluation.bounds import Bound, closed_form_bound
 from plp_data.evaluation.certificate import Certificate
-from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
+from plp_data.evaluation.exact import MAX_EXACT_ORDERS, searched_periods, solve_exactly
 from plp_data.model.arguments import checked_seconds
 from plp_data.model.instance import Instance
-from plp_data.model.problem import SHARES, problem_data
+from plp_data.model.problem import SHARES, WINDOWS, problem_data
 from reference_solver.bounds import by_period, placed
 from reference_solver.bounds.by_product import bound_by_product
 from reference_solver.bounds.relaxation import BestBound
@@ -81,10 +81,11 @@ def _search(
 ) -> None:
     if best.bound.infeasible:
         return
-    steps = 3**instance.k * min(instance.n, instance.k) if instance.k <= MAX_EXACT_ORDERS else math.inf
+    steps = 3**instance.k * searched_periods(instance) if instance.k <= MAX_EXACT_ORDERS else math.inf
     if _SECONDS_AN_EXACT_STEP * steps < min(clock.remaining(), exact_seconds):
         if (optimum := solve_exactly(instance).optimum) is None:
-            best.prove_infeasible("every plan breaks a capacity", "exhaustive search")
+            window = " or a window" * (WINDOWS in problem_data(instance).rules)
+            best.prove_infeasible(f"every plan breaks a capacity{window}", "exhaustive search")
         else:
             best.prove(optimum, "exhaustive search")
         return

@@ -7,13 +7,12 @@ from fractions import Fraction
 import numpy as np
 
 from plp_data.evaluation.bounds import closed_form_bound, closed_form_spreads
-from plp_data.evaluation.broken_promises import capacity_name, largest_orders
+from plp_data.evaluation.broken_promises import capacity_name
 from plp_data.evaluation.certificate import BadCertificate, Duals
 from plp_data.model.errors import counted, shown
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
-from plp_data.model.problem import problem_data
-from plp_data.model.units import quantity_writer
+from plp_data.model.problem import WINDOWS, problem_data
 from reference_solver.bounds.costs import UNIT
 from reference_solver.bounds.relaxation import BestBound, Relaxation, value_at
 from reference_solver.bounds.rows import Row, periods_differ
@@ -139,18 +138,14 @@ def _spread_cost(instance: Instance, row: int) -> Fraction:
 
 
 def _reason(instance: Instance, row: Row) -> str:
-    if periods_differ(instance):
-        orders = "the orders" + (
-            f" of product {shown(instance.products[row.index].name)}" if row.index >= 0 else ""
-        )
-        return (
-            f"{orders} cannot be packed whole into the periods of their windows within the capacities, "
-            f"even with fractions of packings; {largest_orders(instance, row.orders)}"
-        )
-    limit = int(row.limits[0])
-    product = row.index if limit < problem_data(instance).row_limits[-1] else -1
-    return (
-        f"{capacity_name(instance, product)} allows {quantity_writer(instance)(limit)} a period, and the "
-        f"orders cannot be packed into {counted(instance.n, 'period')} of that size, even with "
-        "fractions of packings"
-    )
+    """It names no order and no quantity, as a solver's instance has neither the user's ids nor the units."""
+    orders = "the orders"
+    if row.index >= 0:
+        orders += f" of product {shown(instance.products[row.index].name)}"
+    data = problem_data(instance)
+    periods = "the periods of their windows" if WINDOWS in data.rules else counted(instance.n, "period")
+    is_own = row.limits < data.limits[-1]
+    limit = capacity_name(instance, row.index if is_own.any() else -1)
+    if is_own.any() and (row.limits < data.limits[row.index]).any():
+        limit = "the product and total capacities together"
+    return f"{orders} cannot be packed into {periods} within {limit}, even with fractions of packings"

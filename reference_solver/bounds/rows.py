@@ -37,9 +37,7 @@ class Row:
 
     def __init__(self, instance: Instance, row: int) -> None:
         self.index, self._instance, self._data = row, instance, (data := problem_data(instance))
-        self.orders = orders = (
-            np.arange(instance.k) if row < 0 else np.flatnonzero(instance.product_indices == row)
-        )
+        orders = slice(None) if row < 0 else instance.product_indices == row
         self.demands, self._total = instance.demands[orders], int(data.totals[row])
         self._table = np.column_stack((self.demands, data.earliest[orders], data.latest[orders]))
         if periods_differ(instance):

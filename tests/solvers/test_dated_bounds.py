@@ -109,7 +109,14 @@ def test_more_instances_and_placed_patterns():
     for seed, rules in itertools.product(range(30, 60), MIXES):
         instance = drawn(seed, rules)
         seen += assert_valid(instance, optimum_by_enumeration(instance), with_placed=seed < 36)
-    assert seen["placed"] and seen["period"] and seen["product infeasible"]
+    assert seen["placed"] and seen["period"]
+
+
+def test_patterns_prove_that_whole_orders_miss_their_windows():
+    instance = Instance(periods=3, demands=[4, 4, 4, 1], capacity=[7, 6, 9], latest=[2, 2, 2, 3])
+    found = methods(instance)
+    assert found["closed form"].infeasible is optimum_by_enumeration(instance) is None
+    assert "the periods of their windows within the total capacity" in found["product"].infeasible
 
 
 def test_the_independent_cases():
@@ -136,9 +143,10 @@ def test_orders_of_one_unit_leave_the_closed_form_no_gap():
     assert min(outcomes[True], outcomes[False]) > 20
 
 
-@pytest.mark.parametrize("work", [0, 40, 115])
+@pytest.mark.parametrize("work", [0, 40, 115, 10_000])
 def test_the_closed_form_holds_when_its_work_runs_out(work, monkeypatch):
     monkeypatch.setattr(levelling, "_WORK", work)
+    monkeypatch.setattr(levelling, "_MOST_WINDOWS", 2)
     for seed in range(30):
         instance = drawn(seed, ("shares", "windows"))
         if (optimum := optimum_by_enumeration(instance)) is not None:
