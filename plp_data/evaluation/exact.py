@@ -62,13 +62,8 @@ class _Period(NamedTuple):
     staying: int
 
 
-class _Way(NamedTuple):
-    """A way to plan a set of orders: the `block` in `slot`, and the others as `before`."""
-
-    cost: int
-    slot: int
-    block: int
-    before: "_Way | None"
+# A way to plan a set of orders: its cost, its last slot, the block of orders there, and the way before.
+_Way = tuple[int, int, int, "_Way | None"]
 
 
 class _Costs:
@@ -119,7 +114,7 @@ def _best_plan(instance: Instance) -> list[int] | None:
     starting, ending = _pairs(problem_data(instance).ranks.tolist())
     block_costs, inversion_cost = lru_cache(maxsize=8)(costs.of_blocks), costs.inversion
     # The cheapest way to fill the periods so far with each set.
-    best = {0: _Way(0, -1, 0, None)}
+    best: dict[int, _Way] = {0: (0, -1, 0, None)}
     last_seen: dict[_Period, int] = {}
     last_change = -1
     for slot, (period, due) in enumerate(_periods(instance, costs.rows)):
@@ -132,17 +127,19 @@ def _best_plan(instance: Instance) -> list[int] | None:
         following = {placed: way for placed, way in best.items() if is_late and not due & ~placed}
         period_costs = block_costs(period)
         for placed, way in best.items():
-            if way.slot < since:
+            cost, found_at, _, _ = way
+            if found_at < since:
                 continue
-            cost, waiting = way.cost, everything & ~placed
-            chosen = optional = waiting & period.allowed & ~due
+            waiting = everything ^ placed
+            forced = waiting & due
+            chosen = optional = (waiting & period.allowed) ^ forced
             while True:
-                block = chosen | due & waiting
+                block = chosen | forced
                 if (period_cost := period_costs[block]) is not None:
-                    inversions = (starting[block] & ending[waiting & ~block]).bit_count()
+                    inversions = (starting[block] & ending[waiting ^ block]).bit_count()
                     total = cost + period_cost + inversion_cost * inversions
                     if (known := following.get(placed | block)) is None or total < known[0]:
-                        following[placed | block], last_change = _Way(total, slot, block, way), slot
+                        following[placed | block], last_change = (total, slot, block, way), slot
                 if not chosen:
                     break
                 chosen = (chosen - 1) & optional
@@ -150,9 +147,9 @@ def _best_plan(instance: Instance) -> list[int] | None:
     if (last := best.get(everything)) is None:
         return None
     plan = {}
-    while last.before is not None:
-        plan |= {order: last.slot + 1 for order in range(instance.k) if last.block >> order & 1}
-        last = last.before
+    while last is not None:
+        _, slot, block, last = last
+        plan |= {order: slot + 1 for order in range(instance.k) if block >> order & 1}
     return [plan[order] for order in range(instance.k)]
 
 

@@ -117,9 +117,9 @@ def test_terms_keep_the_steps_and_ceilings_that_proofs_rest_on():
             assert not any((one - other) % term.step for one, other in combinations(values, 2))
 
 
-@pytest.mark.parametrize("rule", [{"earliest": [2, 1], "latest": [2, 1]}, {"previous": [2, 1]}])
+@pytest.mark.parametrize("rule", [{"earliest": [2, 1, 1], "latest": [2, 1, 2]}, {"previous": [2, 1, 1]}])
 def test_twins_with_other_promises_may_stand_in_either_sequence(rule):
-    assert claims(Instance(periods=2, demands=[3, 3], **rule)) == (0, 0, False)
+    assert_proves(Instance(periods=2, demands=[3, 3, 1], **rule), Fraction(2, 7), "HiGHS")
 
 
 @pytest.mark.parametrize("start", [None, [1, 2, 3]])
