@@ -135,7 +135,7 @@ def _write_tables(instance: Instance, plan: Plan | None, path: Path, *, overwrit
     names = [*instance.ids, *(product.name for product in instance.products), *(instance.labels or ())]
     names += ["".join([column.name, *column.cells]) for column in book]
     names += [*map("".join, last.gone), *last.outside.values()] if last else []
-    files = table_files(path, sheets, marked=not all(map(str.isascii, names)))
+    files = table_files(path, sheets, marked=not all(map(str.isascii, names)), filters=dated is not None)
     write_files(files, overwrite=overwrite)
     written = dict(zip(("file", "loads", "changes"), map(str, files), strict=False))
     return written | counts | {"warnings": warnings}

@@ -22,6 +22,7 @@ _PERIOD_COLUMNS = ("period", "periods", "assignedperiod", "plannedperiod", "peri
 _HEADER_SEARCH_ROWS = 20
 _FAILED_NUMBERS = {"nan", "true", "false", "null", "none", "inf", "-inf", "infinity", "na", "n/a", "#n/a"}
 _PLAIN_LINES = re.compile(r"[0-9][0-9\r\n]*")
+_TYPED_NUMBER = re.compile(r"1900-01-[0-9]{2}")
 _DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]{1,2}")
 
 
@@ -239,6 +240,8 @@ def _from_columns(
         return f"{unit} {rows[entry].number}{order}" + (" (is the file truncated?)" if cut_short else "")
 
     cells = _cells(rows, period_column)
+    if unit == "row":  # in a workbook's column of dates, a typed 2 shows as the second day of 1900
+        cells = [str(int(cell[8:])) if _TYPED_NUMBER.fullmatch(cell) else cell for cell in cells]
     return Entries(ids, list(map(period_number, cells)), place, cells=cells)
 
 
@@ -252,7 +255,7 @@ def period_number(cell: str) -> object:
 
 def has_labels(entries: Entries) -> bool:
     """Whether the periods are named, as far as can be told without the instance."""
-    names = [cell for cell in entries.cells or () if cell and not _is_value(cell)]
+    names = [cell for cell in entries.periods if isinstance(cell, str) and cell and not _is_value(cell)]
     if 2 * len(names) <= len(entries.periods):
         return False
     return entries.exported or all(any(date_readings(name)) for name in set(names))

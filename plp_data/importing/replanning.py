@@ -18,13 +18,14 @@ from plp_data.model.instance import Instance, calendar_arguments, period_name
 from plp_data.model.numbers import whole
 from plp_data.model.plans import plain_spelling
 from plp_data.model.problem import problem_data
+from plp_data.tables.code_pages import table_encoding
 
 # A further line or a lot of an order.
 _PARTS = re.compile(r"([#/][0-9]+)+$")
 _ROW_ID = re.compile(r"row [0-9]+(/[0-9]+)?")
-_GARBLED_ID = re.compile(
-    r"[0-9]([.,][0-9]+)?E\+[0-9]+|[A-Z][a-z]{2}[- ][0-9]{2}|[0-9]{1,2}(-|\. )[A-Z][a-z]{2}"
-)
+# Ids that a spreadsheet takes for dates or rounds, and what it shows of them.
+_FRAGILE_ID = re.compile(r"[0-9]+([-/.][0-9]+)+|[0-9]{12,}|[0-9]+[eE][0-9]+")
+_GARBLED_ID = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]+|[^\W\d]{3}[- ][0-9]{2}|[0-9]{1,2}(-|\. )[^\W\d]{3}")
 
 
 class Replanned(NamedTuple):
@@ -53,7 +54,8 @@ def replanned(instance: Instance, plan: FilePath, freeze: int = 0) -> Replanned:
     freeze = checked_whole("--freeze", freeze, 0, instance.n)
     warnings: list[str] = []
     with in_file(display_name(plan)), collector_paused():
-        table = plan_table(read_bytes(plan), instance)
+        data = read_bytes(plan)
+        table = plan_table(data, instance)
         entries = _entries_by_order(table, instance)
         if instance.labels:
             periods = _periods_by_label(table, Labels(instance.labels), warnings)
@@ -76,6 +78,8 @@ def replanned(instance: Instance, plan: FilePath, freeze: int = 0) -> Replanned:
     ]
     new = [name for order, name in enumerate(instance.ids) if order not in entries]
     warnings += _doubts_about_ids(table, instance, entries, new, gone)
+    if table.guarded:
+        warnings += _doubts_about_letters(table_encoding(data), new, gone)
     if outside:
         warnings.append(
             f"the last plan had {_orders(list(outside))} in periods that this horizon lacks "
@@ -111,7 +115,8 @@ def _entries_by_order(table: PlanTable, instance: Instance) -> dict[int, int]:
     """For each of the instance's orders that the table lists, its entry there."""
     order_of = {name: order for order, name in enumerate(instance.ids)}
     faults, entries, seen = Faults(), {}, set()
-    garbles = not any(map(_is_garbled, instance.ids[:1000]))
+    missed = filter(_FRAGILE_ID.fullmatch, order_of.keys() - set(table.ids))
+    garbles = any(missed) and not any(map(_is_garbled, instance.ids))
     for entry, name in enumerate(table.ids):
         if name in order_of and name not in seen:
             entries[order_of[name]] = entry
@@ -238,6 +243,18 @@ def _doubts_about_ids(
             "are not frozen; keep --max-lot as it was"
         )
     return doubts
+
+
+def _doubts_about_letters(encoding: str, new: list[str], gone: list[GoneOrder]) -> list[str]:
+    """A legacy code page may have been misread, and has ? for the letters that it lacks."""
+    legacy = not encoding.startswith("utf")
+    suspects = [order.id for order in gone if "?" in order.id or (legacy and not order.id.isascii())]
+    if not suspects or all(map(str.isascii, new)):
+        return []
+    return [
+        f"the last plan's encoding may have spoilt the ids of {_orders(suspects)}, which count as gone; "
+        "save the plan as .xlsx or as UTF-8"
+    ]
 
 
 def _doubts_about_freezing(instance: Instance, frozen: dict[int, int]) -> list[str]:

@@ -3,8 +3,8 @@
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
-from itertools import islice
 from typing import Any
 
 from plp_data.model.errors import InputError, LimitError
@@ -32,8 +32,11 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
-    """The first row of each sheet is its header. A number that would lose digits is written as text."""
+def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[object]]], *, filters: bool = False) -> bytes:
+    """The first row of each sheet is its header. A number that would lose digits is written as text.
+
+    `filters` gives each heading a button to filter and sort by it.
+    """
     require_extra("excel", "writing a workbook")
     import openpyxl
     from openpyxl.styles import Font
@@ -47,15 +50,19 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
                 "characters a cell; export to .csv"
             )
     book = openpyxl.Workbook(write_only=True)
+    heading = Font(name="Calibri", size=11, bold=True) if filters else Font(bold=True)
     for name, rows in tables.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
+        if filters:
+            sheet.auto_filter.ref = f"A1:{openpyxl.utils.get_column_letter(len(rows[0]))}{len(rows)}"
         for column, cells in enumerate(zip(*rows, strict=True), start=1):
             # A date that lacks room shows as ####, and a column may begin with many blanks.
-            width = max(map(_width, islice((cell for cell in cells if cell is not None), 200)), default=0)
+            width = max(*map(_width, cells[:200]), 10 * (date in map(type, cells)))
+            width = max(width, _width(cells[0]) + 2 * filters)
             sheet.column_dimensions[openpyxl.utils.get_column_letter(column)].width = min(width, 40) + 3
         for number, row in enumerate(rows):
-            font = None if number else Font(bold=True)
+            font = None if number else heading
             sheet.append(
                 [_cell(sheet, cell, font) if isinstance(cell, str | Unrounded) else cell for cell in row]
             )

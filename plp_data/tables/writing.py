@@ -34,15 +34,16 @@ def csv_chunks(rows: Iterable[Cells]) -> Iterator[bytes]:
 
 
 def table_files(
-    path: Path, sheets: Mapping[str, Iterable[Cells]], *, marked: bool = False
+    path: Path, sheets: Mapping[str, Iterable[Cells]], *, marked: bool = False, filters: bool = False
 ) -> dict[Path, Iterable[bytes]]:
     """A workbook for x.xlsx; else x.csv for the first sheet and x.NAME.csv for each further one.
 
     `marked` begins a CSV file with the byte order mark, without which Excel assumes a legacy code page.
+    `filters` is for a workbook.
     """
     name = Path(path.name.removesuffix(".gz"))
     if name.suffix.lower() == ".xlsx":
-        return {path: [workbook_bytes(sheets)]}
+        return {path: [workbook_bytes(sheets, filters=filters)]}
     paths = [path, *(path.with_name(f"{name.stem}.{sheet.lower()}.csv") for sheet in list(sheets)[1:])]
     mark = "\ufeff".encode() * marked
     return {path: [mark, *csv_chunks(rows)] for path, rows in zip(paths, sheets.values(), strict=True)}

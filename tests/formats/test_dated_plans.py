@@ -77,9 +77,10 @@ def test_a_workbook_has_date_cells_and_is_read_whatever_sheet_comes_first():
     assert book["Plan"]["E2"].value == datetime(2027, 1, 4)
     assert book["Plan"].column_dimensions["E"].width > 11
     book["Plan"]["E2"] = datetime(2027, 1, 18, 8, 30)
+    book["Plan"]["E3"], book["Plan"]["E4"] = 2, 1  # these cells keep their date format
     book.move_sheet("Changes", -2)
     book.save("x.xlsx")
-    assert read_solution("x.xlsx", DATED).periods.tolist() == [3, 3, 1, 3]
+    assert read_solution("x.xlsx", DATED).periods.tolist() == [1, 3, 2, 3]
 
 
 def test_the_books_columns_are_told_from_ours():

@@ -128,6 +128,7 @@ def test_periods_that_cannot_be_matched(labels, cells, fault):
         (book("ab", days("2027-02-01", 7, 6)), {"a": MONTHS[0], "b": MONTHS[1]}, "another length"),
         (book("ab"), {"a": "2026-01-05", "b": "2026-01-12"}, "shares no period"),
         (book("ab"), {"x": WEEKS[0]}, "no order of the last plan"),
+        (book(["Ж1", "2"]), {"?1": WEEKS[0], "2": WEEKS[0]}, "spoilt the ids"),
         (book(["row 2"]), {"row 2": WEEKS[0]}, "row numbers"),
         (book(["1", "1#2"], demands=[5, 7]), {"1": WEEKS[0], "1#2": WEEKS[0]}, '"1#2" was "5", is "7"'),
         (book(["1/1", "1/2", "2"]), {"1": WEEKS[0], "2": WEEKS[0]}, "other lots or lines"),
@@ -140,6 +141,7 @@ def test_doubts(instance, plan, words):
 def test_respelled_ids():
     instance, _, warnings = replan(book(["007", "8", "08"]), {"7": WEEKS[1], "8": WEEKS[2]})
     assert (instance.previous.tolist(), warnings) == ([2, 3, 0], [])
+    assert replan(book(["Job-100"]), {"Job-99": WEEKS[0], "Job-100": WEEKS[0]}).warnings == []
     for ids, plan, fault in (
         (["007", "07"], ["7"], "no sure match"),
         (["4006381333931"], ["4.00638E+12"], "a date or number of the id"),
