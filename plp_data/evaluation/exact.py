@@ -146,7 +146,7 @@ def _best_plan(instance: Instance) -> list[int] | None:
         best = following
     if (last := best.get(everything)) is None:
         return None
-    plan = {}
+    plan: dict[int, int] = {}
     while last is not None:
         _, slot, block, last = last
         plan |= {order: slot + 1 for order in range(instance.k) if block >> order & 1}
