@@ -1,5 +1,6 @@
 """What a planner is told when no plan keeps all promises."""
 
+import itertools
 import json
 
 import numpy as np
@@ -41,6 +42,16 @@ def test_orders_that_fit_no_period_of_their_windows():
         "2027-01-18, where the total capacity allows at most 60 a period; "
         '1 more order fits nowhere: "SO-1" (40)'
     )
+
+
+@pytest.mark.parametrize("slot", range(9))
+def test_an_order_may_fit_one_period_of_its_window_exactly(slot):
+    capacity = [6] * slot + [7] + [6] * (8 - slot)
+    for first, last in itertools.combinations(range(9), 2):
+        instance = Instance(
+            periods=9, demands=[7], capacity=capacity, earliest=[first + 1], latest=[last + 1]
+        )
+        assert (closed_form_bound(instance).infeasible is None) == (first <= slot <= last)
 
 
 def test_product_and_total_capacities_together():
