@@ -36,6 +36,8 @@ class Annealer:
         self._total_unit_cost = float(problem.rows["unit_cost"][-1])
         self._schedule = TemperatureSchedule(problem)
         self._penalty_unit = self._schedule.move_cost / problem.demands.mean()
+        # Gathers an overload that will not go away in few cells: each counts as one more typical order.
+        self._surcharge = parameters.surcharge * problem.demands.mean() if problem.rules else 0
         self._packed = self._stay_feasible = False
         self._random = make_random(run.seed, number)
         self._chain = make_chain(problem) if parameters.chain_rate else None
@@ -47,7 +49,7 @@ class Annealer:
     def _start_from(self, slots: Ints) -> None:
         if self._problem.rules:
             slots = openings(self._run.instance).nearest(slots)
-        rates = {name: getattr(self._parameters, name) for name in ("pair_rate", "block_rate", "mixed_rate")}
+        rates = {name: getattr(self._parameters, name) for name in ("pair_rate", "block_rate", "mixed_rate", "size_bias")}
         self._state = make_state(self._run.instance, self._problem, slots)
         self._search = make_search(self._problem, slots, self._random, self._parameters.rarity, **rates)
         self.best_slots, self._offered = slots, (0, 0.0)
@@ -99,6 +101,7 @@ class Annealer:
         steps = max(end - begin, 0) * budget.expected_steps()  # the clock may have passed `end` already
         temperatures = self._schedule.temperatures(steps, heat * self._parameters.heat)
         control.penalty = self._least_penalty
+        control.surcharge = self._surcharge if self._run.proven_infeasible else 0
         for level, until in enumerate(np.linspace(begin, end, LEVELS + 1)[1:].tolist()):
             control.temperature = temperatures[level]
             weight = self._parameters.first_total_weight ** max(0, 1 - level / _TRUE_WEIGHTS_FROM)
@@ -133,6 +136,8 @@ class Annealer:
         elif level >= LEVELS // 4:
             growth = 1.1 if level < 3 * LEVELS // 4 else 1.8
             control.penalty = min(control.penalty * growth, _MOST_PENALTY * self._penalty_unit)
+            if level >= self._parameters.charge_from:
+                control.surcharge = self._surcharge
 
     def _offer(self) -> None:
         """The first of equal plans is kept, so that the moment at which a run stops does not matter."""

@@ -17,6 +17,10 @@ class Parameters:
     chain_rate: float = 0
     # An order is drawn with a chance in proportion to its product's count of orders, to minus this power.
     rarity: float = 0.3
+    # And to its demand, to this power.
+    size_bias: float = 0
+    surcharge: float = 1
+    charge_from: int = 64
     # A factor on the first temperature.
     heat: float = 1
     # g1 starts at this part of its weight. Until it grows, products find their places without waiting
@@ -28,11 +32,22 @@ class Parameters:
     subset_cut: bool = True
 
 
+def is_replan(instance: Instance) -> bool:
+    """Most orders are held in their previous periods, more firmly than by an inversion or two."""
+    data = problem_data(instance)
+    return 2 * int((data.previous >= 0).sum()) >= instance.k and data.move_cost > 10 * data.inversion_cost
+
+
 def parameters_for(instance: Instance) -> Parameters:
     """Chain exchanges level large cells cheaply, which leaves the other steps to products with small ones."""
     data = problem_data(instance)
-    large_cells = instance.m <= 5 and instance.k >= max(600, 4 * instance.n * instance.m)
+    large_cells = instance.k >= max(600, 4 * instance.n * instance.m)
     # Weights so far apart would take an inversion's cost out of the range of floats.
-    if large_cells and data.ranks.any() and data.inversion_cost > max(instance.objective.weights) / 10**30:
+    chains = large_cells and data.ranks.any() and data.inversion_cost > max(instance.objective.weights) / 10**30
+    if is_replan(instance):
+        return Parameters(heat=20, first_total_weight=1, pair_rate=0.5, size_bias=0.7)
+    if data.rules:
+        return Parameters(heat=10, chain_rate=0.3 if chains else 0)
+    if chains and instance.m <= 5:
         return Parameters(chain_rate=0.3, rarity=1.2, heat=3, pair_rate=0.8, block_rate=0.02, mixed_rate=0.3)
     return Parameters()

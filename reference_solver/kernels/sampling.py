@@ -26,7 +26,7 @@ class Sampler(NamedTuple):
     gumbel: Singles
 
 
-def make_sampler(problem: Problem, random: Random, rarity: float) -> Sampler:
+def make_sampler(problem: Problem, random: Random, rarity: float, size_bias: float) -> Sampler:
     """Only orders that can move are drawn. There must be one."""
     orders = movable_orders(problem.rules) if problem.rules else np.arange(len(problem.ranks))
     ranks, demands, products = problem.ranks[orders], problem.demands[orders], problem.products[orders]
@@ -38,7 +38,7 @@ def make_sampler(problem: Problem, random: Random, rarity: float) -> Sampler:
     )
     places = np.zeros((len(sequences), len(problem.ranks)), dtype=np.int64)
     np.put_along_axis(places, sequences, np.arange(len(ranks)), axis=1)
-    chances, entries = np.cumsum(np.bincount(products)[products] ** -rarity), 4 * len(ranks)
+    chances, entries = np.cumsum(np.bincount(products)[products] ** -rarity * demands**float(size_bias)), 4 * len(ranks)
     quantiles = (np.random.default_rng(int(random[0])).permutation(_GUMBEL_DRAWS) + 0.5) / _GUMBEL_DRAWS
     return Sampler(
         random,
