@@ -25,12 +25,12 @@ from plp_data.cli.options import (
 from plp_data.cli.output import Exit, lower_bound_text, note, print_fields, print_json
 from plp_data.cli.progress import progress_bar
 from plp_data.cli.score_output import print_violations, score_lines
-from plp_data.formats.files import check_writable, write_files
+from plp_data.formats.files import check_writable, read_bytes, write_files
 from plp_data.formats.objectives import chosen_objective
 from plp_data.formats.score_report import score_report
-from plp_data.formats.solutions import read_solution, solution_chunks
+from plp_data.formats.solutions import read_solution, solution_chunks, well_formed_solution
 from plp_data.model.arguments import checked_seconds
-from plp_data.model.errors import ParameterError, PLPError, printable
+from plp_data.model.errors import InputError, ParameterError, PLPError, printable
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import float_below, fraction_text, gap_text
 from plp_data.model.solution import Solution
@@ -104,7 +104,7 @@ def command(
     problem = open_instance(instance)
     if kind is not None or weights is not None:
         problem = problem.replace(objective=chosen_objective(problem.objective, kind, weights))
-    plan = None if start is None else read_solution(start, problem, zero_based=zero_based)
+    plan = None if start is None else _read_start(start, problem, zero_based)
     reading_seconds = time.perf_counter() - began
     with progress_bar(solver, None if time_limit == math.inf else time_limit) as update:
         update(None, "starting")
@@ -134,6 +134,29 @@ def command(
         os._exit(code)  # a normal exit would wait for a compiler that may still be at work
     gc.freeze()  # collecting the compiler's objects at exit would take a good part of a second
     raise typer.Exit(code)
+
+
+def _read_start(path: str, instance: Instance, zero_based: bool) -> Solution:
+    try:
+        return read_solution(path, instance, zero_based=zero_based)
+    except InputError as error:
+        if not _is_a_plan(Path(path), zero_based):
+            raise
+        raise InputError(
+            f"{error}\n--start needs a plan for these same orders and periods. To replan from an earlier plan, "
+            "export it as a table and give that to `plp-data import orders --previous`"
+        ) from error
+
+
+def _is_a_plan(path: Path, zero_based: bool) -> bool:
+    """Of whatever instance. A pipe cannot be read again."""
+    try:
+        return (
+            path.is_file()
+            and well_formed_solution(read_bytes(path), zero_based=zero_based).periods is not None
+        )
+    except InputError:
+        return False
 
 
 def _check_output(output: str | None, force: bool) -> None:

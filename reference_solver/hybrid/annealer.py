@@ -23,6 +23,9 @@ _TRUE_WEIGHTS_FROM = 48  # of the levels
 _FIRST_ROUND = 0.04  # of the budget
 # For a typical order above a capacity, in typical costs of a move.
 _LEAST_PENALTY, _MOST_PENALTY = 4, 4e7
+# Under dated rules, an overload that will not go away is gathered in few cells: from this level on, each
+# of them counts as so many more typical orders.
+_SURCHARGE_FROM, _SURCHARGE = 64, 2
 
 
 class Annealer:
@@ -36,8 +39,7 @@ class Annealer:
         self._total_unit_cost = float(problem.rows["unit_cost"][-1])
         self._schedule = TemperatureSchedule(problem)
         self._penalty_unit = self._schedule.move_cost / problem.demands.mean()
-        # Gathers an overload that will not go away in few cells: each counts as one more typical order.
-        self._surcharge = parameters.surcharge * problem.demands.mean() if problem.rules else 0
+        self._surcharge = _SURCHARGE * problem.demands.mean() if problem.rules else 0
         self._packed = self._stay_feasible = False
         self._random = make_random(run.seed, number)
         self._chain = make_chain(problem) if parameters.chain_rate else None
@@ -49,7 +51,10 @@ class Annealer:
     def _start_from(self, slots: Ints) -> None:
         if self._problem.rules:
             slots = openings(self._run.instance).nearest(slots)
-        rates = {name: getattr(self._parameters, name) for name in ("pair_rate", "block_rate", "mixed_rate", "size_bias")}
+        rates = {
+            name: getattr(self._parameters, name)
+            for name in ("pair_rate", "block_rate", "mixed_rate", "size_bias")
+        }
         self._state = make_state(self._run.instance, self._problem, slots)
         self._search = make_search(self._problem, slots, self._random, self._parameters.rarity, **rates)
         self.best_slots, self._offered = slots, (0, 0.0)
@@ -136,7 +141,7 @@ class Annealer:
         elif level >= LEVELS // 4:
             growth = 1.1 if level < 3 * LEVELS // 4 else 1.8
             control.penalty = min(control.penalty * growth, _MOST_PENALTY * self._penalty_unit)
-            if level >= self._parameters.charge_from:
+            if level >= _SURCHARGE_FROM:
                 control.surcharge = self._surcharge
 
     def _offer(self) -> None:

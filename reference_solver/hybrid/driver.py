@@ -5,7 +5,7 @@ import math
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING
 
-from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
+from plp_data.evaluation.exact import MAX_EXACT_ORDERS, searched_periods, solve_exactly
 from plp_data.model.arguments import checked_whole
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import CAPACITY_LISTS, WINDOWS, problem_data
@@ -29,6 +29,7 @@ _FIRST_STRETCH_SECONDS = 10.0
 _EXACT_STEPS = 2_000_000
 _SET_UP_SCORINGS = 40
 _STEPS_A_SECOND = 500_000  # gives the bound its time under an iteration limit
+_OVERLOAD_SECONDS_AN_ORDER = 0.005  # at most, where no plan is feasible
 # Parts of the time that is left.
 _BOUND_TIME, _CUT_TIME, _PACKING_TIME = 0.04, 0.2, 0.4
 _COVER_TIME = 0.6
@@ -60,7 +61,6 @@ def search(run: Run, *, threads: int = 1) -> None:
 
 
 def _search_dated(run: Run, parameters: Parameters, threads: int) -> None:
-    """Searches even if no plan is feasible: a planner still needs the one with the least overload."""
     places = openings(run.instance)
     if not len(places.movable):
         if (score := run.offer(places.first)).feasible:
@@ -98,11 +98,13 @@ def _cover(run: Run) -> Ints | None:
 
 
 def _is_tiny(run: Run) -> bool:
-    k, n = run.instance.k, run.instance.n
-    if k > MAX_EXACT_ORDERS or problem_data(run.instance).rules:
+    k = run.instance.k
+    if k > MAX_EXACT_ORDERS:
         return False
     # The first and the last period take next to no time.
-    return bool(3**k * (min(n, k) - 2) <= _EXACT_STEPS * min(max(run.remaining() / 3, 0.1), 1))
+    return bool(
+        3**k * (searched_periods(run.instance) - 2) <= _EXACT_STEPS * min(max(run.remaining() / 3, 0.1), 1)
+    )
 
 
 def _solve_exactly(run: Run) -> None:
@@ -138,10 +140,14 @@ def anneal(run: Run, parameters: Parameters, threads: int = 1, start: Ints | Non
         if not run.should_stop():
             annealers.append(Annealer(run, problem, annealers[0].best_slots, parameters, number, floor))
             budgets.append(new_budget())
-    if run.proven_infeasible and not budgets[0].repeatable and not problem.rules:
-        annealers[0].first_round(budgets[0])
-    else:
+    if not run.proven_infeasible or budgets[0].repeatable:
         _run_together(run, annealers, budgets)
+    elif problem.rules:  # a planner still needs the plan with the least overload
+        stretch = min(stretch, _OVERLOAD_SECONDS_AN_ORDER * (run.instance.k + 50))
+        budgets += [new_budget() for _ in annealers]
+        _run_together(run, annealers, budgets[-len(annealers) :])
+    else:
+        annealers[0].first_round(budgets[0])
     while endless and not run.should_stop() and not run.proven_infeasible:
         stretch *= 2
         _bound_and_pack(run, annealers[0], stretch)

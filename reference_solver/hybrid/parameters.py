@@ -19,8 +19,6 @@ class Parameters:
     rarity: float = 0.3
     # And to its demand, to this power.
     size_bias: float = 0
-    surcharge: float = 1
-    charge_from: int = 64
     # A factor on the first temperature.
     heat: float = 1
     # g1 starts at this part of its weight. Until it grows, products find their places without waiting
@@ -32,7 +30,7 @@ class Parameters:
     subset_cut: bool = True
 
 
-def is_replan(instance: Instance) -> bool:
+def _is_replan(instance: Instance) -> bool:
     """Most orders are held in their previous periods, more firmly than by an inversion or two."""
     data = problem_data(instance)
     return 2 * int((data.previous >= 0).sum()) >= instance.k and data.move_cost > 10 * data.inversion_cost
@@ -43,11 +41,13 @@ def parameters_for(instance: Instance) -> Parameters:
     data = problem_data(instance)
     large_cells = instance.k >= max(600, 4 * instance.n * instance.m)
     # Weights so far apart would take an inversion's cost out of the range of floats.
-    chains = large_cells and data.ranks.any() and data.inversion_cost > max(instance.objective.weights) / 10**30
-    if is_replan(instance):
+    chains = (
+        large_cells and data.ranks.any() and data.inversion_cost > max(instance.objective.weights) / 10**30
+    )
+    if _is_replan(instance):
         return Parameters(heat=20, first_total_weight=1, pair_rate=0.5, size_bias=0.7)
     if data.rules:
-        return Parameters(heat=10, chain_rate=0.3 if chains else 0)
+        return Parameters(heat=20, size_bias=0.3, chain_rate=0.3 if chains else 0)
     if chains and instance.m <= 5:
         return Parameters(chain_rate=0.3, rarity=1.2, heat=3, pair_rate=0.8, block_rate=0.02, mixed_rate=0.3)
     return Parameters()

@@ -38,7 +38,10 @@ def make_sampler(problem: Problem, random: Random, rarity: float, size_bias: flo
     )
     places = np.zeros((len(sequences), len(problem.ranks)), dtype=np.int64)
     np.put_along_axis(places, sequences, np.arange(len(ranks)), axis=1)
-    chances, entries = np.cumsum(np.bincount(products)[products] ** -rarity * demands**float(size_bias)), 4 * len(ranks)
+    chances, entries = (
+        np.cumsum(np.bincount(products)[products] ** -rarity * demands ** float(size_bias)),
+        4 * len(ranks),
+    )
     quantiles = (np.random.default_rng(int(random[0])).permutation(_GUMBEL_DRAWS) + 0.5) / _GUMBEL_DRAWS
     return Sampler(
         random,

@@ -18,9 +18,14 @@ class Search(NamedTuple):
     control: Record
 
 
-def make_search(problem: Problem, slots: Ints, random: Random, rarity: float, size_bias: float = 0, **rates: float) -> Search:
+def make_search(
+    problem: Problem, slots: Ints, random: Random, rarity: float, size_bias: float = 0, **rates: float
+) -> Search:
     rates = {name: float(rates[name]) for name in sorted(rates)}
     control = record(temperature=1.0, penalty=0.0, surcharge=0.0, **rates)
     return Search(
-        make_cells(problem, slots), make_sampler(problem, random, rarity, size_bias), make_candidates(), control
+        make_cells(problem, slots),
+        make_sampler(problem, random, rarity, size_bias),
+        make_candidates(),
+        control,
     )

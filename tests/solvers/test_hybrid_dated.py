@@ -91,7 +91,7 @@ def test_the_known_optima_are_reached_and_by_the_search_alone():
         instance, optimum = as_instance(case["instance"]), case["optimum"] and Fraction(case["optimum"])
         assert searched(instance, 10_000) == optimum
         result = solve(instance, iterations=2000)
-        assert result.score.feasible == (optimum is not None)
+        assert result.status == ("infeasible" if optimum is None else "optimal")
         assert result.score.outside_window == 0
         assert optimum is None or result.score.exact == optimum
 
