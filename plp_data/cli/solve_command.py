@@ -143,8 +143,8 @@ def _read_start(path: str, instance: Instance, zero_based: bool) -> Solution:
         if not _is_a_plan(Path(path), zero_based):
             raise
         raise InputError(
-            f"{error}\n--start needs a plan for these same orders and periods. To replan from an earlier plan, "
-            "export it as a table and give that to `plp-data import orders --previous`"
+            f"{error}\n--start needs a plan for these same orders and periods. To replan from an earlier "
+            "plan, export it as a table and give that to `plp-data import orders --previous`"
         ) from error
 
 
