@@ -74,6 +74,7 @@ def _search_dated(run: Run, parameters: Parameters, threads: int) -> None:
             slots = fill_periods(run.instance, clock, by_product=by_product, backwards=backwards)
             if slots is not None:
                 run.offer(slots)
+    _cover(run)
     if not run.should_stop() and run.remaining() > _SET_UP_SCORINGS * run.scoring_seconds:
         anneal(run, parameters, threads)
 

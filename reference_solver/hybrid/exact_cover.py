@@ -14,6 +14,7 @@ from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
 from reference_solver.clock import Clock, OutOfTime, TooLarge
 from reference_solver.highs import solve_with_highs
+from reference_solver.openings import openings
 from reference_solver.program import Entries, MipRequest, Program
 
 _MOST_CANDIDATES = 52  # of one period; a pattern is a bit mask over them
@@ -39,12 +40,15 @@ class _Choice(NamedTuple):
     slots: list[int]
     candidates: list[_Kind]
     patterns: Ints
+    usual_size: float
 
 
 def exact_cover(instance: Instance, start: Ints, clock: Clock) -> Ints | None:
     """`start`, with products levelled until one resists; None if none was. The caller scores the plan."""
     n, products = instance.periods, instance.product_indices
-    enough_orders = np.bincount(products, minlength=instance.m) >= n
+    enough_orders = np.bincount(products, minlength=instance.m) >= np.count_nonzero(
+        problem_data(instance).shares
+    )
     if n == 1 or instance.k > n * instance.m * _MOST_CANDIDATES or not enough_orders.any():
         return None
     first, last = _windows(instance)
@@ -53,7 +57,7 @@ def exact_cover(instance: Instance, start: Ints, clock: Clock) -> Ints | None:
     level = [
         orders
         for orders in (members[product] for product in np.flatnonzero(enough_orders))
-        if _may_be_level(instance.demands[orders], first[orders], last[orders], n)
+        if _may_be_level(instance, instance.demands[orders], first[orders], last[orders])
     ]
     # The windows presume level totals, which a few level products do not make likely.
     if 2 * sum(map(len, level)) < instance.k:
@@ -64,8 +68,9 @@ def exact_cover(instance: Instance, start: Ints, clock: Clock) -> Ints | None:
         columns = (instance.demands, products, first, last)
         kinds = list(map(_Kind, *(column[orders].tolist() for column in columns)))
         share = clock.share(_LATER_TIME if placed.any() else _FIRST_TIME)
-        choices = _choices(instance, kinds, total // n - loads, -(-total // n) - loads, share)
-        found = _choose(kinds, choices, n, share) if choices else None
+        lows, highs = _level_loads(instance, total)
+        choices = _choices(instance, kinds, lows - loads, highs - loads, share)
+        found = _choose(kinds, choices, share) if choices else None
         if found is not None:
             slots[orders], placed[orders] = found, True
         return found is not None
@@ -79,31 +84,50 @@ def exact_cover(instance: Instance, start: Ints, clock: Clock) -> Ints | None:
                 place(np.flatnonzero(~placed), instance.total_demand, loads)
     except (OutOfTime, TooLarge):
         pass
-    return slots if placed.any() else None
+    if not placed.any():
+        return None
+    return openings(instance).nearest(slots) if problem_data(instance).rules else slots
+
+
+def _level_loads(instance: Instance, total: int) -> tuple[Ints, Ints]:
+    """The targets of a row with this total, rounded down and up."""
+    data = problem_data(instance)
+    scaled = total * data.shares.astype(object)
+    return (scaled // data.share_sum).astype(np.int64), (-(-scaled // data.share_sum)).astype(np.int64)
 
 
 def _windows(instance: Instance) -> tuple[Ints, Ints]:
-    """The first and the last slot of each order's priority."""
-    ranks, n, total = problem_data(instance).ranks, instance.periods, instance.total_demand
+    """The first and the last slot of each order's priority, as far as its promises allow."""
+    data = problem_data(instance)
+    ranks, total = data.ranks, instance.total_demand
     demands = np.zeros(ranks.max() + 1, dtype=np.int64)
     np.add.at(demands, ranks, instance.demands)
-    ends, borders = np.cumsum(demands), np.array([total * slot // n for slot in range(1, n)])
-    return borders.searchsorted(ends - demands, side="right")[ranks], borders.searchsorted(ends)[ranks]
+    ends = np.cumsum(demands)
+    borders = np.array([total * part // data.share_sum for part in np.cumsum(data.shares)[:-1].tolist()])
+    first, last = borders.searchsorted(ends - demands, side="right")[ranks], borders.searchsorted(ends)[ranks]
+    if not data.rules:
+        return first, last
+    places = openings(instance)
+    stays = (places.nearest(data.previous) == data.previous) & (data.move_cost > 0)
+    first, last = (np.where(stays, data.previous, places.nearest(end)) for end in (first, last))
+    return first, last
 
 
-def _may_be_level(demands: Ints, first: Ints, last: Ints, periods: int) -> bool:
+def _may_be_level(instance: Instance, demands: Ints, first: Ints, last: Ints) -> bool:
     """By each period, no more is due than fits, and enough is available."""
-    total, passed = int(demands.sum()), np.arange(1, periods + 1)
-    low, high = total // periods, -(-total // periods)
-    due, available = (np.bincount(slots, demands, periods).cumsum() for slots in (last, first))
-    return bool(demands.max() <= high and (due <= passed * high).all() and (available >= passed * low).all())
+    lows, highs = _level_loads(instance, int(demands.sum()))
+    due, available = (np.bincount(slots, demands, instance.n).cumsum() for slots in (last, first))
+    return bool(
+        demands.max() <= highs.max() and (due <= highs.cumsum()).all() and (available >= lows.cumsum()).all()
+    )
 
 
 def _choices(instance: Instance, kinds: list[_Kind], lows: Ints, highs: Ints, clock: Clock) -> list[_Choice]:
     """Empty if some period cannot be filled."""
     eligible: list[list[_Kind]] = [[] for _ in lows]
+    shares = problem_data(instance).shares.tolist()
     for kind in sorted(kinds, reverse=True):
-        for slot in range(kind.first, kind.last + 1):
+        for slot in filter(shares.__getitem__, range(kind.first, kind.last + 1)):
             eligible[slot].append(kind)
             if len(eligible[slot]) > _MOST_CANDIDATES:
                 raise TooLarge
@@ -116,10 +140,10 @@ def _choices(instance: Instance, kinds: list[_Kind], lows: Ints, highs: Ints, cl
         clock.check()
         candidates = eligible[slots[0]]
         patterns = _subsets_between([kind.demand for kind in candidates], low, high)
-        patterns = _worth_trying(instance, candidates, patterns)
+        patterns = _worth_trying(instance, slots[0], candidates, patterns)
         if not len(patterns):
             return []
-        choices.append(_Choice(slots, candidates, patterns))
+        choices.append(_Choice(slots, candidates, patterns, len(kinds) * shares[slots[0]] / sum(shares)))
     return choices
 
 
@@ -146,20 +170,20 @@ def _subsets_between(demands: list[int], low: int, high: int) -> Ints:
     return subsets
 
 
-def _worth_trying(instance: Instance, candidates: list[_Kind], patterns: Ints) -> Ints:
+def _worth_trying(instance: Instance, slot: int, candidates: list[_Kind], patterns: Ints) -> Ints:
     """Equal orders are taken from the front, and one above its product's target has the period to itself."""
     for place, kind in enumerate(candidates):
         if place and kind == candidates[place - 1]:
             patterns = patterns[patterns >> place - 1 & 3 != 2]
-        if (kind.demand - 1) * instance.periods >= int(instance.product_demands[kind.product]):
+        if kind.demand - 1 >= problem_data(instance).target(kind.product, slot):
             same = sum(1 << at for at, other in enumerate(candidates) if other.product == kind.product)
             patterns = patterns[(patterns >> place & 1 == 0) | (patterns & same == 1 << place)]
     return patterns
 
 
-def _choose(kinds: list[_Kind], choices: list[_Choice], periods: int, clock: Clock) -> list[int] | None:
+def _choose(kinds: list[_Kind], choices: list[_Choice], clock: Clock) -> list[int] | None:
     """A slot for each order."""
-    distances = [np.abs(np.bitwise_count(choice.patterns) - len(kinds) / periods) for choice in choices]
+    distances = [np.abs(np.bitwise_count(choice.patterns) - choice.usual_size) for choice in choices]
     tried = 0
     for tolerance in _SIZE_TOLERANCES:
         near = [

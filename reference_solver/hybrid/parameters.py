@@ -41,9 +41,8 @@ def parameters_for(instance: Instance) -> Parameters:
     data = problem_data(instance)
     large_cells = instance.k >= max(600, 4 * instance.n * instance.m)
     # Weights so far apart would take an inversion's cost out of the range of floats.
-    chains = (
-        large_cells and data.ranks.any() and data.inversion_cost > max(instance.objective.weights) / 10**30
-    )
+    largest = max(*instance.objective.weights, data.move_cost if data.rules else 0)
+    chains = large_cells and data.ranks.any() and data.inversion_cost > largest / 10**30
     if _is_replan(instance):
         return Parameters(heat=20, first_total_weight=1, pair_rate=0.5, size_bias=0.7)
     if data.rules:

@@ -21,8 +21,9 @@ class TemperatureSchedule:
         inversion = problem.inversion_cost if problem.ranks.any() else 0.0
         level_cost = float(np.mean(unit_costs * (demands**2 if problem.squared else demands)))
         self._orders = len(demands)
+        leaving = problem.rules.move_cost if problem.rules else 0.0
         # Of putting a typical order in a wrong period.
-        self.move_cost = max(level_cost, inversion * len(demands)) or 1 / len(demands)
+        self.move_cost = max(level_cost, inversion * len(demands), leaving) or 1 / len(demands)
         # The smallest change of load that is worth resolving.
         grain = max(0.3 * int(np.gcd.reduce(problem.demands)), demands.mean() / 300)
         grain_cost = float(np.median(unit_costs)) * (10 * grain**2 if problem.squared else grain)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
-from plp_data.model.problem import problem_data
+from plp_data.model.problem import PREVIOUS, problem_data
 from reference_solver.kernels.compiling import inlined
 from reference_solver.openings import openings
 
@@ -48,7 +48,7 @@ def make_rules(instance: Instance, cost_unit: Fraction) -> Rules | None:
         np.ascontiguousarray(places.is_open),
         open_slots=np.flatnonzero(in_use).astype(np.int64),
         open_places=np.cumsum(in_use, dtype=np.int64) - 1,
-        move_cost=float(data.move_cost / cost_unit),
+        move_cost=float(data.move_cost / cost_unit) if PREVIOUS in data.rules else 0.0,
     )
 
 

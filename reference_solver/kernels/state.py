@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from plp_data.evaluation.score import load_table
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
-from plp_data.model.problem import problem_data
+from plp_data.model.problem import PREVIOUS, problem_data
 from reference_solver.kernels.rules import Rules, make_rules
 
 Floats = NDArray[np.float64]
@@ -73,7 +73,8 @@ def make_random(seed: int, purpose: int = 0) -> Random:
 
 def cost_unit(instance: Instance) -> Fraction:
     """Kernels count in the largest weight, so that temperatures and penalties suit any weights."""
-    return max(instance.objective.weights) or Fraction(1)
+    stability = instance.objective.stability if PREVIOUS in problem_data(instance).rules else Fraction(0)
+    return max(*instance.objective.weights, stability) or Fraction(1)
 
 
 def priorities_are_merged(instance: Instance) -> bool:
