@@ -42,13 +42,8 @@ class Promises:
         np.minimum(self.rooms, data.totals[:, None], out=self.rooms)
         self.rooms[-1] = np.minimum(self.rooms[-1], self.rooms[:-1].sum(axis=0))
         self.earliest, self.latest = data.earliest, data.latest
-        if CAPACITY_LISTS in data.rules and len(open_cells := np.flatnonzero(self.rooms)):
-            starts = instance.product_indices * instance.n
-            first = open_cells.searchsorted(starts + data.earliest)
-            last = open_cells.searchsorted(starts + data.latest, "right") - 1
-            has_one = first <= last
-            self.earliest = np.where(has_one, open_cells.take(first, mode="clip") - starts, data.earliest)
-            self.latest = np.where(has_one, open_cells[last] - starts, data.latest)
+        if CAPACITY_LISTS in data.rules and not self.rooms[data.totals > 0].all():
+            self._skip_closed_slots()
         self._is_frozen = self.earliest == self.latest
         self._frozen_total = self._frozen_loads(np.flatnonzero(self._is_frozen))
 
@@ -93,6 +88,16 @@ class Promises:
         both = count_inversions(np.concatenate(ranks), np.concatenate(slots), 2 * n)
         both -= sum(count_inversions(*side, 2 * n) for side in zip(ranks, slots, strict=True))
         return (both + _rising_pairs(*ranks) - _rising_pairs(*slots)) // 2
+
+    def _skip_closed_slots(self) -> None:
+        """A window that is closed throughout stays as it is."""
+        products, slots = self._instance.product_indices, np.arange(self._instance.n, dtype=np.int16)
+        is_open = self.rooms > 0
+        following = np.minimum.accumulate(np.where(is_open, slots, len(slots))[:, ::-1], axis=1)[:, ::-1]
+        preceding = np.maximum.accumulate(np.where(is_open, slots, -1), axis=1)
+        first, last = following[products, self.earliest], preceding[products, self.latest]
+        self.earliest = np.where(first <= last, first, self.earliest)
+        self.latest = np.where(first <= last, last, self.latest)
 
     @cached_property
     def _by_product(self) -> tuple[Ints, Ints]:

@@ -18,6 +18,7 @@ from plp_data.evaluation.promises import Promises
 from reference_solver.bounds import bound, by_period, by_product, placed
 from reference_solver.bounds.certificates import proven_by
 from reference_solver.bounds.relaxation import BestBound
+from reference_solver.bounds.rows import Row
 from reference_solver.clock import Clock, StepClock
 
 RULES = ("shares", "capacities", "windows", "previous")
@@ -188,3 +189,9 @@ def test_certificates_for_equal_periods_prove_nothing_with_shares(method):
     )
     with pytest.raises(BadCertificate, match="equal shares"):
         proven_by(instance, Certificate(method, {"all": np.zeros(2, dtype=np.int64)}))
+
+
+def test_a_greedy_plan_that_overloads_rules_out_no_load():
+    instance = Instance(periods=2, demands=[6, 9, 5, 4], capacity=[9, 15], shares=[4, 5], latest=[2, 2, 1, 2])
+    assert not Row(instance, 0).greedy_spread()[1]
+    assert_valid(instance, optimum_by_enumeration(instance))
