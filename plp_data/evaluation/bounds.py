@@ -103,11 +103,10 @@ def _closed_form(instance: Instance, objective: Objective) -> _ClosedForm:
     whole = _one_row(instance.demands, data.row_limits[-1])
     promises = Promises(instance) if data.rules or instance.labels else None
     spreads = _row_spreads(instance, products, whole, promises, power)
-    unit = Fraction(n ** (power - 1), data.share_sum**power)
-    g1 = unit * _unevenness(spreads[-1:], whole, power)
-    g2 = unit * _unevenness(spreads[:-1], products, power) / instance.m
+    unit = Fraction(data.share_sum**power, n ** (power - 1))
+    g1, g2 = _unevenness(spreads[-1:], whole, power), _unevenness(spreads[:-1], products, power) / instance.m
     a1, a2, a3 = objective.weights
-    value, reason = a1 * g1 + a2 * g2, None
+    value, reason = (a1 * g1 + a2 * g2) / unit, None
     if promises:
         value += a3 * Fraction(promises.forced_inversions(), max(math.comb(instance.k, 2), 1))
         value += objective.stability * Fraction(promises.forced_moves(), instance.k)
@@ -189,7 +188,10 @@ def _obstacles(instance: Instance, *tables: _Rows) -> Iterator[str]:
     """Why some row's orders do not fit its capacity, where a simple argument shows it."""
     arguments = _large_order, _large_total, _crowded_period, _wasted_room
     at_most = "at most " * (CAPACITY_LISTS in problem_data(instance).rules)
-    quantity = quantity_writer(instance)
+
+    def quantity(amount: int) -> str:
+        return quantity_writer(instance)(amount)  # on demand, as a source may hold the whole book
+
     for rows, argument in itertools.product(tables, arguments):
         for row, words in argument(rows, instance.periods, quantity):
             name = capacity_name(instance, int(rows.products[row]))

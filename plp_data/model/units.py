@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
 
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import decimal_text
@@ -17,5 +16,5 @@ def import_scale(instance: Instance) -> int:
 
 def quantity_writer(instance: Instance) -> Callable[[int], str]:
     """Writes a demand or a load as the user's book would have it."""
-    scale = cache(lambda: import_scale(instance))  # read on demand, as a source may hold the whole book
-    return lambda amount: str(decimal_text(Fraction(int(amount), scale())))
+    scale = import_scale(instance)
+    return lambda amount: str(decimal_text(Fraction(int(amount), scale)))

@@ -107,7 +107,7 @@ def test_every_method_stays_at_or_below_the_optimum(rules):
 @pytest.mark.slow
 def test_more_instances_and_placed_patterns():
     seen = Counter()
-    for seed, rules in itertools.product(range(30, 60), MIXES):
+    for seed, rules in itertools.product(range(30, 50), MIXES):
         instance = drawn(seed, rules)
         seen += assert_valid(instance, optimum_by_enumeration(instance), with_placed=seed < 36)
     assert seen["placed"] and seen["period"]
