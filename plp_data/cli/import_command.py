@@ -9,6 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
+from plp_data.cli.help_groups import GroupedCommand
+from plp_data.cli.import_options import ORDER_OPTIONS, Closed, ProductCapacity, Where
 from plp_data.cli.options import AsJson, Force, options_from
 from plp_data.cli.output import note, print_fields, print_json
 from plp_data.cli.progress import progress_bar
@@ -36,46 +38,15 @@ Output = Annotated[
 ]
 
 
-def _column(meaning: str) -> Any:
-    return typer.Option(metavar="COLUMN", help=meaning)
-
-
-@command.command()
-@options_from(
-    import_orders,
-    id=_column("The order's id; none for the row number."),
-    product=_column("The product; none if there is only one."),
-    demand=_column("The quantity."),
-    priority=_column("A number or word for urgency; none for equal."),
-    due=_column("A due date; earlier is more urgent. With --priority, it breaks ties."),
-    low_is_urgent=typer.Option("--low-is-urgent", help="Priority 1 is the most urgent."),
-    priority_words=typer.Option(metavar="A,B,C", help="The most urgent first."),
-    day_first=typer.Option("--day-first/--month-first", help="How to read 01/02/2026.", show_default=False),
-    decimal=typer.Option(metavar="point|comma", help="How to read 1.234."),
-    round=typer.Option(help="Round quantities to so many decimals."),
-    skip_invalid=typer.Option("--skip-invalid", help="Leave out unusable rows."),
-    strict=typer.Option("--strict", help="Make warnings errors."),
-    book_columns=typer.Option(
-        "--book-columns/--no-book-columns", help="Keep the book's own columns, for the exported plan."
-    ),
-    sheet=typer.Option(metavar="NAME", help="A workbook's sheet, by name or number."),
-    header_row=typer.Option(help="The header's row; 0 for none."),
-    encoding=typer.Option(help="Such as utf-8, cp1252 or mac_roman."),
-    separator=typer.Option(help="One character, or tab."),
-    capacities=typer.Option(metavar="FILE", help="A table of products and capacities."),
-    capacity=typer.Option(metavar="NUMBER", help="The most for one period."),
-)
+@command.command(cls=GroupedCommand)
+@options_from(import_orders, **ORDER_OPTIONS)
 def orders(
     file: File,
     periods: Annotated[int, typer.Option(help="How many periods to plan.")],
     *,
-    product_capacity: Annotated[
-        list[str] | None, typer.Option(metavar="PRODUCT=NUMBER", help="The same for one product. Repeatable.")
-    ] = None,
-    where: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMN=VALUE", help="Only these rows; != for the others. Repeatable."),
-    ] = None,
+    product_capacity: ProductCapacity = None,
+    where: Where = None,
+    closed: Closed = None,
     output: Output = None,
     force: Force = False,
     as_json: AsJson = False,
@@ -88,7 +59,7 @@ def orders(
     Example: plp-data import orders export.csv --periods 20 --due 'Delivery date' --capacity 5000
     """
     atexit.register(gc.freeze)  # spares the collector's last passes over every module
-    keywords |= {"product_capacity": product_capacity, "where": where}
+    keywords |= {"product_capacity": product_capacity, "where": where, "closed": closed}
     if Path(file).is_file() and Path(file).stat().st_size > _LONG_FILE_BYTES:
         with progress_bar("importing", 1) as update:
             imported = import_orders(file, periods, progress=lambda share: update(share, ""), **keywords)
@@ -125,7 +96,8 @@ def _finish(imported: Imported, output: str | None, force: bool, as_json: bool) 
     path = output or "".join(c if c.isalnum() or c in "-_. " else "-" for c in instance.name[:60]) + ".json"
     total = decimal_text(Fraction(instance.total_demand, scale))
     sizes = f"{counted(instance.k, 'order')}, {counted(instance.m, 'product')}, total quantity {total}"
-    fields = [*choices.items(), ("imported", sizes)]
+    lines = ((key, *numbered) for key, text in choices.items() for numbered in enumerate(text.split("\n")))
+    fields = [*(("" if later else key, line) for key, later, line in lines), ("imported", sizes)]
     fields += _left_out(skipped)
     if path == "-":
         sys.stdout.buffer.writelines(instance_chunks(instance))

@@ -49,6 +49,16 @@ def from_options(
         raise ParameterError(str(error)) from None
 
 
+def checked_amount(option: str, amount: Amount, mark: str | None) -> Fraction | None:
+    """None unless it is a number of 0 or more."""
+    text = _cell(amount)
+    try:
+        number = read_number(text, decimal_mark([(option, text)], mark))
+    except InputError as error:
+        raise ParameterError(str(error)) from None
+    return None if number is None or number < 0 else number
+
+
 def _cell(amount: Amount) -> str:
     return amount if isinstance(amount, str) else NumberCell(amount)
 

@@ -18,6 +18,7 @@ NONE = "none"
 ROLES = ("demand", "product", "priority", "due", "id")
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$")
 _LINES_OF = re.compile(r"^[^/]*(?:line|ligne|línea|righe|zeile|position)[^/]*/", re.IGNORECASE)  # Odoo's
+_BOOKING_DATE = re.compile("order|invoice|document|auftrag|bestell|beleg|commande|pedido|ordine")
 _SAMPLE_ROWS = 300
 # How a name speaks for a role.
 _USUAL, _HINTED, _WEAK = range(3)
@@ -112,17 +113,24 @@ def header_fit(row: Row, wanted: Mapping[str, str | None]) -> int:
 
 
 def find_columns(
-    rows: list[Row], wanted: Mapping[str, str | None], header_row: int | None, doubts: list[str]
+    rows: list[Row],
+    wanted: Mapping[str, str | None],
+    header_row: int | None,
+    doubts: list[str],
+    *,
+    deadlines: bool = False,
+    release: str | None = None,
 ) -> Columns:
     """`wanted` has a name, a number from 1, "none" or None for each of `ROLES`.
 
     The result has both "priority" and "due" if both were given, or if the priority is the same throughout.
+    With `deadlines` it has "deadline", the due dates whether they rank or not; `release` names one more.
     """
     header = _header(rows, wanted, header_row)
     width = max(len(row.cells) for row in rows[: 2 * HEAD_ROWS])
     listed = f"the columns are {shown_some(header.cells, 30)}" if header else "the file has no header row"
     columns = Columns(header, {})
-    for role, name in wanted.items():
+    for role, name in (*wanted.items(), ("release", release)):
         if name is None or name == NONE:
             continue
         if (number := _number(name)) is not None:
@@ -136,7 +144,11 @@ def find_columns(
     if header:
         chooser = _Chooser(rows, header, columns, doubts)
         chooser.choose_all(wanted)
+        if deadlines and wanted["due"] is None:
+            chooser.choose_deadline()
         columns = columns._replace(unit=chooser.unit())
+    if deadlines and wanted["due"] is not None:
+        columns.positions["deadline"] = columns.positions["due"]
     lacking = [role for role in ROLES[:2] if role not in columns.positions and wanted[role] != NONE]
     if lacking:
         options = " and ".join(f"--{role}" for role in lacking)
@@ -149,6 +161,11 @@ def find_columns(
         raise InputError(
             f"found no column for the {' or the '.join(lacking)}: {listed}; "
             f"give a name or number with {options}{single}"
+        )
+    if deadlines and "deadline" not in columns.positions:
+        raise InputError(
+            f"--deadlines found no column of due dates: {listed}; give a name or number with --due"
+            + ", and keep the priorities with --priority" * ("priority" in columns.positions)
         )
     return columns
 
@@ -183,6 +200,35 @@ class _Chooser:
             self._take("priority", self._filled("priority"))
         if wanted["due"] is None and wanted["priority"] is None and not self._priority_varies():
             self._due()
+
+    def choose_deadline(self) -> None:
+        """The day on which an order came in may rank it, but is no deadline."""
+        named = [
+            c
+            for c in self._filled("due")
+            if c.position == self.positions.get("due") or c.position not in self.positions.values()
+            if c.tier != _WEAK or not _BOOKING_DATE.search(plain_name(self.names[c.position]))
+        ]
+        dated = [c for c in named if contents.are_dates(self._cells(c.position))]
+        if "due" in self.positions:
+            fitting = [c for c in named if c.position == self.positions["due"]]
+        else:
+            fitting = [c for c in named if c in dated or c.tier != _HINTED]
+        if not fitting:
+            return
+        chosen = self.positions["deadline"] = fitting[0].position
+        rivals = [c.position for c in dated if c.tier != _WEAK or fitting[0].tier == _WEAK]
+        cells, ranks = self._cells(chosen), "due" in self.positions
+        for rival in [position for position in rivals if self._cells(position) != cells][:3]:
+            if ranks and contents.rank_differently(cells, self._cells(rival)):
+                continue  # already named
+            options = f"{self._option('due', rival)} or {self._option('due', chosen)}"
+            if "priority" in self.positions:
+                options += f", beside {self._option('priority', self.positions['priority'])}"
+            self.doubts.append(
+                f"{shown(self.names[chosen])} was taken for the deadlines, but {shown(self.names[rival])} "
+                f"has other dates; choose with {options}"
+            )
 
     def unit(self) -> int | None:
         free = [

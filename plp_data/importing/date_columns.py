@@ -26,14 +26,14 @@ Moments = dict[str, datetime]
 
 _YEAR = timedelta(days=366)
 _LEAP_YEAR = 2004  # stands for a year that is not given
-_THREE_PAIRS = re.compile(r"([0-9]{2})([-/.]?)([0-9]{2})\2([0-9]{2})(?![0-9])(.*)")
+THREE_PAIRS = re.compile(r"([0-9]{2})([-/.]?)([0-9]{2})\2([0-9]{2})(?![0-9])(.*)")
 _PACKED_WEEK = re.compile("[0-5]?[0-9]20[2-9][0-9]")
 _DATE_NAME = re.compile("dat[aeu]|termin|fecha", re.IGNORECASE)
-_WEEK_NAME = re.compile(r"week|woche|\b[kc]w\b|semaine|semana|settimana", re.IGNORECASE)
+WEEK_NAME = re.compile(r"week|woche|\b[kc]w\b|semaine|semana|settimana", re.IGNORECASE)
 # 9999-12-31, 1899-12-30, 1900-01-01, 0001-01-01 and 1753-01-01, once they have lost their century.
 _SHORTENED_EMPTY = {(1999, 12, 31), (1999, 12, 30), (2000, 1, 1), (2001, 1, 1), (2053, 1, 1), (1970, 1, 1)}
-_DAY_OR_MONTH = "say which with --day-first or --month-first"
-_IN_FULL = "write the dates in full, as in 2027-01-21"
+DAY_OR_MONTH = "say which with --day-first or --month-first"
+IN_FULL = "write the dates in full, as in 2027-01-21"
 
 
 class DueDates(NamedTuple):
@@ -48,7 +48,7 @@ def read_due_dates(
     """None if the column holds plain numbers, such as hours. `name` is its header."""
     empty = {text: place for text, place in texts.items() if is_empty_date(text)}
     dated = {text: place for text, place in texts.items() if text not in empty}
-    if _WEEK_NAME.search(name) and dated and all(re.fullmatch("[0-4]?[0-9]|5[0-3]", text) for text in dated):
+    if WEEK_NAME.search(name) and dated and all(re.fullmatch("[0-4]?[0-9]|5[0-3]", text) for text in dated):
         moments = _without_year({text: _week(int(text)) for text in dated}, dated, doubts)
     elif any(len(text) == 6 for text in dated) and all(map(_PACKED_WEEK.fullmatch, dated)):
         moments = _read_all({text: f"{text[:-4]}/{text[-4:]}" for text in dated}, day_first=True)
@@ -126,9 +126,9 @@ def _is_day_first(texts: Texts, given: bool | None) -> bool:
             if day != month and not re.search(r"^\D*[0-9]+\.", cell):
                 doubt = doubt or f"{place}: {shown(cell)} may have the day or the month first"
     if len(proofs) == 2:
-        raise InputError(f"{proofs[True]} has the day first, but {proofs[False]} the month; {_DAY_OR_MONTH}")
+        raise InputError(f"{proofs[True]} has the day first, but {proofs[False]} the month; {DAY_OR_MONTH}")
     if doubt and not proofs and len(readings) > 1:
-        raise InputError(f"{doubt}; {_DAY_OR_MONTH}")
+        raise InputError(f"{doubt}; {DAY_OR_MONTH}")
     return next(iter(proofs), True)
 
 
@@ -137,7 +137,7 @@ def _two_digit_years(texts: Texts, day_first: bool | None, doubts: list[str]) ->
     parts = {}
     for text in texts:
         # As a number, 040227 has lost its zero.
-        if match := _THREE_PAIRS.fullmatch(text.zfill(6) if len(text) == 5 and text.isdigit() else text):
+        if match := THREE_PAIRS.fullmatch(text.zfill(6) if len(text) == 5 and text.isdigit() else text):
             parts[text] = match.groups()
         elif re.fullmatch(r"[0-9]{2}\W?[^\W\d]+\W?[0-9]{2}", text) and (worded := month_and_numbers(text)):
             parts[text] = (text[:2], "-", f"{worded[0]:02}", text[-2:], "")
@@ -162,7 +162,7 @@ def _two_digit_years(texts: Texts, day_first: bool | None, doubts: list[str]) ->
         if plausible and _span(year_first) < _span(other) and not _same_sequence(year_first, other):
             if 4 * _span(year_first) > _span(other):
                 raise InputError(
-                    f"{place}: {shown(text)} may have the year first; {_IN_FULL}, or {_DAY_OR_MONTH}"
+                    f"{place}: {shown(text)} may have the year first; {IN_FULL}, or {DAY_OR_MONTH}"
                 )
             doubts.append(
                 f"{place}: dates such as {shown(text)} were read with the year first, which keeps them "
@@ -175,7 +175,7 @@ def _two_digit_years(texts: Texts, day_first: bool | None, doubts: list[str]) ->
         first = _is_day_first({year_last[text]: texts[text] for text in parts}, day_first)
     except InputError:
         raise InputError(
-            f"{place}: six digits such as {shown(text)} may have the day or the month first; {_DAY_OR_MONTH}"
+            f"{place}: six digits such as {shown(text)} may have the day or the month first; {DAY_OR_MONTH}"
         ) from None
     return _read_all(year_last, day_first=first)
 
@@ -243,11 +243,11 @@ def _short(texts: Texts, day_first: bool | None, doubts: list[str], *, named_dat
     text, place = next(iter(texts.items()))
     rival = next((other for other, dates in rivals if not _same_sequence(moments, dates)), None)
     if (way, rival) == ("day and month", "month and day"):
-        raise InputError(f"{place}: {shown(text)} may have the day or the month first; {_DAY_OR_MONTH}")
+        raise InputError(f"{place}: {shown(text)} may have the day or the month first; {DAY_OR_MONTH}")
     if decimals and not rival and sorted(moments, key=moments.__getitem__) != sorted(moments, key=float):
         rival = None if any(re.search(r"^0|\.0", text) for text in texts) else "a decimal number"
     if rival:
-        doubts.append(f"{place}: dates such as {shown(text)} were read as {way}, not as {rival}; {_IN_FULL}")
+        doubts.append(f"{place}: dates such as {shown(text)} were read as {way}, not as {rival}; {IN_FULL}")
     doubts += said[way]
     return moments
 
@@ -261,7 +261,7 @@ def _without_year(moments: Moments, texts: Texts, doubts: list[str]) -> Moments:
         text = next(text for text, date in moments.items() if date == start)
         doubts.append(
             f"{texts[text]}: the due dates have no year and cover more than half of one, and {shown(text)} "
-            f"was taken for the earliest; {_IN_FULL}"
+            f"was taken for the earliest; {IN_FULL}"
         )
     return {text: date + _YEAR * (date < start) for text, date in moments.items()}
 
@@ -303,7 +303,7 @@ def _doubt_numbers(texts: Texts, doubts: list[str]) -> None:
             dates = _without_year({t: days[form] for t, form in forms.items()}, texts, [])
             if sorted(dates, key=dates.__getitem__) != sorted(dates, key=float):
                 doubts.append(
-                    f"{place}: {shown(text)} was read as a number; if it is a day and month, {_IN_FULL}"
+                    f"{place}: {shown(text)} was read as a number; if it is a day and month, {IN_FULL}"
                 )
     elif all(re.fullmatch("[0-4]?[0-9]|5[0-3]", text) for text in texts):
         weeks = sorted(map(int, texts))

@@ -21,7 +21,7 @@ _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2
 _PACKED_YEAR_LAST = re.compile(r"([0-9]{1,2})()([0-9]{2})((?:19|20)[0-9]{2})")
 _WEEK_WORD = r"(?:kw|cw|wk?|week|woche|s|sem|semaine|semana|sett|settimana)\.?[- ]?"
 # Read as weeks, months such as 03/2027 fall in the right order too.
-_WEEKS = [
+WEEKS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
         rf"(?:{_WEEK_WORD})?(?P<week>[0-9]{{1,2}})(?:[-/. ]|, | / )(?P<year>20[0-9]{{2}})",
@@ -30,8 +30,8 @@ _WEEKS = [
         rf"(?P<year>[0-9]{{2}})[-/ ]?{_WEEK_WORD}(?P<week>[0-9]{{1,2}})",
     )
 ]
-_QUARTER = re.compile(r"(20[0-9]{2})[-/ ]?[QT]([1-4])|[QT]([1-4])[-/ ]((?:20)?[0-9]{2})")
-_MILLISECONDS = re.compile(r"/Date\((-?[0-9]{1,15})(?:[-+][0-9]{4})?\)/")  # OData's, always in UTC
+QUARTER = re.compile(r"(20[0-9]{2})[-/ ]?[QT]([1-4])|[QT]([1-4])[-/ ]((?:20)?[0-9]{2})")
+MILLISECONDS = re.compile(r"/Date\((-?[0-9]{1,15})(?:[-+][0-9]{4})?\)/")  # OData's, always in UTC
 WEEK_ALONE = re.compile(rf"{_WEEK_WORD}([0-9]{{1,2}})|([0-9]{{1,2}})\.? ?kw", re.IGNORECASE)
 TWO_NUMBERS = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\.?")
 _EMPTY = re.compile(
@@ -110,11 +110,11 @@ def _read_day(text: str, day_first: bool) -> datetime | None:
         if match := _YEAR_LAST.fullmatch(text) or _PACKED_YEAR_LAST.fullmatch(text):
             day, month = (match[1], match[3]) if day_first else (match[3], match[1])
             return datetime(full_year(match[4]), int(month), int(day))
-        if match := _MILLISECONDS.fullmatch(text):
+        if match := MILLISECONDS.fullmatch(text):
             return datetime(1970, 1, 1) + timedelta(milliseconds=int(match[1]))
-        if match := _QUARTER.fullmatch(text):
+        if match := QUARTER.fullmatch(text):
             return datetime(full_year(match[1] or match[4]), 3 * int(match[2] or match[3]) - 2, 1)
-        for pattern in _WEEKS:
+        for pattern in WEEKS:
             if match := pattern.fullmatch(text):
                 return datetime.fromisocalendar(full_year(match["year"]), int(match["week"]), 1)
         match month_and_numbers(text):

@@ -79,7 +79,7 @@ class Horizon:
     @cached_property
     def _days_off(self) -> dict[date, str]:
         """With the cause."""
-        causes = {}
+        causes: dict[date, str] = {}
         for first, last in self.closures:
             days = _days(max(first, self.first_day), min(last, self.last_day))
             causes |= dict.fromkeys(days, f"--closed {_closure_text(first, last)}")

@@ -1,8 +1,8 @@
 """The steps from an order book's bytes to its orders.
 
 They are: cells (`tables`), the table's shape (`shape`), the roles of columns (`columns`), the kinds of row
-(`order_lines`) and the values (`quantities`, `urgency`, `names`). Each works on whole columns, and reads
-each distinct text once.
+(`order_lines`) and the values (`quantities`, `urgency`, `windows`, `names`). Each works on whole columns,
+and reads each distinct text once.
 """
 
 from bisect import bisect_right
@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from plp_data.importing.columns import ROLES, find_columns, header_fit
 from plp_data.importing.doubts import doubt_codes, doubt_copies, doubt_products, doubt_spellings
+from plp_data.importing.horizon import Horizon
 from plp_data.importing.names import plain_names, unique_ids
 from plp_data.importing.order_lines import OrderLines, order_lines, refuse_misshapen, refuse_unusable
 from plp_data.importing.quantities import read_quantities, whole_scale
@@ -19,6 +20,7 @@ from plp_data.importing.selection import Condition
 from plp_data.importing.shape import Body, with_joined_header
 from plp_data.importing.units import doubt_units
 from plp_data.importing.urgency import read_urgency
+from plp_data.importing.windows import DatedColumns, Window
 from plp_data.model.errors import (
     InputError,
     LimitError,
@@ -43,6 +45,9 @@ class Reading(NamedTuple):
     priority_words: Sequence[str] | None
     where: list[Condition]
     skip_invalid: bool
+    horizon: Horizon | None = None
+    deadlines: bool = False
+    release: str | None = None  # a column
 
 
 class OrderBook(NamedTuple):
@@ -55,6 +60,7 @@ class OrderBook(NamedTuple):
     demands: list[int]
     priorities: list[int]
     products: list[str]
+    windows: list[Window]  # empty without deadlines and release dates
     scale: int  # demands are the quantities times this
     negated: bool  # priorities are the user's numbers, negated
     choices: dict[str, str]
@@ -78,7 +84,9 @@ def read_order_book(
     choices, doubts = dict(table.choices), list(table.doubts)
 
     rows, upper = with_joined_header(table.rows, fit, reading.header_row, doubts)
-    columns = find_columns(rows, wanted, reading.header_row, doubts)
+    columns = find_columns(
+        rows, wanted, reading.header_row, doubts, deadlines=reading.deadlines, release=reading.release
+    )
     last = columns.header.number if columns.header else 0
     body = Body(rows[bisect_right(rows, last, key=lambda row: row.number) :])
     above = table.rows[: bisect_right(table.rows, last, key=lambda row: row.number)]
@@ -95,7 +103,10 @@ def read_order_book(
 
     refuse_misshapen(orders, choices)
     quantities = _quantities(orders, reading, doubts)
-    priorities, negated = _priorities(orders, reading, choices, doubts)
+    dated = None
+    if reading.horizon and (reading.deadlines or reading.release):
+        dated = DatedColumns(orders, reading.horizon, reading.day_first, doubts)
+    priorities, negated = _priorities(orders, reading, dated, choices, doubts)
     numbers = orders.numbers
     refuse_unusable(
         dict(sorted(orders.invalid.items())), any_left=bool(numbers), allowed=reading.skip_invalid
@@ -105,6 +116,7 @@ def read_order_book(
             f"A merged quantity counts again for each further row ({named_rows(sorted(spanned))}); "
             "if it is meant once, unmerge it and give each row its own."
         )
+    windows = dated.windows(choices, doubts) if dated else []
     demands, scale = _demands(orders, quantities)
     if scale > 1:
         choices["scale"] = f"quantities times {scale:,}, to make them whole"
@@ -129,6 +141,7 @@ def read_order_book(
         demands,
         priorities,
         products,
+        windows,
         scale,
         negated,
         choices,
@@ -161,12 +174,21 @@ def _quantities(orders: OrderLines, reading: Reading, doubts: list[str]) -> dict
 
 
 def _priorities(
-    orders: OrderLines, reading: Reading, choices: dict[str, str], doubts: list[str]
+    orders: OrderLines,
+    reading: Reading,
+    dated: DatedColumns | None,
+    choices: dict[str, str],
+    doubts: list[str],
 ) -> tuple[list[int], bool]:
     """One for each order that is left, and whether they are the user's numbers negated."""
     columns, numbers = orders.columns, orders.numbers
+    cells: dict[str, list[str]] = {
+        role: orders.cells(role) for role in ("priority", "due") if role in columns.positions
+    }
+    if dated and "due" in cells:
+        cells["due"] = dated.for_ranking(cells["due"])
     ranking = read_urgency(
-        {role: orders.cells(role) for role in ("priority", "due") if role in columns.positions},
+        cells,
         numbers,
         doubts,
         words=reading.priority_words,
@@ -177,11 +199,12 @@ def _priorities(
     )
     meanings = {role: f"{columns.describe(role)}: {meaning}" for role, meaning in ranking.meanings.items()}
     choices |= meanings or {"priority": "equal for all"}
-    if not ranking.unusable:
+    unusable = ranking.unusable | (dated.unusable() if dated else {})
+    if not unusable:
         return ranking.priorities, ranking.negated
-    orders.refuse(ranking.unusable)
+    orders.refuse(unusable)
     ranked = zip(numbers, ranking.priorities, strict=True)
-    return [priority for number, priority in ranked if number not in ranking.unusable], ranking.negated
+    return [priority for number, priority in ranked if number not in unusable], ranking.negated
 
 
 def _demands(orders: OrderLines, quantities: Mapping[str, Fraction]) -> tuple[list[int], int]:

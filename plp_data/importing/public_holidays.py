@@ -18,13 +18,14 @@ class PublicHolidays(NamedTuple):
 def public_holidays(code: str, years: range) -> PublicHolidays:
     """`code` is a country of ISO 3166, with a subdivision after a hyphen if need be, in any letter case."""
     import holidays
+    from holidays.version import __version__
 
     country, subdivision = _place(code)
     code = country + f"-{subdivision}" * bool(subdivision)
     known = holidays.country_holidays(country)
     # Without a language that it has, the library asks the machine's locale.
     language = "en_US" if "en_US" in known.supported_languages else known.default_language
-    lacking = f"--holidays: version {holidays.__version__} of the holidays library"
+    lacking = f"--holidays: version {__version__} of the holidays library"
     names: dict[date, str] = {}
     for year in years:
         if not known.start_year <= year <= known.end_year:
@@ -39,7 +40,7 @@ def public_holidays(code: str, years: range) -> PublicHolidays:
         if not len(found) or any(warning.category in (Warning, UserWarning) for warning in caught):
             raise ParameterError(f"{lacking} lacks holidays of {code} in {year}; update it, or {_BY_HAND}")
         names |= dict(found.items())
-    return PublicHolidays(code, holidays.__version__, names)
+    return PublicHolidays(code, __version__, names)
 
 
 def _place(code: str) -> tuple[str, str | None]:
