@@ -26,7 +26,7 @@ from plp_data.model.errors import (
 )
 from plp_data.model.instance import Instance, Product
 from plp_data.model.limits import MAX_PERIODS
-from plp_data.model.numbers import decimal_text
+from plp_data.model.numbers import decimal_text, fraction_text
 from plp_data.model.objective import Objective
 from plp_data.tables.reading import Layout
 
@@ -179,6 +179,8 @@ def import_orders(
         if previous is not None:
             instance, decided, doubts = replanned(instance, previous, frozen or 0)
             choices |= decided
+            if stability is not None:
+                choices["stability"] = fraction_text(objective.stability)
             warnings += doubts
         if obstacle := closed_form_bound(instance).infeasible:
             warnings.append(f"no plan can keep the capacities: {obstacle}")
