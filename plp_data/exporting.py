@@ -88,7 +88,7 @@ def export(
         facts |= write_model(instance, path, overwrite=overwrite)._asdict()
         if not facts.pop("precise"):
             facts["warnings"] = [
-                "the demands are so large that a solver's tolerances may give a wrong answer"
+                "the demands or shares are so large that a solver's tolerances may give a wrong answer"
             ]
         return facts
     if ending in (".dzn", ".txt"):

@@ -1,0 +1,126 @@
+"""A planner's two weeks, through the commands: python benchmarks/replanning.py
+
+Week 1 plans a book over 12 weeks, with deadlines and a shutdown week. Week 2 drops what was made, adds a rush
+order, rolls the horizon on and freezes two weeks. Takes about three minutes.
+"""
+
+import csv
+import random
+import statistics
+import tempfile
+from datetime import date, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+from measure import PLP_DATA, Cost, print_header, print_machine, print_ratio, print_row, process_cost
+
+import plp_data
+
+MONDAY, WEEK, WEEKS = date(2027, 1, 11), timedelta(7), 12
+SHUTDOWN = MONDAY + 5 * WEEK
+SIZES, SEEDS, SECONDS, PRODUCTS = (1400, 14_000), (1, 2, 3, 4, 5), 5, 8
+SLACK = 1.15  # the capacity over the mean load of a working day
+
+
+class Line(NamedTuple):
+    order: str
+    product: str
+    quantity: int
+    due: date
+
+
+class Outcome(NamedTuple):
+    late: int
+    in_shutdown: int
+    overloads: int
+    frozen_moved: int
+    moved: float  # of the orders that were planned before and are not frozen
+    first: Cost
+    second: Cost
+
+
+def order_book(size: int, seed: int) -> list[Line]:
+    """Product sizes fall as 1/rank. Due dates are spread evenly from the second week to the fourteenth."""
+    draw = random.Random(seed)
+    products = draw.choices(range(PRODUCTS), [1 / (rank + 1) for rank in range(PRODUCTS)], k=size)
+    return [
+        Line(
+            f"SO{i}", f"P{p}", 1 + int(draw.lognormvariate(3, 0.8)), MONDAY + timedelta(draw.randrange(7, 98))
+        )
+        for i, p in enumerate(products)
+    ]
+
+
+def plan_week(folder: Path, name: str, book: list[Line], seed: int, *options: str) -> tuple[dict, Cost]:
+    """Each order's week as the exported plan has it, and the cost of the three commands together."""
+    with (folder / f"{name}.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([("Order", "Product", "Quantity", "Due date"), *book])
+    calendar = f"--periods={WEEKS}", "--period=week", f"--closed={SHUTDOWN}..{SHUTDOWN + timedelta(6)}"
+    commands = [
+        ("import", "orders", f"{name}.csv", *calendar, "--per-day", "--deadlines", *options),
+        ("solve", f"{name}.json", f"--time-limit={SECONDS}", f"--seed={seed}"),
+        ("export", f"{name}.json", f"{name}.plan.json", "-o", f"{name}.plan.csv"),
+    ]
+    costs = [process_cost([PLP_DATA, *words], folder, exits=(0, 4)) for words in commands]
+    with (folder / f"{name}.plan.csv").open() as file:
+        weeks = {row["order"]: date.fromisoformat(row["period"]) for row in csv.DictReader(file)}
+    return weeks, Cost(sum(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+
+
+def overloads(folder: Path, name: str) -> int:
+    instance = plp_data.read_instance(folder / f"{name}.json")
+    return plp_data.evaluate(instance, plp_data.read_solution(folder / f"{name}.plan.json")).violation_count
+
+
+def two_weeks(size: int, seed: int) -> Outcome:
+    """Late, closed and moved orders are counted from the tables, not by our scorer."""
+    book = order_book(size, seed)
+    capacity = f"--capacity={int(SLACK * sum(line.quantity for line in book) / (5 * (WEEKS - 1)))}"
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        before, first = plan_week(folder, "a", book, seed, capacity, f"--from={MONDAY}")
+        rush = Line("RUSH", "P0", 100, MONDAY + WEEK + timedelta(4))
+        still_open = [line for line in book if before[line.order] > MONDAY]
+        replan = f"--from={MONDAY + WEEK}", "--previous=a.plan.csv", "--freeze=2"
+        after, second = plan_week(folder, "b", [*still_open, rush], seed, capacity, *replan)
+        broken = overloads(folder, "a") + overloads(folder, "b")
+    planned = [
+        (line, weeks[line.order])
+        for weeks in (before, after)
+        for line in (*book, rush)
+        if line.order in weeks
+    ]
+    frozen = {line.order for line in still_open if before[line.order] <= MONDAY + 2 * WEEK}
+    moved = {line.order for line in still_open if before[line.order] != after[line.order]}
+    return Outcome(
+        late=sum(week > line.due for line, week in planned),
+        in_shutdown=sum(week == SHUTDOWN for _, week in planned),
+        overloads=broken,
+        frozen_moved=len(moved & frozen),
+        moved=len(moved - frozen) / (len(still_open) - len(frozen)),
+        first=first,
+        second=second,
+    )
+
+
+if __name__ == "__main__":
+    print_machine()
+    two_weeks(200, 0)  # compiles
+    outcomes = {size: [two_weeks(size, seed) for seed in SEEDS] for size in SIZES}
+    print_header(
+        "Orders", "Late", "In the shutdown", "Overloads", "Frozen, moved", "Others moved: median, mean, worst"
+    )
+    for size, runs in outcomes.items():
+        moved = [run.moved for run in runs]
+        figures = ", ".join(f"{of(moved):.2%}" for of in (statistics.median, statistics.mean, max))
+        counts = (sum(run[field] for run in runs) for field in range(4))
+        print_row(f"{size:,}", *counts, figures + " (MISSED: at most 1%)" * (max(moved) > 0.01))
+    print()
+    print_header("What", "Measured", "Ratio")
+    for week, field in (("Week 1", "first"), ("Week 2", "second")):
+        for what, measure, unit in (("time", "seconds", "s"), ("memory", "megabytes", "MB")):
+            small, large = (
+                statistics.median(getattr(getattr(run, field), measure) for run in outcomes[size])
+                for size in SIZES
+            )
+            print_ratio(f"{week}, {what}: {SIZES[1]:,} / {SIZES[0]:,} orders", large, small, unit, 10)
