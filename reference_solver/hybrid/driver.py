@@ -32,7 +32,7 @@ _STEPS_A_SECOND = 500_000  # gives the bound its time under an iteration limit
 _OVERLOAD_SECONDS_AN_ORDER = 0.005  # at most, where no plan is feasible
 # Parts of the time that is left.
 _BOUND_TIME, _CUT_TIME, _PACKING_TIME = 0.04, 0.2, 0.4
-_COVER_TIME = 0.6
+_COVER_TIME, _FILLING_TIME = 0.6, 0.7
 
 
 def search(run: Run, *, threads: int = 1) -> None:
@@ -68,9 +68,9 @@ def _search_dated(run: Run, parameters: Parameters, threads: int) -> None:
         else:
             run.prove_infeasible("no order has a choice of periods, and the only plan breaks a capacity")
         return
-    for by_product, backwards in itertools.product((True, False), repeat=2):
-        if not run.should_stop():
-            clock = run.clock_for(_CUT_TIME)
+    clock = run.clock_for(_FILLING_TIME)
+    for backwards, by_product in itertools.product((True, False), repeat=2):
+        if clock.remaining():
             slots = fill_periods(run.instance, clock, by_product=by_product, backwards=backwards)
             if slots is not None:
                 run.offer(slots)
