@@ -10,7 +10,9 @@ from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
 from reference_solver.clock import Budget, Pace
 from reference_solver.hybrid.parameters import Parameters
+from reference_solver.hybrid.repacking import repack
 from reference_solver.hybrid.temperatures import LEVELS, TemperatureSchedule
+from reference_solver.kernels.cells import make_cells
 from reference_solver.kernels.chain_exchange import exchange_chains, make_chain
 from reference_solver.kernels.hybrid import improve
 from reference_solver.kernels.loading import load_kernel
@@ -26,6 +28,7 @@ _LEAST_PENALTY, _MOST_PENALTY = 4, 4e7
 # Under dated rules, an overload that will not go away is gathered in few cells: from this level on, each
 # of them counts as so many more typical orders.
 _SURCHARGE_FROM, _SURCHARGE = 64, 2
+_REPACKING_LEVELS, _REPACKING_TIME = (52, 63), 0.3  # of the time that is left
 
 
 class Annealer:
@@ -44,6 +47,8 @@ class Annealer:
         self._random = make_random(run.seed, number)
         self._chain = make_chain(problem) if parameters.chain_rate else None
         self._paces = {improve: Pace(), exchange_chains: Pace()}
+        self._resisting: set[int] = set()
+        self._offered: tuple[int, float] | None
         self._next_offer = 0
         self._best_score: Score | None = None
         self._start_from(slots)
@@ -57,6 +62,7 @@ class Annealer:
         }
         self._state = make_state(self._run.instance, self._problem, slots)
         self._search = make_search(self._problem, slots, self._random, self._parameters.rarity, **rates)
+        self._usual_draws = self._search.sampler.orders.copy()
         self.best_slots, self._offered = slots, (0, 0.0)
 
     def take_packed(self, slots: Ints) -> None:
@@ -79,7 +85,7 @@ class Annealer:
 
     def first_round(self, budget: Budget) -> None:
         """A short one: it settles easy instances, and shows how fast steps are."""
-        self._round(budget, budget.used() + _FIRST_ROUND * (1 - budget.used()), heat=0.3)
+        self._round(budget, budget.used() + _FIRST_ROUND * (1 - budget.used()), heat=0.3, may_repack=False)
 
     def other_rounds(self, budget: Budget) -> None:
         number = 0
@@ -88,7 +94,7 @@ class Annealer:
             if self._stay_feasible:
                 self._start_from(self.best_slots)
                 rounds += 1  # leaves time for a round that may cross infeasible plans
-            self._round(budget, 1 - left + left / rounds if rounds > 1 else 1, heat=1)
+            self._round(budget, 1 - left + left / rounds if rounds > 1 else 1, heat=1, may_repack=True)
             self._stay_feasible = self._packed and not self._is_feasible()
             number += 1
 
@@ -101,7 +107,7 @@ class Annealer:
         flaws = float((score.exact - self._floor) / cost_unit(self._run.instance)) / self._schedule.move_cost
         return min(steps, 30 * factor * orders * max(flaws, 1) ** 2 + 20_000)
 
-    def _round(self, budget: Budget, end: float, heat: float) -> None:
+    def _round(self, budget: Budget, end: float, heat: float, may_repack: bool) -> None:
         begin, control = budget.used(), self._search.control
         steps = max(end - begin, 0) * budget.expected_steps()  # the clock may have passed `end` already
         temperatures = self._schedule.temperatures(steps, heat * self._parameters.heat)
@@ -121,6 +127,10 @@ class Annealer:
             if self._run.should_stop():
                 break
             self._adapt_penalty(level)
+            if self._problem.rules and level >= LEVELS // 4:
+                self._focus()
+                if level in _REPACKING_LEVELS and may_repack:
+                    self._repack()
         self._offer()
 
     def _work_until(self, budget: Budget, used: float, kernel: Any, *extra: object) -> None:
@@ -143,6 +153,32 @@ class Annealer:
             control.penalty = min(control.penalty * growth, _MOST_PENALTY * self._penalty_unit)
             if level >= _SURCHARGE_FROM:
                 control.surcharge = self._surcharge
+
+    def _overloaded_products(self) -> Ints:
+        return np.flatnonzero((self._state.loads > problem_data(self._run.instance).limits)[:-1].any(axis=1))
+
+    def _focus(self) -> None:
+        """Every other order is drawn from the products that are above their capacities."""
+        draws = self._search.sampler.orders
+        draws[:] = self._usual_draws
+        troubled = draws[np.isin(self._problem.products[draws], self._overloaded_products())]
+        if len(troubled):
+            draws[::2] = np.resize(troubled, len(draws[::2]))
+
+    def _repack(self) -> None:
+        """A product that could not be repacked once is not tried again."""
+        slots, clock = self._state.slots, self._run.clock_for(_REPACKING_TIME)
+        for product in self._overloaded_products().tolist():
+            if product not in self._resisting and clock.remaining():
+                if (repacked := repack(self._run.instance, slots, product, clock.share(0.5))) is None:
+                    self._resisting.add(product)
+                else:
+                    slots = repacked
+        if slots is not self._state.slots:
+            self._offer()
+            self._state = make_state(self._run.instance, self._problem, slots)
+            self._search = self._search._replace(cells=make_cells(self._problem, slots))
+            self._offered = None
 
     def _offer(self) -> None:
         """The first of equal plans is kept, so that the moment at which a run stops does not matter."""

@@ -6,10 +6,12 @@ searching. Numba itself does this only for whole arguments.
 
 from typing import Any
 
-from numba.core import ir, types
+from numba.core import ir
 from numba.core.analysis import compute_cfg_from_blocks
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.ir_utils import build_definitions, get_definition, guard
+from numba.core.types.containers import BaseNamedTuple
+from numba.core.types.misc import NoneType
 
 
 def _part_type(state: Any, branch: Any) -> Any:
@@ -21,7 +23,7 @@ def _part_type(state: Any, branch: Any) -> Any:
     if getattr(part, "op", None) != "getattr":
         return None
     whole = guard(get_definition, state.func_ir, part.value)
-    if not isinstance(whole, ir.Arg) or not isinstance(kind := state.args[whole.index], types.BaseNamedTuple):
+    if not isinstance(whole, ir.Arg) or not isinstance(kind := state.args[whole.index], BaseNamedTuple):
         return None
     return kind[kind.fields.index(part.attr)]
 
@@ -38,11 +40,13 @@ class PruneOptionalParts(FunctionPass):  # type: ignore[misc]
         for block in blocks.values():
             branch = block.terminator
             kind = _part_type(state, branch) if isinstance(branch, ir.Branch) else None
-            if isinstance(kind, types.NoneType | types.BaseNamedTuple):
+            if isinstance(kind, NoneType | BaseNamedTuple):
                 # The test goes too: Numba cannot take the truth of None.
                 test = block.find_variable_assignment(branch.cond.name)
                 block.remove(test)
-                block.body[-1] = ir.Jump(branch.falsebr if kind == types.none else branch.truebr, branch.loc)
+                block.body[-1] = ir.Jump(
+                    branch.falsebr if type(kind) is NoneType else branch.truebr, branch.loc
+                )
                 pruned = True
         if pruned:
             for label in compute_cfg_from_blocks(blocks).dead_nodes():
