@@ -13,6 +13,7 @@ from plp_data.formats.plan_tables import PLAN_HEADER, is_reserved
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints, decimal_text
 from plp_data.model.problem import problem_data
+from plp_data.model.units import import_scale
 from plp_data.tables.writing import Cells
 
 
@@ -20,10 +21,8 @@ class Units:
     """What an import did to the user's numbers, as its source records it."""
 
     def __init__(self, instance: Instance) -> None:
-        source = instance.source or {}
-        scale = source.get("scale") if "importer" in source else 1
-        self.scale = scale if type(scale) is int and str(scale).rstrip("0") == "1" and scale < 10**100 else 1
-        self.sign = -1 if source.get("low_is_urgent") is True else 1
+        self.scale = import_scale(instance)
+        self.sign = -1 if (instance.source or {}).get("low_is_urgent") is True else 1
 
     def quantity(self, amount: int | Fraction) -> int | Decimal:
         value = amount if self.scale == 1 else Fraction(amount, self.scale)

@@ -71,7 +71,7 @@ def in_lots(book: OrderBook, largest: Fraction) -> OrderBook:
 
 
 def _lot_ids(ids: Sequence[str], counts: Sequence[int]) -> list[str]:
-    """4711/1, 4711/2 and so on; a number is passed over if the book has an order of that name."""
+    """4711/L1, 4711/L2 and so on, past the book's own ids. A spreadsheet would take 4711/1 for a date."""
     taken, lot_ids = set(ids), []
     for order, count in zip(ids, counts, strict=True):
         if count == 1:
@@ -80,7 +80,7 @@ def _lot_ids(ids: Sequence[str], counts: Sequence[int]) -> list[str]:
         number = 0
         for _ in range(count):
             number += 1
-            while f"{order}/{number}" in taken:
+            while f"{order}/L{number}" in taken:
                 number += 1
-            lot_ids.append(f"{order}/{number}")
+            lot_ids.append(f"{order}/L{number}")
     return lot_ids

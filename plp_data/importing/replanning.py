@@ -21,8 +21,8 @@ from plp_data.model.problem import problem_data
 from plp_data.tables.code_pages import table_encoding
 
 # A further line or a lot of an order.
-_PARTS = re.compile(r"([#/][0-9]+)+$")
-_ROW_ID = re.compile(r"row [0-9]+(/[0-9]+)?")
+_PARTS = re.compile(r"((#|/L?)[0-9]+)+$")
+_ROW_ID = re.compile(r"row [0-9]+(/L[0-9]+)?")
 # Ids that a spreadsheet takes for dates or rounds, and what it shows of them.
 _FRAGILE_ID = re.compile(r"[0-9]+([-/.][0-9]+)+|[0-9]{12,}|[0-9]+[eE][0-9]+")
 _GARBLED_ID = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]+|[^\W\d]{3}[- ][0-9]{2}|[0-9]{1,2}(-|\. )[^\W\d]{3}")

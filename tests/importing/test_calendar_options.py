@@ -210,15 +210,15 @@ def test_lots_are_the_fewest_and_near_equal(tmp_path_factory, tenths, size, unit
 
 
 def test_lots_keep_their_order_s_cells(book, run, tmp_path):
-    book("order;item;qty;prio;note", "7;A;1.000,0;2;x", "7/1;B;5;1;y")
+    book("order;item;qty;prio;note", "7;A;1.000,0;2;x", "7/L1;B;5;1;y")
     assert run(*OPTIONS, "--max-lot", 400).code == 0
     assert json.loads((tmp_path / "book.json").read_text())["format"] == "plp-instance/1"
     instance = read_instance("book.json")
     assert instance.orders == (
-        ("7/2", 334, 2, "A"),
-        ("7/3", 333, 2, "A"),
-        ("7/4", 333, 2, "A"),
-        ("7/1", 5, 1, "B"),
+        ("7/L2", 334, 2, "A"),
+        ("7/L3", 333, 2, "A"),
+        ("7/L4", 333, 2, "A"),
+        ("7/L1", 5, 1, "B"),
     )
     plp_data.export(instance, [1, 2, 3, 4], path="plan.csv")
     text = (tmp_path / "plan.csv").read_text("utf-8-sig")
@@ -234,7 +234,7 @@ def test_lots_share_the_window_and_are_overdue_together(book):
     path = book("order;item;qty;due", "a;A;5;2026-01-01", "b;A;4;2027-01-12")
     imported = import_orders(path, 4, max_lot=3, deadlines=True, **WEEKS)
     assert given_periods(imported, "latest") == [1, 1, 2, 2]
-    assert imported.instance.source["overdue"] == ["a/1", "a/2"]
+    assert imported.instance.source["overdue"] == ["a/L1", "a/L2"]
 
 
 def test_too_many_lots_are_refused_before_they_are_made(book):
