@@ -12,6 +12,7 @@ from plp_data.formats.period_labels import Labels, date_readings, rhythms
 from plp_data.formats.plan_edits import find_edits
 from plp_data.formats.plan_tables import PlanTable, period_number
 from plp_data.formats.solutions import plan_table
+from plp_data.importing.renumbered_lines import with_lines_rematched
 from plp_data.model.arguments import checked_whole
 from plp_data.model.errors import Faults, InputError, counted, in_file, shown, shown_some
 from plp_data.model.instance import Instance, calendar_arguments, period_name
@@ -56,7 +57,8 @@ def replanned(instance: Instance, plan: FilePath, freeze: int = 0) -> Replanned:
     with in_file(display_name(plan)), collector_paused():
         data = read_bytes(plan)
         table = plan_table(data, instance)
-        entries = _entries_by_order(table, instance)
+        by_id = _entries_by_order(table, instance)
+        entries = with_lines_rematched(by_id, table, instance)
         if instance.labels:
             periods = _periods_by_label(table, Labels(instance.labels), warnings)
         else:
@@ -98,6 +100,11 @@ def replanned(instance: Instance, plan: FilePath, freeze: int = 0) -> Replanned:
 
     counts = f"{counted(len(entries), 'order')} matched, {len(new):,} new, {len(gone):,} gone"
     choices = {"previous": f"{counts}; periods by {'label' if instance.labels else 'number'}"}
+    if renumbered := [order for order, entry in entries.items() if by_id.get(order) != entry]:
+        choices["renumbered"] = (
+            f"{counted(len(renumbered), 'line')} matched by their cells: "
+            f"{shown(instance.ids[renumbered[0]])} was {shown(table.ids[entries[renumbered[0]]])}"
+        )
     if freeze:
         ends = dict.fromkeys(period_name(instance, period) for period in (1, freeze))
         choices["frozen"] = (
@@ -236,8 +243,12 @@ def _doubts_about_ids(
                 f"the {column} of {counted(len(changed), 'order')} differs from the last plan's ({examples});"
                 " the match is by id all the same, so check that lines or lots were not renumbered"
             )
-    gone_wholes = {_PARTS.sub("", order.id) for order in gone}
-    if parted := [name for name in new if _PARTS.sub("", name) in gone_wholes]:
+    gone_wholes = {(_PARTS.sub("", order.id), order.product) for order in gone}
+    if parted := [
+        order.id
+        for index, order in enumerate(instance.orders if gone else ())
+        if index not in entries and gone_wholes & {(_PARTS.sub("", order.id), p) for p in (order.product, "")}
+    ]:
         doubts.append(
             f"the last plan had other lots or lines in place of {_orders(parted)}, which count as new and "
             "are not frozen; keep --max-lot as it was"

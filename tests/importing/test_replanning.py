@@ -6,7 +6,15 @@ from pathlib import Path
 
 import pytest
 
-from plp_data import InputError, Instance, ParameterError, export, read_instance, write_instance
+from plp_data import (
+    InputError,
+    Instance,
+    ParameterError,
+    export,
+    import_orders,
+    read_instance,
+    write_instance,
+)
 from plp_data.formats.book_columns import source_in_brief
 from plp_data.importing.replanning import replanned
 
@@ -136,6 +144,22 @@ def test_periods_that_cannot_be_matched(labels, cells, fault):
 )
 def test_doubts(instance, plan, words):
     assert any(words in warning for warning in replan(instance, plan).warnings)
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_an_orders_lines_keep_their_periods_when_earlier_ones_are_done(ending):
+    lines = ["7,10,Bolt,5", "7,20,Nut,5", "7,30,Bolt,5", "7,40,Bolt,5", "8,10,Nut,2", "8,20,Nut,3"]
+    for name, rows in (("a.csv", lines), ("b.csv", [*lines[1:4], lines[5], "8,30,Pin,1"])):
+        Path(name).write_text("\n".join(["Order,Position,Material,Quantity", *rows]))
+    old = import_orders("a.csv", 4, from_date="2027-01-04", period="week").instance
+    export(old, [1, 2, 3, 4, 1, 3], path=f"old.{ending}")
+    new = import_orders("b.csv", 4, from_date="2027-01-11", period="week", previous=f"old.{ending}", freeze=1)
+    assert (new.instance.previous.tolist(), new.instance.latest.tolist()) == (
+        [1, 2, 3, 2, 0],
+        [1, 4, 4, 4, 4],
+    )
+    assert '"7" was "7#2"' in new.choices["renumbered"] and "1 new, 2 gone" in new.choices["previous"]
+    assert not new.warnings
 
 
 def test_respelled_ids():

@@ -1,0 +1,86 @@
+"""Telling an order's lines apart by their cells, since 4712#2 becomes 4712 once the first line is done."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import product
+from operator import eq
+
+from plp_data.formats.book_columns import kept_columns
+from plp_data.formats.exports import Units, book_headings
+from plp_data.formats.plan_tables import PlanTable
+from plp_data.model.errors import InputError
+from plp_data.model.instance import Instance
+from plp_data.model.plans import plain_spelling
+
+_LINE = re.compile(r"#[0-9]+(?=(/L[0-9]+)?$)")
+_MOST_PAIRS = 250_000  # of one order's old and new lines; past it, they stay matched by id
+
+Cells = tuple[object, ...]  # the product, the quantity, and the book's own columns
+
+
+def with_lines_rematched(entries: dict[int, int], table: PlanTable, instance: Instance) -> dict[int, int]:
+    """`entries` has, for each order, the table's entry with its id. Lines of one order may change places."""
+    if not any(map(_LINE.search, (*table.ids, *instance.ids))) or not any(table.column("product")):
+        return entries
+    old_cells, new_cells = _cells(table, instance)
+    old_lines, rematched = _lines_by_order(table.ids), dict(entries)
+    for order, new in _lines_by_order(instance.ids).items():
+        old = old_lines.get(order, [])
+        by_id = {line: entries[line] for line in new if line in entries}
+        renumbered = len(old) * len(new) > 1 or not by_id
+        if not renumbered or len(old) * len(new) > _MOST_PAIRS or not set(by_id.values()) <= set(old):
+            continue
+        if len(by_id) == len(new) and all(new_cells[line] == old_cells[by_id[line]] for line in new):
+            continue
+        for line in by_id:
+            del rematched[line]
+        rematched |= _most_alike(
+            {line: new_cells[line] for line in new}, {e: old_cells[e] for e in old}, by_id
+        )
+    return dict(sorted(rematched.items()))
+
+
+def _lines_by_order(ids: Sequence[str]) -> dict[object, list[int]]:
+    """Each lot of an order's lines goes by itself."""
+    lines = defaultdict(list)
+    for index, name in enumerate(ids):
+        lines[plain_spelling(_LINE.sub("", name))].append(index)
+    return lines
+
+
+def _cells(table: PlanTable, instance: Instance) -> tuple[list[Cells], list[Cells]]:
+    units = Units(instance)
+    columns: dict[str, Sequence[str]] = {
+        "product": [order.product for order in instance.orders],
+        "quantity": [str(units.quantity(order.demand)) for order in instance.orders],
+    }
+    with suppress(InputError):
+        own = kept_columns(instance)
+        named = zip(book_headings(instance, own), own, strict=True)
+        columns |= {name: column.cells for name, column in named if name in table.header}
+    old = (map(plain_spelling, table.column(name)) for name in columns)
+    new = (map(plain_spelling, cells) for cells in columns.values())
+    return list(zip(*old, strict=True)), list(zip(*new, strict=True))
+
+
+def _most_alike(new: dict[int, Cells], old: dict[int, Cells], by_id: dict[int, int]) -> dict[int, int]:
+    """Lines of one product pair up, those with the most equal cells first. The id breaks ties."""
+    pairs = sorted(
+        (
+            new[line][0] != old[entry][0],
+            -sum(map(eq, new[line], old[entry])),
+            by_id.get(line) != entry,
+            line,
+            entry,
+        )
+        for line, entry in product(new, old)
+        if new[line][0] == old[entry][0] or by_id.get(line) == entry
+    )
+    matches, taken = {}, set()
+    for *_, line, entry in pairs:
+        if line not in matches and entry not in taken:
+            matches[line] = entry
+            taken.add(entry)
+    return matches
