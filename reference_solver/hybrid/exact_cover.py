@@ -53,7 +53,7 @@ def exact_cover(instance: Instance, start: Ints, clock: Clock) -> Ints | None:
         return None
     first, last = _windows(instance)
     sequence = np.argsort(products, kind="stable")
-    members = np.split(sequence, products[sequence].searchsorted(np.arange(1, instance.m)))
+    members = np.split(sequence, products[sequence].searchsorted(np.arange(1, len(instance.products))))
     level = [
         orders
         for orders in (members[product] for product in np.flatnonzero(enough_orders))

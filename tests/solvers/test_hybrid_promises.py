@@ -128,3 +128,9 @@ def test_the_exact_cover_hits_unequal_targets_within_the_windows():
     )
     score = evaluate(instance, exact_cover(instance, sort_and_cut(instance), Clock()) + 1)
     assert (score.exact, score.outside_window) == (0, 0)
+
+
+def test_the_exact_cover_takes_products_without_orders():
+    products = [Product(name) for name in "ABC"]
+    instance = Instance(periods=2, demands=[5, 4, 3, 2], products=products, product_indices=[2] * 4)
+    assert evaluate(instance, exact_cover(instance, sort_and_cut(instance), Clock()) + 1).exact == 0
