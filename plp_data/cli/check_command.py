@@ -17,12 +17,13 @@ from plp_data.execution.processes import unwinding_on_termination
 from plp_data.formats.files import bare_name, check_writable, write_files
 from plp_data.formats.instances import instance_chunks, write_instance
 from plp_data.formats.plain_instances import plain_instance_chunks
-from plp_data.model.errors import ParameterError, PLPError, counted
-from plp_data.model.instance import Instance
+from plp_data.model.checks import Capacities
+from plp_data.model.errors import ParameterError, PLPError, counted, printable
+from plp_data.model.instance import Instance, Order, calendar_arguments
 from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.numbers import decimal_text
 
-_SHOWN_ORDERS = 20
+_SHOWN_ORDERS = _SHOWN_PERIODS = 20
 _COMMAND_HELP = (
     "The solver, with {instance} or {instance_txt} (else standard input), {solution} (else standard "
     "output), {time_limit} and {seed}. No shell is used."
@@ -31,6 +32,7 @@ _TIME_HELP = f"Fills {{time_limit}}; {GRACE_SECONDS:g} s later is a hang, but --
 _THOROUGH_HELP = (
     "Also real sizes, awkward ids and names, and the time limit plus 0.4 s, a tenth and start-up."
 )
+_DATED_HELP = "Also draw plp-instance/2: shares, capacities by period, windows and previous periods."
 _NEEDS_OPTIMUM = ("false status", "false lower bound", "not optimal", "not feasible")
 
 
@@ -41,6 +43,7 @@ def command(
     repeatable: Annotated[
         bool, typer.Option("--repeatable", help="Also demand the same plan for the same instance and seed.")
     ] = False,
+    dated: Annotated[bool, typer.Option("--dated", help=_DATED_HELP)] = False,
     examples: Annotated[int, typer.Option(help="Instances to draw.")] = 400,
     seed: Annotated[int, typer.Option(help="Chooses the instances, and fills {seed}.")] = 0,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help=_TIME_HELP)] = 1,
@@ -77,6 +80,7 @@ def command(
         exact=exact,
         thorough=thorough,
         repeatable=repeatable,
+        dated=dated,
         seed=seed,
         time_limit=time_limit,
         zero_based=zero_based,
@@ -100,7 +104,7 @@ def command(
     else:  # what was known about this instance came from how it was drawn
         options = {**shape, "objective": kind, "weights": weights}
         again += [f"--{name.replace('_', '-')}={value}" for name, value in options.items() if value]
-        again += ["--huge-priorities"] * huge_priorities
+        again += ["--huge-priorities"] * huge_priorities + ["--dated"] * dated
     solver = Command(split_command(program), time_limit, seed)
     numbers = _save_numbers(failure.instance, path) if solver.uses("instance_txt") else None
     alone = join_command(solver.filled(path, path.with_name("plan.json"), numbers))
@@ -164,12 +168,27 @@ def _save_numbers(instance: Instance, path: Path) -> Path:
     return own
 
 
+def _list_text(entries: list[Any]) -> str:
+    return f"[{', '.join(map(str, entries[:_SHOWN_PERIODS]))}{', ...' * (len(entries) > _SHOWN_PERIODS)}]"
+
+
+def _capacity_text(capacity: Capacities) -> str:
+    if isinstance(capacity, tuple):
+        return _list_text(list(map(_capacity_text, capacity)))
+    return "none" if capacity is None else decimal_text(capacity)
+
+
 def _print_failure(failure: Any, report: dict[str, Any]) -> None:
     instance, message = failure.instance, str(failure).rpartition("\ninstance: ")[0]
     print(f"FAILED: {message}\n")
     limits = [("total", instance.capacity), *instance.products]
-    capacities = ", ".join(f"{name} {decimal_text(limit)}" for name, limit in limits if limit is not None)
+    capacities = ", ".join(f"{name} {_capacity_text(limit)}" for name, limit in limits if limit is not None)
     print(f"{counted(instance.periods, 'period')}; capacities: {capacities or 'none'}; {instance.objective}")
-    print_table(instance.orders[:_SHOWN_ORDERS], ("id", "demand", "priority", "product"))
+    given = calendar_arguments(instance)
+    for key in ("shares", "labels"):
+        if key in given:
+            print(f"{key}: {printable(_list_text(given.pop(key)))}")
+    rows = zip(instance.orders[:_SHOWN_ORDERS], *given.values(), strict=False)
+    print_table([(*order, *periods) for order, *periods in rows], (*Order._fields, *given))
     print(f"\ninstance: {report['instance']} ({counted(instance.k, 'order')})")
     print(f"run:      {report['run']}\nrepeat:   {report['repeat']}")

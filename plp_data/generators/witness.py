@@ -34,3 +34,26 @@ def largest_first(demands: Ints, product_indices: Ints, periods: int) -> Ints:
     plan = np.empty(len(sizes), dtype=np.int64)
     plan[sequence] = slots
     return plan
+
+
+def largest_first_by_shares(
+    demands: Ints, product_indices: Ints, shares: Ints, earliest: Ints, latest: Ints
+) -> Ints:
+    """Likewise for periods with shares, and orders with a first and a last slot.
+
+    Narrow windows go first, and then large orders. Each takes the slot where its product is furthest below
+    its target; ties go by the total load. A slot with no share is taken only where a window has no other.
+    """
+    parts, whole = shares.tolist(), int(shares.sum())
+    totals = np.zeros(int(product_indices.max()) + 2, dtype=np.int64)
+    np.add.at(totals, product_indices, demands)
+    totals[-1] = demands.sum()
+    # In Python's integers, as a share times a total may pass 64 bits.
+    excess = [[-total * share for share in parts] for total in totals.tolist()]
+    plan = np.empty(len(demands), dtype=np.int64)
+    for order in np.lexsort((-demands, latest - earliest)).tolist():
+        own, window = excess[product_indices[order]], range(earliest[order], latest[order] + 1)
+        plan[order] = slot = min((not parts[s], own[s], excess[-1][s], s) for s in window)[-1]
+        for row in (own, excess[-1]):
+            row[slot] += whole * int(demands[order])
+    return plan

@@ -9,19 +9,24 @@ They shrink towards few orders, one period, small demands, no capacities and the
 - `kind` ("absolute" or "squared") and `weights`. Left out, they vary.
 - `tightness`: "unlimited", "loose", "tight" (a level plan fills every capacity exactly) or "any".
 - `huge_priorities`: draw priorities up to ±2^62. By default no number passes 2^53, so doubles hold them all.
+- `dated`: also draw the rules of plp-instance/2, alone and together: shares, capacities by period, windows,
+  previous periods and labels. They lie around a witness plan, which then takes the level plan's place in
+  `tightness`. The weight of stability varies unless `weights` is given.
 """
 
 from fractions import Fraction
 from typing import Unpack
 
+import numpy as np
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.model.case import Case
 from plp_data.model.instance import Instance, Product
+from plp_data.model.problem import CAPACITY_LISTS, SHARES
 from plp_data.model.solution import Solution
-from plp_data.strategies import parts
+from plp_data.strategies import dated, parts
 from plp_data.strategies.parts import MOST_ORDERS, Arguments, Shape, Span, shape_of
 
 __all__ = ["infeasible_instances", "instances", "perfect_cases", "plans", "tiny_cases"]
@@ -32,7 +37,7 @@ def instances(**arguments: Unpack[Arguments]) -> st.SearchStrategy[Instance]:
 
     Args:
         **arguments: `min_` and `max_` of `orders`, `periods` and `products`; `max_demand`; `kind` and
-            `weights`; `tightness`; `huge_priorities`. The module's documentation explains each.
+            `weights`; `tightness`; `huge_priorities`; `dated`. The module's documentation explains each.
 
     Returns:
         A strategy that draws an `Instance`.
@@ -55,7 +60,7 @@ def tiny_cases(**arguments: Unpack[Arguments]) -> st.SearchStrategy[Case]:
 
     Args:
         **arguments: `min_` and `max_` of `orders`, `periods` and `products`; `max_demand`; `kind` and
-            `weights`; `tightness`; `huge_priorities`. The module's documentation explains each.
+            `weights`; `tightness`; `huge_priorities`; `dated`. The module's documentation explains each.
 
     Returns:
         A strategy that draws a `Case` of at most 14 orders, with `solution` and `optimum`.
@@ -78,7 +83,7 @@ def perfect_cases(**arguments: Unpack[Arguments]) -> st.SearchStrategy[Case]:
 
     Args:
         **arguments: `min_` and `max_` of `orders`, `periods` and `products`; `max_demand`; `kind` and
-            `weights`; `tightness`; `huge_priorities`. The module's documentation explains each.
+            `weights`; `tightness`; `huge_priorities`; `dated`. The module's documentation explains each.
 
     Returns:
         A strategy that draws a `Case` whose `optimum` is 0.
@@ -109,7 +114,7 @@ def infeasible_instances(**arguments: Unpack[Arguments]) -> st.SearchStrategy[In
 
     Args:
         **arguments: `min_` and `max_` of `orders`, `periods` and `products`; `max_demand`; `kind` and
-            `weights`; `tightness`; `huge_priorities`. The module's documentation explains each.
+            `weights`; `tightness`; `huge_priorities`; `dated`. The module's documentation explains each.
 
     Returns:
         A strategy that draws an `Instance` with no feasible plan.
@@ -155,13 +160,30 @@ def plans(instance: Instance) -> st.SearchStrategy[list[int]]:
 @st.composite
 def _infeasible_instances(draw: st.DrawFn, shape: Shape) -> Instance:
     instance = draw(parts.instances(shape, feasible=True))
+    if shape.dated and draw(st.booleans()):
+        return _with_a_crowded_window(draw, instance)
     row = draw(st.sampled_from([-1, *sorted(set(instance.product_indices.tolist()))]))
     chosen = instance.demands if row == -1 else instance.demands[instance.product_indices == row]
     demands, n = sorted(chosen.tolist(), reverse=True), instance.periods
     # Some period holds the largest order, some the mean load, and some two of the n + 1 largest orders.
     needs = [demands[0], -(-sum(demands) // n), *([demands[n - 1] + demands[n]] if len(demands) > n else [])]
-    capacities = [*(product.capacity for product in instance.products), instance.capacity]
+    capacities = parts.capacities_of(instance)
     capacities[row] = draw(st.sampled_from(needs)) - 1
+    return parts.with_capacities(instance, capacities)
+
+
+def _with_a_crowded_window(draw: st.DrawFn, instance: Instance) -> Instance:
+    """One order's window holds a unit less than the orders that cannot leave it."""
+    order = draw(st.integers(0, instance.k - 1))
+    first, last = int(instance.earliest[order]), int(instance.latest[order])
+    row = draw(st.sampled_from([-1, int(instance.product_indices[order])]))
+    inside = (instance.earliest >= first) & (instance.latest <= last)
+    room = int(instance.demands[inside & ((instance.product_indices == row) | (row == -1))].sum()) - 1
+    capacities, length = parts.capacities_of(instance), last - first + 1
+    old = capacities[row]
+    limits = list(old) if isinstance(old, tuple) else [old] * instance.periods
+    limits[first - 1 : last] = [(room + step) // length for step in range(length)]
+    capacities[row] = tuple(limits)
     return parts.with_capacities(instance, capacities)
 
 
@@ -194,5 +216,15 @@ def _perfect_cases(draw: st.DrawFn, shape: Shape) -> Case:
         products=[Product(parts.product_name(index)) for index in range(m)],
         objective=draw(shape.objectives),
     )
-    instance = parts.draw_capacities(draw, instance, shape.tightness, feasible=True, plan=plan)
+    features = dated.draw_features(draw) if shape.dated else []
+    if SHARES in features:
+        most = min(dated.LARGEST_FACTOR, shape.max_demand // int(instance.demands.max()))
+        factors = [draw(st.integers(1, most)) for _ in range(n)]
+        idle = [draw(st.integers(0, 4)) == 4 for _ in range(n)]
+        grown, slots, shares = dated.with_uneven_periods(instance.demands, np.array(plan) - 1, factors, idle)
+        instance, plan = instance.replace(demands=grown, shares=shares), tuple((slots + 1).tolist())
+    instance = dated.draw_promises(draw, instance, features, plan, stays=True)
+    instance = parts.draw_capacities(
+        draw, instance, shape.tightness, feasible=True, plan=plan, by_period=CAPACITY_LISTS in features
+    )
     return Case(instance, Solution.for_instance(instance, plan, status="optimal", objective=0), Fraction(0))

@@ -9,13 +9,15 @@ from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
 from plp_data.evaluation.score import load_table
-from plp_data.generators.witness import largest_first
-from plp_data.model.checks import Capacity
+from plp_data.generators.witness import largest_first, largest_first_by_shares
+from plp_data.model.checks import Capacities, Capacity
 from plp_data.model.errors import ParameterError
 from plp_data.model.instance import Instance, Product
 from plp_data.model.limits import MAX_DEMAND, MAX_PERIODS
 from plp_data.model.numbers import Number
 from plp_data.model.objective import DEFAULT_OBJECTIVE, KINDS, Objective
+from plp_data.model.problem import CAPACITY_LISTS, PREVIOUS, SHARES, problem_data
+from plp_data.strategies import dated
 
 TIGHTNESSES = ("any", "unlimited", "loose", "tight")
 HUGE_PRIORITY = 2**62
@@ -54,6 +56,7 @@ class Arguments(TypedDict, total=False):
     weights: Sequence[Number] | None
     tightness: str
     huge_priorities: bool
+    dated: bool
 
 
 class Shape(NamedTuple):
@@ -66,6 +69,8 @@ class Shape(NamedTuple):
     objectives: st.SearchStrategy[Objective]
     max_priority: int
     tightness: str
+    dated: bool
+    fixed_weights: bool
 
 
 def shape_of(given: Arguments, usual_orders: int = 20, most_orders: int = MOST_ORDERS) -> Shape:
@@ -84,6 +89,8 @@ def shape_of(given: Arguments, usual_orders: int = 20, most_orders: int = MOST_O
         objectives(given.get("kind"), given.get("weights")),
         HUGE_PRIORITY if given.get("huge_priorities") else PORTABLE_PRIORITY,
         tightness,
+        bool(given.get("dated")),
+        given.get("weights") is not None,
     )
 
 
@@ -112,7 +119,7 @@ def product_name(index: int) -> str:
 @st.composite
 def instances(draw: st.DrawFn, shape: Shape, *, feasible: bool, irregular: bool = True) -> Instance:
     """With `irregular`, huge demands need not be multiples of one number, and priorities may be huge."""
-    orders, periods, products, max_demand, objective, max_priority, tightness = shape
+    orders, periods, products, max_demand, objective, max_priority, tightness, *_ = shape
     n = draw(st.builds(max, st.integers(*periods), st.integers(*periods)))  # rather many
     m = draw(st.integers(*products))
     small = min(draw(st.sampled_from([_SMALL_DEMAND, 4])), max_demand)
@@ -145,19 +152,50 @@ def instances(draw: st.DrawFn, shape: Shape, *, feasible: bool, irregular: bool 
         products=[Product(product_name(index)) for index in range(m)],
         objective=draw(objective),
     )
+    if shape.dated:
+        return _draw_dated(draw, instance, shape, feasible=feasible)
     return draw_capacities(draw, instance, tightness, feasible=feasible)
 
 
-def with_capacities(instance: Instance, capacities: Sequence[Capacity]) -> Instance:
+def _draw_dated(draw: st.DrawFn, instance: Instance, shape: Shape, *, feasible: bool) -> Instance:
+    features, n = dated.draw_features(draw), instance.periods
+    if SHARES in features:
+        instance = instance.replace(shares=dated.draw_shares(draw, n))
+    data = problem_data(instance)
+    level = largest_first_by_shares(
+        instance.demands, instance.product_indices, data.shares, data.earliest, data.latest
+    )
+    # Rules around a level plan would seldom cost anything, so some of its orders stray.
+    plan = [(slot + draw(st.just(0) | st.integers(0, n - 1))) % n + 1 for slot in level.tolist()]
+    clash = shape.tightness == "any" and not feasible and draw(st.integers(0, 5)) == 5
+    instance = dated.draw_promises(draw, instance, features, plan[::-1] if clash else plan, stays=False)
+    if PREVIOUS in features and not shape.fixed_weights:
+        instance = dated.with_stability(instance, draw(dated.STABILITIES))
+    by_period = CAPACITY_LISTS in features
+    return draw_capacities(draw, instance, shape.tightness, feasible=feasible, plan=plan, by_period=by_period)
+
+
+def capacities_of(instance: Instance) -> list[Capacities]:
+    """As `with_capacities` takes them."""
+    return [*(product.capacity for product in instance.products), instance.capacity]
+
+
+def with_capacities(instance: Instance, capacities: Sequence[Capacities]) -> Instance:
     """One capacity for each product, and a last one for the total."""
     products = [Product(product.name, c) for product, c in zip(instance.products, capacities, strict=False)]
     return instance.replace(products=products, capacity=capacities[-1])
 
 
 def draw_capacities(
-    draw: st.DrawFn, instance: Instance, tightness: str, *, feasible: bool, plan: Sequence[int] | None = None
+    draw: st.DrawFn,
+    instance: Instance,
+    tightness: str,
+    *,
+    feasible: bool,
+    plan: Sequence[int] | None = None,
+    by_period: bool = False,
 ) -> Instance:
-    """Capacities around the peak loads of `plan`, by default a level one."""
+    """Capacities around the peak loads of `plan`, by default a level one; or around each load."""
     if tightness == "unlimited":
         return instance
     if plan is None:
@@ -170,11 +208,20 @@ def draw_capacities(
         "loose": [unit, 3 * unit, instance.total_demand],
         "any": [None, 0, 0, 0, None, unit, 3 * unit, Fraction(1, 2)],
     }[tightness]  # type: ignore[assignment]
-    capacities = []
-    for peak in load_table(instance, slots).max(axis=1).tolist():
+
+    def around(load: int) -> Capacity:
         margin = draw(st.sampled_from(margins))
-        capacities.append(None if margin is None else peak + margin)
+        return None if margin is None else load + margin
+
+    def lowered(capacity: Capacity) -> Capacity:
+        return None if capacity is None else max(capacity - unit, 0)
+
+    capacities: list[Capacities] = [
+        tuple(map(around, loads)) if by_period and draw(st.integers(0, 3)) < 3 else around(max(loads))
+        for loads in load_table(instance, slots).tolist()
+    ]
     if tightness == "any" and not feasible and draw(st.integers(0, 4)) == 4:
         row = draw(st.integers(0, len(capacities) - 1))
-        capacities[row] = max((capacities[row] or 0) - unit, 0) if capacities[row] is not None else None
+        old = capacities[row]
+        capacities[row] = tuple(map(lowered, old)) if isinstance(old, tuple) else lowered(old)
     return with_capacities(instance, capacities)

@@ -5,6 +5,7 @@ from typing import Any
 
 from plp_data.evaluation.exact import solve_exactly
 from plp_data.model.instance import Instance
+from plp_data.model.problem import problem_data
 from plp_data.testing.scoring_check import find_scoring_fault
 from plp_data.testing.solver_check import CheckSettings, Counterexample
 from plp_data.testing.stages import SolverCheck
@@ -36,6 +37,7 @@ def check_solver(
     exact: bool = False,
     thorough: bool = False,
     repeatable: bool = False,
+    dated: bool = False,
     time_limit: float | None = None,
     iterations: int | None = None,
     instance: Instance | None = None,
@@ -56,6 +58,8 @@ def check_solver(
             hold the solver to `time_limit` (1 by default) plus 0.4 seconds and a tenth. A pass prints
             what was tried. A solver may refuse a size by raising LimitError.
         repeatable: Also demand the same plan for the same instance and seed.
+        dated: Also draw the rules of plp-instance/2, alone and together: shares, capacities by period,
+            windows and previous periods. A failure keeps only those that it needs.
         time_limit: Seconds for each call. A function gets them if it takes them. Without `thorough` it is
             not held to them, and a command, which gets 1 by default, hangs if it runs 5 seconds longer.
         iterations: Passed to a function that takes them.
@@ -85,6 +89,7 @@ def check_solver(
         exact=exact,
         thorough=thorough,
         repeatable=repeatable,
+        dated=dated,
         time_limit=time_limit,
         iterations=iterations,
         instance=instance,
@@ -102,17 +107,20 @@ def check_scoring(
     *,
     move_delta: Callable[[Instance, list[int], int, int], Any] | None = None,
     swap_delta: Callable[[Instance, list[int], int, int], Any] | None = None,
+    dated: bool = False,
     **settings: Any,
 ) -> None:
     """Check that scoring and delta functions agree with `evaluate`, to a relative 1e-9.
 
-    Each function returns the objective (or its change), or a pair of violations and objective. Periods
-    count from 1, and orders are positions from 0.
+    Each function returns the objective (or its change), or a pair of violated capacities and objective, or a
+    triple with the orders outside their windows in front. Periods count from 1, and orders are positions
+    from 0.
 
     Args:
         score: Called as `score(instance, periods)`.
         move_delta: Called as `move_delta(instance, periods, order, period)`.
         swap_delta: Called as `swap_delta(instance, periods, one, other)`.
+        dated: Also draw the rules of plp-instance/2. Plans and moves may then leave a window.
         **settings: `examples` (400) and `seed` (0) say how many instances are drawn, and which.
             `max_orders` (6), `max_periods` (4) and `max_demand` (10^12) limit them. `kind` and `weights` fix
             the objective, which otherwise varies. `huge_priorities` (False) draws priorities up to ±2^62;
@@ -132,7 +140,7 @@ def check_scoring(
     functions: dict[str, Any] = {name: function for name, function in given.items() if function is not None}
     for function in functions.values() or [None]:
         _require_callable(function)
-    _raise(find_scoring_fault(functions, CheckSettings(**settings)))
+    _raise(find_scoring_fault(functions, CheckSettings(dated=dated, **settings)))
 
 
 def _require_callable(function: object) -> None:
@@ -149,6 +157,8 @@ def _raise(found: Counterexample | None) -> None:
 def _failure(found: Counterexample) -> CheckFailed:
     instance, fault, context = found
     lines = [fault.kind, f"expected: {fault.expected}", f"got:      {fault.got}", *context]
+    if rules := problem_data(instance).rules:
+        lines.append(f"rules:    {', '.join(rules)}")
     error = CheckFailed("\n".join([*lines, f"instance: {instance!r}"]))
     error.instance, error.kind, error.expected, error.got, error.notes = instance, *fault.args, context
     return error

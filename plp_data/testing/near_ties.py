@@ -2,19 +2,20 @@
 
 from fractions import Fraction
 
+import attrs
+
 from plp_data.evaluation.exact import solve_exactly
 from plp_data.evaluation.score import evaluate
 from plp_data.model.instance import Instance
-from plp_data.model.objective import Objective
 
 
 def _weighted(instance: Instance, a3: Fraction) -> Instance:
     a1, a2, _ = instance.objective.weights
-    return instance.replace(objective=Objective(instance.objective.kind, (a1, a2, a3)))
+    return instance.replace(objective=attrs.evolve(instance.objective, weights=(a1, a2, a3)))
 
 
 def _optimum_parts(instance: Instance, a3: Fraction) -> tuple[Fraction, Fraction] | None:
-    """The levelling cost and g3 of an optimal plan under this weight of g3."""
+    """The other goals' cost, and g3, of an optimal plan under this weight of g3."""
     case = solve_exactly(_weighted(instance, a3))
     if case.solution is None:
         return None

@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import cycle
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from plp_data.evaluation.claims import Knowledge
 from plp_data.evaluation.score import evaluate, load_table
+from plp_data.model.checks import Capacities
 from plp_data.model.instance import Instance, Product
 from plp_data.model.numbers import Ints
 from plp_data.model.objective import DEFAULT_OBJECTIVE, KINDS, Objective
+from plp_data.model.problem import CAPACITY_LISTS, PREVIOUS, RULES, SHARES, WINDOWS
+from plp_data.strategies.dated import FEATURES, LABELS, LARGEST_FACTOR, with_uneven_periods
 from plp_data.strategies.parts import HUGE_PRIORITY, PORTABLE_PRIORITY, product_name, with_capacities
 from plp_data.testing.solver_check import CheckSettings
 
@@ -44,6 +47,7 @@ class Recipe(NamedTuple):
     name_length: int = 1
     seed: int = 0
     priority_offset: int = 0
+    features: tuple[str, ...] = ()  # of plp-instance/2
 
 
 def recipes(settings: CheckSettings, limits: tuple[int, int, int]) -> Iterator[Recipe]:
@@ -51,7 +55,13 @@ def recipes(settings: CheckSettings, limits: tuple[int, int, int]) -> Iterator[R
     usual, large = min(100, settings.max_demand), min(10**8, settings.max_demand)
     top = HUGE_PRIORITY if settings.huge_priorities else PORTABLE_PRIORITY
     objectives = cycle(objectives_of(settings))
-    plain = Recipe(1, 1, 1, usual, objective=next(objectives), seed=settings.seed)
+    plain = Recipe(
+        1, 1, 1, usual, objective=next(objectives), seed=settings.seed, features=features_of(settings)
+    )
+    # Nine, so that each meets each variant and each objective.
+    features = cycle(
+        [FEATURES, *(each for rule in RULES for each in ((rule,), FEATURES))] if settings.dated else [()]
+    )
 
     def sized(*sizes: int) -> Recipe:
         orders, periods, products = map(min, sizes, limits)
@@ -72,8 +82,12 @@ def recipes(settings: CheckSettings, limits: tuple[int, int, int]) -> Iterator[R
             recipe._replace(capacities=("total too small", "product too small")[step % 2], priority=100),
             recipe._replace(demand=settings.max_demand, priority=top, conflict=step % 2 == 0),
         ):
-            yield variant._replace(objective=next(objectives))
+            yield variant._replace(objective=next(objectives), features=next(features))
     yield sized(*limits)._replace(id_text=AWKWARD_TEXT, product_text=AWKWARD_TEXT, capacities="loose")
+
+
+def features_of(settings: CheckSettings) -> tuple[str, ...]:
+    return FEATURES if settings.dated else ()
 
 
 def objectives_of(settings: CheckSettings) -> list[Objective]:
@@ -87,7 +101,12 @@ def build(recipe: Recipe) -> tuple[Instance, Knowledge]:
     """The instance, and the score of its planted plan or else that no plan fits."""
     random = np.random.default_rng([recipe.seed, *recipe[:3]])
     k, n, m = recipe.orders, recipe.periods, min(recipe.products, recipe.orders)
-    demands, product_indices, slots = _level_orders(random, k, n, m, recipe.demand)
+    growth = min(LARGEST_FACTOR, recipe.demand) if SHARES in recipe.features else 1
+    demands, product_indices, slots = _level_orders(random, k, n, m, recipe.demand // growth)
+    shares = None
+    if SHARES in recipe.features:
+        factors, idle = random.integers(1, growth, n, endpoint=True), random.integers(0, 8, n) // 7
+        demands, slots, shares = with_uneven_periods(demands, slots, factors, idle)
     if recipe.remainder and demands.min() < recipe.demand:
         demands[demands.argmin()] += 1
     priorities = random.integers(0, recipe.priority, k, endpoint=True)
@@ -105,11 +124,32 @@ def build(recipe: Recipe) -> tuple[Instance, Knowledge]:
         ids=[_named(str(row + 1), recipe.id_text, recipe) for row in range(k)],
         name=recipe.name_text and _named("1", recipe.name_text, recipe),
         objective=recipe.objective,
+        shares=shares,
+        **_promises(recipe, slots[rows] + 1),
     )
-    instance = _limited(instance, slots[rows], recipe.capacities)
+    instance = _limited(instance, slots[rows], recipe.capacities, CAPACITY_LISTS in recipe.features)
     if recipe.capacities.endswith("too small"):
         return instance, Knowledge(infeasible=True)
     return instance, Knowledge(best=evaluate(instance, slots[rows] + 1).exact)
+
+
+def _promises(recipe: Recipe, plan: Ints) -> dict[str, Any]:
+    """Windows that hold the plan, previous periods and labels. Dropping one leaves the others as they are."""
+    if not recipe.features:
+        return {}
+    random, n = np.random.default_rng([recipe.seed, *recipe[:3], 2]), recipe.periods
+    back, ahead = random.choice([0, 0, 1, 3, n, n], (2, len(plan)))
+    strayed = np.where(random.integers(0, 4, len(plan)), plan, random.integers(1, n + 1, len(plan)))
+    previous = (strayed if recipe.conflict else plan) * random.integers(0, 2, len(plan))
+    members: dict[str, dict[str, Any]] = {
+        WINDOWS: {
+            "earliest": [first if first > 0 else None for first in (plan - back).tolist()],
+            "latest": [last if last <= n else None for last in (plan + ahead).tolist()],
+        },
+        PREVIOUS: {"previous": previous},
+        LABELS: {"labels": [_named(f"W{slot + 1}", recipe.name_text, recipe) for slot in range(n)]},
+    }
+    return {key: value for feature in recipe.features for key, value in members.get(feature, {}).items()}
 
 
 def _named(plain: str, text: str, recipe: Recipe) -> str:
@@ -138,12 +178,15 @@ def _level_orders(random: np.random.Generator, k: int, n: int, m: int, most: int
     return np.concatenate([cells.ravel(), pieces]), products, cell // groups
 
 
-def _limited(instance: Instance, slots: Ints, capacities: str) -> Instance:
+def _limited(instance: Instance, slots: Ints, capacities: str, by_period: bool) -> Instance:
     if capacities == "none":
         return instance
     loads = load_table(instance, slots)
-    limits = [peak if capacities == "tight" else peak + peak // 5 for peak in loads.max(axis=1).tolist()]
+    room = loads if capacities == "tight" else loads + loads // 5
+    limits: list[Capacities] = list(map(tuple, room.tolist())) if by_period else room.max(axis=1).tolist()
     if capacities.endswith("too small"):
         row = -1 if capacities.startswith("total") else -2
-        limits[row] = (int(loads[row].sum()) - 1) // instance.periods
+        short = loads[row].copy()
+        short[short.argmax()] -= 1
+        limits[row] = tuple(short.tolist()) if by_period else int(short.sum()) // instance.periods
     return with_capacities(instance, limits)

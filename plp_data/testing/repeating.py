@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from plp_data.evaluation.score import evaluate
 from plp_data.execution.answers import Fault, as_solution, call_safely
 from plp_data.model.instance import Instance
-from plp_data.testing.recipes import Recipe, build, objectives_of
+from plp_data.testing.recipes import Recipe, build, features_of, objectives_of
 from plp_data.testing.solver_check import CheckSettings, Counterexample, is_refusal, plan_text
 from plp_data.testing.timing import Run
 
@@ -36,7 +36,7 @@ class _Answer(NamedTuple):
 
 def tie_rich_instances(settings: CheckSettings, limits: tuple[int, int, int]) -> list[Instance]:
     """Without priorities the periods can be swapped, so chance decides among many equal plans."""
-    usual = objectives_of(settings)[0]
+    usual, features = objectives_of(settings)[0], features_of(settings)
     plain = Recipe(1, 1, 1, min(30, settings.max_demand), conflict=True, objective=usual, seed=settings.seed)
     sizes = [dict(zip(Recipe._fields, map(min, each, limits), strict=False)) for each in _SIZES]
     drawn = (
@@ -44,7 +44,7 @@ def tie_rich_instances(settings: CheckSettings, limits: tuple[int, int, int]) ->
         for step, size in enumerate(sizes)
         for priority in (0, 1)
     )
-    return [build(recipe)[0] for recipe in drawn]
+    return [build(recipe._replace(features=features if recipe.priority else ()))[0] for recipe in drawn]
 
 
 def unrepeatable(run: Run, instances: Iterable[Instance], limit: float) -> Counterexample | None:

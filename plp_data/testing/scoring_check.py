@@ -15,6 +15,7 @@ from plp_data.model.numbers import exact
 from plp_data.testing.solver_check import FLOAT_NOISE, CheckSettings, Counterexample, first_fault
 
 Function = Callable[..., Any]
+_PARTS = ("outside_window", "violation_count", "exact")
 
 
 class _Trial(NamedTuple):
@@ -23,6 +24,9 @@ class _Trial(NamedTuple):
     one: int
     other: int
     period: int
+
+    def on(self, simpler: Instance) -> "_Trial":
+        return self._replace(instance=simpler)
 
 
 @st.composite
@@ -51,21 +55,25 @@ def _try(functions: dict[str, Function], trial: _Trial) -> Counterexample | None
         if arguments and changed == list(plan):
             continue
         after = evaluate(instance, changed)
-        expected = (after.violation_count, after.exact)
-        if arguments:
-            expected = (after.violation_count - before.violation_count, after.exact - before.exact)
+        expected = [getattr(after, part) - (getattr(before, part) if arguments else 0) for part in _PARTS]
         try:
             answer = call_safely(function, instance, list(plan), *arguments)
             call_safely(_compare, name, answer, *expected, max(before.exact, after.exact, Fraction(1)))
         except Fault as fault:
             call = ", ".join(map(str, ("instance", list(plan), *arguments)))
             goals = f"that plan has g1 = {before.g1}, g2 = {before.g2} and g3 = {before.g3}"
+            if instance.previous.any():
+                goals = f"{goals.replace(' and ', ', ')} and g4 = {before.g4}"
             return Counterexample(instance, fault, (f"call:     {name}({call})", f"ours:     {goals}"))
     return None
 
 
-def _compare(name: str, answer: Any, violations: int, value: Fraction, size: Fraction) -> None:
+def _compare(name: str, answer: Any, outside: int, violations: int, value: Fraction, size: Fraction) -> None:
     kind = f"wrong {name.replace('_', ' ')}"
+    if isinstance(answer, tuple) and len(answer) == 3:
+        if answer[0] != outside:
+            raise Fault(kind, f"{outside} orders outside their windows", shown(answer[0]))
+        answer = answer[1:]
     if isinstance(answer, tuple) and len(answer) == 2:
         if answer[0] != violations:
             raise Fault(kind, f"{violations} violations", shown(answer[0]))

@@ -1,9 +1,10 @@
 """Trying a solver on drawn instances, against what is known about them."""
 
 import random
+import time
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 import attrs
 import numpy as np
@@ -14,19 +15,21 @@ from hypothesis.errors import InvalidArgument
 from plp_data import strategies
 from plp_data.evaluation.claims import Knowledge, claim_verdicts
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
-from plp_data.evaluation.score import Score, evaluate
+from plp_data.evaluation.score import Score, breaches, evaluate
 from plp_data.execution.answers import Fault, as_solution, call_safely
 from plp_data.model.arguments import MAX_SEED, checked_whole
 from plp_data.model.case import Case
-from plp_data.model.errors import LimitError, ParameterError
+from plp_data.model.errors import LimitError, ParameterError, shown
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.numbers import Number
-from plp_data.model.solution import Solution
+from plp_data.model.problem import problem_data
+from plp_data.model.solution import Solution, plan_periods
 from plp_data.strategies import parts
-from plp_data.testing.metamorphic import RELATIONS
+from plp_data.testing.metamorphic import DATED_RELATIONS, RELATIONS
 from plp_data.testing.near_ties import near_a_tie
-from plp_data.testing.shrinking import Example, smallest_fault
+from plp_data.testing.shrinking import SHRINK_SECONDS, smallest_fault
+from plp_data.testing.simplifying import with_fewer_rules
 
 Solver = Callable[[Instance], Any]
 
@@ -49,10 +52,26 @@ class Counterexample(NamedTuple):
     context: tuple[str, ...] = ()
 
 
+class _OnAnInstance(Protocol):
+    @property
+    def instance(self) -> Instance: ...
+
+    def on(self, simpler: Instance) -> Self:
+        """The same trial, on the same orders under fewer rules."""
+
+
+Example = TypeVar("Example", bound=_OnAnInstance)
+
+
 class _Trial(NamedTuple):
     instance: Instance
     perfect: bool
     relation: str | None
+
+    def on(self, simpler: Instance) -> "_Trial":
+        # A plan that scores 0 still does without any rule but the shares.
+        same_targets = np.array_equal(simpler.shares, self.instance.shares)
+        return _Trial(simpler, self.perfect and same_targets, self.relation)
 
 
 @attrs.frozen(kw_only=True)
@@ -67,6 +86,7 @@ class CheckSettings:
     kind: str | None = None
     weights: Sequence[Number] | None = None
     huge_priorities: bool = False
+    dated: bool = False
 
     def __attrs_post_init__(self) -> None:
         checked_whole("examples", self.examples, 1, 10**9)
@@ -90,6 +110,30 @@ def first_fault(
     fault_in: Callable[[Example], Counterexample | None],
     settings: CheckSettings,
 ) -> Counterexample | None:
+    """The smallest counterexample that was found, with no rule that it can do without."""
+
+    def with_example(example: Example) -> tuple[Example, Counterexample] | None:
+        found = fault_in(example)
+        return found and (example, found)
+
+    if (smallest := _search(examples, with_example, settings)) is None:
+        return None
+    deadline = time.monotonic() + SHRINK_SECONDS
+    while True:
+        example, found = smallest
+        for simpler in with_fewer_rules(example.instance):
+            if time.monotonic() < deadline and (failed := with_example(example.on(simpler))):
+                smallest = failed
+                break
+        else:
+            return found
+
+
+def _search(
+    examples: Callable[[CheckSettings], st.SearchStrategy[Example]],
+    fault_in: Callable[[Example], tuple[Example, Counterexample] | None],
+    settings: CheckSettings,
+) -> tuple[Example, Counterexample] | None:
     """Smaller instances come first, because shrinking can get stuck above the size that a fault needs."""
     stages = [(orders, settings.examples // 8) for orders in (2, 3, 6) if orders < settings.max_orders]
     stages.append((settings.max_orders, settings.examples - sum(count for _, count in stages)))
@@ -99,10 +143,10 @@ def first_fault(
             break
     else:
         return None
-    if found.instance.k <= 2 or found.fault.kind in ("hang", "over time"):
+    if found[1].instance.k <= 2 or found[1].fault.kind in ("hang", "over time"):
         return found
     # Once more among fewer orders, where the first stages may have passed over a rare fault.
-    drawn = examples(attrs.evolve(settings, max_orders=max(2, found.instance.k // 2)))
+    drawn = examples(attrs.evolve(settings, max_orders=max(2, found[1].instance.k // 2)))
     return smallest_fault(drawn, fault_in, count=settings.examples, seed=settings.seed + 1) or found
 
 
@@ -132,6 +176,7 @@ def fault_on(solver: Solver, instance: Instance, *, exact: bool) -> Counterexamp
 def _trials(settings: CheckSettings) -> st.SearchStrategy[_Trial]:
     ordinary = settings.instances(irregular=not settings.exact)
     ordinary = st.one_of(ordinary, *_crowded(settings)) if settings.exact else ordinary
+    relations = DATED_RELATIONS if settings.dated else RELATIONS
 
     @st.composite
     def trials(draw: st.DrawFn) -> _Trial:
@@ -140,7 +185,7 @@ def _trials(settings: CheckSettings) -> st.SearchStrategy[_Trial]:
         if not perfect and settings.exact and settings.weights is None and instance.k <= _NEAR_TIE_ORDERS:
             factor = draw(st.sampled_from([None, Fraction(49, 50), Fraction(51, 50)]))
             instance = near_a_tie(instance, factor) if factor else instance
-        return _Trial(instance, perfect, draw(st.sampled_from([None, None, None, None, *RELATIONS])))
+        return _Trial(instance, perfect, draw(st.sampled_from([None, None, None, None, *relations])))
 
     return trials()
 
@@ -171,7 +216,7 @@ def _try(solver: Solver, trial: _Trial, settings: CheckSettings) -> Counterexamp
     first = judge(solver, known, case, exact=settings.exact)
     if isinstance(first, Counterexample) or trial.relation is None:
         return first if isinstance(first, Counterexample) else None
-    follow_up = RELATIONS[trial.relation](trial.instance, settings.max_demand)
+    follow_up = DATED_RELATIONS[trial.relation](trial.instance, settings.max_demand)
     # Each of the two plans shows what is possible on the other instance.
     second = judge(solver, _knowing(known, first), Case(follow_up), exact=settings.exact)
     if isinstance(second, Counterexample):
@@ -202,9 +247,19 @@ def judge(solver: Solver, known: Knowledge, case: Case, *, exact: bool) -> Count
     if found is None:
         return score
     context = [] if solution.periods is None else [f"its plan: {plan_text(solution.periods.tolist())}"]
+    if score is not None and score.outside_window:
+        context.append(f"window:   {_first_outside(instance, solution)}")
     if case.solution is not None and case.solution.periods is not None:
         context.append(f"optimal:  {case.solution.periods.tolist()}, which scores {case.optimum}")
     return Counterexample(instance, found, tuple(context))
+
+
+def _first_outside(instance: Instance, solution: Solution) -> str:
+    plan = plan_periods(instance, solution)
+    order = problem_data(instance).outside_window(plan - 1)[0]
+    first, last = instance.earliest[order], instance.latest[order]
+    window = f"period {first}" if first == last else f"periods {first} to {last}"
+    return f"order {shown(instance.ids[order])} is in period {plan[order]}, outside its window, {window}"
 
 
 def plan_text(plan: list[int] | None) -> str:
@@ -257,6 +312,8 @@ def _shortfall(score: Score | None, known: Knowledge) -> Fault | None:
     expected = f"a feasible plan that scores {known.best} ({float(known.best):.9g})"
     if score is None:
         return Fault("not optimal", expected, "no plan")
+    if score.outside_window:
+        return Fault("not feasible", expected, f"a plan that breaks {breaches(score)}")
     if not score.feasible:
         period, product, load, limit = score.violations[0]
         what = "a total load" if product is None else f"a load of {product}"

@@ -16,7 +16,7 @@ from plp_data.model.errors import counted
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_PERIODS
 from plp_data.testing import repeating
-from plp_data.testing.recipes import BUNDLED_SIZES, Recipe, build, objectives_of, recipes
+from plp_data.testing.recipes import BUNDLED_SIZES, Recipe, build, features_of, objectives_of, recipes
 from plp_data.testing.solver_check import (
     TINY_SIZES,
     CheckSettings,
@@ -151,7 +151,8 @@ class SolverCheck:
         """Small, but hard enough that a solver loads all its parts."""
         orders, periods, products = map(min, (12, 3, 2), self._limits)
         demand, usual = min(100, self._settings.max_demand), objectives_of(self._settings)[0]
-        return build(Recipe(orders, periods, products, demand, conflict=True, objective=usual))[0]
+        recipe = Recipe(orders, periods, products, demand, conflict=True, objective=usual)
+        return build(recipe._replace(features=features_of(self._settings)))[0]
 
     def _fault_at_size(self, solver: Callable[[Instance], Any]) -> Counterexample | None:
         def fault_in(recipe: Recipe) -> Counterexample | None:

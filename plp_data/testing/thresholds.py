@@ -43,6 +43,7 @@ class Shrinker:
                 before = self._recipe
                 for size in _SIZES:
                     self._bisect(size)
+                self._drop_features()
                 if self._recipe == before:
                     break
         except TimeoutError:
@@ -67,6 +68,8 @@ class Shrinker:
         return False
 
     def _simplify(self, usual: Objective) -> None:
+        if not self._fails(features=()):
+            self._drop_features()
         for field in _TEXTS:
             if not self._fails(**{field: ""}):
                 # A plain letter first: the solver may need its ids to be numbers.
@@ -77,6 +80,10 @@ class Shrinker:
         # Rule out what has no part in the fault before any bisection, which then has less to mislead it.
         for size, ordinary in (("priority", 3), ("demand", 100), ("products", 1), ("periods", 2)):
             self._fails(**{size: min(ordinary, getattr(self._recipe, size))})
+
+    def _drop_features(self) -> None:
+        for feature in reversed(self._recipe.features):
+            self._fails(features=tuple(kept for kept in self._recipe.features if kept != feature))
 
     def _bisect(self, size: str) -> None:
         settled = self._passes_with.pop(size, -1)
@@ -104,6 +111,10 @@ class Shrinker:
             if text := getattr(recipe, field):
                 what = "letters" if text == "x" else repr(text)
                 lines.append(f"passes without {what} in {place}, fails with it")
+        for feature in recipe.features:
+            others = tuple(kept for kept in recipe.features if kept != feature)
+            if recipe._replace(features=others, seed=0) in self._passed:
+                lines.append(f"passes without the {feature}")
         # That a fault needs a second period, or demands that differ, is no news beside a real threshold.
         telling = {size: low for size, low in self._passes_with.items() if low >= _NEWS.get(size, 3)}
         for size in _SIZES:
