@@ -29,6 +29,33 @@ INDUSTRIAL_M = [8, 8, 6, 8, 8, 7, 7, 6, 7, 7, 8, 4, 6, 8, 5, 8, 8, 4, 7, 8, 8, 5
 GRADES = {"easy": (5, 20, 5, 3, 40, 2), "medium": (5, 30, 5, 4, 80, 2), "hard": (6, 40, 4, 5, 4000, 3)}
 # Orders for each period and product, and typical demand: too many patterns to cover, too few to hit by luck.
 CHALLENGES = ((8, 10**6), (10, 10**8))
+# Orders, periods, their length, products, typical demand, rush orders, and what else there is.
+DATED = {
+    "planted": (
+        (54, 8, "week", 2, 100, 1, "bottleneck"),
+        (100, 9, "week", 3, 100, 1, "bottleneck", "replan"),
+        (200, 13, "week", 4, 200, 0),
+        (300, 21, "day", 5, 200, 2, "bottleneck"),
+        (450, 16, "week", 6, 500, 3, "bottleneck", "replan"),
+        (650, 35, "day", 6, 300, 0),
+        (900, 26, "week", 8, 1000, 4, "bottleneck"),
+        (1400, 42, "day", 10, 1000, 5, "bottleneck", "replan"),
+        (2200, 40, "week", 12, 2000, 0),
+        (3500, 52, "week", 14, 2000, 10, "bottleneck", "replan"),
+    ),
+    "industrial": (
+        (80, 8, "week", 3, 200, 0),
+        (120, 10, "week", 4, 400, 1, "replan"),
+        (180, 21, "day", 4, 100, 2, "bottleneck"),
+        (250, 13, "week", 6, 800, 2, "bottleneck", "replan"),
+        (400, 20, "week", 8, 400, 0, "bottleneck"),
+        (600, 28, "day", 5, 200, 3, "replan"),
+        (950, 26, "week", 7, 1000, 4),
+        (1400, 12, "week", 8, 400, 1, "replan"),
+        (2000, 56, "day", 10, 200, 6, "bottleneck"),
+        (3000, 52, "week", 15, 800, 8, "bottleneck", "replan"),
+    ),
+}
 
 
 def recipe(name: str, generator: str, split: str = "test", grade: str | None = None, **arguments) -> Recipe:
@@ -75,6 +102,14 @@ def challenge() -> Iterator[Recipe]:
         yield recipe(f"challenge/{number:02}", "planted", seed=7000 + number, **sizes, **shape)
 
 
+def dated() -> Iterator[Recipe]:
+    shapes = [(style, shape) for style, each in DATED.items() for shape in each]
+    for number, (style, (k, n, period, m, demand, rush, *features)) in enumerate(shapes, start=1):
+        shape = {"k": k, "n": n, "m": m, "style": style, "period": period, "avg_demand": demand, "rush": rush}
+        shape |= dict.fromkeys(features, True) | {"slack": 0.05 if style == "planted" else 0.02}
+        yield recipe(f"dated/{number:02}", "dated", grade=style, seed=8000 + number, **shape)
+
+
 def goals_conflict(instance: Instance) -> bool:
     """The optimum gives way on each of the three goals: each could be lower if it alone counted."""
     optimum = evaluate(instance, solve_exactly(instance).solution)
@@ -106,7 +141,7 @@ def tiny() -> Iterator[Recipe]:
 
 def register(found: Recipe, records: dict[str, Record]) -> None:
     case = found.generate()
-    bound, method = closed_form_bound(case.instance), "planted"
+    bound, method = closed_form_bound(case.instance), "witness" if case.optimum is None else "planted"
     value, proof, infeasible = (
         bound.value,
         bound.method + (f": {bound.infeasible}" if bound.infeasible else ""),
@@ -127,7 +162,7 @@ def register(found: Recipe, records: dict[str, Record]) -> None:
 if __name__ == "__main__":
     records = read_registry(ROOT) if (ROOT / FILE).exists() else {}
     papers_sets = papers_set("perfect"), papers_set("random"), small(), industrial_like()
-    for recipes in map(list, (*papers_sets, planted(), challenge(), tiny())):
+    for recipes in map(list, (*papers_sets, planted(), challenge(), tiny(), dated())):
         lines = [
             json.dumps(attrs.asdict(each, filter=lambda _, value: value is not None)) + "\n"
             for each in recipes

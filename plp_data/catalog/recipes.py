@@ -11,6 +11,7 @@ import attrs
 from plp_data.catalog.locations import data_folder
 from plp_data.formats.files import read_bytes
 from plp_data.formats.instances import read_instance
+from plp_data.generators.dated import generate_dated
 from plp_data.generators.perfect import generate_perfect
 from plp_data.generators.planted import generate_planted
 from plp_data.generators.random import generate_random
@@ -27,11 +28,13 @@ SETS = {
     "planted": "Proven optima that sorting and cutting misses, in three grades",
     "challenge": "Proven optima that none of our solvers has found",
     "tiny": "Solved exactly, with the three goals in conflict",
+    "dated": "Calendars, deadlines and replans (plp-instance/2)",
 }
 GENERATORS: dict[str, Callable[..., Case]] = {
     "perfect": generate_perfect,
     "random": generate_random,
     "planted": generate_planted,
+    "dated": generate_dated,
 }
 
 

@@ -12,7 +12,7 @@ from plp_data.catalog.registry import best_fields
 from plp_data.catalog.submissions import match_files
 from plp_data.formats.files import FilePath
 from plp_data.formats.objectives import chosen_objective
-from plp_data.formats.score_report import ROW_FIGURES, score_fields
+from plp_data.formats.score_report import DATED_FIGURES, ROW_FIGURES, score_fields
 from plp_data.formats.solutions import read_solution
 from plp_data.model.errors import InputError
 from plp_data.model.numbers import Number
@@ -22,6 +22,7 @@ from plp_data.model.solution import Solution
 COLUMNS = (
     *("instance", "result", *ROW_FIGURES, "best", "gap_to_best", "relative_gap_to_best"),
     *("lower_bound", "gap_to_bound", "relative_gap_to_bound", "file", "detail", "gap", "claims_scored_with"),
+    *DATED_FIGURES,
 )
 
 

@@ -12,7 +12,7 @@ from plp_data.catalog.recipes import SETS, Recipe, recipes_of
 from plp_data.catalog.registry import Record, plan_file, read_registry, status_of
 from plp_data.evaluation.bounds import Bound, closed_form_bound
 from plp_data.evaluation.certificate import BadCertificate, Certificate
-from plp_data.evaluation.score import evaluate
+from plp_data.evaluation.score import breaches, evaluate
 from plp_data.formats.files import read_bytes
 from plp_data.formats.instances import instance_chunks
 from plp_data.formats.solutions import read_solution
@@ -109,7 +109,7 @@ def _faults(
     if record.best is not None:
         score = evaluate(instance, read_solution(root / plan_file(recipe.name), instance))
         if not score.feasible:
-            yield "the best plan breaks a capacity"
+            yield f"the best plan breaks {breaches(score)}"
         elif score.exact != record.best:
             yield f"the best plan scores {score.objective:.12g}, not the recorded {float(record.best):.12g}"
         if record.lower_bound > record.best:

@@ -175,7 +175,7 @@ def _list_text(entries: list[Any]) -> str:
 def _capacity_text(capacity: Capacities) -> str:
     if isinstance(capacity, tuple):
         return _list_text(list(map(_capacity_text, capacity)))
-    return "none" if capacity is None else decimal_text(capacity)
+    return "none" if capacity is None else str(decimal_text(capacity))
 
 
 def _print_failure(failure: Any, report: dict[str, Any]) -> None:

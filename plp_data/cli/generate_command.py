@@ -12,6 +12,7 @@ from plp_data.cli.output import note, number_text, print_json, sizes_text
 from plp_data.formats.files import Content, solution_path, write_files
 from plp_data.formats.instances import instance_chunks
 from plp_data.formats.solutions import solution_chunks
+from plp_data.generators.dated import generate_dated
 from plp_data.generators.parameters import checked_seed, series_seed
 from plp_data.generators.perfect import generate_perfect
 from plp_data.generators.planted import generate_planted
@@ -48,7 +49,10 @@ def _add_command(generator: Callable[..., Case], summary: str, example: str, **o
         n=typer.Option("--n", help="Periods."),
         m=typer.Option("--m", help="Products."),
         seed=typer.Option(help="The same seed gives the same bytes. Default: a fresh one."),
-        **{keyword: typer.Option(help=text) for keyword, text in own_help.items()},
+        **{
+            keyword: typer.Option(f"--{keyword.replace('_', '-')}", help=text)
+            for keyword, text in own_help.items()
+        },
         blind=typer.Option("--blind", help="Leave the seed out of the instance, for competitions."),
         version=typer.Option(help="The generator's version."),
     )
@@ -107,6 +111,17 @@ _add_command(
     sparse="Products that cannot be level; the optimum is then above 0.",
     patterns="Repeat so many splits of each product's load; 0: none.",
 )
+_add_command(
+    generate_dated,
+    "Instances with dates, holidays, a shutdown, releases and deadlines, each with a feasible plan.",
+    "--k 600 --n 13 --m 4 --style industrial --replan --seed 1",
+    style="planted, with a proven optimum, or industrial.",
+    period="week or day.",
+    replan="Freeze the first periods, and give orders previous periods.",
+    bottleneck="One period has less capacity than its share of the load.",
+    rush="Orders that are the most urgent, but cannot come first.",
+    avg_demand="Typical demand of an order.",
+)
 
 
 def _instance_path(case: Case, output: str | None, number: str | None) -> Path:
@@ -144,5 +159,6 @@ def _write(case: Case, path: Path, force: bool) -> dict[str, Any]:
 
 def _print_written(case: Case, record: dict[str, Any]) -> None:
     print(f"wrote {printable(record['instance'])} ({sizes_text(case.instance)}, seed {record['seed']})")
-    if record["solution"] and case.optimum is not None:
-        print(f"wrote {printable(record['solution'])} (optimal, objective {number_text(case.optimum)})")
+    if record["solution"]:
+        worth = "feasible" if case.optimum is None else f"optimal, objective {number_text(case.optimum)}"
+        print(f"wrote {printable(record['solution'])} ({worth})")

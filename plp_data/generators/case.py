@@ -45,7 +45,7 @@ def checked_origin(generator: str, version: int, seed: int | None, blind: bool, 
     return Origin(generator, 1, checked_seed(seed, blind=blind), blind, checked_slack(slack))
 
 
-def assemble(draft: Draft, origin: Origin, **parameters: int) -> tuple[Instance, Ints]:
+def assemble(draft: Draft, origin: Origin, **parameters: int | str) -> tuple[Instance, Ints]:
     """The instance, and the witness plan in its order."""
     if draft.demands.max() > MAX_DEMAND:
         raise ParameterError(f"an order's demand came out past the limit of {MAX_DEMAND:,}; lower avg_demand")
@@ -85,7 +85,10 @@ def assemble(draft: Draft, origin: Origin, **parameters: int) -> tuple[Instance,
 
 def planted_case(draft: Draft, origin: Origin, **parameters: int) -> Case:
     """The case of a plan that is optimal by construction, unless a negative slack made it infeasible."""
-    instance, plan = assemble(draft, origin, **parameters)
+    return optimal_case(*assemble(draft, origin, **parameters), origin)
+
+
+def optimal_case(instance: Instance, plan: Ints, origin: Origin) -> Case:
     score = evaluate(instance, plan)
     if not score.feasible:
         return Case(instance)

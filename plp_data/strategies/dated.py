@@ -17,7 +17,7 @@ LABELS = "labels"
 # All that makes a file one of version 2.
 FEATURES = (*RULES, LABELS)
 LARGEST_FACTOR = 3
-STABILITIES = st.sampled_from([DEFAULT_STABILITY, DEFAULT_STABILITY, 0, 3, Fraction(1, 20)])
+STABILITIES = st.sampled_from([DEFAULT_STABILITY, DEFAULT_STABILITY, *map(Fraction, ("0", "3", "1/20"))])
 
 
 def draw_features(draw: st.DrawFn) -> list[str]:
@@ -68,7 +68,7 @@ def draw_promises(
     return instance.replace(labels=week_labels(n)) if LABELS in features else instance
 
 
-def with_stability(instance: Instance, stability: Fraction | int) -> Instance:
+def with_stability(instance: Instance, stability: Fraction) -> Instance:
     return instance.replace(objective=attrs.evolve(instance.objective, stability=stability))
 
 

@@ -1,6 +1,7 @@
 """Metamorphic relations: changes to an instance that leave its optimum as it is."""
 
 from collections.abc import Callable
+from typing import Any
 
 from plp_data.model.checks import Capacities
 from plp_data.model.instance import Instance, calendar_arguments
@@ -41,7 +42,7 @@ def _reprioritised(instance: Instance, max_demand: int) -> Instance:
 def _reversed(instance: Instance, max_demand: int) -> Instance:
     """Time runs backwards, so that releases become deadlines."""
     given = calendar_arguments(instance)
-    changes = {key: given[key][::-1] for key in ("shares", "labels") if key in given}
+    changes: dict[str, Any] = {key: given[key][::-1] for key in ("shares", "labels") if key in given}
     for key, mirror in (("earliest", "latest"), ("latest", "earliest"), ("previous", "previous")):
         column = given.get(mirror, [None] * instance.k)
         changes[key] = [period and instance.periods + 1 - period for period in column]

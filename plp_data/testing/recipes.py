@@ -127,7 +127,11 @@ def build(recipe: Recipe) -> tuple[Instance, Knowledge]:
         shares=shares,
         **_promises(recipe, slots[rows] + 1),
     )
-    instance = _limited(instance, slots[rows], recipe.capacities, CAPACITY_LISTS in recipe.features)
+    by_period = CAPACITY_LISTS in recipe.features
+    if recipe.capacities != "none":
+        instance = _limited(instance, slots[rows], recipe.capacities, by_period)
+    elif by_period:
+        instance = _with_short_periods(instance, slots[rows], random)
     if recipe.capacities.endswith("too small"):
         return instance, Knowledge(infeasible=True)
     return instance, Knowledge(best=evaluate(instance, slots[rows] + 1).exact)
@@ -178,9 +182,15 @@ def _level_orders(random: np.random.Generator, k: int, n: int, m: int, most: int
     return np.concatenate([cells.ravel(), pieces]), products, cell // groups
 
 
+def _with_short_periods(instance: Instance, slots: Ints, random: np.random.Generator) -> Instance:
+    """Limits in a few periods only, of the total or of the products: without them, any plan is feasible."""
+    loads, of_total = load_table(instance, slots), random.integers(0, 2) > 0
+    short = random.permutation(instance.periods) % 3 == 0
+    *by_product, total = (tuple(row) for row in np.where(short, loads, np.array(None)).tolist())
+    return with_capacities(instance, [*[None] * len(by_product), total] if of_total else [*by_product, None])
+
+
 def _limited(instance: Instance, slots: Ints, capacities: str, by_period: bool) -> Instance:
-    if capacities == "none":
-        return instance
     loads = load_table(instance, slots)
     room = loads if capacities == "tight" else loads + loads // 5
     limits: list[Capacities] = list(map(tuple, room.tolist())) if by_period else room.max(axis=1).tolist()

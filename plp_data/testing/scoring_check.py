@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from hypothesis import strategies as st
 
 from plp_data import strategies
-from plp_data.evaluation.score import evaluate
+from plp_data.evaluation.score import evaluate, ranked_violations
 from plp_data.execution.answers import Fault, call_safely
 from plp_data.model.errors import InputError, shown
 from plp_data.model.instance import Instance
@@ -56,9 +56,13 @@ def _try(functions: dict[str, Function], trial: _Trial) -> Counterexample | None
             continue
         after = evaluate(instance, changed)
         expected = [getattr(after, part) - (getattr(before, part) if arguments else 0) for part in _PARTS]
+        # A pair may count a broken window as `IncrementalEvaluator` does.
+        ranked = ranked_violations(expected[1], expected[0], instance.periods, len(instance.products))
         try:
             answer = call_safely(function, instance, list(plan), *arguments)
-            call_safely(_compare, name, answer, *expected, max(before.exact, after.exact, Fraction(1)))
+            call_safely(
+                _compare, name, answer, *expected, ranked, max(before.exact, after.exact, Fraction(1))
+            )
         except Fault as fault:
             call = ", ".join(map(str, ("instance", list(plan), *arguments)))
             goals = f"that plan has g1 = {before.g1}, g2 = {before.g2} and g3 = {before.g3}"
@@ -68,16 +72,17 @@ def _try(functions: dict[str, Function], trial: _Trial) -> Counterexample | None
     return None
 
 
-def _compare(name: str, answer: Any, outside: int, violations: int, value: Fraction, size: Fraction) -> None:
+def _compare(
+    name: str, answer: Any, outside: int, violations: int, value: Fraction, ranked: int, size: Fraction
+) -> None:
     kind = f"wrong {name.replace('_', ' ')}"
-    if isinstance(answer, tuple) and len(answer) == 3:
-        if answer[0] != outside:
-            raise Fault(kind, f"{outside} orders outside their windows", shown(answer[0]))
-        answer = answer[1:]
-    if isinstance(answer, tuple) and len(answer) == 2:
-        if answer[0] != violations:
-            raise Fault(kind, f"{violations} violations", shown(answer[0]))
-        answer = answer[1]
+    if isinstance(answer, tuple) and len(answer) in (2, 3):
+        *windows, capacities, answer = answer
+        if windows not in ([], [outside]):
+            raise Fault(kind, f"{outside} outside their windows", shown(windows[0]))
+        if capacities not in ((violations,) if windows else (violations, ranked)):
+            hint = " of capacities; orders outside their windows go in front, in a triple" * bool(outside)
+            raise Fault(kind, f"{violations} violations{hint}", shown(capacities))
     try:
         close = abs(exact(getattr(answer, "objective", answer)) - value) <= FLOAT_NOISE * size
     except InputError:

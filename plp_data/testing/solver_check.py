@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
@@ -52,7 +52,7 @@ class Counterexample(NamedTuple):
     context: tuple[str, ...] = ()
 
 
-class _OnAnInstance(Protocol):
+class _OnAnInstance(Hashable, Protocol):
     @property
     def instance(self) -> Instance: ...
 

@@ -3,18 +3,23 @@
 import inspect
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import attrs
 
+from plp_data.evaluation.score import evaluate
+from plp_data.execution.answers import as_solution
 from plp_data.execution.command import GRACE_SECONDS, Command, require_program, split_command
 from plp_data.execution.function import keeping_defaults
 from plp_data.formats.book_columns import without_book_columns
+from plp_data.formats.plain_instances import require_plain_rules
 from plp_data.model.arguments import checked_between, checked_whole
 from plp_data.model.case import Case
-from plp_data.model.errors import counted
+from plp_data.model.errors import ParameterError, counted
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_PERIODS
+from plp_data.model.problem import WINDOWS, problem_data
 from plp_data.testing import repeating
 from plp_data.testing.recipes import BUNDLED_SIZES, Recipe, build, features_of, objectives_of, recipes
 from plp_data.testing.solver_check import (
@@ -30,6 +35,14 @@ from plp_data.testing.thresholds import Shrinker
 from plp_data.testing.timing import PATIENCE_SECONDS, StrictClock, stopping_after
 
 _LIMITS = {"max_orders": 100_000, "max_periods": MAX_PERIODS, "max_products": 2000}
+
+
+def _require_plain(instance: Instance | None, *, dated: bool) -> None:
+    """Refused before any run, where it would be blamed on the solver."""
+    if instance is not None:
+        require_plain_rules(instance)
+    elif dated:
+        raise ParameterError("dated: plain numbers cannot hold its rules; use {instance} for {instance_txt}")
 
 
 class SolverCheck:
@@ -69,12 +82,14 @@ class SolverCheck:
         if isinstance(solver, str):
             self._solver = Command(split_command(solver), self._time_limit, self._settings.seed, zero_based)
             require_program(self._solver.words)
+            if self._solver.uses("instance_txt"):
+                _require_plain(instance, dated=self._settings.dated)
         self._functions: dict[int, Callable[[Instance], Any]] = {}
         self._thorough, self._repeatable = thorough, repeatable
         self._instance = without_book_columns(instance) if isinstance(instance, Instance) else instance
         self._progress = progress
         self._refused: list[Instance] = []
-        self._planless = 0
+        self._planless = self._outside = 0
         self._seed_unused = False
         self.runs = 0
         self.largest = {"orders": 0, "periods": 0, "products": 0}
@@ -86,6 +101,7 @@ class SolverCheck:
         if self._thorough:
             idle = self._idle_instance() if isinstance(self._solver, Command) else None
             solver = StrictClock(self._run, self._time_limit, idle)
+        solver = partial(self._counting_broken_windows, solver)
         if alone is not None:
             found = fault_on(solver, alone, exact=settings.exact)
         else:
@@ -109,14 +125,28 @@ class SolverCheck:
             lines.append("--thorough also tries real sizes, awkward ids and a strict time limit")
         elif self._instance is None:
             lines[-1] += ", with awkward ids and a strict time limit (--thorough)"
+        if self._settings.dated and self._instance is None:
+            lines.append("drew shares, capacities by period, windows and previous periods (--dated)")
         if self._refused:
             fewest = counted(min(instance.k for instance in self._refused), "order")
             lines.append(f"it refused {counted(len(self._refused), 'instance')}, the smallest with {fewest}")
         if self._planless:
             lines.append(f"it gave no plan for {counted(self._planless, 'feasible instance')} of real size")
+        if self._outside:
+            plans = counted(self._outside, "plan")
+            lines.append(f"{plans} had an order outside its window, which ranks below any overload")
         if self._seed_unused:
             lines.append("another seed gave the same plans: right for a deterministic solver, else a bug")
         return lines
+
+    def _counting_broken_windows(self, solver: Callable[[Instance], Any], instance: Instance) -> Any:
+        """They are no fault unless a claim is false, but a solver can always avoid them."""
+        if WINDOWS not in problem_data(instance).rules:
+            return solver(instance)
+        untouched = instance.replace()
+        solution = as_solution(untouched, solver(instance))
+        self._outside += solution.periods is not None and evaluate(untouched, solution).outside_window > 0
+        return solution
 
     def _run(self, instance: Instance, *, cutoff: float | None = None, **changes: Any) -> Any:
         self.runs += 1

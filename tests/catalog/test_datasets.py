@@ -55,6 +55,7 @@ def test_the_sets_have_their_sizes_and_data_sheets(run):
         "planted": (0, 30),
         "challenge": (0, 20),
         "tiny": (0, 24),
+        "dated": (0, 20),
     }
     assert all((ROOT / "datasets" / name / "README.md").is_file() for name in SETS)
     assert sum(best_known(recipe.name).best > 0 for recipe in select("planted")) == 15

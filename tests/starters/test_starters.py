@@ -7,6 +7,7 @@ import pytest
 from support import ROOT
 
 import plp_data
+from plp_data.execution.answers import Fault
 from plp_data.execution.command import Command, split_command
 from plp_data.starters import STARTERS
 from plp_data.testing import check_solver
@@ -78,3 +79,10 @@ def test_the_stored_bugs_still_fit_the_source():
 def test_the_python_starters_own_tests_are_found_and_run(tmp_path):
     plp_data.write_starter("python", tmp_path / "with space")
     subprocess.run([sys.executable, "-m", "pytest", "-k", "tiny"], cwd=tmp_path / "with space", check=True)
+
+
+@pytest.mark.parametrize("language", ["python", "javascript", pytest.param("cpp", marks=pytest.mark.slow)])
+def test_it_refuses_a_dated_instance(language, tmp_path, monkeypatch):
+    words = split_command(built(language, tmp_path, monkeypatch).replace("{instance_txt}", "{instance}"))
+    with pytest.raises(Fault, match="plp-instance/2 is not supported"):
+        Command(words, 1, 0, grace=60)(plp_data.Instance(periods=2, demands=[1, 1], latest=[1, 1]))

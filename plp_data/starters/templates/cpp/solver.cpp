@@ -213,7 +213,8 @@ int main(int argc, char** argv) {
     if (argc != 5) return fail("usage", "solver INSTANCE.txt SOLUTION.json SECONDS SEED");
     Instance instance;
     std::ifstream in(argv[1]);
-    if (!read_instance(in, instance)) return fail(argv[1], "expected a file from plp-data export -o x.txt");
+    if (!read_instance(in, instance))
+        return fail(argv[1], "expected a file from plp-data export -o x.txt; plp-instance/2 is not supported");
     Best best = search(instance, started, std::atof(argv[3]), std::strtoull(argv[4], nullptr, 10));
     std::ofstream out(argv[2]);
     write_solution(out, best);

@@ -22,7 +22,9 @@ function readInstance(path) {
   let position = 0;
   const next = () => Number(words[position++]);
   const [k, n, products, exponent] = filled(4, next);
-  if (words.length !== 11 + products + 3 * k) fail(`${path}: expected a file from plp-data export -o x.txt`);
+  if (words.length !== 11 + products + 3 * k) {
+    fail(`${path}: expected a file from plp-data export -o x.txt; plp-instance/2 is not supported`);
+  }
   const [a1, a2, a3] = filled(3, () => next() / next());
   const capacity = filled(products + 1, next).map((limit) => (limit < 0 ? Infinity : limit));
   capacity.push(capacity.shift());

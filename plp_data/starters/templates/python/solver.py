@@ -25,6 +25,8 @@ class Instance:
 
     def __init__(self, text: str) -> None:
         data = json.loads(text, parse_float=Fraction)
+        if data["format"] != "plp-instance/1":
+            sys.exit(f"expected plp-instance/1; {data['format']} is not supported")
         row_of = {product["name"]: row for row, product in enumerate(data["products"])}
         self.orders = [Order(o["demand"], o["priority"], row_of[o["product"]]) for o in data["orders"]]
         self.k, self.n = len(self.orders), data["periods"]
