@@ -122,11 +122,15 @@ def warm_up(instance: Instance, solver: str, options: dict[str, Any]) -> None:
         )
 
 
+def require_known_rules(instance: Instance, solver: str) -> None:
+    if solver in _PAPERS_PROBLEM_ONLY:
+        refuse_rules(instance, f"the paper's {solver}", "use the solver hybrid or mip")
+
+
 def _solve(
     instance: Instance, solver: str, options: dict[str, Any], run: Run, start: Plan | None = None
 ) -> Result:
-    if solver in _PAPERS_PROBLEM_ONLY:
-        refuse_rules(instance, f"the paper's {solver}", "use the solver hybrid or mip")
+    require_known_rules(instance, solver)
     with catching_signals(run.interrupt):
         with run.clock.starting_up():
             search = _search_function(solver, options)

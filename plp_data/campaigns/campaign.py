@@ -18,7 +18,7 @@ from plp_data.campaigns.attempts import attempt_run, record_of
 from plp_data.campaigns.executors import Tasks, run_locally, run_on_cluster
 from plp_data.campaigns.growth import Growth, grown
 from plp_data.campaigns.records import Campaign, InstanceSpec, RunKey, RunRecord
-from plp_data.campaigns.solvers import require_runnable, solver_specs
+from plp_data.campaigns.solvers import require_known_rules, require_runnable, solver_specs
 from plp_data.catalog.members import Member, members_of
 from plp_data.formats.files import FilePath
 from plp_data.formats.objectives import chosen_objective
@@ -112,6 +112,7 @@ def bench(
         zero_based=bool(zero_based),
     )
     # Before the folder is touched, so that a solver which cannot run does not become a part of it.
+    require_known_rules(wanted.solvers, members.values())
     earlier = storage.earlier_definition(folder)
     growth = grown(earlier, wanted, labelled=bool(labels))
     runs = storage.read_runs(folder, growth.campaign)

@@ -7,16 +7,18 @@ import sys
 import tempfile
 import threading
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
 from plp_data.campaigns.records import Campaign, SolverSpec
+from plp_data.catalog.members import Member
 from plp_data.execution.command import GRACE_SECONDS, Command, require_program, split_command
 from plp_data.execution.function import Function
 from plp_data.execution.processes import child_process, our_python_path
+from plp_data.formats.plain_instances import require_plain_rules
 from plp_data.model.errors import ParameterError, printable, shown
 
 _RUNNER = (sys.executable, "-m", "plp_data.campaigns.runner")
@@ -108,6 +110,24 @@ def require_runnable(solver: SolverSpec) -> None:
                 raise ParameterError(f"{solver.spec}: {reason}{cure}")
     if solver.kind == "ours":
         _ready.add(setting)
+
+
+def require_known_rules(solvers: Sequence[SolverSpec], members: Iterable[Member]) -> None:
+    """A solver that would refuse an instance's rules should do so once, not in a campaign of crashes."""
+    require_of_ours = pkgutil.resolve_name("reference_solver.solving:require_known_rules")
+    ours = [solver.spec for solver in solvers if solver.kind == "ours"]
+    reads_numbers = any(solver.kind == "command" and "{instance_txt}" in solver.spec for solver in solvers)
+    for member in members:
+        if member.plain or not (ours or reads_numbers):
+            continue
+        instance = member.load()
+        try:
+            for name in ours:
+                require_of_ours(instance, name)
+            if reads_numbers:
+                require_plain_rules(instance)
+        except ParameterError as error:
+            raise ParameterError(f"{printable(member.name)}: {error}") from None
 
 
 def _compile(solver: SolverSpec) -> None:

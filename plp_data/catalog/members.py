@@ -17,10 +17,11 @@ class Member(NamedTuple):
     name: str
     load: Callable[[], Instance]
     sha256: str | None = None  # where it is known without loading
+    plain: bool = False  # known, without loading, to have none of the rules of plp-instance/2
 
 
 def member_of(recipe: Recipe, root: Path | None = None) -> Member:
-    return Member(recipe.name, partial(recipe.load, root), recipe.sha256)
+    return Member(recipe.name, partial(recipe.load, root), recipe.sha256, recipe.generator != "dated")
 
 
 def is_set(text: str) -> bool:

@@ -44,7 +44,7 @@ def with_lines_rematched(entries: dict[int, int], table: PlanTable, instance: In
 
 def _lines_by_order(ids: Sequence[str]) -> dict[object, list[int]]:
     """Each lot of an order's lines goes by itself."""
-    lines = defaultdict(list)
+    lines: dict[object, list[int]] = defaultdict(list)
     for index, name in enumerate(ids):
         lines[plain_spelling(_LINE.sub("", name))].append(index)
     return lines

@@ -15,7 +15,8 @@ from typing import Any
 import attrs
 
 from plp_data.campaigns.campaign import bench, noting_once
-from plp_data.campaigns.solvers import require_runnable, solver_specs
+from plp_data.campaigns.records import SolverSpec
+from plp_data.campaigns.solvers import require_known_rules, require_runnable, solver_specs
 from plp_data.catalog.lookup import load
 from plp_data.formats.files import FilePath
 from plp_data.model.arguments import checked_between, checked_whole, optional_whole
@@ -108,6 +109,7 @@ def tune(
         raise ParameterError("iterations: a command is not told them; write the limit into the command")
     sizes = optional_whole("instances", instances, 1, 10**6), optional_whole("held_out", held_out, 1, 10**6)
     tuning, others = split(selector, compare_on, *sizes, seed)
+    require_known_rules([_spec(target, baseline)], [*tuning, *others])
     definition = {"solver": target.text, "parameters": dict(parameters), "default": baseline, "seed": seed}
     definition |= {"instances": [m.sha256 for m in tuning], "held_out": [m.sha256 for m in others], **limits}
     with storage.opened(folder, definition), noting_once():
@@ -142,14 +144,18 @@ def _target(solver: Any, space: dict[str, Domain], default: Setting, *, runs_her
         target = Target(solver if isinstance(solver, str) else spec.spec, spec.kind == "command")
     target.require_takes(space, default)
     for setting in default, corner(space, high=False), corner(space, high=True):
-        texts = [target.with_setting(setting)]
-        (spec,) = solver_specs([], texts, None) if target.is_command else solver_specs(texts, [], None)
+        spec = _spec(target, setting)
         if spec.kind == "ours":
             solve = pkgutil.resolve_name("reference_solver:solve")
             solve(load("tiny/01"), spec.spec, iterations=0, time_limit=1, **spec.parameters)
     if runs_here:
         require_runnable(spec)
     return target
+
+
+def _spec(target: Target, setting: Setting) -> SolverSpec:
+    texts = [target.with_setting(setting)]
+    return (solver_specs([], texts, None) if target.is_command else solver_specs(texts, [], None))[0]
 
 
 def _trial_fields(trial: Trial) -> dict[str, Any]:
