@@ -208,11 +208,13 @@ def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> 
         )
         return
     gap = "" if result.gap is None else f", gap {gap_text(result.gap)}"
+    # A bound speaks of feasible plans. With none, it would only seem to contradict the objective.
+    bound = ("lower bound", lower_bound_text(result.lower_bound) + gap)
     print_fields(
         [
             ("status", result.status),
             *score_lines(instance, result.score, instance.objective),
-            ("lower bound", lower_bound_text(result.lower_bound) + gap),
+            *[bound] * (result.status != "infeasible"),
             ("time", f"{result.seconds:.2f} s, and {result.startup_seconds:.2f} s to start up"),
             ("wrote", path),
         ]

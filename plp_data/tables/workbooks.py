@@ -39,7 +39,7 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[object]]], *, filters:
     """
     require_extra("excel", "writing a workbook")
     import openpyxl
-    from openpyxl.styles import Font
+    from openpyxl.styles import Alignment, Font
 
     tables = {name: [list(map(_lossless, row)) for row in rows] for name, rows in sheets.items()}
     for rows in tables.values():
@@ -56,16 +56,19 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[object]]], *, filters:
         sheet.freeze_panes = "A2"
         if filters:
             sheet.auto_filter.ref = f"A1:{openpyxl.utils.get_column_letter(len(rows[0]))}{len(rows)}"
+        header = [_cell(sheet, str(title)) for title in rows[0]]
         for column, cells in enumerate(zip(*rows, strict=True), start=1):
+            header[column - 1].font = heading
+            # Numbers and dates stand on the right, so their heading does too, clear of its button.
+            if not isinstance(next((cell for cell in cells[1:] if cell not in (None, "")), ""), str):
+                header[column - 1].alignment = Alignment(horizontal="right", indent=2 * filters)
             # A date that lacks room shows as ####, and a column may begin with many blanks.
             width = max(*map(_width, cells[:200]), 10 * (date in map(type, cells)))
             width = max(width, _width(cells[0]) + 2 * filters)
             sheet.column_dimensions[openpyxl.utils.get_column_letter(column)].width = min(width, 40) + 3
-        for number, row in enumerate(rows):
-            font = None if number else heading
-            sheet.append(
-                [_cell(sheet, cell, font) if isinstance(cell, str | Unrounded) else cell for cell in row]
-            )
+        sheet.append(header)
+        for row in rows[1:]:
+            sheet.append([_cell(sheet, cell) if isinstance(cell, str | Unrounded) else cell for cell in row])
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
@@ -83,7 +86,7 @@ def _width(cell: object) -> int:
     return len(f"{cell:.1f}" if isinstance(cell, Unrounded) and cell >= 1 else str(cell))
 
 
-def _cell(sheet: Any, value: str | Unrounded, font: Any) -> Any:
+def _cell(sheet: Any, value: str | Unrounded) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
     if isinstance(value, Unrounded):
@@ -94,6 +97,4 @@ def _cell(sheet: Any, value: str | Unrounded, font: Any) -> Any:
     cell.data_type = "s"  # or text that begins with = would be a formula
     if value.startswith(("=", "+", "-", "@")):
         cell.quotePrefix = True  # and it stays text when the cell is edited
-    if font:
-        cell.font = font
     return cell
