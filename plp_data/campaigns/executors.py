@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import threading
+import time
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -46,6 +47,12 @@ def run_locally(tasks: Tasks, processes: int) -> Results:
             cancel.set()
 
 
+def _mute_for(log: logging.Logger, seconds: float) -> None:
+    """A client's last try to reconnect can fail, and be logged, after the client was closed."""
+    deadline = time.monotonic() + seconds
+    log.addFilter(lambda _: time.monotonic() > deadline)
+
+
 def run_on_cluster(tasks: Tasks, address: str) -> Results:
     """Instances and plans travel through the scheduler. A task whose worker dies is given to another."""
     from distributed import Client
@@ -76,6 +83,7 @@ def run_on_cluster(tasks: Tasks, address: str) -> Results:
             what = f"the scheduler at {shown} was lost; start it again"
         else:
             what = f"the cluster failed ({printable(repr(error)[:300])}); workers need the same plp-data"
+        _mute_for(logging.getLogger("distributed.client"), 2 * _CONNECT_SECONDS)
         raise ParameterError(f"{what}. Finished runs are saved, and the same command resumes") from None
     finally:
         with suppress(Exception, asyncio.CancelledError):
