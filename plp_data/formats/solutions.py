@@ -43,7 +43,6 @@ from plp_data.model.numbers import Ints, fraction_text
 from plp_data.model.plans import checked_periods, in_instance_order
 from plp_data.model.solution import STATUSES, Solution, as_claim, printed_digits
 from plp_data.tables.code_pages import table_encoding
-from plp_data.tables.reading import Layout, read_table
 from plp_data.tables.text import decode
 from plp_data.tables.workbooks import is_workbook
 
@@ -147,6 +146,8 @@ def plan_table(data: bytes, instance: Instance) -> PlanTable:
 def _content(data: bytes, instance: Instance | None) -> tuple[Any, bool]:
     """A table's entries or a JSON document, and whether the file is text."""
     if is_workbook(data):
+        from plp_data.tables.reading import Layout, read_table  # here, so that JSON does not wait for it
+
         return entries_from_rows(read_table(data, has_plan_header, Layout()).rows, instance, "row"), False
     # JSON is Unicode by definition; a table may be in a legacy code page.
     text = decode(data, None if data[:100].lstrip().startswith((b"{", b"[")) else table_encoding(data))
