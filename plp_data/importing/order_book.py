@@ -177,7 +177,7 @@ def import_orders(
                 choices["capacities"] += f", for each {'working day' if per_day else 'open ' + horizon.unit}"
             choices |= horizon.choices()
         if previous is not None:
-            instance, decided, doubts = replanned(instance, previous, frozen or 0)
+            instance, decided, doubts = replanned(instance, previous, frozen or 0, lots=bool(largest))
             choices |= decided
             if stability is not None:
                 choices["stability"] = fraction_text(objective.stability)

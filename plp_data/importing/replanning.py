@@ -12,7 +12,7 @@ from plp_data.formats.period_labels import Labels, date_readings, rhythms
 from plp_data.formats.plan_edits import find_edits
 from plp_data.formats.plan_tables import PlanTable, period_number
 from plp_data.formats.solutions import plan_table
-from plp_data.importing.renumbered_lines import with_lines_rematched
+from plp_data.importing.renumbered_lines import with_lines_rematched, with_lots_rematched
 from plp_data.model.arguments import checked_whole
 from plp_data.model.errors import Faults, InputError, counted, in_file, shown, shown_some
 from plp_data.model.instance import Instance, calendar_arguments, period_name
@@ -37,13 +37,14 @@ class Replanned(NamedTuple):
     warnings: list[str]
 
 
-def replanned(instance: Instance, plan: FilePath, freeze: int = 0) -> Replanned:
+def replanned(instance: Instance, plan: FilePath, freeze: int = 0, *, lots: bool = False) -> Replanned:
     """Give each order the period that it had in the last plan.
 
     Args:
         instance: The newly imported book.
         plan: A table as `export` wrote it, edited or not.
         freeze: What that plan had in the instance's first so many periods stays there.
+        lots: Whether the import splits large orders, so that an id such as 4711/L2 is no name of the book's.
 
     Returns:
         The instance with its previous periods and frozen orders, lines for the import's report, and warnings.
@@ -63,6 +64,8 @@ def replanned(instance: Instance, plan: FilePath, freeze: int = 0) -> Replanned:
             periods = _periods_by_label(table, Labels(instance.labels), warnings)
         else:
             periods = _periods_by_number(table, instance.n)
+        if lots:
+            entries = with_lots_rematched(entries, table, instance, periods)
 
     previous: list[int | None] = [None] * instance.k
     outside = {}
@@ -102,7 +105,7 @@ def replanned(instance: Instance, plan: FilePath, freeze: int = 0) -> Replanned:
     choices = {"previous": f"{counts}; periods by {'label' if instance.labels else 'number'}"}
     if renumbered := [order for order, entry in entries.items() if by_id.get(order) != entry]:
         choices["renumbered"] = (
-            f"{counted(len(renumbered), 'line')} matched by their cells: "
+            f"{counted(len(renumbered), 'order')} matched under another id: "
             f"{shown(instance.ids[renumbered[0]])} was {shown(table.ids[entries[renumbered[0]]])}"
         )
     if freeze:
@@ -251,7 +254,7 @@ def _doubts_about_ids(
     ]:
         doubts.append(
             f"the last plan had other lots or lines in place of {_orders(parted)}, which count as new and "
-            "are not frozen; keep --max-lot as it was"
+            "are not frozen; keep --max-lot as it was, or write the new ids into that plan"
         )
     return doubts
 

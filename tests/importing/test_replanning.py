@@ -162,6 +162,27 @@ def test_an_orders_lines_keep_their_periods_when_earlier_ones_are_done(ending):
     assert not new.warnings
 
 
+@pytest.mark.parametrize(
+    ("before", "plan", "after", "max_lot", "previous"),
+    [
+        (["7,10,Bolt,11"], [1, 3, 2, 4], ["7,10,Bolt,8"], 3, [2, 1, 3]),
+        (["7,10,Bolt,6"], [1, 2], ["7,10,Bolt,3"], 3, [1]),
+        (["7,10,Bolt,9"], [4, 3, 2], ["7,10,Bolt,6"], 3, [2, 1]),  # cut by the customer
+        (["7,10,Nut,3", "7,20,Bolt,6"], [1, 3, 1], ["7,20,Bolt,3"], 3, [2]),
+        (["7,10,Bolt,6", "7,20,Bolt,6"], [1, 1, 1, 4], ["7,20,Bolt,3"], 3, [3]),
+        (["7,10,Bolt,6"], [2, 3], ["7,10,Bolt,6"], 6, [0]),
+    ],
+)
+def test_the_rest_of_a_split_order_keeps_its_periods(before, plan, after, max_lot, previous):
+    for name, rows in (("a.csv", before), ("b.csv", after)):
+        Path(name).write_text("\n".join(["Order,Position,Material,Quantity", *rows]))
+    old = import_orders("a.csv", 4, from_date="2027-01-04", period="week", max_lot=3).instance
+    export(old, plan, path="old.csv")
+    new = import_orders("b.csv", 4, from_date=WEEKS[0], period="week", max_lot=max_lot, previous="old.csv")
+    assert new.instance.previous.tolist() == previous
+    assert bool(new.warnings) == (max_lot != 3)
+
+
 def test_respelled_ids():
     instance, _, warnings = replan(book(["007", "8", "08"]), {"7": WEEKS[1], "8": WEEKS[2]})
     assert (instance.previous.tolist(), warnings) == ([2, 3, 0], [])
