@@ -169,6 +169,11 @@ class Labels:
         near = [self._dates[other] for other in self.dates[max(at - 1, 0) : at + 1]]
         names = " or ".join(shown(self.labels[period - 1]) for period in near if period)
         read = "" if cell.startswith(str(day.date())) else f" ({day.date()})"
+        if self.is_outside(day):
+            return (
+                f"{shown(cell)}{read} is outside the periods {shown(self.labels[0])} to "
+                f"{shown(self.labels[-1])}; write one of them, or give the plan's own instance"
+            )
         return f"{shown(cell)}{read} is no period's first day; write the nearest, {names or 'by its label'}"
 
 
