@@ -123,6 +123,7 @@ def test_the_day_of_a_deadline(dues, name, cells, days):
         ("due", ["01/02/2027"], "day or the month first"),
         ("due", ["010227"], "day or the month first"),
         ("due", ["01/02/2027", "01/03/2027"], "day or the month first"),
+        ("due", ["04.01.2027", "1/13/2027"], "row 2: .*seems to have the day first"),
         ("due", ["01/02"], "day or the month first|--day-first"),
         ("due", ["27-01-15", "27-01-20"], "year first"),
         ("due", ["03/2027", "02/2027"], '"week" or "month"'),
@@ -139,6 +140,20 @@ def test_the_day_of_a_deadline(dues, name, cells, days):
 def test_a_date_that_could_be_misread_is_refused(dues, name, cells, message):
     with pytest.raises(InputError, match=message):
         import_orders(dues(name, *cells), 12, deadlines=True, due=name, **WEEKS)
+
+
+@pytest.mark.parametrize(
+    ("cells", "doubted"),
+    [
+        (["2027-04-01", "13/01/2027", "2027-08-02"], True),
+        (["2027-01-04", "13/01/2027", "2027-02-08"], False),
+        (["2027-04-01", "13/01/2027", "2027-04-20"], False),
+        (["01.04.2027", "01.13.2027"], False),
+    ],
+)
+def test_dates_that_a_spreadsheet_half_converted(dues, cells, doubted):
+    warnings = import_orders(dues("due", *cells), 12, deadlines=True, **WEEKS).warnings
+    assert any("may stand for 2027-01-04" in warning for warning in warnings) == doubted
 
 
 def test_a_horizon_of_a_year_leaves_a_year_open(dues):
