@@ -13,6 +13,8 @@ from plp_data.model.errors import Faults, InputError, shown, suggestion
 
 _JSON_START = re.compile(r"\s*[\[{]")
 _DESCRIPTIONS = {"plp-instance": "an instance", "plp-solution": "a solution"}
+# The exported plan's words for a window. By spelling alone, "deadline" is nearest to "earliest".
+_SYNONYMS = {"deadline": "latest", "due": "latest", "release": "earliest"}
 
 
 class RepeatedKeys(dict[str, Any]):
@@ -116,7 +118,7 @@ def check_object(
     known = [*required, *optional]
     for key in value:
         if key not in known:
-            hint = suggestion(key, known) if faults.has_room("key") else ""
+            hint = suggestion(_SYNONYMS.get(key) or key, known) if faults.has_room("key") else ""
             faults.add(f"{prefix}unknown key {shown(key)}{hint}; the keys are {', '.join(known)}", "key")
     _report_repeats(value, prefix, faults)
     missing = [key for key in required if key not in value]

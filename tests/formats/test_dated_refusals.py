@@ -1,6 +1,6 @@
 import pytest
 
-from plp_data import Instance, ParameterError, export
+from plp_data import InputError, Instance, ParameterError, export, read_instance
 
 PLAIN = Instance(periods=2, demands=[2, 1, 1], capacity=3)
 RULES = {
@@ -26,3 +26,11 @@ def test_labels_and_equal_periods_are_no_rules(tmp_path, ending):
         PLAIN.replace(labels=["May", "June"], shares=[5, 5], capacity=[3, 3]), path=tmp_path / f"b.{ending}"
     )
     assert (tmp_path / f"a.{ending}").read_bytes() == (tmp_path / f"b.{ending}").read_bytes()
+
+
+@pytest.mark.parametrize(("key", "meant"), [("deadline", "latest"), ("release", "earliest")])
+def test_a_planners_word_leads_to_the_right_end_of_the_window(tmp_path, key, meant):
+    export(PLAIN.replace(latest=[1, None, None]), path=(path := tmp_path / "x.json"))
+    path.write_text(path.read_text().replace('"latest"', f'"{key}"'))
+    with pytest.raises(InputError, match=f'did you mean "{meant}"'):
+        read_instance(path)
