@@ -19,6 +19,7 @@ from plp_data.importing.date_columns import (
     WEEK_NAME,
     Moments,
     Texts,
+    doubt_month_first_with_stops,
     read_due_dates,
 )
 from plp_data.importing.dates import (
@@ -42,8 +43,6 @@ _DURATION_NAME = re.compile(r"weeks|wochen|semaines|semanas|settimane", re.IGNOR
 _SERIAL = re.compile(r"([0-9]{5})(?:[.,][0-9]+)?")
 _YEAR_AND_NUMBER = re.compile(r"(20[0-9]{2})[-/]?((?<=[-/])[0-9]|[0-9]{2})")
 _NUMBER_AND_YEAR = re.compile(r"([0-9]{1,2})(?:[-/. ]|, | / )?(20[0-9]{2})")
-_YEAR_LAST = re.compile(r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2}")
-_WITH_STOPS = re.compile(r"[0-9]{1,2}\. ?[0-9]{1,2}\. ?[0-9]{2}")
 # A date without a year lies at most so long before the horizon's first day, and after it or in the horizon.
 _BEFORE, _AFTER = 92 * DAY, 183 * DAY
 _NEAR_YEARS = 2  # for what may be a year of two digits
@@ -63,7 +62,6 @@ class Days(NamedTuple):
     faults: dict[str, str]  # for the other texts, what was expected
     anchored: list[str]  # the texts whose year the horizon supplied
     form: str  # how those were read that do not show it, in words
-    doubts: list[str]  # those that the ranking does not have
 
 
 def read_days(texts: Texts, day_first: bool | None, horizon: Horizon, doubts: list[str], name: str) -> Days:
@@ -92,10 +90,11 @@ def read_days(texts: Texts, day_first: bool | None, horizon: Horizon, doubts: li
             spans[text], serials = Span(serial, serial), True
     if full:
         # The ranking's other doubts are about the sequence alone.
-        doubts += [doubt for doubt in said if "year first" in doubt]
+        doubts += [doubt for doubt in said if "year first" in doubt or "may stand for" in doubt]
         if day_first is None:
             _refuse_day_or_month(full, texts)
-            _refuse_month_first_with_stops(full, texts)
+            for doubt in doubt_month_first_with_stops(full, texts):
+                raise InputError(doubt)
             _refuse_year_first(full, texts, horizon)
     spans |= {text: Span(*[_day_written(text, moment)] * 2) for text, moment in full.items()}
 
@@ -111,7 +110,7 @@ def read_days(texts: Texts, day_first: bool | None, horizon: Horizon, doubts: li
                 del faults[text]
             elif form in readings:
                 faults[text] = "a date with its year, where --from does not settle it"
-    return Days(spans, empty, faults, anchored, form, _doubt_swapped(full, texts))
+    return Days(spans, empty, faults, anchored, form)
 
 
 def _day_written(text: str, moment: datetime) -> date:
@@ -257,35 +256,6 @@ def _refuse_day_or_month(moments: Moments, texts: Texts) -> None:
             raise InputError(
                 f"{texts[text]}: {shown(text)} may have the day or the month first; {DAY_OR_MONTH}"
             )
-
-
-def _refuse_month_first_with_stops(moments: Moments, texts: Texts) -> None:
-    """1/13/2027 says nothing of 04.01.2027, which someone else has typed."""
-    usual = {text: read_date(text, day_first=True) for text in moments if _WITH_STOPS.match(text)}
-    if None not in usual.values():
-        for text, moment in usual.items():
-            if moment and moment.year == moments[text].year and moment != moments[text]:
-                raise InputError(
-                    f"{texts[text]}: {shown(text)} seems to have the day first, but other dates have the "
-                    f"month first; {IN_FULL}, or {DAY_OR_MONTH}"
-                )
-
-
-def _doubt_swapped(moments: Moments, texts: Texts) -> list[str]:
-    """An American spreadsheet makes 1 April of 04/01/2027, and leaves 13/01/2027 as text."""
-    left = [moment for text, moment in moments.items() if _YEAR_LAST.match(text)]
-    made = {text: moment for text, moment in moments.items() if text[4:5] == "-" and text[:4].isdigit()}
-    if not (left and made) or min(m.day for m in left) <= 12 or max(m.day for m in made.values()) > 12:
-        return []
-    swapped = {text: moment.replace(month=moment.day, day=moment.month) for text, moment in made.items()}
-    as_read, as_swapped = ([*left, *reading.values()] for reading in (made, swapped))
-    if max(as_swapped) - min(as_swapped) >= max(as_read) - min(as_read):
-        return []
-    text = next(text for text in made if made[text] != swapped[text])
-    return [
-        f"{texts[text]}: {shown(text)} may stand for {swapped[text].date()}: only the dates past a month's "
-        "12th are text, as when a spreadsheet swaps day and month; import the ERP's own file"
-    ]
 
 
 def _refuse_year_first(moments: Moments, texts: Texts, horizon: Horizon) -> None:

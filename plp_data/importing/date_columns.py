@@ -27,6 +27,8 @@ Moments = dict[str, datetime]
 _YEAR = timedelta(days=366)
 _LEAP_YEAR = 2004  # stands for a year that is not given
 THREE_PAIRS = re.compile(r"([0-9]{2})([-/.]?)([0-9]{2})\2([0-9]{2})(?![0-9])(.*)")
+_YEAR_LAST = re.compile(r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2}")
+_WITH_STOPS = re.compile(r"[0-9]{1,2}\. ?[0-9]{1,2}\. ?[0-9]{2}")
 _PACKED_WEEK = re.compile("[0-5]?[0-9]20[2-9][0-9]")
 _DATE_NAME = re.compile("dat[aeu]|termin|fecha", re.IGNORECASE)
 WEEK_NAME = re.compile(r"week|woche|\b[kc]w\b|semaine|semana|settimana", re.IGNORECASE)
@@ -65,6 +67,9 @@ def read_due_dates(
     if not moments:
         return DueDates({}, list(empty), "")
     _doubt_dates(moments, dated, doubts)
+    doubts += _doubt_swapped(moments, dated)
+    if day_first is None:
+        doubts += doubt_month_first_with_stops(moments, dated)
     first, last = min(moments, key=moments.__getitem__), max(moments, key=moments.__getitem__)
     as_written = is_short_date(first) or len(first) < 3
     ends = [shown(text) if as_written else moments[text].date() for text in (first, last)]
@@ -289,6 +294,36 @@ def _doubt_dates(moments: Moments, texts: Texts, doubts: list[str]) -> None:
             f"{texts[unknown[0]]}: the time zone {shown(zones[unknown[0]])} is unknown or ambiguous, and was "
             "taken for UTC; write its offset, as in +08:00"
         )
+
+
+def doubt_month_first_with_stops(moments: Moments, texts: Texts) -> list[str]:
+    """1/13/2027 says nothing of 04.01.2027, which someone else has typed."""
+    usual = {text: read_date(text, day_first=True) for text in moments if _WITH_STOPS.match(text)}
+    if None not in usual.values():
+        for text, moment in usual.items():
+            if moment and moment.year == moments[text].year and moment != moments[text]:
+                return [
+                    f"{texts[text]}: {shown(text)} seems to have the day first, but other dates have the "
+                    f"month first; {IN_FULL}, or {DAY_OR_MONTH}"
+                ]
+    return []
+
+
+def _doubt_swapped(moments: Moments, texts: Texts) -> list[str]:
+    """An American spreadsheet makes 1 April of 04/01/2027, and leaves 13/01/2027 as text."""
+    left = [moment for text, moment in moments.items() if _YEAR_LAST.match(text)]
+    made = {text: moment for text, moment in moments.items() if text[4:5] == "-" and text[:4].isdigit()}
+    if not (left and made) or min(m.day for m in left) <= 12 or max(m.day for m in made.values()) > 12:
+        return []
+    swapped = {text: moment.replace(month=moment.day, day=moment.month) for text, moment in made.items()}
+    as_read, as_swapped = ([*left, *reading.values()] for reading in (made, swapped))
+    if max(as_swapped) - min(as_swapped) >= max(as_read) - min(as_read):
+        return []
+    text = next(text for text in made if made[text] != swapped[text])
+    return [
+        f"{texts[text]}: {shown(text)} may stand for {swapped[text].date()}: only the dates past a month's "
+        "12th are text, as when a spreadsheet swaps day and month; import the ERP's own file"
+    ]
 
 
 def _doubt_numbers(texts: Texts, doubts: list[str]) -> None:

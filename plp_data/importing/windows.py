@@ -32,7 +32,6 @@ class DatedColumns:
             first_rows = dict(zip(reversed(cells), reversed(orders.numbers), strict=True))
             texts = {cell: f"row {first_rows[cell]}" for cell in dict.fromkeys(cells) if cell}
             self._days[role] = read_days(texts, day_first, horizon, said, orders.columns.describe(role))
-            doubts += self._days[role].doubts
             # The ranking has its say on the due column.
             if orders.columns.positions[role] != orders.columns.positions.get("due"):
                 doubts += said

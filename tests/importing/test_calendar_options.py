@@ -151,9 +151,16 @@ def test_a_date_that_could_be_misread_is_refused(dues, name, cells, message):
         (["01.04.2027", "01.13.2027"], False),
     ],
 )
-def test_dates_that_a_spreadsheet_half_converted(dues, cells, doubted):
-    warnings = import_orders(dues("due", *cells), 12, deadlines=True, **WEEKS).warnings
-    assert any("may stand for 2027-01-04" in warning for warning in warnings) == doubted
+@pytest.mark.parametrize("options", [{"deadlines": True, **WEEKS}, {}])
+def test_dates_that_a_spreadsheet_half_converted(dues, cells, doubted, options):
+    warnings = import_orders(dues("due", *cells), 12, **options).warnings
+    assert sum("may stand for 2027-01-04" in warning for warning in warnings) == doubted
+
+
+@pytest.mark.parametrize(("options", "doubted"), [({}, True), ({"day_first": False}, False)])
+def test_the_ranking_doubts_stops_beside_a_date_with_the_month_first(dues, options, doubted):
+    warnings = import_orders(dues("due", "04.01.2027", "1/13/2027"), 2, **options).warnings
+    assert sum("seems to have the day first" in warning for warning in warnings) == doubted
 
 
 def test_a_horizon_of_a_year_leaves_a_year_open(dues):
