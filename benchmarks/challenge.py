@@ -1,6 +1,6 @@
 """Try to solve the set `challenge`, and print each solver's distance from the optimum.
 
-With the defaults it takes an hour. CP-SAT needs a Python of its own with ortools, given by --ortools.
+With the defaults it takes 80 minutes. CP-SAT needs a Python of its own with ortools, given by --ortools.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from plp_data.execution.answers import Fault
 from plp_data.execution.command import Command
 from reference_solver import solve
 
-SCRIPTS = {"cover": "planted_cover.py", "cpsat": "cpsat.py"}
+SCRIPTS = {"cover": "planted_cover.py", "sums": "planted_subset_sums.py", "cpsat": "cpsat.py"}
 
 
 def attempt(

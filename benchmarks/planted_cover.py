@@ -10,15 +10,13 @@ import math
 import sys
 import time
 from collections import defaultdict
-from functools import cache
-from itertools import chain, combinations
 from pathlib import Path
 
 import highspy
 import numpy as np
 
 STARTED = time.monotonic()
-MOST_SUMS = 1_000_000
+MOST_SUMS = 8_300_000  # enough for four of 120 orders
 FIRST_PATTERNS, MOST_PATTERNS = 50_000, 1_600_000  # of one group of periods
 LISTING_SHARE = 0.5  # of the time that is left
 IDLE_ROUNDS = 25  # without a new pattern, after which the list counts as complete
@@ -33,30 +31,46 @@ def windows(demands, priorities, periods):
     return ((ends - sizes) // target)[classes], ((ends - 1) // target)[classes]
 
 
-@cache
-def subsets(count, size):
-    places = np.fromiter(chain.from_iterable(combinations(range(count), size)), dtype=np.int16)
-    return places.reshape(math.comb(count, size), size)
+def subset_sums(demands, size):
+    """Of all subsets of that size, in colexicographic order."""
+    sums = np.zeros(1, dtype=np.int64)
+    for taken in range(size):
+        ends = range(taken, len(demands) - size + taken + 1)
+        sums = np.concatenate([sums[: math.comb(last, taken)] + demands[last] for last in ends])
+    return sums
 
 
-def some_patterns(demands, candidates, size, target, random):
+def subset_at(rank, size):
+    for left in range(size, 0, -1):
+        last = left - 1
+        while math.comb(last + 1, left) <= rank:
+            last += 1
+        rank -= math.comb(last, left)
+        yield last
+
+
+def some_patterns(demands, candidates, size, target, random, most_sums=MOST_SUMS):
     """Meeting in the middle: the patterns with half their orders on each side of a random split."""
     sides = []
-    for orders, count in zip(
-        np.array_split(random.permutation(candidates), 2), (size - size // 2, size // 2), strict=True
-    ):
-        while math.comb(len(orders), count) > MOST_SUMS:
+    halves = np.array_split(random.permutation(candidates), 2)
+    for orders, count in zip(halves, (size - size // 2, size // 2), strict=True):
+        while math.comb(len(orders), count) > most_sums:
             orders = orders[:-1]
-        places = subsets(len(orders), count)
-        sums = demands[orders][places].sum(axis=1)
-        fitting = np.flatnonzero(sums <= target)
-        rising = fitting[sums[fitting].argsort()]
-        sides.append((orders, places[rising], sums[rising]))
-    (left, left_places, left_sums), (right, right_places, right_sums) = sides
-    begins, ends = (right_sums.searchsorted(target - left_sums, side) for side in ("left", "right"))
-    for one in np.flatnonzero(ends > begins):
-        for other in range(begins[one], ends[one]):
-            yield tuple(sorted(left[left_places[one]].tolist() + right[right_places[other]].tolist()))
+        if len(orders) < count:
+            return
+        sides.append((orders, count, subset_sums(demands[orders], count)))
+    (left, left_count, left_sums), (right, right_count, right_sums) = sides
+    wanted = target - right_sums
+    # Sifting by the low bits spares sorting the many sums that meet none.
+    low_bits = (1 << (32 * len(wanted)).bit_length()) - 1
+    occurs = np.zeros(low_bits + 1, dtype=bool)
+    occurs[wanted & low_bits] = True
+    sifted, rising = np.flatnonzero(occurs[left_sums & low_bits]), wanted.argsort()
+    begins, ends = (wanted[rising].searchsorted(left_sums[sifted], side) for side in ("left", "right"))
+    for one in random.permutation(np.flatnonzero(ends > begins)):
+        for other in rising[begins[one] : ends[one]]:
+            pattern = [*left[[*subset_at(sifted[one], left_count)]], *right[[*subset_at(other, right_count)]]]
+            yield tuple(sorted(pattern))
 
 
 def growing_lists(demands, groups, sizes, target, deadline):
@@ -118,25 +132,26 @@ def choose(demands, groups, found, deadline, products):
     return plan
 
 
-def solve(instance, deadline):
+def solve(instance, deadline, level):
     demands, priorities, products = (
         np.array([order[key] for order in instance["orders"]]) for key in ("demand", "priority", "product")
     )
     periods, plan = instance["periods"], np.zeros(len(demands), dtype=np.int64)
     first, last = windows(demands, priorities, periods)
-    level = [orders for name in np.unique(products) if (orders := products == name).sum() >= periods]
-    sparse = ~np.any(level, axis=0)
-    for orders in level + [sparse] * bool(sparse.any()):
-        names = products[orders] if orders is sparse else None
-        slots = cover(demands[orders], first[orders], last[orders], periods, deadline, names)
+    dense = [orders for name in np.unique(products) if (orders := products == name).sum() >= periods]
+    sparse = ~np.any(dense, axis=0)
+    for orders in dense + [sparse] * bool(sparse.any()):
+        problem = demands[orders], first[orders], last[orders], periods, deadline
+        slots = cover(*problem, products[orders]) if orders is sparse else level(*problem)
         if slots is None:
             return None
         plan[orders] = slots
     return plan
 
 
-def main(instance_path, solution_path, seconds):
-    plan = solve(json.loads(Path(instance_path).read_text(encoding="utf-8")), STARTED + float(seconds))
+def main(instance_path, solution_path, seconds, level=cover):
+    instance = json.loads(Path(instance_path).read_text(encoding="utf-8"))
+    plan = solve(instance, STARTED + float(seconds), level)
     answer = {"status": "unknown"} if plan is None else {"assignment": (plan + 1).tolist()}
     Path(solution_path).write_text(json.dumps({"format": "plp-solution/1", **answer}))
 

@@ -27,8 +27,9 @@ INDUSTRIAL_K += [158, 166, 174, 183, 192, 202, 212, 223, 234, 948, 1175, 1288, 1
 INDUSTRIAL_M = [8, 8, 6, 8, 8, 7, 7, 6, 7, 7, 8, 4, 6, 8, 5, 8, 8, 4, 7, 8, 8, 5, 8, 7, 7, 7, 7]
 # Level products, periods, orders for each period and product, band, typical demand, sparse products.
 GRADES = {"easy": (5, 20, 5, 3, 40, 2), "medium": (5, 30, 5, 4, 80, 2), "hard": (6, 40, 4, 5, 4000, 3)}
-# Orders for each period and product, and typical demand: too many patterns to cover, too few to hit by luck.
-CHALLENGES = ((8, 10**6), (10, 10**8))
+# Periods, orders for each period and product, and typical demand. Smaller demands leave so many optimal plans
+# that subset sums find one; larger ones leave so few patterns that an exact cover does.
+CHALLENGES = ((32, 7, 180_000_000), (40, 6, 14_000_000))
 # Orders, periods, their length, products, typical demand, rush orders, and what else there is.
 DATED = {
     "planted": (
@@ -95,10 +96,10 @@ def planted() -> Iterator[Recipe]:
 
 
 def challenge() -> Iterator[Recipe]:
-    shapes = product(CHALLENGES, range(20, 30, 2), (0, 3))
-    for number, ((per_cell, demand), n, sparse) in enumerate(shapes, start=1):
+    shapes = product(CHALLENGES, range(5), (0, 3))
+    for number, ((n, per_cell, demand), _, sparse) in enumerate(shapes, start=1):
         sizes = {"k": 2 * n * per_cell + 2 * n * bool(sparse), "n": n, "m": 2 + sparse}
-        shape = {"band": 17, "avg_demand": demand, "sparse": sparse}
+        shape = {"band": n + 1, "avg_demand": demand, "sparse": sparse}
         yield recipe(f"challenge/{number:02}", "planted", seed=7000 + number, **sizes, **shape)
 
 
