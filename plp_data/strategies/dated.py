@@ -1,6 +1,7 @@
 """Drawing the rules of plp-instance/2 around a witness plan. Smaller draws make fewer rules."""
 
 from collections.abc import Collection, Sequence
+from datetime import date, timedelta
 from fractions import Fraction
 
 import attrs
@@ -73,4 +74,4 @@ def with_stability(instance: Instance, stability: Fraction) -> Instance:
 
 
 def week_labels(periods: int) -> list[str]:
-    return [str(np.datetime64("2027-01-04") + 7 * slot) for slot in range(periods)]
+    return [str(date(2027, 1, 4) + timedelta(weeks=slot)) for slot in range(periods)]
