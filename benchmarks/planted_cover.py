@@ -10,10 +10,18 @@ import math
 import sys
 import time
 from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import highspy
 import numpy as np
+from numpy.random import Generator
+
+Ints = np.ndarray
+Orders = tuple[int, ...]
+Groups = dict[Orders, list[int]]  # the slots that admit just those orders
+Patterns = dict[Orders, set[Orders]]  # by group
+Leveller = Callable[[Ints, Ints, Ints, int, float], Ints | None]
 
 STARTED = time.monotonic()
 MOST_SUMS = 8_300_000  # enough for four of 120 orders
@@ -22,7 +30,7 @@ LISTING_SHARE = 0.5  # of the time that is left
 IDLE_ROUNDS = 25  # without a new pattern, after which the list counts as complete
 
 
-def windows(demands, priorities, periods):
+def windows(demands: Ints, priorities: Ints, periods: int) -> tuple[Ints, Ints]:
     """The first and the last slot that each order can have."""
     target, (_, classes) = demands.sum() // periods, np.unique(-priorities, return_inverse=True)
     sizes = np.zeros(classes.max() + 1, dtype=np.int64)
@@ -31,7 +39,7 @@ def windows(demands, priorities, periods):
     return ((ends - sizes) // target)[classes], ((ends - 1) // target)[classes]
 
 
-def subset_sums(demands, size):
+def subset_sums(demands: Ints, size: int) -> Ints:
     """Of all subsets of that size, in colexicographic order."""
     sums = np.zeros(1, dtype=np.int64)
     for taken in range(size):
@@ -40,7 +48,8 @@ def subset_sums(demands, size):
     return sums
 
 
-def subset_at(rank, size):
+def subset_at(rank: int, size: int) -> Iterator[int]:
+    """The places whose sum has that rank in `subset_sums`."""
     for left in range(size, 0, -1):
         last = left - 1
         while math.comb(last + 1, left) <= rank:
@@ -49,7 +58,14 @@ def subset_at(rank, size):
         yield last
 
 
-def some_patterns(demands, candidates, size, target, random, most_sums=MOST_SUMS):
+def some_patterns(
+    demands: Ints,
+    candidates: Ints | Orders,
+    size: int,
+    target: int,
+    random: Generator,
+    most_sums: int = MOST_SUMS,
+) -> Iterator[Orders]:
     """Meeting in the middle: the patterns with half their orders on each side of a random split."""
     sides = []
     halves = np.array_split(random.permutation(candidates), 2)
@@ -73,7 +89,9 @@ def some_patterns(demands, candidates, size, target, random, most_sums=MOST_SUMS
             yield tuple(sorted(pattern))
 
 
-def growing_lists(demands, groups, sizes, target, deadline):
+def growing_lists(
+    demands: Ints, groups: Groups, sizes: Iterable[int], target: int, deadline: float
+) -> Iterator[Patterns]:
     """Ever longer lists of each group's patterns, until they are complete or the time is up."""
     random, found, idle = np.random.default_rng(1), {group: set() for group in groups}, defaultdict(int)
     most = FIRST_PATTERNS
@@ -91,7 +109,9 @@ def growing_lists(demands, groups, sizes, target, deadline):
         most = min(2 * most, MOST_PATTERNS)
 
 
-def cover(demands, first, last, periods, deadline, products=None):
+def cover(
+    demands: Ints, first: Ints, last: Ints, periods: int, deadline: float, products: Ints | None = None
+) -> Ints | None:
     """A slot for each order, so that all loads are equal; with `products`, none twice in a period."""
     groups = defaultdict(list)
     for slot in range(periods):
@@ -103,7 +123,9 @@ def cover(demands, first, last, periods, deadline, products=None):
     return None
 
 
-def choose(demands, groups, found, deadline, products):
+def choose(
+    demands: Ints, groups: Groups, found: Patterns, deadline: float, products: Ints | None
+) -> Ints | None:
     columns = [
         (row, slots, pattern)
         for row, (group, slots) in enumerate(groups.items(), start=len(demands))
@@ -132,7 +154,7 @@ def choose(demands, groups, found, deadline, products):
     return plan
 
 
-def solve(instance, deadline, level):
+def solve(instance: dict, deadline: float, level: Leveller) -> Ints | None:
     demands, priorities, products = (
         np.array([order[key] for order in instance["orders"]]) for key in ("demand", "priority", "product")
     )
@@ -149,7 +171,7 @@ def solve(instance, deadline, level):
     return plan
 
 
-def main(instance_path, solution_path, seconds, level=cover):
+def main(instance_path: str, solution_path: str, seconds: str, level: Leveller = cover) -> None:
     instance = json.loads(Path(instance_path).read_text(encoding="utf-8"))
     plan = solve(instance, STARTED + float(seconds), level)
     answer = {"status": "unknown"} if plan is None else {"assignment": (plan + 1).tolist()}
