@@ -123,7 +123,11 @@ def write_table(folder: Path, runs: dict[RunKey, RunRecord], *, last: bool = Fal
 
 
 def table_rows(runs: dict[RunKey, RunRecord]) -> list[dict[str, Any]]:
-    return [{name: getattr(runs[key], name) for name in _COLUMNS} for key in sorted(runs)]
+    return [_row(runs[key]) for key in sorted(runs)]
+
+
+def _row(run: RunRecord) -> dict[str, Any]:
+    return {name: getattr(run, name) for name in _COLUMNS} | {"notes": " | ".join(run.notes) or None}
 
 
 def read_campaign(folder: FilePath) -> list[dict[str, Any]]:

@@ -82,7 +82,8 @@ class RunRecord:
 
     `overrun` is the seconds past the time limit, or 0. `trace_source` is "clock" if the trace's plans were
     stamped on arrival and scored by the evaluator, and "solver" if the trace is only the solver's word.
-    `fault` is what went wrong, also where a plan that was streamed before it counts.
+    `fault` is what went wrong, also where a plan that was streamed before it, or a fallback plan, counts.
+    `notes` are what the solver says about its run, such as that it ended before it had searched.
     """
 
     instance: str
@@ -117,6 +118,7 @@ class RunRecord:
     outside_window: int | None = None
     moved: int | None = None
     g4: float | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def violations(self) -> int:
