@@ -4,17 +4,17 @@ import json
 import logging
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar
 
 import attrs
 import cattrs
-import filelock
 
 from plp_data.campaigns.records import FIRST_FORMAT, FORMAT, Campaign, RunKey, RunRecord, machine, versions
 from plp_data.formats.files import Content, FilePath, read_bytes, write_files
 from plp_data.formats.json_text import check_format, json_text, parse_json
+from plp_data.formats.locks import held_lock
 from plp_data.formats.solutions import solution_chunks
 from plp_data.model.errors import InputError, ParameterError, in_file, printable
 from plp_data.model.solution import Solution
@@ -85,21 +85,9 @@ def write_definition(folder: Path, campaign: Campaign) -> None:
     write_files({folder / CAMPAIGN_FILE: [json.dumps(document, indent=1).encode()]}, overwrite=True)
 
 
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
+def locked(folder: Path) -> AbstractContextManager[None]:
     """Keep any other bench out of the folder."""
-    shown_folder = printable(str(folder))
-    lock = filelock.FileLock(folder / ".lock", timeout=0)
-    with suppress(OSError, NotImplementedError):  # some network file systems have no locks
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            lock.acquire()
-        except filelock.Timeout:
-            raise ParameterError(f"another bench is running in {shown_folder}; wait for it") from None
-    try:
-        yield
-    finally:
-        lock.release()
+    return held_lock(folder / ".lock", "bench")
 
 
 def save_run(folder: Path, name: str, record: RunRecord, solution: Solution) -> None:
@@ -139,7 +127,8 @@ def read_campaign(folder: FilePath) -> list[dict[str, Any]]:
     Returns:
         A dict for each run, by instance, solver and seed, which `pandas.DataFrame` takes. The keys are the
         columns of results.csv, such as `instance`, `solver`, `seed`, `outcome`, `feasible`, `objective` and
-        `seconds`. A run without a plan has None for its figures.
+        `seconds`. A run without a plan has None for its figures. `notes` is what the solver said about the
+        run, with " | " between two notes, or None.
 
     Raises:
         InputError: The folder holds no campaign, or one of its files is damaged.
