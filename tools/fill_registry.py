@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from plp_data import PLPError, Solution, __version__
 from plp_data.catalog.certificates import certificate_file, lacks_certificate
+from plp_data.catalog.journal import exclusive_access
 from plp_data.catalog.recipes import SETS, Recipe, select
 from plp_data.catalog.registry import Record, read_registry
 from plp_data.catalog.updating import record_bound, record_plan
@@ -62,6 +63,11 @@ def search(recipe: Recipe, record: Record, options: argparse.Namespace) -> Found
 
 def save(recipe: Recipe, found: Found, options: argparse.Namespace) -> list[tuple[str, str, str]]:
     """For the plan and the bound: which it is, what became of it, and the figures."""
+    with exclusive_access(options.datasets):
+        return _save(recipe, found, options)
+
+
+def _save(recipe: Recipe, found: Found, options: argparse.Namespace) -> list[tuple[str, str, str]]:
     root, results = options.datasets, []
     records = read_registry(root)
     if found.plan is not None:

@@ -4,6 +4,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
+from plp_data.catalog.journal import current_file
 from plp_data.catalog.registry import Record, check_against_schema
 from plp_data.evaluation.certificate import Certificate
 from plp_data.formats.files import Content, read_bytes
@@ -31,7 +32,7 @@ def certificate_file(name: str) -> str:
 def lacks_certificate(root: Path, record: Record) -> bool:
     """The closed form and exhaustive search need none."""
     needs_one = not record.bound_by.startswith(("closed form", "exhaustive search"))
-    return needs_one and not (root / certificate_file(record.name)).exists()
+    return needs_one and not current_file(root, certificate_file(record.name)).exists()
 
 
 def certificate_chunks(stored: StoredCertificate) -> Content:
@@ -41,7 +42,7 @@ def certificate_chunks(stored: StoredCertificate) -> Content:
 
 
 def read_certificate(root: Path, name: str) -> StoredCertificate | None:
-    if not (path := root / certificate_file(name)).exists():
+    if not (path := current_file(root, certificate_file(name))).exists():
         return None
     with in_file(str(path)):
         document = parse_json(decode(read_bytes(path)))

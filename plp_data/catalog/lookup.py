@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from plp_data.catalog.journal import current_file
 from plp_data.catalog.locations import data_folder
 from plp_data.catalog.recipes import Recipe, recipe_for, recipe_named, select
 from plp_data.catalog.registry import Record, plan_file, shipped_registry
@@ -122,4 +123,4 @@ def plan_of(recipe: Recipe) -> Solution | None:
     record = record_of(recipe)
     if record is None or record.best is None:
         return None
-    return read_solution(data_folder("datasets") / plan_file(recipe.name), recipe.load())
+    return read_solution(current_file(data_folder("datasets"), plan_file(recipe.name)), recipe.load())

@@ -9,6 +9,7 @@ from typing import Any
 
 import attrs
 
+from plp_data.catalog.journal import current_file
 from plp_data.catalog.locations import data_folder
 from plp_data.formats.files import read_bytes
 from plp_data.formats.json_text import check_format, json_text, parse_json
@@ -102,7 +103,7 @@ def _records(document: Any) -> dict[str, Record]:
 
 @cache
 def shipped_registry() -> dict[str, Record]:
-    return _records(json.loads(read_bytes(data_folder("datasets") / FILE)))
+    return _records(json.loads(read_bytes(current_file(data_folder("datasets"), FILE))))
 
 
 def check_against_schema(document: Any, definition: str | None = None) -> None:
@@ -121,7 +122,7 @@ def check_against_schema(document: Any, definition: str | None = None) -> None:
 def read_registry(root: Path) -> dict[str, Record]:
     """Read a registry that people may have edited, and so check it against its schema."""
     with in_file(str(root / FILE)):
-        document = parse_json(decode(read_bytes(root / FILE)))
+        document = parse_json(decode(read_bytes(current_file(root, FILE))))
         check_format(document, FORMAT)
         check_against_schema(document)
         faults, seen = Faults(), set()

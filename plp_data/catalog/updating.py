@@ -14,13 +14,13 @@ from plp_data.catalog.certificates import (
     certificate_file,
     read_certificate,
 )
+from plp_data.catalog.journal import commit_files, exclusive_access
 from plp_data.catalog.members import member_of
 from plp_data.catalog.recipes import SETS, recipes_of
 from plp_data.catalog.registry import FILE, Record, plan_file, read_registry, registry_chunks, status_of
 from plp_data.catalog.submissions import match_files
 from plp_data.evaluation.certificate import Certificate
 from plp_data.evaluation.score import evaluate
-from plp_data.formats.files import write_files
 from plp_data.formats.solutions import read_solution, solution_chunks
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
@@ -36,7 +36,14 @@ class Update(NamedTuple):
     detail: str = ""
 
 
-def update_from_folder(root: Path, folder: Path, credit: str) -> Iterator[Update]:
+def update_from_folder(root: Path, folder: Path, credit: str) -> list[Update]:
+    """Record each plan in the folder that beats the best known one, and say what became of every file."""
+    read_registry(root)  # a folder that is no registry gets its error, and no lock file
+    with exclusive_access(root):
+        return list(_updates(root, folder, credit))
+
+
+def _updates(root: Path, folder: Path, credit: str) -> Iterator[Update]:
     records = read_registry(root)
     members = [member_of(r, root) for name in SETS for r in recipes_of(name, root) if r.name in records]
     submission = match_files(folder, members)
@@ -44,9 +51,11 @@ def update_from_folder(root: Path, folder: Path, credit: str) -> Iterator[Update
         for path in submission.files[member.name]:
             instance = member.load()
             try:
-                result = record_plan(root, records, instance, read_solution(path, instance), credit)
+                plan = read_solution(path, instance)
             except InputError as error:
                 result = "unreadable", "; ".join(error.faults)
+            else:
+                result = record_plan(root, records, instance, plan, credit)
             yield Update(str(path), member.name, *result)
     for path in submission.unmatched:
         yield Update(str(path), None, "unmatched", "name it after a test instance, as in random-0951.json")
@@ -68,8 +77,8 @@ def record_plan(
     status = status_of(score.exact, record.lower_bound)
     better = attrs.evolve(record, status=status, best=score.exact, best_by=credit)
     solution = Solution(plan_periods(instance, plan), instance=instance.name, instance_sha256=instance.sha256)
-    files = {root / plan_file(instance.name): solution_chunks(solution)}
-    write_files(files | {root / FILE: registry_chunks(records | {instance.name: better})}, overwrite=True)
+    files = {plan_file(instance.name): solution_chunks(solution)}
+    commit_files(root, files | {FILE: registry_chunks(records | {instance.name: better})})
     records[instance.name] = better
     before = "none" if record.best is None else f"{float(record.best):.12g}"
     return "recorded", f"{score.objective:.12g}, was {before}"
@@ -86,15 +95,15 @@ def record_bound(
         return "contradiction", f"{float(value):.12g} is above the score of a plan; please report this"
     if record.status == "infeasible" or shortfall > (0 if record.status == "optimal" else MAX_SHORTFALL):
         return "not better", figures
-    files = {root / certificate_file(name): certificate_chunks(StoredCertificate(certificate, shortfall))}
+    files = {certificate_file(name): certificate_chunks(StoredCertificate(certificate, shortfall))}
     if value > record.lower_bound:
         better = attrs.evolve(
             record, status=status_of(record.best, value), lower_bound=value, bound_by=credit
         )
-        write_files(files | {root / FILE: registry_chunks(records | {name: better})}, overwrite=True)
+        commit_files(root, files | {FILE: registry_chunks(records | {name: better})})
         records[name] = better
         return "recorded", figures
     if (stored := read_certificate(root, name)) and stored.shortfall <= shortfall:
         return "not better", figures
-    write_files(files, overwrite=True)
+    commit_files(root, files)
     return "certified", figures

@@ -8,6 +8,7 @@ from pathlib import Path
 import attrs
 
 from plp_data.catalog.certificates import MAX_SHORTFALL, certificate_file, read_certificate
+from plp_data.catalog.journal import current_file
 from plp_data.catalog.recipes import SETS, Recipe, recipes_of
 from plp_data.catalog.registry import Record, plan_file, read_registry, status_of
 from plp_data.evaluation.bounds import Bound, closed_form_bound
@@ -107,14 +108,14 @@ def _faults(
         yield "the registry has no entry for it"
         return
     if record.best is not None:
-        score = evaluate(instance, read_solution(root / plan_file(recipe.name), instance))
+        score = evaluate(instance, read_solution(current_file(root, plan_file(recipe.name)), instance))
         if not score.feasible:
             yield f"the best plan breaks {breaches(score)}"
         elif score.exact != record.best:
             yield f"the best plan scores {score.objective:.12g}, not the recorded {float(record.best):.12g}"
         if record.lower_bound > record.best:
             yield "the lower bound is above the best value"
-    elif (root / plan_file(recipe.name)).exists():
+    elif current_file(root, plan_file(recipe.name)).exists():
         yield "it has a plan file, but no best value"
     if case.optimum not in (None, record.best):
         yield "the best value is not the planted optimum"

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 import typer
 
 from plp_data.catalog.certificates import MAX_SHORTFALL
-from plp_data.catalog.locations import data_folder, is_installed_copy
+from plp_data.catalog.locations import is_installed_copy, records_folder
 from plp_data.catalog.lookup import plan_of, record_of
 from plp_data.catalog.recipes import SETS, Recipe, recipes_of, select
-from plp_data.catalog.registry import FILE, Record, best_fields, read_registry
+from plp_data.catalog.registry import Record, best_fields, read_registry
 from plp_data.catalog.updating import update_from_folder
 from plp_data.catalog.verification import Prover, verify_sets
 from plp_data.cli.options import AsJson, Force
@@ -34,7 +34,13 @@ command = typer.Typer(
 
 Selector = Annotated[str, typer.Argument(metavar="SET", help="Such as random, random:test or random/0951.")]
 Root = Annotated[
-    Path | None, typer.Option("--datasets", metavar="FOLDER", help="A checkout's datasets folder.")
+    Path | None,
+    typer.Option(
+        "--datasets",
+        metavar="FOLDER",
+        help="The folder of the sets and their registry. [default: ./datasets if it holds a registry, "
+        "else the installed one]",
+    ),
 ]
 _PROOF_STEPS = 1_000_000
 
@@ -152,7 +158,7 @@ def verify(
     from reference_solver.bounds.certificates import proven_by
 
     prover = Prover(proven_by, bound_in_steps, _PROOF_STEPS)
-    root = root or data_folder("datasets")
+    root = records_folder(root)
     records = read_registry(root)
     recipes = [
         r for selector in selectors or SETS for r in select(selector, root) if split in (None, r.split)
@@ -166,12 +172,21 @@ def verify(
         faults = [{"instance": name, "fault": fault} for name, fault in found]
     if as_json:
         proofs = {"searched": prover.searched, "within_rounding": prover.within_rounding}
-        print_json({"passed": not faults, "instances": len(recipes), "faults": faults, **proofs})
+        print_json(
+            {
+                "passed": not faults,
+                "instances": len(recipes),
+                "faults": faults,
+                "datasets": str(root),
+                **proofs,
+            }
+        )
     else:
         for fault in faults:
             print(f"{fault['instance']}: {fault['fault']}")
         verdict = "FAILED" if faults else "verified"
         print(f"{verdict}: {counted(len(recipes), 'instance')}, {counted(len(faults), 'fault')}")
+    note(f"note: the sets were read from {printable(str(root.resolve()))}")
     if prover.searched:
         count = counted(len(prover.searched), "bound")
         note(f"note: {count} had no certificate, and got a search of up to {prover.steps:,} steps")
@@ -196,18 +211,18 @@ def update(
 
     Example: plp-data dataset update my-plans --by 'A. Author, tabu search, 1 h'
     """
-    root = root or (Path("datasets") if Path("datasets", FILE).is_file() else data_folder("datasets"))
+    root = records_folder(root)
     if is_installed_copy(root):
         raise ParameterError("records are kept in a checkout of plp-data; run this there, or give --datasets")
     if not by.strip():
         raise ParameterError("--by: it is empty; say who found the plans, and how")
-    updates = list(update_from_folder(root, folder, by))
+    updates = update_from_folder(root, folder, by)
     results = Counter(entry.result for entry in updates)
     if as_json:
         print_json([entry._asdict() for entry in updates])
     else:
         print_table(updates, ("file", "instance", "result", ""))
-    note(f"note: {counted(results['recorded'], 'plan')} recorded in {printable(str(root))}")
+    note(f"note: {counted(results['recorded'], 'plan')} recorded in {printable(str(root.resolve()))}")
     raise typer.Exit(
         Exit.FAULT_FOUND if results["contradiction"] else Exit.BAD_FILE if results["unreadable"] else 0
     )
