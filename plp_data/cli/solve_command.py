@@ -5,12 +5,14 @@ import math
 import os
 import sys
 import time
+from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import attrs
 import typer
 
+from plp_data.catalog.lookup import best_known
 from plp_data.cli.options import (
     AsJson,
     Force,
@@ -32,7 +34,7 @@ from plp_data.formats.solutions import read_solution, solution_chunks, well_form
 from plp_data.model.arguments import checked_seconds
 from plp_data.model.errors import InputError, ParameterError, PLPError, printable
 from plp_data.model.instance import Instance
-from plp_data.model.numbers import float_below, fraction_text, gap_text
+from plp_data.model.numbers import certified_gap, float_below, fraction_text, gap_text
 from plp_data.model.solution import Solution
 
 if TYPE_CHECKING:
@@ -188,7 +190,34 @@ def _save(solution: Solution, output: str | None, default: Path, force: bool) ->
             number += 1
 
 
+class _KnownBound(NamedTuple):
+    value: Fraction
+    gap: float | None
+    source: str
+
+    def json_fields(self) -> dict[str, Any]:
+        return {
+            "lower_bound": float_below(self.value),
+            "lower_bound_exact": fraction_text(self.value),
+            "gap": self.gap,
+            "source": self.source,
+        }
+
+
+def _better_known_bound(instance: Instance, result: "Result") -> _KnownBound | None:
+    """Return the registry's bound if it beats the run's own. It is looked up only after the search."""
+    record, score = best_known(instance), result.score
+    if record is None or record.status == "infeasible" or record.lower_bound <= result.lower_bound:
+        return None
+    if score.feasible and score.exact < record.lower_bound:
+        note(f"warning: the plan beats the recorded lower bound of {record.name}; please report this")
+        return None
+    gap = certified_gap(score.exact, record.lower_bound) if score.feasible else None
+    return _KnownBound(record.lower_bound, gap, f"the registry's record of {record.name}: {record.bound_by}")
+
+
 def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> None:
+    known = _better_known_bound(instance, result)
     if as_json:
         print_json(
             score_report(instance, instance.objective, result.score)
@@ -197,6 +226,7 @@ def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> 
                 "lower_bound": float_below(result.lower_bound),
                 "lower_bound_exact": fraction_text(result.lower_bound),
                 "gap": result.gap,
+                "known_bound": known and known.json_fields(),
                 "seconds": result.seconds,
                 "startup_seconds": result.startup_seconds,
                 "iterations": result.iterations,
@@ -207,14 +237,17 @@ def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> 
             }
         )
         return
-    gap = "" if result.gap is None else f", gap {gap_text(result.gap)}"
+    lower_bound, gap = (known.value, known.gap) if known else (result.lower_bound, result.gap)
+    gap_words = "" if gap is None else f", gap {gap_text(gap)}"
     # A bound speaks of feasible plans. With none, it would only seem to contradict the objective.
-    bound = ("lower bound", lower_bound_text(result.lower_bound) + gap)
+    bound = [("lower bound", lower_bound_text(lower_bound) + gap_words)]
+    if known:
+        bound.append(("  from", known.source))
     print_fields(
         [
             ("status", result.status),
             *score_lines(instance, result.score, instance.objective),
-            *[bound] * (result.status != "infeasible"),
+            *(bound if result.status != "infeasible" else []),
             ("time", f"{result.seconds:.2f} s, and {result.startup_seconds:.2f} s to start up"),
             ("wrote", path),
         ]
