@@ -7,44 +7,69 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from plp_data._version import __version__
-from plp_data.catalog.lookup import best_known, best_plan, load, load_set
-from plp_data.catalog.registry import Record
-from plp_data.evaluation.score import Score, Violation, evaluate
-from plp_data.formats.instances import read_instance, write_instance
-from plp_data.formats.solutions import read_solution, write_solution
-from plp_data.generators.perfect import generate_perfect
-from plp_data.generators.planted import generate_planted
-from plp_data.generators.random import generate_random
-from plp_data.model.case import Case
-from plp_data.model.errors import InputError, LimitError, ParameterError, PLPError
-from plp_data.model.instance import Instance, Order, Product
-from plp_data.model.objective import Objective
-from plp_data.model.solution import Solution
 
 if TYPE_CHECKING:
     from plp_data.campaigns.campaign import bench
     from plp_data.campaigns.folder import read_campaign
     from plp_data.catalog.assessment import check_claims
+    from plp_data.catalog.lookup import best_known, best_plan, load, load_set
+    from plp_data.catalog.registry import Record
     from plp_data.catalog.set_scores import score_set
+    from plp_data.evaluation.score import Score, Violation, evaluate
     from plp_data.exporting import export
+    from plp_data.formats.instances import read_instance, write_instance
+    from plp_data.formats.solutions import read_solution, write_solution
+    from plp_data.generators.perfect import generate_perfect
+    from plp_data.generators.planted import generate_planted
+    from plp_data.generators.random import generate_random
     from plp_data.importing.bin_packing import import_bin_packing
     from plp_data.importing.order_book import import_orders
+    from plp_data.model.case import Case
+    from plp_data.model.errors import InputError, LimitError, ParameterError, PLPError
+    from plp_data.model.instance import Instance, Order, Product
+    from plp_data.model.objective import Objective
+    from plp_data.model.solution import Solution
     from plp_data.report import plot_plan, write_report
     from plp_data.starters import write_starter
     from plp_data.tuning.tuner import tune
 
-# Names whose modules are imported on first use, so that they add nothing to a command's start.
+# Each name's module is imported on first use, so that a command loads only what it needs.
 _LAZY = {
+    "Case": "model.case",
+    "InputError": "model.errors",
+    "Instance": "model.instance",
+    "LimitError": "model.errors",
+    "Objective": "model.objective",
+    "Order": "model.instance",
+    "PLPError": "model.errors",
+    "ParameterError": "model.errors",
+    "Product": "model.instance",
+    "Record": "catalog.registry",
+    "Score": "evaluation.score",
+    "Solution": "model.solution",
+    "Violation": "evaluation.score",
     "bench": "campaigns.campaign",
+    "best_known": "catalog.lookup",
+    "best_plan": "catalog.lookup",
     "check_claims": "catalog.assessment",
+    "evaluate": "evaluation.score",
     "export": "exporting",
+    "generate_perfect": "generators.perfect",
+    "generate_planted": "generators.planted",
+    "generate_random": "generators.random",
     "import_bin_packing": "importing.bin_packing",
     "import_orders": "importing.order_book",
+    "load": "catalog.lookup",
+    "load_set": "catalog.lookup",
     "plot_plan": "report",
     "read_campaign": "campaigns.folder",
+    "read_instance": "formats.instances",
+    "read_solution": "formats.solutions",
     "score_set": "catalog.set_scores",
     "tune": "tuning.tuner",
+    "write_instance": "formats.instances",
     "write_report": "report",
+    "write_solution": "formats.solutions",
     "write_starter": "starters",
 }
 
@@ -92,7 +117,8 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in _LAZY:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_LAZY[name]}"), name)
+    globals()[name] = getattr(importlib.import_module(f"{__name__}.{_LAZY[name]}"), name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -79,11 +79,19 @@ def _with_wildcards_expanded(arguments: list[str], command: Any) -> Iterator[str
         yield from sorted(matches) or [argument]
 
 
+def load_commands(arguments: list[str]) -> tuple[str, ...]:
+    """Import the command that the arguments name, or all commands if they name none, and return the names."""
+    names = (arguments[0],) if arguments and arguments[0] in COMMANDS else COMMANDS
+    for name in names:
+        importlib.import_module(f"plp_data.cli.{name}_command")
+    return names
+
+
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    app = build_app((arguments[0],) if arguments and arguments[0] in COMMANDS else COMMANDS)
+    app = build_app(load_commands(arguments))
     if not _SHELL_EXPANDS_WILDCARDS:
         arguments = list(_with_wildcards_expanded(arguments, typer.main.get_command(app)))
     try:

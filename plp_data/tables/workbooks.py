@@ -2,7 +2,9 @@
 
 import io
 import re
+import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -39,7 +41,6 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[object]]], *, filters:
     """
     require_extra("excel", "writing a workbook")
     import openpyxl
-    from openpyxl.styles import Alignment, Font
 
     tables = {name: [list(map(_lossless, row)) for row in rows] for name, rows in sheets.items()}
     for rows in tables.values():
@@ -49,7 +50,41 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[object]]], *, filters:
                 f"a sheet is limited to {_MAX_ROWS:,} rows, {_MAX_COLUMNS:,} columns and {_MAX_TEXT:,} "
                 "characters a cell; export to .csv"
             )
-    book = openpyxl.Workbook(write_only=True)
+    book, buffer = openpyxl.Workbook(write_only=True), io.BytesIO()
+    try:
+        _fill(book, tables, filters)
+        book.save(buffer)
+    except _write_errors() as error:
+        _abandon(book)
+        raise InputError(
+            f"the workbook cannot be written: {getattr(error, 'strerror', None) or error}. Its sheets "
+            "pass through the folder for temporary files; make room there, or name another one in TMPDIR"
+        ) from None
+    except KeyboardInterrupt:
+        _abandon(book)
+        raise
+    return buffer.getvalue()
+
+
+def _write_errors() -> tuple[type[Exception], ...]:
+    """Return what a failed write raises. Where lxml is installed, openpyxl writes through it."""
+    lxml = sys.modules.get("lxml.etree")
+    return (OSError, lxml.SerialisationError) if lxml else (OSError,)
+
+
+def _abandon(book: Any) -> None:
+    """Close the streams of half-written sheets, which would print tracebacks when they are collected."""
+    for sheet in book.worksheets:
+        for stream in (getattr(sheet, "_rows", None), getattr(sheet, "_writer", None)):
+            with suppress(Exception):
+                if stream is not None:
+                    stream.close()
+
+
+def _fill(book: Any, tables: Mapping[str, list[list[object]]], filters: bool) -> None:
+    import openpyxl
+    from openpyxl.styles import Alignment, Font
+
     heading = Font(name="Calibri", size=11, bold=True) if filters else Font(bold=True)
     for name, rows in tables.items():
         sheet = book.create_sheet(name)
@@ -69,9 +104,6 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[object]]], *, filters:
         sheet.append(header)
         for row in rows[1:]:
             sheet.append([_cell(sheet, cell) if isinstance(cell, str | Unrounded) else cell for cell in row])
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 def _lossless(cell: object) -> object:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 
-from plp_data.model.errors import printable
+from plp_data.model.errors import in_file, printable
 from plp_data.tables.workbooks import workbook_bytes
 
 Cells = Sequence[object]
@@ -43,7 +43,8 @@ def table_files(
     """
     name = Path(path.name.removesuffix(".gz"))
     if name.suffix.lower() == ".xlsx":
-        return {path: [workbook_bytes(sheets, filters=filters)]}
+        with in_file(str(path)):
+            return {path: [workbook_bytes(sheets, filters=filters)]}
     paths = [path, *(path.with_name(f"{name.stem}.{sheet.lower()}.csv") for sheet in list(sheets)[1:])]
     mark = "\ufeff".encode() * marked
     return {path: [mark, *csv_chunks(rows)] for path, rows in zip(paths, sheets.values(), strict=True)}
