@@ -18,12 +18,14 @@ from plp_data.campaigns.attempts import attempt_run, record_of
 from plp_data.campaigns.executors import Tasks, run_locally, run_on_cluster
 from plp_data.campaigns.growth import Growth, grown
 from plp_data.campaigns.records import Campaign, InstanceSpec, RunKey, RunRecord
+from plp_data.campaigns.references import referenced, scored_plans
+from plp_data.campaigns.remarks import copy_remarks, solver_remarks
 from plp_data.campaigns.solvers import require_known_rules, require_runnable, solver_specs
 from plp_data.catalog.members import Member, members_of
 from plp_data.formats.files import FilePath
 from plp_data.formats.objectives import chosen_objective
 from plp_data.model.arguments import checked_between, checked_whole, optional_whole
-from plp_data.model.errors import InputError, ParameterError, counted, shown
+from plp_data.model.errors import InputError, ParameterError, counted, printable, shown
 from plp_data.model.extras import require_extra
 from plp_data.model.numbers import Number
 from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
@@ -58,7 +60,8 @@ def bench(
 
     Args:
         selector: A bundled set such as "random:test", one instance, or a folder of instance files; or
-            several, as a list or with commas between them.
+            several, as a list or with commas between them. Plans beside instance files, such as
+            NAME.solution.json, are scored and count as best known values.
         solvers: Each is one of our solvers' names, "module:function", a function that was imported from a
             module, or a command such as "./mine {instance} {solution}". A name may have parameters after
             it, as in "sa cooling=0.9". Any other text with a space or a slash in it is a command.
@@ -122,6 +125,8 @@ def bench(
         growth = grown(earlier, wanted, labelled=bool(labels))
         if (campaign := growth.campaign) != earlier:
             storage.write_definition(folder, campaign)
+        references = storage.add_references(folder, scored_plans(members, choose))
+        _note(copy_remarks(campaign))
         runs, next_table = storage.read_runs(folder, campaign), 0.0
         waiting = _waiting(growth, runs, retry_failed)
         total = len(runs.keys() | waiting)
@@ -134,7 +139,7 @@ def bench(
                     name = storage.run_name(campaign, *key)
                     record, solution = record_of(campaign, key, instance, attempt, f"plans/{name}.json")
                     storage.save_run(folder, name, record, solution)
-                    runs[key] = record
+                    runs[key] = campaign.timed(referenced(record, campaign.instances[key[0]], references))
                     progress(done := done + 1, total)
                     if time.monotonic() > next_table:
                         storage.write_table(folder, runs)
@@ -144,7 +149,13 @@ def bench(
     if missing := campaign.run_count - len(runs):
         cure = "name all of its instances, solvers and seeds to complete it"
         _log.warning("note: the folder still lacks %s; %s", counted(missing, "run"), cure)
+    _note(solver_remarks(campaign, runs.values()))
     return storage.table_rows(runs)
+
+
+def _note(remarks: Iterator[str]) -> None:
+    for remark in remarks:
+        _log.warning("note: %s", printable(remark))
 
 
 @contextmanager

@@ -1,9 +1,9 @@
-"""A campaign's folder: campaign.json, a file for each run and each plan, and results.csv."""
+"""A campaign's folder: campaign.json, a file for each run and each plan, results.csv and references.json."""
 
 import json
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,6 +12,7 @@ import attrs
 import cattrs
 
 from plp_data.campaigns.records import FIRST_FORMAT, FORMAT, Campaign, RunKey, RunRecord, machine, versions
+from plp_data.campaigns.references import Reference, References, best_references, referenced
 from plp_data.formats.files import Content, FilePath, read_bytes, write_files
 from plp_data.formats.json_text import check_format, json_text, parse_json
 from plp_data.formats.locks import held_lock
@@ -24,6 +25,7 @@ from plp_data.tables.writing import csv_chunks
 Stored = TypeVar("Stored")
 
 CAMPAIGN_FILE, TABLE_FILE = "campaign.json", "results.csv"
+_REFERENCES_FILE = "references.json"
 _COLUMNS = [field.name for field in attrs.fields(RunRecord) if field.name != "trace"]
 
 
@@ -68,7 +70,24 @@ def read_runs(folder: Path, campaign: Campaign) -> dict[RunKey, RunRecord]:
     cure = "delete the file, and bench repeats that run"
     runs = {key: _structured(path, RunRecord, cure) for key, path in paths.items() if path.exists()}
     # Records of version 1 have no overrun and no primal integral.
-    return {key: campaign.timed(run) for key, run in runs.items()}
+    known = read_references(folder)
+    return {
+        key: campaign.timed(referenced(run, campaign.instances[key[0]], known)) for key, run in runs.items()
+    }
+
+
+def read_references(folder: Path) -> References:
+    path, cure = folder / _REFERENCES_FILE, "delete the file, and bench scores the supplied plans again"
+    return best_references(_structured(path, list[Reference], cure) if path.exists() else ())
+
+
+def add_references(folder: Path, found: Iterable[Reference]) -> References:
+    """A score stays true when its plan is gone, so only a better one replaces it."""
+    earlier = read_references(folder)
+    if (known := best_references([*found, *earlier.values()])) != earlier:
+        text = json.dumps([attrs.asdict(known[key]) for key in sorted(known)], indent=1)
+        write_files({folder / _REFERENCES_FILE: [text.encode()]}, overwrite=True)
+    return known
 
 
 def earlier_definition(folder: Path) -> Campaign | None:

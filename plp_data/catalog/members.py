@@ -1,6 +1,9 @@
 """What the word SET stands for: a bundled set, a part of one, or a folder of instance files."""
 
+import re
+from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -12,12 +15,15 @@ from plp_data.formats.plain_instances import holds_plain_instance
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 
+_PLAN_NAME = re.compile(r"(.*)\.(?:solution|plan[-0-9]*)", re.DOTALL)
+
 
 class Member(NamedTuple):
     name: str
     load: Callable[[], Instance]
     sha256: str | None = None  # where it is known without loading
     plain: bool = False  # known, without loading, to have none of the rules of plp-instance/2
+    plans: tuple[Path, ...] = ()  # the files beside it that are named as its plans
 
 
 def member_of(recipe: Recipe, root: Path | None = None) -> Member:
@@ -43,11 +49,22 @@ def members_of(text: str) -> list[Member]:
             "the folder holds no instance files (.json or .json.gz, or plain numbers in .txt)", file=text
         )
     members: dict[str, Member] = {}
+    plans = _plan_files(files[0].parent)
     for file in files:
         if (name := bare_name(file)) in members:
             raise InputError(f"two files have the name {name}; remove or rename one", file=text)
-        members[name] = Member(name, partial(read_instance, file))
+        members[name] = Member(name, partial(read_instance, file), plans=tuple(plans.get(name, ())))
     return list(members.values())
+
+
+def _plan_files(folder: Path) -> dict[str, list[Path]]:
+    """NAME.solution.json, NAME.plan.json, NAME.plan-2.csv and the like, by NAME."""
+    plans = defaultdict(list)
+    with suppress(OSError):  # a single file can be readable in a folder that cannot be listed
+        for file in sorted(folder.iterdir()):
+            if (match := _PLAN_NAME.fullmatch(bare_name(file))) and file.is_file():
+                plans[match[1]].append(file)
+    return plans
 
 
 def _instance_files(folder: Path) -> list[Path]:
@@ -62,5 +79,5 @@ def _instance_files(folder: Path) -> list[Path]:
 
 
 def _is_instance_name(file: Path) -> bool:
-    is_plan = bare_name(file).endswith(".solution") or bare_name(file).rstrip("-0123456789").endswith(".plan")
+    is_plan = _PLAN_NAME.fullmatch(bare_name(file))
     return file.name.endswith((".json", ".json.gz")) and not file.name.startswith(".") and not is_plan

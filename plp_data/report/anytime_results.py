@@ -2,11 +2,12 @@
 
 import math
 import statistics
+from collections.abc import Iterable, Sequence
 
 from plp_data.campaigns.anytime import GAP_SHIFT, Point, incumbents, primal_integral, time_to_target
 from plp_data.campaigns.records import RunRecord
 from plp_data.report.markup import Table
-from plp_data.report.summary import Summary
+from plp_data.report.summary import Summary, mean
 
 TARGETS = {"feasible": 1.0, "10%": 0.1, "1%": 0.01, "best": 0.0}  # primal gaps
 
@@ -31,9 +32,10 @@ def times_to_target(summary: Summary, solver: str, gap: float) -> list[float]:
     )
 
 
-def _mean_integral(summary: Summary, solver: str, *, trusting: bool) -> float:
+def _mean_integral(summary: Summary, solver: str, places: Iterable[int], *, trusting: bool) -> float | None:
     means = []
-    for i, limit in enumerate(summary.limits):
+    for i in places:
+        limit = summary.limits[i]
         # Folders of different releases may know different values, and all solvers need the same one.
         known = [run.best_known for groups in summary.groups.values() for run in groups[i]]
         reference = min((value for value in known if value is not None), default=summary.bounds[i])
@@ -41,7 +43,16 @@ def _mean_integral(summary: Summary, solver: str, *, trusting: bool) -> float:
         means.append(
             statistics.fmean(primal_integral(t, reference=reference, time_limit=limit) for t in traces)
         )
-    return statistics.fmean(means)
+    return mean(means)
+
+
+def _integral_text(summary: Summary, solver: str, places: Sequence[int]) -> str:
+    if not places:
+        return "-"
+    text = f"{_mean_integral(summary, solver, places, trusting=False):.3f}"
+    if is_self_reported(summary, solver):
+        text += f" ({_mean_integral(summary, solver, places, trusting=True):.3f})"
+    return text
 
 
 def _target_text(times: list[float]) -> str:
@@ -53,19 +64,22 @@ def _target_text(times: list[float]) -> str:
 
 def anytime_table(summary: Summary) -> Table:
     rows = []
+    with_unsolved = any(len(summary.compared(s)) < len(summary.instances) for s in summary.solvers)
     for solver in summary.solvers:
         own_word = is_self_reported(summary, solver)
-        integral = f"{_mean_integral(summary, solver, trusting=False):.3f}"
-        if own_word:
-            integral += f" ({_mean_integral(summary, solver, trusting=True):.3f})"
+        integrals = [_integral_text(summary, solver, summary.compared(solver))]
+        if with_unsolved:
+            integrals.append(_integral_text(summary, solver, range(len(summary.instances))))
         targets = [_target_text(times_to_target(summary, solver, gap)) for gap in TARGETS.values()]
-        rows.append([solver, "self-reported" if own_word else "measured", integral, *targets])
+        rows.append([solver, "self-reported" if own_word else "measured", *integrals, *targets])
     caption = (
         f"The primal gap is (objective - reference) / (objective + {GAP_SHIFT}), and 1 without a feasible "
-        "plan. Its integral to the shortest limit is a mean, in seconds, against the registry's best value "
-        "or else the bound. Targets are gaps to the best known value: the median seconds over all runs, and "
-        "the share of runs that got there in time. A plan that was not streamed counts from when its process "
-        "ended. In a self-reported row, the targets and the integral in brackets rest on the solver's word."
+        "plan. Its integral to the shortest limit is a mean, in seconds, against the best of the registry "
+        f"and supplied plans, or else the bound. {summary.shared_text} Targets are gaps to the reference: "
+        "the median seconds over all runs, and the share of runs that got there in time. "
+        f"{summary.reference_text} A plan that was not streamed counts from when its process ended. "
+        "In a self-reported row, the targets and the integral in brackets rest on the solver's word."
     )
-    header = ["solver", "trace", "primal integral", *(f"to {name}" for name in TARGETS)]
+    on_all = [f"integral on all {len(summary.instances):,}"] * with_unsolved
+    header = ["solver", "trace", "primal integral", *on_all, *(f"to {name}" for name in TARGETS)]
     return Table("Anytime results", caption, header, rows)

@@ -16,7 +16,8 @@ from plp_data.report.summary import Summary, distances
 
 # Distance axes are linear up to here and logarithmic beyond, so that 0 has a place.
 _LINEAR_UP_TO = 1e-5
-_DISTANCE = "excess over best known"
+_DISTANCE = "excess over the reference"
+_ALL_INSTANCES = "Every instance with a reference counts for every solver, solved or not."
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
@@ -32,7 +33,9 @@ def _sections(part: Part) -> list[str]:
             height = max(3.6, 0.6 + 0.2 * len(part.summary.solvers))  # the legend has to fit
             figure = Figure(figsize=(9.5, height), layout="constrained")
             if draw(figure.subplots(), part.summary):
-                drawn.append(html_section(heading + part.suffix, caption, inline_svg(figure)))
+                scope = part.summary.shared_text if draw is _boxes else _ALL_INSTANCES
+                text = f"{caption} {scope} {part.summary.reference_text}"
+                drawn.append(html_section(heading + part.suffix, text, inline_svg(figure)))
     return [*tables[:4], *drawn, *tables[4:]]
 
 
@@ -44,12 +47,13 @@ def _distance_axis(axes: Any, which: str, largest: float) -> None:
     axes.grid(axis=which, color="#e6e9ee")
 
 
-def _excesses(summary: Summary) -> list[list[float]]:
-    return [sorted(excess for excess, _ in distances(summary, s, summary.best)) for s in summary.solvers]
+def _excesses(summary: Summary, *, shared: bool) -> list[list[float]]:
+    pairs = [distances(summary, solver, summary.best, shared=shared) for solver in summary.solvers]
+    return [sorted(excess for excess, _ in own) for own in pairs]
 
 
 def _boxes(axes: Any, summary: Summary) -> bool:
-    excesses = _excesses(summary)
+    excesses = _excesses(summary, shared=True)
     for place, own in enumerate(excesses):
         if own:
             low, middle, high = np.percentile(own, [25, 50, 75])
@@ -65,7 +69,8 @@ def _boxes(axes: Any, summary: Summary) -> bool:
 
 
 def _profile(axes: Any, summary: Summary) -> bool:
-    excesses, solvable = _excesses(summary), max(sum(best is not None for best in summary.best), 1)
+    excesses = _excesses(summary, shared=False)
+    solvable = max(sum(best is not None for best in summary.best), 1)
     largest = max((own[-1] for own in excesses if own), default=0)
     lines = []
     for place, own in enumerate(excesses):
@@ -140,8 +145,8 @@ def _target_distribution(axes: Any, summary: Summary) -> bool:
 
 _PICTURES = {
     _boxes: (
-        "Excess over the best known",
-        "One point for each of the n instances where the median run is feasible. Boxes show the quartiles.",
+        "Excess over the reference",
+        "One point for each of the n instances. Boxes show the quartiles.",
     ),
     _profile: (
         "Performance profile",

@@ -6,15 +6,17 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from plp_data.campaigns.records import RunRecord
+from plp_data.campaigns.remarks import runs_by_note
 from plp_data.model.errors import counted
 from plp_data.model.numbers import exact, gap_text
 from plp_data.report.anytime_results import anytime_table
 from plp_data.report.markup import Table
 from plp_data.report.merging import Difference, Source, listed
-from plp_data.report.summary import Cell, Summary, distances, mean, median, median_run, standing
+from plp_data.report.summary import Cell, Summary, distances, mean, median, median_run
 from plp_data.report.wilcoxon import holm, signed_rank_test
 
 _SIGNIFICANCE = 0.05
+_MOST_NOTES = 10
 _TREATMENT = (
     "A failed run counts with the best plan that it streamed in time, or else as the worst. A plan with a "
     "false claim counts by the evaluator's score. A run that ended past the limit, but was not stopped, "
@@ -51,7 +53,7 @@ def _failed(run: RunRecord) -> bool:
 
 
 def ranking_table(summary: Summary) -> Table:
-    standings = {solver: standing(summary.cells[solver]) for solver in summary.solvers}
+    standings = {solver: summary.standing(solver) for solver in summary.solvers}
     leaders = [min(cells) for cells in zip(*summary.cells.values(), strict=True)]
     rows = []
     for solver, (unplanned, violations, objective) in standings.items():
@@ -61,6 +63,7 @@ def ranking_table(summary: Summary) -> Table:
         rank = 1 + sum(other < standings[solver] for other in standings.values())
         feasible, seconds = mean(run.feasible for run in runs), median(run.seconds for run in runs)
         figures = [_text(feasible, ".0%"), str(wins), _text(seconds, ".1f")]
+        figures += [str(len(summary.compared(solver))), str(sum(bool(run.notes) for run in runs))]
         figures += [str(sum(map(_failed, runs))), str(sum(bool(run.false_claim) for run in runs))]
         figures += [
             str(sum(run.overrun > 0 for run in runs)),
@@ -68,11 +71,11 @@ def ranking_table(summary: Summary) -> Table:
         ]
         rows.append([solver, str(rank), str(unplanned), f"{violations:g}", _text(objective), *figures])
     header = ["solver", "rank", "no plan", "violations", "objective", "feasible", "best on", "seconds"]
-    header += ["failed", "false claims", "overruns", "worst overrun"]
+    header += ["compared on", "with notes", "failed", "false claims", "overruns", "worst overrun"]
     caption = (
         "Each instance counts with its median run: of an even number of seeds, the worse of the middle two. "
         "Solvers rank by instances without a plan, then by violations in all, then by the mean objective. "
-        f"Feasible is a share of runs; seconds is a median. {_TREATMENT}"
+        f"{summary.shared_text} Feasible is a share of runs; seconds is a median. {_TREATMENT}"
     )
     return Table("Ranking", caption, header, rows)
 
@@ -106,9 +109,9 @@ def gap_table(summary: Summary) -> Table:
         rows.append([solver, str(len(to_bound)), *figures])
     header = ["instances", "mean excess", "median relative excess", "mean above bound", "median gap"]
     caption = (
-        "Over the instances where the solver's median run is feasible. The excess is the objective minus the "
-        "best known value, from the registry or these runs; the relative excess is its share of that "
-        "value, where that is not 0. The gap is 1 - bound / objective."
+        f"{summary.shared_text} {summary.reference_text} The excess is the objective minus the reference; "
+        "the relative excess is its share of the reference, where that is not 0. "
+        "The gap is 1 - bound / objective."
     )
     return Table("Excess and gap", caption, ["solver", *header], rows)
 
@@ -118,11 +121,14 @@ def goal_table(summary: Summary) -> Table:
     for solver in summary.solvers:
         runs = summary.runs(solver)
         valid = [[run for run in group if run.feasible] for group in summary.groups[solver]]
-        middles = [median_run(group) for group in valid if group]
+        middles = [median_run(valid[i]) for i in summary.compared(solver)]
         goals = [mean(100 * (getattr(run, goal) or 0) for run in middles) for goal in ("g1", "g2", "g3")]
         share = mean(100 * run.feasible for run in runs)
         rows.append([solver, *(_text(goal, ".2f") for goal in goals), _text(share, ".0f")])
-    caption = "Means over instances of the median feasible run, and the share of feasible runs."
+    caption = (
+        f"{summary.shared_text} The goals are means over those instances of the median feasible run. "
+        "Valid is the share of feasible runs on all instances."
+    )
     return Table("The three goals", caption, ["solver", "g1 (%)", "g2 (%)", "g3 (%)", "valid (%)"], rows)
 
 
@@ -169,6 +175,19 @@ def trouble_table(summary: Summary) -> Table:
     return Table("Failed runs, false claims and overruns", "results.csv has each of them.", header, rows)
 
 
+def notes_table(summary: Summary) -> Table:
+    rows = []
+    for solver in summary.solvers:
+        noted = runs_by_note(summary.runs(solver))
+        for note, runs in list(noted.items())[:_MOST_NOTES]:
+            rows.append([solver, str(len(runs)), f"{runs[0].instance}, seed {runs[0].seed}", note[:300]])
+    caption = (
+        f"What solvers said about their own runs: for each, at most its {_MOST_NOTES} most frequent notes. "
+        "results.csv has them all."
+    )
+    return Table("Solvers' notes", caption, ["solver", "runs", "first on", "note"], rows)
+
+
 def instance_table(summary: Summary) -> Table:
     def text(cell: Cell) -> str:
         return _text(cell.objective) + (f" ({cell.violations:g})" if 0 < cell.violations < math.inf else "")
@@ -176,9 +195,10 @@ def instance_table(summary: Summary) -> Table:
     rows = []
     for i, name in enumerate(summary.instances):
         results = [text(summary.cells[solver][i]) for solver in summary.solvers]
-        rows.append([name, _bound_text(summary.bounds[i]), _text(summary.best[i]), *results])
+        reference = [_text(summary.best[i]), summary.origins[i] or "-"]
+        rows.append([name, _bound_text(summary.bounds[i]), *reference, *results])
     caption = "The median run's objective, with any violations in brackets. Bounds are rounded down."
-    return Table("By instance", caption, ["instance", "bound", "best known", *summary.solvers], rows)
+    return Table("By instance", caption, ["instance", "bound", "reference", "origin", *summary.solvers], rows)
 
 
 def all_tables(summary: Summary) -> list[Table]:
@@ -189,6 +209,7 @@ def all_tables(summary: Summary) -> list[Table]:
         anytime_table,
         wilcoxon_table,
         trouble_table,
+        notes_table,
         instance_table,
     )
     return [table for make in makers if (table := make(summary)).rows]

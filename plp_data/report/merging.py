@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import attrs
 
-from plp_data.campaigns.folder import read_definition, read_runs
+from plp_data.campaigns.folder import read_definition, read_references, read_runs
 from plp_data.campaigns.records import Campaign, RunKey, RunRecord, SolverSpec
+from plp_data.campaigns.references import Reference, best_references
 from plp_data.model.errors import counted
 
-Identity = tuple[str, str, int]  # an instance's hash and objective, and which copy in its folder it is
+Identity = tuple[str, str]  # an instance's hash and objective
 Difference = tuple[str, str]  # what differs, and how
 
 
@@ -19,6 +20,7 @@ class Source(NamedTuple):
     name: str
     campaign: Campaign
     runs: dict[RunKey, RunRecord]
+    references: tuple[Reference, ...] = ()
 
     @property
     def limit(self) -> str:
@@ -38,6 +40,7 @@ class Merged(NamedTuple):
     runs: list[RunRecord]
     limits: dict[tuple[str, str], float]  # by solver and instance
     differences: list[Difference]
+    references: dict[str, Reference]  # by instance
 
 
 @attrs.define
@@ -67,7 +70,8 @@ def read_sources(folders: Sequence[Path]) -> list[Source]:
     for place, folder in distinct.items():
         campaign = read_definition(folder)
         name = place.name if names[place.name] == 1 else folder.as_posix()
-        sources.append(Source(name, campaign, read_runs(folder, campaign)))
+        references = tuple(read_references(folder).values())
+        sources.append(Source(name, campaign, read_runs(folder, campaign), references))
     return sources
 
 
@@ -114,11 +118,9 @@ def differing_conditions(sources: Sequence[Source]) -> Iterator[Difference]:
 
 
 def _identities(source: Source, objective: str | None) -> Iterator[tuple[int, Identity, str]]:
-    copies: Counter[tuple[str, str]] = Counter()
     for place, mark in enumerate(source.campaign.instances):
         if objective in (None, mark.objective):
-            copies[mark.sha256, mark.objective] += 1
-            yield place, (mark.sha256, mark.objective, copies[mark.sha256, mark.objective]), mark.name
+            yield place, (mark.sha256, mark.objective), mark.name
 
 
 def _unique(name: str, taken: Iterable[str]) -> str:
@@ -145,16 +147,16 @@ def _instance_names(
         how = f"Different instances share a name, and are kept apart by folder: {listed(clashes)}."
         differences.append(("instances", how))
     if aliases:
-        differences.append(("names", f"The same data under two names is one instance: {listed(aliases)}."))
+        differences.append(("names", f"The same data under two names counts once: {listed(aliases)}."))
     return names
 
 
 def _entrants(source: Source, names: dict[int, str]) -> list[_Entrant]:
     origins = dict.fromkeys(names.values(), source)
     entrants = [_Entrant(spec, source, {}, dict(origins)) for spec in source.campaign.solvers]
-    for (instance, solver, seed), run in source.runs.items():
-        if instance in names:
-            entrants[solver].runs[names[instance], seed] = run
+    for (instance, solver, seed), run in sorted(source.runs.items()):
+        if instance in names:  # of an instance that is there twice, the first name's run counts
+            entrants[solver].runs.setdefault((names[instance], seed), run)
     return entrants if names else []
 
 
@@ -197,4 +199,6 @@ def merge(sources: Sequence[Source], objective: str | None = None) -> Merged:
     for label, entrant in labelled.items():
         runs += [attrs.evolve(run, solver=label, instance=name) for (name, _), run in entrant.runs.items()]
         limits |= {(label, name): source.campaign.time_limit for name, source in entrant.origins.items()}
-    return Merged(list(names.values()), list(labelled), runs, limits, differences)
+    best = best_references(reference for source in sources for reference in source.references)
+    references = {name: best[identity] for identity, name in names.items() if identity in best}
+    return Merged(list(names.values()), list(labelled), runs, limits, differences, references)

@@ -22,7 +22,7 @@ def summary_of(results, **settings):
 def test_the_median_of_an_even_number_of_seeds_is_a_run_that_happened():
     summary = summary_of({"x": [[(0, 0.4), (0, 0.1), (0, 0.2), (0, 0.8)], [(0, 0.1), (3, 0.0)] * 2]})
     assert summary.cells["x"] == [(0, 0.4), (3, 0.0)]
-    assert goal_table(summary).rows[0][1] == "25.00"
+    assert goal_table(summary).rows[0][1] == "40.00"
 
 
 def test_failures_false_claims_and_overruns_show_beside_the_rank():

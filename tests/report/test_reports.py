@@ -62,9 +62,9 @@ SUMMARY = summarise(merge([SOURCE]))
 
 def test_the_ranking_is_by_missing_plans_then_violations_then_medians():
     assert [row[:6] for row in ranking_table(SUMMARY).rows] == [
-        [NAMES[1], "1", "0", "0", "0.250000", "83%"],
-        [NAMES[0], "2", "0", "1", "0.100000", "50%"],
-        [NAMES[2], "3", "1", "0", "0.000000", "67%"],
+        [NAMES[1], "1", "0", "0", "-", "83%"],
+        [NAMES[0], "2", "0", "1", "-", "50%"],
+        [NAMES[2], "3", "1", "0", "-", "67%"],
     ]
 
 
@@ -74,11 +74,12 @@ def test_an_infeasible_run_does_not_pull_the_median_down():
 
 
 def test_relative_gaps_leave_out_references_of_zero():
-    assert gap_table(SUMMARY).rows[0] == [NAMES[1], "2", "0.150000", "100.00%", "0.250000", "100.00%"]
+    summary = campaign({"a": [[(0, 0.1)], [(0, 0.4)]], "b": [[(0, 0.0)], [(0, 0.2)]]})
+    assert gap_table(summary).rows[1] == ["a", "2", "0.150000", "100.00%", "0.250000", "100.00%"]
 
 
 def test_names_stay_text_in_every_form():
-    Page(campaign_page(campaign_report([SOURCE]))).assert_plain_and_self_contained(times=7)
+    Page(campaign_page(campaign_report([SOURCE]))).assert_plain_and_self_contained(times=6)
     assert r"| \<script\> |" in markdown(all_tables(SUMMARY))
     assert r"\$x\_1\$ &" in latex(all_tables(SUMMARY))
 
