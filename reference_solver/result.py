@@ -35,6 +35,8 @@ class Result:
         trace: The seconds, violations and objective of each new best plan.
         notes: What the user should know, such as that the run ended before it had searched.
         interrupted: Whether Ctrl-C or SIGTERM ended the run.
+        crash: What went wrong, if a part of the solver crashed, such as the MIP's process. The plan is then
+            the best one from before the crash. It is None for any other run.
     """
 
     solution: Solution
@@ -47,6 +49,7 @@ class Result:
     trace: tuple[Improvement, ...] = attrs.field(repr=False)
     notes: tuple[str, ...]
     interrupted: bool
+    crash: str | None = None
 
     @property
     def gap(self) -> float | None:

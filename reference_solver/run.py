@@ -44,6 +44,7 @@ class Run:
         self.searched = False
         self.trace: list[Improvement] = []
         self.notes: list[str] = []
+        self.crash: str | None = None
         self.scoring_seconds = 0.0
         self._progress, self._on_plan = progress, on_plan
         self._next_sample = 0.0
@@ -62,6 +63,11 @@ class Run:
 
     def interrupt(self) -> None:
         self.interrupted = True
+
+    def record_crash(self, what: str) -> None:
+        """A part of the solver crashed, and the run ends with the best plan that it has."""
+        self.notes.append(what)
+        self.crash = self.crash or what
 
     @property
     def solved(self) -> bool:

@@ -5,6 +5,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+import attrs
+
 from plp_data.evaluation.bounds import closed_form_bound
 from plp_data.model.arguments import MAX_SEED, checked_seconds, checked_whole, optional_whole
 from plp_data.model.errors import ParameterError, counted, shown
@@ -14,6 +16,7 @@ from plp_data.model.problem import problem_data, refuse_rules
 from plp_data.model.solution import Plan, Solution, plan_periods
 from reference_solver.clock import catching_signals
 from reference_solver.construction import sort_and_cut
+from reference_solver.libraries import library_versions
 from reference_solver.openings import openings
 from reference_solver.result import Result
 from reference_solver.run import Progress, Run
@@ -80,7 +83,9 @@ def solve(
         seed=checked_whole("seed", seed, 0, MAX_SEED),
         progress=progress,
     )
-    return _solve(instance, solver, options, run, start)
+    result = _solve(instance, solver, options, run, start)
+    details = {**(result.solution.solver or {}), "libraries": library_versions(solver, options)}
+    return attrs.evolve(result, solution=attrs.evolve(result.solution, solver=details))
 
 
 def solve_in_wall_time(
@@ -142,7 +147,7 @@ def _solve(
         if run.best_slots is None:
             run.offer(sort_and_cut(run.instance))
         if not (run.searched or run.solved or run.proven_infeasible or instance.periods == 1):
-            cure = "" if run.interrupted else "; give it a higher limit"
+            cure = "" if run.interrupted or run.crash else "; give it a higher limit"
             run.notes.append(f"the run ended before it had searched, so this is only a starting plan{cure}")
         return _result(instance, run, {"name": solver, "seed": run.seed, **options})
 
@@ -197,4 +202,5 @@ def _result(instance: Instance, run: Run, details: dict[str, Any]) -> Result:
         trace=tuple(run.trace),
         notes=tuple(run.notes),
         interrupted=run.interrupted,
+        crash=run.crash,
     )

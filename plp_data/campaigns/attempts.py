@@ -6,8 +6,17 @@ from typing import NamedTuple
 
 import attrs
 
-from plp_data.campaigns.records import Campaign, RunKey, RunRecord, Trace, machine, trace_of, versions
-from plp_data.campaigns.solvers import command_for
+from plp_data.campaigns.records import (
+    Campaign,
+    RunKey,
+    RunRecord,
+    Trace,
+    machine,
+    notes_of,
+    trace_of,
+    versions,
+)
+from plp_data.campaigns.solvers import command_for, libraries_of
 from plp_data.catalog.assessment import assess
 from plp_data.evaluation.score import Score, evaluate
 from plp_data.execution.answers import Fault
@@ -26,10 +35,12 @@ class Attempt(NamedTuple):
     version: str
     machine: str
     streamed: Streamed = Streamed()
+    libraries: str | None = None
 
 
 def attempt_run(campaign: Campaign, key: RunKey, instance: Instance, cancel: Event | None = None) -> Attempt:
-    command = command_for(campaign, campaign.solvers[key[1]], key[2])
+    solver = campaign.solvers[key[1]]
+    command, libraries = command_for(campaign, solver, key[2]), libraries_of(solver)
     stream, started = PlanStream(instance, command.time_limit, command.zero_based), time.perf_counter()
     answer: Solution | Fault
     try:
@@ -37,7 +48,7 @@ def attempt_run(campaign: Campaign, key: RunKey, instance: Instance, cancel: Eve
     except Fault as fault:
         answer, seconds = fault, stream.seconds or time.perf_counter() - started
     streamed = Streamed() if cancel is not None and cancel.is_set() else stream.scored()
-    return Attempt(answer, seconds, versions(), machine(), streamed)
+    return Attempt(answer, seconds, versions(), machine(), streamed, libraries)
 
 
 def record_of(
@@ -46,6 +57,9 @@ def record_of(
     """The better of the answer and the best streamed plan counts. Claims are about the answer."""
     answer, streamed = attempt.answer, attempt.streamed
     fault, solution = (answer, Solution(status="unknown")) if isinstance(answer, Fault) else (None, answer)
+    said = solution.solver or {}
+    if crash := notes_of(said.get("crash")):  # the solver outlived it, and answered with what it had
+        fault = Fault("crash", "a run to its end", "; ".join(crash))
     assessment = assess(instance, solution, instance.objective)
     lies, claimed = [verdict.reason for verdict in assessment.false_claims], solution.status
     trace, source = _trace(instance, attempt, solution, assessment.score)
@@ -67,7 +81,7 @@ def record_of(
         **{figure: figures[figure] for figure in ROW_FIGURES + DATED_FIGURES},
         best_known=None if known is None or known.best is None else float(known.best),
         lower_bound=float_below(assessment.lower_bound),
-        claimed_status=None if fault else claimed,
+        claimed_status=None if isinstance(answer, Fault) else claimed,
         false_claim="; ".join(lies) or None,
         seconds=round(attempt.seconds, 3),
         plan=plan_path if planned else None,
@@ -77,6 +91,8 @@ def record_of(
         trace=trace,
         trace_source=source,
         fault=fault.kind if fault else None,
+        notes=notes_of(said.get("notes")),
+        libraries=attempt.libraries,
     )
     named = attrs.evolve(
         solution,

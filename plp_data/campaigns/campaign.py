@@ -34,6 +34,7 @@ _TABLE_SECONDS = 10
 # About twice what each kind of solver takes to start.
 _SHORT_SECONDS = {"ours": 2.0, "function": 1.0, "command": 0.1}
 _log = logging.getLogger(__name__)
+_solvers_log = _log.getChild("solvers")
 
 Choose = Callable[[Objective], Objective]
 
@@ -149,13 +150,23 @@ def bench(
     if missing := campaign.run_count - len(runs):
         cure = "name all of its instances, solvers and seeds to complete it"
         _log.warning("note: the folder still lacks %s; %s", counted(missing, "run"), cure)
-    _note(solver_remarks(campaign, runs.values()))
+    _note(solver_remarks(campaign, runs.values()), _solvers_log)
     return storage.table_rows(runs)
 
 
-def _note(remarks: Iterator[str]) -> None:
+def _note(remarks: Iterator[str], log: logging.Logger = _log) -> None:
     for remark in remarks:
-        _log.warning("note: %s", printable(remark))
+        log.warning("note: %s", printable(remark))
+
+
+@contextmanager
+def without_solver_notes() -> Iterator[None]:
+    """For a caller that puts the solvers' notes into a summary of its own."""
+    was_disabled, _solvers_log.disabled = _solvers_log.disabled, True
+    try:
+        yield
+    finally:
+        _solvers_log.disabled = was_disabled
 
 
 @contextmanager

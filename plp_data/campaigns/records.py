@@ -15,9 +15,11 @@ import numpy as np
 from plp_data._version import __version__
 from plp_data.campaigns.anytime import primal_integral
 from plp_data.evaluation.score import ranked_violations
+from plp_data.model.errors import printable
 
 FORMAT = "plp-campaign/2"
 FIRST_FORMAT = "plp-campaign/1"
+_MOST_NOTES, _LONGEST_NOTE = 20, 500
 
 RunKey = tuple[int, int, int]  # the positions of the instance and the solver, and the seed
 Trace = tuple[tuple[float, int, float], ...]  # seconds, violations and objective
@@ -84,6 +86,7 @@ class RunRecord:
     stamped on arrival and scored by the evaluator, and "solver" if the trace is only the solver's word.
     `fault` is what went wrong, also where a plan that was streamed before it, or a fallback plan, counts.
     `notes` are what the solver says about its run, such as that it ended before it had searched.
+    `libraries` has the versions of the libraries that one of our solvers depends on.
     """
 
     instance: str
@@ -119,6 +122,7 @@ class RunRecord:
     moved: int | None = None
     g4: float | None = None
     notes: tuple[str, ...] = ()
+    libraries: str | None = None
 
     @property
     def violations(self) -> int:
@@ -137,6 +141,16 @@ def trace_of(details: Any) -> Trace:
     except (TypeError, ValueError, KeyError, OverflowError):
         return ()
     return tuple(sorted(row for row in rows if math.isfinite(row[0] + row[2]) and 0 <= row[1] < 2**31))
+
+
+def notes_of(said: Any) -> tuple[str, ...]:
+    """From a text or a list of texts, each on one line and cut to what a table can hold."""
+    texts = said if isinstance(said, list | tuple) else [said]
+    lines = dict.fromkeys(" ".join(text.split()) for text in texts if isinstance(text, str) and text.strip())
+    notes = [printable(line[:_LONGEST_NOTE]) + "..." * (len(line) > _LONGEST_NOTE) for line in lines]
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES - 1 :] = [f"{len(notes) - _MOST_NOTES + 1:,} more notes are left out"]
+    return tuple(notes)
 
 
 def versions() -> str:

@@ -13,11 +13,12 @@ import pkgutil
 import sys
 import threading
 import time
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
-from plp_data.campaigns.records import trace_of
+from plp_data.campaigns.records import notes_of, trace_of
 from plp_data.execution.answers import Fault, as_solution
 from plp_data.execution.command import STARTED_VARIABLE
 from plp_data.execution.function import CALLBACK, taken_limits, takes_callback
@@ -26,6 +27,7 @@ from plp_data.formats.solutions import write_solution
 from plp_data.model.errors import PLPError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
+from plp_data.model.solution import Solution
 
 # Kept back from the limit, to write the plan and to end the process.
 _EXIT_SECONDS, _EXIT_SECONDS_AN_ORDER = 0.1, 1e-6
@@ -58,6 +60,18 @@ def _answer(
     return function(instance.replace(), **given, **callback, **parameters)
 
 
+def _details(answer: Any) -> dict[str, Any]:
+    """What the answer says about its run, as a program would put it under "solver" in its solution file."""
+    if isinstance(answer, Solution):
+        answer = answer.solver
+    said = {
+        name: answer.get(name) if isinstance(answer, Mapping) else getattr(answer, name, None)
+        for name in ("trace", "notes", "crash")
+    }
+    remarks = {"notes": list(notes_of(said["notes"])), "crash": "; ".join(notes_of(said["crash"]))}
+    return {"trace": trace_of(said)} | {name: remark for name, remark in remarks.items() if remark}
+
+
 def prepare(spec: str, parameters: dict[str, Any]) -> None:
     if ":" not in spec:
         from plp_data.generators.random import generate_random  # a timed run need not load it
@@ -85,8 +99,7 @@ def run(spec: str, parameters: dict[str, Any], *words: str) -> None:
     limits = {"seed": int(seed), "iterations": None if iterations == "None" else int(iterations)}
     answer = _answer(spec, parameters, instance, deadline, limits)
     solution = as_solution(instance, answer)
-    trace = answer.get("trace") if isinstance(answer, dict) else getattr(answer, "trace", None)
-    write_solution(attrs.evolve(solution, solver={"trace": trace_of({"trace": trace})}), solution_path)
+    write_solution(attrs.evolve(solution, solver=_details(answer)), solution_path)
     if ":" not in spec:
         os._exit(0)  # unloading the compiler would count as the solver's time
     gc.freeze()

@@ -130,6 +130,14 @@ def require_known_rules(solvers: Sequence[SolverSpec], members: Iterable[Member]
             raise ParameterError(f"{printable(member.name)}: {error}") from None
 
 
+def libraries_of(solver: SolverSpec) -> str | None:
+    """Their versions on this machine. What a function or a command depends on is not known."""
+    if solver.kind != "ours":
+        return None
+    library_versions = pkgutil.resolve_name("reference_solver.libraries:library_versions")
+    return str(library_versions(solver.spec, solver.parameters))
+
+
 def _compile(solver: SolverSpec) -> None:
     """A worker's other threads wait, so that no timed run starts beside the compiler."""
     with _compiling:

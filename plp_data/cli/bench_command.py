@@ -8,8 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
-from plp_data.campaigns.campaign import bench
-from plp_data.campaigns.folder import TABLE_FILE
+from plp_data.campaigns.campaign import bench, without_solver_notes
+from plp_data.campaigns.folder import TABLE_FILE, read_definition, read_runs
+from plp_data.campaigns.remarks import solver_remarks
 from plp_data.cli.options import AsJson, Kind, Weights, ZeroBased
 from plp_data.cli.output import note, print_json, print_table
 from plp_data.cli.progress import Update, progress_bar
@@ -66,7 +67,7 @@ def command(
     """
     names = [name for text in [*(solvers or []), *(more_solvers or [])] for name in _names(text)]
     try:
-        with unwinding_on_termination(), progress_bar("bench", 1) as update:
+        with unwinding_on_termination(), without_solver_notes(), progress_bar("bench", 1) as update:
             runs = bench(
                 selector,
                 names,
@@ -94,8 +95,12 @@ def command(
         "failed": [run for run in runs if run["outcome"] not in ("plan", "no plan")],
         "failed_after_a_plan": [run for run in runs if run["fault"] and run["outcome"] == "plan"],
     }
+    campaign = read_definition(output)
+    records = read_runs(output, campaign).values()
     if as_json:
-        counts = {name: len(own) for name, own in marked.items()}
+        notes = Counter((run.solver, text) for run in records for text in run.notes).most_common()
+        counts: dict[str, Any] = {name: len(own) for name, own in marked.items()}
+        counts["notes"] = [{"solver": solver, "note": text, "runs": count} for (solver, text), count in notes]
         print_json(
             {"folder": str(output), "table": table_path, "runs": len(runs), "outcomes": outcomes} | counts
         )
@@ -107,6 +112,8 @@ def command(
     for name, own in marked.items():
         if own:
             print(_remark(name, own))
+    for remark in solver_remarks(campaign, records):
+        print(f"note: {printable(remark)}")
     print(f"the table is {printable(table_path)}; plp-data report draws the results")
 
 
@@ -118,7 +125,7 @@ def _remark(name: str, runs: list[dict[str, Any]]) -> str:
         f"an answer within {GRACE_SECONDS:g} s of grace counts",
         "false_claims": "the evaluator's score counts",
         "failed": "they count as no plan; --retry-failed repeats them",
-        "failed_after_a_plan": "the best plan streamed within the limit counts",
+        "failed_after_a_plan": "the best plan from before the failure counts",
     }
     return f"{name.replace('_', ' ')} ({whose}): {treatment[name]}"
 

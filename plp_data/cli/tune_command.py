@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from plp_data.cli.options import AsJson, ZeroBased
+from plp_data.cli.options import AsJson, Kind, Weights, ZeroBased
 from plp_data.cli.output import figure, note, print_json, print_table
 from plp_data.cli.progress import progress_bar
 from plp_data.execution.processes import unwinding_on_termination
@@ -65,6 +65,8 @@ def command(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
+    kind: Kind = None,
+    weights: Weights = None,
     zero_based: ZeroBased = False,
     as_json: AsJson = False,
 ) -> None:
@@ -99,6 +101,8 @@ def command(
                 jobs=jobs,
                 scheduler=scheduler,
                 zero_based=zero_based,
+                objective=kind,
+                weights=weights,
                 progress=lambda done, total: update(done / total, f"{done:,} of {total:,} trials"),
             )
     except KeyboardInterrupt:
@@ -140,6 +144,8 @@ def _print_trials(result: dict[str, Any]) -> None:
     print_table(rows, ("trial", "setting", "score", "instances", "failed runs"))
     dropped = sum(trial["dropped"] for trial in trials)
     print(f"\n{counted(len(trials), 'trial')}, {dropped} dropped early; a score below 0 beats the default")
+    if proposers := dict.fromkeys(t["proposed_by"] for t in result["trials"] if t["proposed_by"]):
+        print(f"settings were proposed by {printable(' and '.join(proposers))}")
     print(f"best: {printable(result['solver'])}")
     if result["score"] >= 0:
         print("it did not beat the default on the instances tuned on")

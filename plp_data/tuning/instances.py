@@ -11,8 +11,12 @@ from plp_data.catalog.members import Member, members_of
 from plp_data.catalog.recipes import SETS, recipes_of
 from plp_data.formats.book_columns import without_book_columns
 from plp_data.formats.files import FilePath
-from plp_data.formats.instances import write_instance
-from plp_data.model.errors import ParameterError, counted, printable
+from plp_data.formats.instances import read_instance, write_instance
+from plp_data.formats.objectives import chosen_objective
+from plp_data.model.errors import ParameterError, counted, printable, shown
+from plp_data.model.instance import Instance
+from plp_data.model.numbers import Number
+from plp_data.tuning.folder import other_settings
 
 _USUAL_COUNT = 12
 
@@ -64,10 +68,38 @@ def stages(members: Sequence[Member]) -> list[Sequence[Member]]:
     return [members[start:end] for start, end in zip([0, *ends], ends, strict=False)]
 
 
-def stored(members: Sequence[Member], folder: Path) -> Path:
-    """As a folder for `bench`, so that each training instance is generated only once."""
+def with_objective(member: Member, kind: str | None, weights: str | Sequence[Number] | None) -> Member:
+    """With the parts of the objective that the user gave in place of its own."""
+
+    def load() -> Instance:
+        instance = member.load()
+        return instance.replace(objective=chosen_objective(instance.objective, kind, weights))
+
+    return member._replace(load=load)
+
+
+def _copy_at(place: int, folder: Path) -> Path | None:
+    """Found by its place, so that an instance which was renamed is not stored, and counted, twice."""
+    return min(folder.glob(f"{place:03}-*.json.gz"), default=None)
+
+
+def require_same_copies(members: Sequence[Member], folder: Path, tuning: Path) -> None:
+    """The stored scores are those of the copies, so the copies must still be what is asked for."""
     for place, member in enumerate(members, 1):
-        path = folder / f"{place:03}-{re.sub('[^A-Za-z0-9]+', '-', member.name)[:60]}.json.gz"
-        if not path.exists():
+        if (path := _copy_at(place, folder)) is None:
+            continue
+        old, new = read_instance(path), member.load()
+        if old.sha256 != new.sha256:
+            raise other_settings(tuning, "instances", f": {printable(str(path))} is not {shown(member.name)}")
+        if old.objective != new.objective:
+            difference = f": its {shown(member.name)} has {old.objective}, not {new.objective}"
+            raise other_settings(tuning, "objectives", difference)
+
+
+def stored(members: Sequence[Member], folder: Path) -> Path:
+    """As a folder for `bench`, so that a training instance is not generated again for each round."""
+    for place, member in enumerate(members, 1):
+        if _copy_at(place, folder) is None:
+            path = folder / f"{place:03}-{re.sub('[^A-Za-z0-9]+', '-', member.name)[:60]}.json.gz"
             write_instance(without_book_columns(member.load()), path)
     return folder

@@ -20,6 +20,7 @@ class Trial:
 
     number: int
     setting: Setting
+    proposed_by: str | None = attrs.field(default=None, kw_only=True)
     scores: list[float] = attrs.Factory(list)
     instance_scores: list[float] = attrs.Factory(list)
     runs: int = 0
@@ -32,6 +33,13 @@ def drop_poor(racing: Sequence[Trial], trials: Sequence[Trial], stage: int) -> N
     bar = median(trial.scores[stage] for trial in trials if len(trial.scores) > stage)
     for trial in racing:
         trial.dropped |= trial.scores[stage] > bar
+
+
+def proposer() -> str:
+    """Versions of Optuna propose different settings for one seed."""
+    import optuna
+
+    return f"Optuna {optuna.__version__}"
 
 
 def propose(space: Mapping[str, Domain], trials: Sequence[Trial], count: int, seed: int) -> list[Setting]:

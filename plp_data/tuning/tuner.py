@@ -14,7 +14,7 @@ from typing import Any
 
 import attrs
 
-from plp_data.campaigns.campaign import bench, noting_once
+from plp_data.campaigns.campaign import bench, noting_once, without_solver_notes
 from plp_data.campaigns.records import SolverSpec
 from plp_data.campaigns.solvers import require_known_rules, require_runnable, solver_specs
 from plp_data.catalog.lookup import load
@@ -22,10 +22,11 @@ from plp_data.formats.files import FilePath
 from plp_data.model.arguments import checked_between, checked_whole, optional_whole
 from plp_data.model.errors import ParameterError, counted, printable
 from plp_data.model.extras import require_extra
+from plp_data.model.numbers import Number
 from plp_data.tuning import folder as storage
-from plp_data.tuning.instances import split, stages, stored
+from plp_data.tuning.instances import require_same_copies, split, stages, stored, with_objective
 from plp_data.tuning.scores import Run, comparison, failed, failure_text, instance_scores
-from plp_data.tuning.search import Trial, drop_poor, propose
+from plp_data.tuning.search import Trial, drop_poor, propose, proposer
 from plp_data.tuning.space import Domain, Setting, Target, corner, domain_of, setting_text, value_of
 
 
@@ -48,6 +49,8 @@ def tune(
     jobs: int | None = None,
     scheduler: str | None = None,
     zero_based: bool = False,
+    objective: str | None = None,
+    weights: str | Sequence[Number] | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> dict[str, Any]:
     """Search for a solver's best parameters, and compare them with its default on other instances.
@@ -74,6 +77,8 @@ def tune(
         jobs: Runs at once on this machine, by default 1.
         scheduler: The address of a Dask cluster to run on instead.
         zero_based: The command counts periods from 0.
+        objective: "absolute" or "squared", in place of each instance's own.
+        weights: Those of g1, g2 and g3, such as (1, 1, "1/3"), in place of each instance's own.
         progress: Called with the numbers of finished trials and of all trials, also after each run.
 
     Returns:
@@ -82,7 +87,8 @@ def tune(
 
     Raises:
         ParameterError: Optuna is missing, an argument is wrong, the default or every setting always fails,
-            the cluster fails, or the folder holds other files, another tuning or a running one.
+            the cluster fails, or the folder holds other files, a running tuning, or one with other
+            settings, instances or objectives.
         InputError: An instance or a stored file cannot be read, or the folder cannot be written.
 
     Example:
@@ -108,18 +114,27 @@ def tune(
     if target.is_command and iterations is not None:
         raise ParameterError("iterations: a command is not told them; write the limit into the command")
     sizes = optional_whole("instances", instances, 1, 10**6), optional_whole("held_out", held_out, 1, 10**6)
-    tuning, others = split(selector, compare_on, *sizes, seed)
+    tuning, others = (
+        [with_objective(member, objective, weights) for member in members]
+        for members in split(selector, compare_on, *sizes, seed)
+    )
     require_known_rules([_spec(target, baseline)], [*tuning, *others])
     definition = {"solver": target.text, "parameters": dict(parameters), "default": baseline, "seed": seed}
     definition |= {"instances": [m.sha256 for m in tuning], "held_out": [m.sha256 for m in others], **limits}
-    with storage.opened(folder, definition), noting_once():
+    definition["objectives"] = [str(member.load().objective) for member in [*tuning, *others]]
+    staged = {folder / "instances" / f"stage-{n}": members for n, members in enumerate(stages(tuning), 1)}
+    held_out_copies = folder / "instances" / "held-out"
+    with storage.opened(folder, definition), noting_once(), without_solver_notes():
+        for copies, members in (*staged.items(), (held_out_copies, others)):
+            require_same_copies(members, copies, folder)
         race = _Race(target, folder, limits | {"jobs": jobs, "scheduler": scheduler}, trials, progress)
-        for number, members in enumerate(stages(tuning), 1):
-            race.add_stage(stored(members, folder / "instances" / f"stage-{number}"), baseline)
+        for copies, members in staged.items():
+            race.add_stage(stored(members, copies), baseline)
         race.search(space, batch, seed)
         best = race.best()
         final, rivals = folder / f"comparison-{best.number}", {"best": best.setting, "default": baseline}
-        runs = race.run(rivals, stored(others, folder / "instances" / "held-out"), final)
+        runs = race.run(rivals, stored(others, held_out_copies), final)
+        race.pass_on_notes()
         result = {
             "folder": str(folder),
             "best": best.setting,
@@ -128,6 +143,7 @@ def tune(
             "default": baseline,
             "instances": [member.name for member in tuning],
             "held_out": [member.name for member in others],
+            "objectives": sorted(set(definition["objectives"])),
             "trials": list(map(_trial_fields, race.trials)),
             "comparison": {"folder": str(final), **comparison(runs["best"], runs["default"])},
         }
@@ -166,6 +182,7 @@ def _trial_fields(trial: Trial) -> dict[str, Any]:
         "instances": len(trial.instance_scores),
         "failed_runs": len(trial.failures),
         "dropped": trial.dropped,
+        "proposed_by": trial.proposed_by,
     }
 
 
@@ -178,6 +195,7 @@ class _Race:
     progress: Callable[[int, int], None]
     stages: list[tuple[Path, list[Run]]] = attrs.Factory(list)  # instances, and the default's runs on them
     trials: list[Trial] = attrs.Factory(list)
+    noted: list[Run] = attrs.Factory(list)
 
     def run(self, settings: Mapping[str, Setting], instances: Path, campaign: Path) -> dict[str, list[Run]]:
         texts = [self.target.with_setting(setting) for setting in settings.values()]
@@ -191,7 +209,17 @@ class _Race:
             progress=lambda *_: self.progress(len(self.trials), max(self.wanted, len(self.trials))),
             **self.bench_options,
         )
+        self.noted += [row for row in rows if row["notes"]]
         return {label: [row for row in rows if row["solver"] == label] for label in settings}
+
+    def pass_on_notes(self) -> None:
+        """A setting can win only because its rivals ended before they had searched."""
+        if self.noted:
+            logging.getLogger(__name__).warning(
+                "note: the solver left notes in %s, such as: %s",
+                counted(len(self.noted), "run"),
+                printable(self.noted[0]["notes"]),
+            )
 
     def add_stage(self, instances: Path, default: Setting) -> None:
         runs = self.run({"default": default}, instances, self.folder / "default" / instances.name)["default"]
@@ -205,15 +233,21 @@ class _Race:
     def search(self, space: dict[str, Domain], batch: int, seed: int) -> None:
         for number in count(1):
             path, left = self.folder / f"round-{number}" / "settings.json", self.wanted - len(self.trials)
+            proposer_path = path.with_name("proposed-by.json")
             if path.exists():
                 settings = storage.read_settings(path, space)
             elif left > 0 and (
                 settings := propose(space, self.trials, min(batch, left), (seed * 100_003 + number) % 2**32)
             ):
+                storage.save(proposer_path, proposer())
                 storage.save(path, settings)
             else:
                 return
-            self._run_round([Trial(*pair) for pair in enumerate(settings, len(self.trials) + 1)], path.parent)
+            proposed_by, numbered = (
+                storage.read_proposer(proposer_path),
+                enumerate(settings, len(self.trials) + 1),
+            )
+            self._run_round([Trial(*pair, proposed_by=proposed_by) for pair in numbered], path.parent)
 
     def _run_round(self, entrants: Sequence[Trial], folder: Path) -> None:
         for stage, (instances, defaults) in enumerate(self.stages):

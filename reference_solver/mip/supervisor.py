@@ -91,9 +91,9 @@ class _Supervisor:
             case "refused":
                 raise ParameterError(content)
             case "failed":
-                self.run.notes.append(f"the MIP back end failed: {printable(content)}")
+                self.run.record_crash(f"the MIP back end failed: {printable(content)}")
             case "closed" if not self.ended:
-                self.run.notes.append("the MIP's process died early; it may have run out of memory")
+                self.run.record_crash("the MIP's process died early; it may have run out of memory")
                 self.ended = True
             case "done":
                 self.ended = True
