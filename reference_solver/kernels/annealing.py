@@ -1,6 +1,6 @@
 """The paper's simulated annealing, at one temperature."""
 
-from reference_solver.kernels.compiling import inlined, kernel
+from reference_solver.kernels.jit.compiling import inlined, kernel
 from reference_solver.kernels.moves import book, move, move_change, swap, swap_change
 from reference_solver.kernels.randomness import accepts, below, uniform
 from reference_solver.kernels.state import Problem, Random, State

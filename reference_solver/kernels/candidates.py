@@ -6,7 +6,7 @@ import numpy as np
 
 from plp_data.model.numbers import Ints
 from reference_solver.kernels.cells import Cells
-from reference_solver.kernels.compiling import inlined, subroutine
+from reference_solver.kernels.jit.compiling import inlined, subroutine
 from reference_solver.kernels.moves import added_inversions
 from reference_solver.kernels.randomness import below
 from reference_solver.kernels.rules import may_enter, moving_cost

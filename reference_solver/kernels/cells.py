@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plp_data.model.numbers import Ints
-from reference_solver.kernels.compiling import subroutine
+from reference_solver.kernels.jit.compiling import subroutine
 from reference_solver.kernels.moves import move, move_change
 from reference_solver.kernels.rules import movable_orders
 from reference_solver.kernels.state import Problem, State

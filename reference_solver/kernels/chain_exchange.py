@@ -10,7 +10,7 @@ import numpy as np
 
 from plp_data.model.numbers import Ints
 from reference_solver.kernels.cells import Cells, relocate
-from reference_solver.kernels.compiling import inlined, kernel, subroutine
+from reference_solver.kernels.jit.compiling import inlined, kernel, subroutine
 from reference_solver.kernels.knapsack import (
     CORE,
     ITEM,

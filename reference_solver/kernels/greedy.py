@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plp_data.model.numbers import Ints
-from reference_solver.kernels.compiling import inlined, kernel
+from reference_solver.kernels.jit.compiling import inlined, kernel
 from reference_solver.kernels.randomness import below
 from reference_solver.kernels.state import Floats, Problem, Random, Record, record
 

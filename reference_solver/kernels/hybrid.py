@@ -2,7 +2,7 @@
 
 from reference_solver.kernels.candidates import SAMPLED, enlist_cell, pair_correction
 from reference_solver.kernels.cells import relocate
-from reference_solver.kernels.compiling import inlined, kernel, subroutine
+from reference_solver.kernels.jit.compiling import inlined, kernel, subroutine
 from reference_solver.kernels.moves import Change, move_change, plus, save_if_best, shift_change, swap_change
 from reference_solver.kernels.pair_exchange import exchange_pair
 from reference_solver.kernels.randomness import accepts, below, uniform

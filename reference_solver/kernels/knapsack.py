@@ -7,7 +7,7 @@ the net demand decides a *core* of those with the least reduced costs.
 import numpy as np
 from numpy.typing import NDArray
 
-from reference_solver.kernels.compiling import subroutine
+from reference_solver.kernels.jit.compiling import subroutine
 
 MOST_SIZE = 5000  # of an order, in grains
 CORE = 24

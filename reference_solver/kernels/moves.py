@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from plp_data.model.numbers import Ints
-from reference_solver.kernels.compiling import inlined, subroutine
+from reference_solver.kernels.jit.compiling import inlined, subroutine
 from reference_solver.kernels.rules import Rules, moving_cost
 from reference_solver.kernels.state import Counts, Problem, State
 

@@ -16,7 +16,7 @@ from reference_solver.kernels.candidates import (
     list_subsets,
 )
 from reference_solver.kernels.cells import relocate
-from reference_solver.kernels.compiling import inlined, subroutine
+from reference_solver.kernels.jit.compiling import inlined, subroutine
 from reference_solver.kernels.sampling import MAX_BITS, heat_bath
 from reference_solver.kernels.search import Search
 from reference_solver.kernels.state import Problem, Record, State

@@ -3,7 +3,7 @@
 import numpy as np
 
 from plp_data.model.numbers import Ints
-from reference_solver.kernels.compiling import inlined, kernel, subroutine
+from reference_solver.kernels.jit.compiling import inlined, kernel, subroutine
 from reference_solver.kernels.randomness import accepts, below
 from reference_solver.kernels.state import Random
 from reference_solver.kernels.windows import Floats, Line

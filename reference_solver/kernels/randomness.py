@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reference_solver.kernels.compiling import inlined
+from reference_solver.kernels.jit.compiling import inlined
 from reference_solver.kernels.state import Random
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import PREVIOUS, problem_data
-from reference_solver.kernels.compiling import inlined
+from reference_solver.kernels.jit.compiling import inlined
 from reference_solver.openings import openings
 
 _GOAL = np.dtype([("whole_target", "i8"), ("target_rest", "f8"), ("limit", "i8")])

@@ -46,7 +46,7 @@ class Problem(NamedTuple):
     # A rank is split into digits; each digit has its stretch of columns in the inversion table.
     digit_bits: int
     digit_starts: Ints
-    # If there are any, their targets and limits replace those of `rows`. See pruning.py.
+    # If there are any, their targets and limits replace those of `rows`. See jit/pruning.py.
     rules: Rules | None
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plp_data.model.numbers import Ints
-from reference_solver.kernels.compiling import inlined, kernel, subroutine
+from reference_solver.kernels.jit.compiling import inlined, kernel, subroutine
 
 Floats = NDArray[np.float64]
 

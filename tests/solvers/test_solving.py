@@ -121,8 +121,8 @@ def test_impossible_options_are_refused(arguments):
 
 def test_it_solves_where_nothing_can_be_cached(tmp_path):
     program = (
-        "import plp_data, reference_solver, reference_solver.kernels.compiling as compiling, tempfile;"
-        "tempfile.tempdir = '/dev/null/tmp'; assert compiling.cache_folder() is None;"
+        "import plp_data, reference_solver, reference_solver.kernels.jit.caching as caching, tempfile;"
+        "tempfile.tempdir = '/dev/null/tmp'; assert caching.cache_folder() is None;"
         "print(reference_solver.solve(plp_data.generate_random(k=50, seed=1).instance, 'greedy').notes)"
     )
     nowhere = dict.fromkeys(["HOME", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"], "/dev/null/home")

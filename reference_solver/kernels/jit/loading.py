@@ -1,4 +1,4 @@
-"""Getting a kernel and its data ready, while the clock and Ctrl-C stay in charge."""
+"""This module gets a kernel and its data ready, while the clock and Ctrl-C stay in charge."""
 
 import gc
 import logging
@@ -12,19 +12,21 @@ import numba
 from numba.core import event
 
 from reference_solver.clock import Clock
-from reference_solver.kernels.compiling import cache_folder
+from reference_solver.kernels.jit.caching import cache_folder
+from reference_solver.kernels.jit.support import INSTALL_TESTED, shortcuts_are_safe
 from reference_solver.kernels.state import Problem, make_problem, priorities_are_merged
 from reference_solver.run import Run
 
 
 def problem_of(run: Run) -> Problem:
+    """Return the run's instance as arrays, and add a note to the run if priorities had to be merged."""
     if priorities_are_merged(run.instance):
         run.notes.append("there are too many priorities for so many periods, so the search merged close ones")
     return make_problem(run.instance)
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]
-    """Hears of compilation, but not of code loaded from the cache."""
+    """This listener hears of compilation, but not of code loaded from the cache."""
 
     def on_start(self, _: object) -> None:
         _announce_compilation()
@@ -39,17 +41,27 @@ def _announce_compilation() -> None:
     logging.getLogger("reference_solver").warning(
         "note: compiling the solver for this machine, outside the time limit; %s", later
     )
+    if not shortcuts_are_safe():
+        logging.getLogger("reference_solver").warning(
+            "note: the solver is not tested with this Numba (%s), so it is built in a plainer, slower way; "
+            "for full speed, run: %s",
+            numba.__version__,
+            INSTALL_TESTED,
+        )
 
 
 def load_kernel(run: Run, function: Any, *arguments: Any) -> bool:
-    """Load or compile a kernel for these arguments and its count of steps. False if the run is over."""
+    """Load or compile a kernel for these arguments and its count of steps. Return whether to go on."""
     if not run.should_stop():
         load_off_the_clock(run.clock, lambda: run.interrupted, function, *arguments)
     return not run.should_stop()
 
 
 def load_off_the_clock(clock: Clock, interrupted: Callable[[], bool], function: Any, *arguments: Any) -> None:
-    """In a thread, because compiling would not heed Ctrl-C for many seconds."""
+    """Load or compile a kernel while the clock stands still.
+
+    The work is done in a thread, because compiling would not heed Ctrl-C for many seconds.
+    """
     signature = tuple(map(numba.typeof, (*arguments, 0)))
     if signature in function.signatures:
         return

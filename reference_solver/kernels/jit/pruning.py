@@ -1,21 +1,24 @@
-"""Deciding `if argument.part:` while compiling, where the part is a named tuple or None.
+"""This module decides `if argument.part:` while compiling, where the part is a named tuple or None.
 
-So one source serves both problems, and the paper's pays for the other's rules neither in compiling nor in
-searching. Numba itself does this only for whole arguments.
+One source thus serves instances with and without dated rules, and those without pay nothing for them. Numba
+itself does this only for whole arguments. It cannot type the kernels without this pass, so there is no
+fallback, and pyproject.toml caps Numba's version.
 """
 
 from typing import Any
 
 from numba.core import ir
 from numba.core.analysis import compute_cfg_from_blocks
+from numba.core.compiler import Compiler
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.ir_utils import build_definitions, get_definition, guard
 from numba.core.types.containers import BaseNamedTuple
 from numba.core.types.misc import NoneType
+from numba.core.untyped_passes import IRProcessing
 
 
 def _part_type(state: Any, branch: Any) -> Any:
-    """None unless the branch tests a field of an argument."""
+    """Return the type of the argument's field that the branch tests, or None if it tests anything else."""
     test = guard(get_definition, state.func_ir, branch.cond)
     if getattr(test, "op", None) != "call" or len(test.args) != 1:
         return None
@@ -30,6 +33,8 @@ def _part_type(state: Any, branch: Any) -> Any:
 
 @register_pass(mutates_CFG=True, analysis_only=False)
 class PruneOptionalParts(FunctionPass):  # type: ignore[misc]
+    """This pass replaces each test of an optional part by a jump to the branch that applies."""
+
     _name = "prune_optional_parts"
 
     def __init__(self) -> None:
@@ -53,3 +58,14 @@ class PruneOptionalParts(FunctionPass):  # type: ignore[misc]
                 del blocks[label]
             state.func_ir._definitions = build_definitions(blocks)
         return pruned
+
+
+class PruningCompiler(Compiler):  # type: ignore[misc]
+    """This compiler is Numba's stock pipeline with the pruning pass added."""
+
+    def define_pipelines(self) -> Any:
+        pipelines = super().define_pipelines()
+        for pipeline in pipelines:
+            pipeline.add_pass_after(PruneOptionalParts, IRProcessing)
+            pipeline.finalize()
+        return pipelines

@@ -1,17 +1,15 @@
-"""Optimising a kernel once, together with its helpers.
+"""This module optimises a kernel once, together with its helpers.
 
 Left to itself, Numba optimises every helper twice and makes machine code for it, with a copy of all that it
 calls, and then does it all again in each caller. That was half of the first run's wait. This overrides
-methods that Numba does not document; should it rename them, compiling is slower and no less right.
+methods that Numba does not document, so it is imported only after support.py has found them all.
 """
 
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
-from numba.core.untyped_passes import IRProcessing
 
-from reference_solver.kernels.pruning import PruneOptionalParts
+from reference_solver.kernels.jit.pruning import PruningCompiler
 
 
 class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -34,16 +32,12 @@ def _set_linkage(module: Any, linkage: str) -> None:
             function.linkage = linkage
 
 
-class LinkingCompiler(Compiler):  # type: ignore[misc]
-    """Numba's own pipeline. A helper ends as code that can be linked into a kernel, but not run by itself."""
+class LinkingCompiler(PruningCompiler):
+    """This compiler leaves a helper as code that can be linked into a kernel, but not run by itself."""
 
     def define_pipelines(self) -> Any:
         state = self.state
         library = _HelperLibrary if state.flags.no_cpython_wrapper else _KernelLibrary
         state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
-        pipelines = super().define_pipelines()
-        for pipeline in pipelines:
-            pipeline.add_pass_after(PruneOptionalParts, IRProcessing)
-            pipeline.finalize()
-        return pipelines
+        return super().define_pipelines()

@@ -1,0 +1,1 @@
+"""This package compiles, caches and loads the kernels. Nothing outside it touches Numba's internals."""
