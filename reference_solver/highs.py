@@ -1,5 +1,8 @@
 """The only module that calls HiGHS. It is loaded on first use, which takes a moment."""
 
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
@@ -55,14 +58,16 @@ def solve_with_highs(program: Program, request: MipRequest) -> MipResult:
         start.col_value = request.start
         highs.setSolution(start)
 
+    abandoned = threading.Event()
+
     def between_steps(event: Any) -> None:
         request.on_bound(event.data_out.mip_dual_bound)
-        if not request.clock.remaining():
+        if abandoned.is_set() or not request.clock.remaining():
             event.interrupt()
 
     highs.cbMipImprovingSolution.subscribe(lambda e: request.on_incumbent(list(e.data_out.mip_solution)))
     highs.cbMipInterrupt.subscribe(between_steps)
-    status = _run(highs, request.clock.remaining())
+    status = _run(highs, request.clock.remaining(), abandoned.set)
     info, solution = highs.getInfo(), highs.getSolution()
     values = solution.col_value if solution.value_valid and status != "kInfeasible" else None
     if values is not None:
@@ -95,13 +100,26 @@ def _load(highs: Any, program: Program) -> None:
     highs.addRows(len(sums), lower, upper, len(sizes), starts, columns.astype(np.int32), sizes)
 
 
-def _run(highs: Any, seconds: float) -> str:
-    """The name of the model's status afterwards."""
-    import highspy
+def _run(highs: Any, seconds: float, abandon: Callable[[], None] = lambda: None) -> str:
+    """The name of the model's status afterwards. `abandon` ends the run if an exception ends our wait.
+
+    HiGHS keeps a scheduler for each calling thread, and refuses any thread count but the first that it saw
+    there. So it runs in a thread of ours, and neither meets nor changes the scheduler of the caller's models.
+    """
+
+    def run() -> None:
+        try:
+            highs.run()
+        finally:
+            highs.resetGlobalScheduler(False)  # only this thread's, despite the name
 
     highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # HiGHS adds up all its runs
-    if highs.run() == highspy.HighsStatus.kError:
-        # HiGHS refuses a thread count other than the one that this process first used.
-        highs.setOptionValue("threads", 0)
-        highs.run()
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            running = thread.submit(run)
+            while wait([running], 0.1).not_done:  # on Windows, an endless wait would not hear Ctrl-C
+                pass
+        finally:
+            abandon()
+    running.result()
     return str(highs.getModelStatus().name)
