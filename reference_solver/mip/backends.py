@@ -3,8 +3,9 @@
 import inspect
 import math
 from contextlib import chdir
+from copy import copy
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pulp
 
@@ -16,6 +17,13 @@ from reference_solver.program import MipRequest, MipResult, Program
 CBC = ("PULP_CBC_CMD", "COIN_CMD")
 # Only these are known to honour a gap of 0 and a node limit, and to tell a proof from a time-out.
 PROVING = ("HiGHS", *CBC)
+
+
+class Answer(NamedTuple):
+    """A result, and the back end that gave it."""
+
+    result: MipResult
+    backend: str
 
 
 def checked_backend(name: str, nodes: int | None) -> str:
@@ -59,9 +67,19 @@ def _solve_with_cbc(problem: Any, solver: Any) -> Any:
         return problem.solve(solver)
 
 
-def solve_program(program: Program, backend: str, request: MipRequest) -> MipResult:
+def _after_cbc_died(program: Program, request: MipRequest) -> Answer:
+    """CBC dies on some infeasible models. Its death proves nothing, so HiGHS is asked about that alone."""
+    any_plan = copy(program)
+    any_plan.costs = {}
+    result = solve_with_highs(any_plan, MipRequest(request.clock, request.nodes, request.seed))
+    if not result.finished or result.values is not None:
+        raise RuntimeError("CBC ended without an answer; try the back end HiGHS")
+    return Answer(result, "HiGHS")
+
+
+def solve_program(program: Program, backend: str, request: MipRequest) -> Answer:
     if backend == "HiGHS":  # PuLP's class for it hides callbacks and time-outs
-        return solve_with_highs(program, request)
+        return Answer(solve_with_highs(program, request), backend)
     problem, variables = _as_pulp(program)
     # These report only at their end, so they must end well before they are killed.
     seconds = None if request.clock.limit == math.inf else max(1, int(0.8 * request.clock.remaining()))
@@ -72,11 +90,18 @@ def solve_program(program: Program, backend: str, request: MipRequest) -> MipRes
     if backend in CBC:
         # A precaution: a reduction or cut that is wrong by a tolerance would make a proof false.
         options.update(gapAbs=0, maxNodes=request.nodes, options=["preprocess off", "cuts off"])
+        if seed := request.seed % 2**31:  # CBC takes 0 for the time of day, so 0 keeps its own fixed seeds
+            options["options"] += [f"randomSeed {seed}", f"randomCbcSeed {seed}"]
     if request.start is not None:
         for variable, value in zip(variables, request.start, strict=True):
             variable.setInitialValue(value)
     solver = pulp.getSolver(backend, msg=False, **options)
-    result = _solve_with_cbc(problem, solver) if backend in CBC else problem.solve(solver)
+    try:
+        result = _solve_with_cbc(problem, solver) if backend in CBC else problem.solve(solver)
+    except pulp.PulpSolverError:
+        if backend not in CBC:
+            raise
+        return _after_cbc_died(program, request)
     if hasattr(result, "has_solution"):  # PuLP 4
         found = result.has_solution
         optimal, infeasible = result.status.name == "Optimal", result.status.name == "Infeasible"
@@ -90,4 +115,5 @@ def solve_program(program: Program, backend: str, request: MipRequest) -> MipRes
         if optimal and in_time:
             request.on_bound(pulp.value(problem.objective) or 0.0)
     # They do not report their nodes, so one solve uses up a node limit.
-    return MipResult(values, in_time and (optimal and found or infeasible), request.nodes or 0)
+    finished = in_time and (optimal and found or infeasible)
+    return Answer(MipResult(values, finished, request.nodes or 0), backend)

@@ -70,11 +70,13 @@ class Rounds:
             )
             self.last_dual = 0.0
             self.send("searching", None)
-            result = solve_program(model, task.backend, request)
+            result, backend = solve_program(model, task.backend, request)
+            if backend != task.backend:
+                self.send("note", f"{task.backend} ended without an answer, so {backend} checked the model")
             nodes += result.nodes
             self.send("nodes", nodes)
             if result.finished and result.values is None:
-                self._take_infeasibility()
+                self._take_infeasibility(backend)
             out_of_nodes = task.nodes is not None and nodes >= task.nodes
             if not result.finished or result.values is None or out_of_nodes:
                 return
@@ -117,11 +119,11 @@ class Rounds:
             self.bound = bound
             self.send("bound", bound)
 
-    def _take_infeasibility(self) -> None:
+    def _take_infeasibility(self, backend: str) -> None:
         if self.proving and self.incumbent and self.exclusions:
             self.send("bound", self.incumbent[0])
         elif self.proving:
-            self.send("infeasible", f"{self.task.backend} proved the MIP infeasible")
+            self.send("infeasible", f"{backend} proved the MIP infeasible")
 
     def _tighten(self, slots: Slots) -> bool:
         """Prepare another round, and say whether it is worth solving."""

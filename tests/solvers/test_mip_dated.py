@@ -95,6 +95,12 @@ def test_proofs_agree_with_enumeration(backend):
         assert_proves(instance, optimum_by_enumeration(instance), backend)
 
 
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("seed", [196, 307])
+def test_infeasible_models_on_which_cbc_has_a_segmentation_fault(backend, seed):
+    assert_proves(twins(seed), optimum_by_enumeration(twins(seed)), backend)
+
+
 @pytest.mark.parametrize("ending", ["lp", "mps"])
 def test_a_written_model_has_the_true_optimum(tmp_path, ending):
     for instance in map(twins, range(30, 50)):
