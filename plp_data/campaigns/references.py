@@ -1,6 +1,7 @@
 """The scores of plans that lie beside a campaign's instances, which its runs are measured against."""
 
 import logging
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import attrs
@@ -21,7 +22,7 @@ class Reference:
 
     sha256: str
     objective: str
-    value: float
+    value: float = attrs.field(validator=[attrs.validators.ge(0), attrs.validators.lt(math.inf)])
     optimal: bool
     file: str
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from synthetic_campaigns import save, source
 
-from plp_data import Instance, bench, read_campaign, write_instance, write_report
+from plp_data import InputError, Instance, bench, read_campaign, write_instance, write_report
 from plp_data.report.campaign_page import campaign_page
 from plp_data.report.campaign_report import campaign_report
 
@@ -139,3 +139,12 @@ def test_notes_show_when_bench_ends(caplog):
     path.write_text(json.dumps(json.loads(path.read_text()) | {"notes": ["no time to search"]}))
     benched()
     assert "poor, in 1 run: no time to search" in caplog.text
+
+
+@pytest.mark.parametrize("value", ["NaN", "-1", '"x"'])
+def test_a_damaged_reference_is_refused_with_its_cure(value, tmp_path):
+    save(source({"x": [[(0, 0.1)]]}), tmp_path)
+    fields = '"sha256": "0", "objective": "absolute", "optimal": false, "file": "x"'
+    Path("a/references.json").write_text(f'[{{{fields}, "value": {value}}}]')
+    with pytest.raises(InputError, match=r"references\.json.*delete the file"):
+        report_text("a")

@@ -79,7 +79,7 @@ def test_relative_gaps_leave_out_references_of_zero():
 
 
 def test_names_stay_text_in_every_form():
-    Page(campaign_page(campaign_report([SOURCE]))).assert_plain_and_self_contained(times=6)
+    Page(campaign_page(campaign_report([SOURCE]))).assert_plain_and_self_contained(times=7)
     assert r"| \<script\> |" in markdown(all_tables(SUMMARY))
     assert r"\$x\_1\$ &" in latex(all_tables(SUMMARY))
 
