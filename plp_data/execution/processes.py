@@ -1,6 +1,5 @@
 """Running a program for a limited time, and leaving none of its children behind."""
 
-import ctypes
 import os
 import shutil
 import signal
@@ -10,7 +9,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
 from pathlib import Path
 
 import psutil
@@ -18,7 +16,9 @@ import psutil
 Child = subprocess.Popen[bytes]
 
 WINDOWS = sys.platform == "win32"
-_SET_PARENT_DEATH_SIGNAL = 1
+_SHELL = "/bin/sh"
+# The first line names a process group. The second never comes, so that read ends when the pipe closes.
+_WATCH = 'read group && { read never; kill -s KILL -- "-$group"; }'
 
 
 @contextmanager
@@ -35,14 +35,12 @@ def child_process(
 
     Its streams are the given files or descriptor, or else null. With `talk`, input and output that have no
     file are pipes, and `talk` runs in a thread, where it can take the output as it arrives. A child that
-    reads from a pipe has to end when that closes; on Linux the kernel ends any other if we are killed.
+    reads from a pipe has to end when that closes; except on Windows, any other is ended if we are killed.
     """
     mark = f"PLP_DATA_RUN_{os.urandom(8).hex().upper()}"
     unnamed = subprocess.PIPE if talk else subprocess.DEVNULL
-    tie = None
-    if sys.platform == "linux" and (stdin or not talk):
-        tie = partial(ctypes.CDLL(None).prctl, _SET_PARENT_DEATH_SIGNAL, int(signal.SIGKILL))
     with ExitStack() as stack:
+        watch = stack.enter_context(_watchdog()) if stdin or not talk else None
         child = subprocess.Popen(
             windows_command_line(words) if WINDOWS else words,
             stdin=stack.enter_context(stdin.open("rb")) if stdin else unnamed,
@@ -52,17 +50,48 @@ def child_process(
             # A group of its own, which Ctrl-C in our terminal does not reach.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            preexec_fn=tie,
         )
         talker = threading.Thread(target=talk, args=(child,), daemon=True)
         try:
             talker.start()
+            if watch:
+                watch(child)
             yield child
         finally:
             _kill_family(child, mark)
             talker.join()
             with suppress(OSError), child:  # closing a pipe fails if the child left input unread
                 child.wait()
+
+
+@contextmanager
+def _watchdog() -> Iterator[Callable[[Child], None] | None]:
+    """A function that names the child whose process group is killed if we die within the block.
+
+    A shell waits for its pipe from us to close. The kernel's own signal at a parent's death would have to be
+    asked for between fork and exec, where running Python can deadlock beside threads.
+    """
+    if WINDOWS or not os.access(_SHELL, os.X_OK):
+        yield None
+        return
+    with subprocess.Popen(
+        [_SHELL, "-c", _WATCH],
+        bufsize=0,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env={},
+        start_new_session=True,  # it has to outlive a signal to our group
+    ) as shell:
+
+        def watch(child: Child) -> None:
+            assert shell.stdin
+            shell.stdin.write(b"%d\n" % child.pid)
+
+        try:
+            yield watch
+        finally:
+            shell.kill()
 
 
 def wait_for(child: Child, seconds: float, give_up: Callable[[], bool] = bool) -> int | None:

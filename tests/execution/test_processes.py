@@ -1,6 +1,8 @@
 """One way to run a child. Windows' rules are tested as far as they are ours and not the system's."""
 
+import os
 import queue
+import signal
 import subprocess
 import sys
 import time
@@ -50,6 +52,33 @@ def test_lines_arrive_while_it_runs_and_no_descendant_is_left(monkeypatch, group
         assert processes.wait_for(child, 60 if orphaned else 0) == (0 if orphaned else None)
     assert len(pids) == 2
     assert_gone([child.pid, *pids])
+
+
+@pytest.mark.skipif(processes.WINDOWS, reason="Windows has no process groups to kill")
+def test_a_program_and_its_group_end_when_our_whole_group_is_killed():
+    program = (
+        "import os, time; other = os.fork();other and print(os.getpid(), other, flush=True); time.sleep(600)"
+    )
+    code = (
+        "import time; from plp_data.execution.processes import child_process\n"
+        f"with child_process({[*PYTHON, program]}, stdout=1): print(flush=True); time.sleep(600)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, start_new_session=True) as us:
+        pids = (us.stdout.readline() + us.stdout.readline()).split()
+        os.killpg(us.pid, signal.SIGKILL)
+    assert len(pids) == 2
+    assert_gone(pids)
+
+
+def test_no_python_runs_between_fork_and_exec_and_no_process_is_left():
+    code = (
+        "import os, psutil, sys; from plp_data.execution.processes import child_process\n"
+        # Python calls these hooks exactly when it is going to run code in the forked child.
+        "if hasattr(os, 'fork'): os.register_at_fork(before=lambda: os._exit(9))\n"
+        "with child_process([sys.executable, '-S', '-c', '']) as child: assert child.wait() == 0\n"
+        "assert not psutil.Process().children()"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
 def test_a_program_that_overruns_is_a_hang():
