@@ -10,7 +10,7 @@ from plp_data.cli.options import (
     Weights,
     open_instance,
 )
-from plp_data.cli.output import Exit, lower_bound_text, print_fields, print_json
+from plp_data.cli.output import Exit, lower_bound_text, note, print_fields, print_json
 from plp_data.formats.objectives import chosen_objective, objective_document
 from plp_data.model.arguments import checked_seconds
 from plp_data.model.objective import DEFAULT_OBJECTIVE
@@ -25,7 +25,8 @@ def command(
 ) -> None:
     """Prove a lower bound on the score of every feasible plan, or that there is no such plan.
 
-    Ctrl-C or SIGTERM prints the best bound so far. Exits with 4 if the instance is proven infeasible.
+    Ctrl-C or SIGTERM prints the best bound so far, and says that the search was interrupted.
+    Exits with 4 if the instance is proven infeasible.
 
     Example: plp-data bound instance.json --time-limit 30
     """
@@ -39,6 +40,8 @@ def command(
     if objective != problem.objective:
         problem = problem.replace(objective=objective)
     proven = bound(problem, time_limit=seconds)
+    if proven.interrupted:
+        note("note: the search was interrupted by Ctrl-C or SIGTERM; a full one may prove more")
     if as_json:
         print_json(
             {
@@ -49,6 +52,7 @@ def command(
                 "method": proven.method,
                 "infeasible": proven.infeasible is not None,
                 "reason": proven.infeasible,
+                "interrupted": proven.interrupted,
             }
         )
     else:
@@ -63,6 +67,7 @@ def command(
                 finding,
                 ("method", proven.method),
                 ("scored with", objective),
+                *([("interrupted", "yes")] if proven.interrupted else []),
             ]
         )
     if proven.infeasible:

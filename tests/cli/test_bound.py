@@ -1,8 +1,12 @@
 import json
+import signal
 from fractions import Fraction
 
 import jsonschema
-from support import FIVE_ORDERS, schema
+import pytest
+from support import FIVE_ORDERS, as_instance, schema
+
+from reference_solver import bound
 
 LUMPY = {
     "format": "plp-instance/1",
@@ -40,6 +44,19 @@ def test_an_infeasible_instance_is_explained(run, tmp_path):
         tmp_path, "claim.json", {"format": "plp-solution/1", "assignment": None, "status": "infeasible"}
     )
     assert run("score", name, claim, "--json").json["claims"][0]["holds"] is True
+
+
+@pytest.mark.parametrize("signals", [[], [signal.SIGINT], [signal.SIGTERM], [signal.SIGINT, signal.SIGINT]])
+def test_an_interrupted_search_says_so(run, tmp_path, monkeypatch, signals):
+    monkeypatch.setattr(
+        "reference_solver.bounds._search", lambda *_, **__: [*map(signal.raise_signal, signals)]
+    )
+    name, interrupted = write(tmp_path, "lumpy.json", LUMPY), bool(signals)
+    report = run("bound", name, "--json").json
+    assert (report["interrupted"], report["lower_bound_exact"]) == (interrupted, "4/3")
+    outcome = run("bound", name)
+    assert (outcome.code, "interrupted" in outcome.out) == (0, interrupted)
+    assert bound(as_instance(FIVE_ORDERS)).interrupted is interrupted
 
 
 def test_bad_options_are_refused_before_reading(run):
