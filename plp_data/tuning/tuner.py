@@ -121,7 +121,7 @@ def tune(
     require_known_rules([_spec(target, baseline)], [*tuning, *others])
     definition = {"solver": target.text, "parameters": dict(parameters), "default": baseline, "seed": seed}
     definition |= {"instances": [m.sha256 for m in tuning], "held_out": [m.sha256 for m in others], **limits}
-    definition["objectives"] = [str(member.load().objective) for member in [*tuning, *others]]
+    definition["objectives"] = objectives = [str(member.load().objective) for member in [*tuning, *others]]
     staged = {folder / "instances" / f"stage-{n}": members for n, members in enumerate(stages(tuning), 1)}
     held_out_copies = folder / "instances" / "held-out"
     with storage.opened(folder, definition), noting_once(), without_solver_notes():
@@ -143,7 +143,7 @@ def tune(
             "default": baseline,
             "instances": [member.name for member in tuning],
             "held_out": [member.name for member in others],
-            "objectives": sorted(set(definition["objectives"])),
+            "objectives": sorted(set(objectives)),
             "trials": list(map(_trial_fields, race.trials)),
             "comparison": {"folder": str(final), **comparison(runs["best"], runs["default"])},
         }
