@@ -1,12 +1,14 @@
 """The versions of the libraries that a solver's results depend on."""
 
 import re
-import subprocess
+import tempfile
 from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
+from plp_data.execution.processes import child_process, wait_for
 from plp_data.model.errors import ParameterError
 
 _PACKAGES = {"Numba": "numba", "HiGHS": "highspy", "PuLP": "pulp"}
@@ -45,8 +47,11 @@ def _cbc_version(backend: str) -> str | None:
         if (name := checked_backend(backend, None)) not in CBC:
             return None
         words = [pulp.getSolver(name, msg=False).available(), "-quit"]
-        banner = subprocess.run(words, input=b"", capture_output=True, timeout=_BANNER_SECONDS, check=False)
-    except (ParameterError, OSError, subprocess.TimeoutExpired):
+        with tempfile.TemporaryDirectory() as folder:
+            with child_process(words, stdout=Path(folder, "banner")) as cbc:
+                wait_for(cbc, _BANNER_SECONDS)
+            banner = Path(folder, "banner").read_text(errors="replace")
+    except (ParameterError, OSError):
         return None
-    found = re.search(r"Version: *(\S+)", banner.stdout.decode(errors="replace"))
+    found = re.search(r"Version: *(\S+)", banner)
     return f"CBC {found[1]}" if found else None

@@ -54,10 +54,13 @@ def test_the_public_surface_is_the_listed_one():
     assert surface() == (FIXTURES / "public-surface.txt").read_text().splitlines()
 
 
-def test_nothing_that_was_released_is_gone():
+@pytest.mark.parametrize(
+    ("release", "digest"), [("1.0.0", "34762552c150acc5"), ("1.1.0", "32d81570725ebf65")]
+)
+def test_nothing_that_was_released_is_gone(release, digest):
     """The list of a release is never edited."""
-    released = (FIXTURES / "public-surface-1.0.0.txt").read_text().splitlines()
-    assert hashlib.sha256("\n".join(released).encode()).hexdigest().startswith("34762552c150acc5")
+    released = (FIXTURES / f"public-surface-{release}.txt").read_text().splitlines()
+    assert hashlib.sha256("\n".join(released).encode()).hexdigest().startswith(digest)
     assert set(released) - set(surface()) == set()
 
 

@@ -22,7 +22,9 @@ class Reference:
 
     sha256: str
     objective: str
-    value: float = attrs.field(validator=[attrs.validators.ge(0), attrs.validators.lt(math.inf)])
+    value: float = attrs.field(
+        validator=attrs.validators.and_(attrs.validators.ge(0.0), attrs.validators.lt(math.inf))
+    )
     optimal: bool
     file: str
 

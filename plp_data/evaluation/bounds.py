@@ -38,11 +38,14 @@ class Bound:
         value: No feasible plan scores below it.
         method: The method that proved it, such as "closed form".
         infeasible: Why no plan is feasible, where that is proven; otherwise None.
+        interrupted: Whether Ctrl-C or SIGTERM ended the search. The bound holds all the same, but a
+            full search may prove a higher one.
     """
 
     value: Fraction
     method: str
     infeasible: str | None = None
+    interrupted: bool = attrs.field(default=False, eq=False)
 
     def json_fields(self) -> dict[str, Any]:
         """The bound as JSON holds it.

@@ -38,6 +38,7 @@ def conditions_table(sources: Sequence[Source]) -> Table:
             f"Solvers: {listed((solver.label for solver in campaign.solvers), 20)}",
             f"Objective: {listed(source.objectives)}",
             *sorted({f"{run.version}; {run.machine}" for run in runs})[:3],
+            *sorted({f"Libraries of {run.solver}: {run.libraries}" for run in runs if run.libraries}),
         ]
         rows.append([source.name, ". ".join(parts) + "."])
     return Table("Conditions", "What was run, and where.", ["folder", "conditions"], rows)

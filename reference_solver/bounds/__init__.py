@@ -3,13 +3,10 @@
 import math
 import threading
 from collections.abc import Callable
-from fractions import Fraction
-from typing import Any
 
 import attrs
 
-from plp_data.evaluation.bounds import Bound as Proven
-from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.evaluation.bounds import Bound, closed_form_bound
 from plp_data.evaluation.certificate import Certificate
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, searched_periods, solve_exactly
 from plp_data.model.arguments import checked_seconds
@@ -25,39 +22,6 @@ __all__ = ["Bound", "bound", "strong_bound"]
 # About twice what solve_exactly takes, since it cannot be stopped halfway.
 _SECONDS_AN_EXACT_STEP = 8e-7
 _SECONDS_TO_LOAD_HIGHS = 0.03
-
-
-@attrs.frozen(eq=False)
-class Bound(Proven):
-    """What a search has proven about an instance.
-
-    Attributes:
-        value: No feasible plan scores below it.
-        method: The method that proved it, such as "closed form".
-        infeasible: Why no plan is feasible, where that is proven; otherwise None.
-        interrupted: Whether Ctrl-C or SIGTERM ended the search. The bound holds all the same, but a
-            full search may prove a higher one. Bounds that prove the same are equal, whatever this says.
-    """
-
-    value: Fraction
-    method: str
-    infeasible: str | None = None
-    interrupted: bool = False
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Proven):
-            return NotImplemented
-        return (self.value, self.method, self.infeasible) == (other.value, other.method, other.infeasible)
-
-    __hash__ = Proven.__hash__
-
-    def json_fields(self) -> dict[str, Any]:
-        """The bound as JSON holds it.
-
-        Returns:
-            `lower_bound`, a float rounded down, and `lower_bound_exact`, a fraction as text.
-        """
-        return super().json_fields()
 
 
 def bound(instance: Instance, *, time_limit: float | None = 10.0) -> Bound:
@@ -91,26 +55,26 @@ def bound(instance: Instance, *, time_limit: float | None = 10.0) -> Bound:
             _search(instance, best, clock, exact_seconds=math.inf, may_compile=True)
     except KeyboardInterrupt:
         stop.set()
-    return Bound(**attrs.asdict(best.bound, recurse=False), interrupted=stop.is_set())
+    return attrs.evolve(best.bound, interrupted=stop.is_set())
 
 
 def strong_bound(
     instance: Instance, seconds: float, should_stop: Callable[[], bool] = lambda: False
-) -> Proven:
+) -> Bound:
     """For solvers: at least the closed form, and then the cheapest gains first, until `should_stop()`."""
     best = BestBound(closed_form_bound(instance))
     _search(instance, best, Clock(seconds, should_stop), exact_seconds=0.5)
     return best.bound
 
 
-def certified_bound(instance: Instance, seconds: float) -> tuple[Proven, Certificate | None]:
+def certified_bound(instance: Instance, seconds: float) -> tuple[Bound, Certificate | None]:
     """For the registry. The closed form and exhaustive search need no certificate."""
     best = BestBound(closed_form_bound(instance))
     _search(instance, best, Clock(seconds), exact_seconds=math.inf, may_compile=True)
     return best.bound, best.certificate
 
 
-def bound_in_steps(instance: Instance, is_enough: Callable[[Proven], bool], steps: int) -> Proven:
+def bound_in_steps(instance: Instance, is_enough: Callable[[Bound], bool], steps: int) -> Bound:
     """For the registry: a search that does not depend on the machine's speed."""
     best = BestBound(closed_form_bound(instance))
     _search(instance, best, StepClock(steps, lambda: is_enough(best.bound)), exact_seconds=math.inf)

@@ -12,17 +12,16 @@ from support import FIVE_ORDERS, PLP_DATA
 
 from plp_data.formats import json_limits
 
-resource = pytest.importorskip("resource")
+pytest.importorskip("resource")
 MEMORY_CAP = 650 * 10**6
 
 
 def refusal(*arguments):
     done = subprocess.run(
-        [*PLP_DATA, *map(str, arguments)],
+        ["sh", "-c", f'ulimit -v {MEMORY_CAP // 1024} && exec "$@"', "sh", *PLP_DATA, *map(str, arguments)],
         capture_output=True,
         text=True,
         env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP)),
     )
     assert done.returncode == 3, done.stderr
     return done.stderr
