@@ -182,6 +182,7 @@ def _result(instance: Instance, run: Run, details: dict[str, Any]) -> Result:
         status = "optimal" if run.solved else "feasible"
     else:
         status = "infeasible" if run.proven_infeasible else "unknown"
+    remarks = {"notes": list(run.notes), "crash": run.crash}
     solution = Solution.for_instance(
         instance,
         run.best_slots + 1,
@@ -189,7 +190,7 @@ def _result(instance: Instance, run: Run, details: dict[str, Any]) -> Result:
         objective=score.exact,
         lower_bound=run.lower_bound,
         scored_with=instance.objective,
-        solver=details,
+        solver=details | {key: value for key, value in remarks.items() if value},
     )
     return Result(
         solution=solution,

@@ -57,7 +57,7 @@ def record_of(
     """The better of the answer and the best streamed plan counts. Claims are about the answer."""
     answer, streamed = attempt.answer, attempt.streamed
     fault, solution = (answer, Solution(status="unknown")) if isinstance(answer, Fault) else (None, answer)
-    said = solution.solver or {}
+    said = solution.solver if isinstance(solution.solver, dict) else {}  # the member is free-form
     if crash := notes_of(said.get("crash")):  # the solver outlived it, and answered with what it had
         fault = Fault("crash", "a run to its end", "; ".join(crash))
     assessment = assess(instance, solution, instance.objective)

@@ -55,13 +55,14 @@ def _failed(run: RunRecord) -> bool:
 
 def ranking_table(summary: Summary) -> Table:
     standings = {solver: summary.standing(solver) for solver in summary.solvers}
+    keys = {solver: summary.rank_key(solver) for solver in summary.solvers}
     leaders = [min(cells) for cells in zip(*summary.cells.values(), strict=True)]
     rows = []
     for solver, (unplanned, violations, objective) in standings.items():
         runs = summary.runs(solver)
         pairs = zip(summary.cells[solver], leaders, strict=True)
         wins = sum(cell == leader and cell.objective < math.inf for cell, leader in pairs)
-        rank = 1 + sum(other < standings[solver] for other in standings.values())
+        rank = 1 + sum(other < keys[solver] for other in keys.values())
         feasible, seconds = mean(run.feasible for run in runs), median(run.seconds for run in runs)
         figures = [_text(feasible, ".0%"), str(wins), _text(seconds, ".1f")]
         figures += [str(len(summary.compared(solver))), str(sum(bool(run.notes) for run in runs))]
@@ -75,7 +76,8 @@ def ranking_table(summary: Summary) -> Table:
     header += ["compared on", "with notes", "failed", "false claims", "overruns", "worst overrun"]
     caption = (
         "Each instance counts with its median run: of an even number of seeds, the worse of the middle two. "
-        "Solvers rank by instances without a plan, then by violations in all, then by the mean objective. "
+        "Solvers rank by instances without a plan, then by violations in all, then by the mean objective "
+        "on the instances that all of the tied solvers have solved. "
         f"{summary.shared_text} Feasible is a share of runs; seconds is a median. {_TREATMENT}"
     )
     return Table("Ranking", caption, header, rows)

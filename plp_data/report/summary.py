@@ -56,6 +56,17 @@ class Summary(NamedTuple):
         violations = sum(cell.violations for cell in planned)
         return len(cells) - len(planned), violations, math.inf if objective is None else objective
 
+    def rank_key(self, solver: str) -> tuple[int, float, float]:
+        """Return the standing, with the mean over the instances that all solvers tied with this one solved.
+
+        A solver that ranks lower anyway thus has no say in the order of those above it.
+        """
+        failures = self.standing(solver)[:2]
+        tied = {other: self.cells[other] for other in self.solvers if self.standing(other)[:2] == failures}
+        cells = [self.cells[solver][i] for i in _shared(tied)]
+        objective = mean(cell.objective for cell in cells if cell.solved)
+        return *failures, math.inf if objective is None else objective
+
     @property
     def shared_text(self) -> str:
         apart = [solver for solver in self.solvers if self.shared and not self.compared(solver)]
@@ -130,7 +141,7 @@ def summarise(merged: Merged) -> Summary:
     summary = Summary(
         names, labels, groups, cells, best, origins, _shared(cells), bounds, limits, differences
     )
-    return summary._replace(solvers=sorted(labels, key=summary.standing))
+    return summary._replace(solvers=sorted(labels, key=summary.rank_key))
 
 
 def read_summary(folder: Path) -> Summary:

@@ -1,6 +1,7 @@
 """What a run's record says beside its figures: notes, a crash behind a plan, and libraries."""
 
 import csv
+import json
 import re
 import shutil
 from importlib.metadata import version
@@ -80,3 +81,13 @@ def test_a_held_lock_is_named(run, tmp_path):
     with filelock.FileLock(tmp_path / "out" / ".lock"):
         outcome = run("bench", "tiny/01", "--solver", "mine:talker", "-o", "out")
     assert outcome.code == 2 and ".lock" in outcome.err and "safe to remove" in outcome.err
+
+
+def test_notes_travel_in_a_solution_file_whose_solver_may_also_be_plain_text(run, tmp_path):
+    run("solve", "small/01", "--time-limit", 0, "-o", "noted.json")
+    plan = json.loads((tmp_path / "noted.json").read_text())
+    (tmp_path / "plain.json").write_text(json.dumps(plan | {"solver": "my tabu 1.0"}))
+    commands = [f"cp {tmp_path / name} {{solution}}" for name in ("noted.json", "plain.json")]
+    noted, plain = bench("small/01", [], "out", commands=commands, labels=["noted", "plain"], time_limit=5)
+    assert "before it had searched" in noted["notes"]
+    assert (plain["outcome"], plain["objective"]) == ("plan", noted["objective"])

@@ -148,3 +148,9 @@ def test_a_damaged_reference_is_refused_with_its_cure(value, tmp_path):
     Path("a/references.json").write_text(f'[{{{fields}, "value": {value}}}]')
     with pytest.raises(InputError, match=r"references\.json.*delete the file"):
         report_text("a")
+
+
+def test_a_weak_solver_does_not_change_the_order_of_those_above_it():
+    strong, weak = [[(0, 0.2)], [(0, 0.1)]], [[(0, 0.1)], [(0, 0.9)]]
+    tables = tables_of(source({"weak": weak, "strong": strong, "flaky": [[(0, 0.0)], [(1, 0.0)]]}))
+    assert column(tables["Ranking"], "rank") == {"strong": "1", "weak": "2", "flaky": "3"}
