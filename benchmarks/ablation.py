@@ -3,25 +3,28 @@
 import statistics
 from concurrent.futures import ProcessPoolExecutor
 
+import attrs
 import numpy as np
 from measure import print_header, print_machine, print_row
 
 import plp_data
 from plp_data.evaluation.bounds import closed_form_bound
 from reference_solver.bounds import bound
-from reference_solver.hybrid.driver import anneal, construct
-from reference_solver.hybrid.parameters import Parameters
+from reference_solver.hybrid.driver import search_with
+from reference_solver.hybrid.parameters import parameters_for
 from reference_solver.run import Run
 
-SECONDS = 2.5
+SECONDS = 2
 VARIANTS = {
-    "Nothing": Parameters(),
-    "Cutting by subset sums": Parameters(subset_cut=False),
-    "Pair exchanges": Parameters(pair_rate=0),
-    "A second product in pair exchanges": Parameters(mixed_rate=0),
-    "Block swaps": Parameters(block_rate=0),
-    "The rising weight of g1": Parameters(first_total_weight=1),
-    "Several rounds": Parameters(round_steps=1e9),
+    "Nothing": {},
+    "Cutting by subset sums": {"subset_cut": False},
+    "The exact cover": {"exact_cover": False},
+    "Pair exchanges": {"pair_rate": 0},
+    "A second product in pair exchanges": {"mixed_rate": 0},
+    "Chain exchanges": {"chain_rate": 0},
+    "Block swaps": {"block_rate": 0},
+    "The rising weight of g1": {"first_total_weight": 1},
+    "Several rounds": {"round_steps": 1e9},
 }
 
 
@@ -32,7 +35,7 @@ def random_instances(*sizes: tuple[int, int, int]) -> list[plp_data.Instance]:
 GROUPS = {
     "Small": random_instances((50, 16, 4), (70, 20, 2), (90, 18, 3), (100, 15, 5)),
     "Medium": random_instances((150, 20, 6), (220, 20, 5), (300, 20, 7), (400, 30, 3)),
-    "Large": random_instances((1000, 60, 3), (2000, 35, 12), (2500, 70, 8), (3000, 40, 15)),
+    "Large": random_instances((1000, 60, 3), (2000, 35, 12), (2500, 70, 4), (3000, 40, 15)),
     "Planted": [
         plp_data.generate_planted(k=900, n=30, m=6, band=4, avg_demand=150, seed=seed).instance
         for seed in range(5000, 5006)
@@ -40,11 +43,10 @@ GROUPS = {
 }
 
 
-def objective(instance: plp_data.Instance, parameters: Parameters) -> float:
+def objective(instance: plp_data.Instance, changes: dict[str, float]) -> float:
     run = Run(instance, time_limit=SECONDS, seed=1)
     run.record(closed_form_bound(instance))
-    construct(run, parameters)
-    anneal(run, parameters)
+    search_with(run, attrs.evolve(parameters_for(instance), **changes))
     return run.best_score.objective + run.best_score.violation_count
 
 
@@ -59,9 +61,9 @@ if __name__ == "__main__":
     ends = np.cumsum([len(group) for group in GROUPS.values()])[:-1]
     with ProcessPoolExecutor(2) as pool:
         bounds = np.array(list(pool.map(lower_bound, instances)))
-        for label, parameters in VARIANTS.items():
+        for label, changes in VARIANTS.items():
             gaps = 1000 * (
-                np.array(list(pool.map(objective, instances, [parameters] * len(instances)))) - bounds
+                np.array(list(pool.map(objective, instances, [changes] * len(instances)))) - bounds
             )
             means = [statistics.geometric_mean(group) for group in np.split(gaps, ends)[:-1]]
             print_row(label, *(f"{mean:.2f}" for mean in means), f"{gaps[ends[-1] :].mean():.3f}")

@@ -37,17 +37,20 @@ _COVER_TIME, _FILLING_TIME = 0.6, 0.7
 
 def search(run: Run, *, threads: int = 1) -> None:
     """`threads` independent searches run at once, and the best plan wins."""
-    threads = checked_whole("threads", threads, 1, 256)
+    search_with(run, parameters_for(run.instance), checked_whole("threads", threads, 1, 256))
+
+
+def search_with(run: Run, parameters: Parameters, threads: int = 1) -> None:
+    """Search with the given parameters, instead of those that suit the instance."""
     instance = run.instance
     run.offer(sort_and_cut(instance))
     if not run.solved and _is_tiny(run):
         _solve_exactly(run)
-    parameters = parameters_for(instance)
     if problem_data(instance).rules:
         _search_dated(run, parameters, threads)
         return
     construct(run, parameters)
-    covered = _cover(run)
+    covered = _cover(run) if parameters.exact_cover else None
     # A tiny instance with no feasible plan is not worth compiling for.
     if (
         run.should_stop()

@@ -28,6 +28,8 @@ class Parameters:
     round_steps: float = 20
     # One of the starting plans splits equal priorities by subset sums.
     subset_cut: bool = True
+    # Before annealing, an exact cover tries to level each product.
+    exact_cover: bool = True
 
 
 def _is_replan(instance: Instance) -> bool:

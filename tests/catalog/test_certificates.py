@@ -66,7 +66,7 @@ def test_a_certificate_proves_its_bound_without_an_lp_and_not_a_hair_more(verify
     assert record(root, *proof) == "certified"
     monkeypatch.delattr(GrowingLp, "__init__")
     outcome = verify()
-    assert (outcome.code, outcome.err) == (0, "")
+    assert (outcome.code, outcome.err) == (0, f"note: the sets were read from {root}\n")
     rewrite(root, lower_bound=proof[0] + HAIR)
     outcome = verify()
     assert outcome.code == 1 and "1e-30 below the recorded bound" in outcome.out
