@@ -8,7 +8,7 @@ import numpy as np
 from measure import print_header, print_machine, print_row
 
 import plp_data
-from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from reference_solver.bounds import bound
 from reference_solver.hybrid.driver import search_with
 from reference_solver.hybrid.parameters import parameters_for

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from measure import print_header, print_machine, print_row
 
-from plp_data.importing.bin_packing import read_packings
+from plp_data.formats.bin_packing import read_packings
 from reference_solver import Result, solve
 
 

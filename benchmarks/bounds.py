@@ -9,7 +9,7 @@ from pathlib import Path
 from measure import print_header, print_machine, print_row
 
 from plp_data import generate_random, read_instance
-from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from reference_solver import solve
 from reference_solver.bounds import bound, strong_bound
 

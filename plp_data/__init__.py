@@ -17,18 +17,18 @@ if TYPE_CHECKING:
     from plp_data.catalog.set_scores import score_set
     from plp_data.evaluation.score import Score, Violation, evaluate
     from plp_data.exporting import export
+    from plp_data.formats.bin_packing import import_bin_packing
     from plp_data.formats.instances import read_instance, write_instance
     from plp_data.formats.solutions import read_solution, write_solution
     from plp_data.generators.perfect import generate_perfect
     from plp_data.generators.planted import generate_planted
     from plp_data.generators.random import generate_random
-    from plp_data.importing.bin_packing import import_bin_packing
-    from plp_data.importing.order_book import import_orders
     from plp_data.model.case import Case
     from plp_data.model.errors import InputError, LimitError, ParameterError, PLPError
     from plp_data.model.instance import Instance, Order, Product
     from plp_data.model.objective import Objective
     from plp_data.model.solution import Solution
+    from plp_data.planning.importer import import_orders
     from plp_data.report import plot_plan, write_report
     from plp_data.starters import write_starter
     from plp_data.tuning.tuner import tune
@@ -57,8 +57,8 @@ _LAZY = {
     "generate_perfect": "generators.perfect",
     "generate_planted": "generators.planted",
     "generate_random": "generators.random",
-    "import_bin_packing": "importing.bin_packing",
-    "import_orders": "importing.order_book",
+    "import_bin_packing": "formats.bin_packing",
+    "import_orders": "planning.importer",
     "load": "catalog.lookup",
     "load_set": "catalog.lookup",
     "plot_plan": "report",

@@ -6,18 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from plp_data.evaluation.score import breaches, evaluate
-from plp_data.formats import exports
-from plp_data.formats.book_columns import kept_columns, without_book_columns
-from plp_data.formats.dated_tables import DatedTables, change_counts
 from plp_data.formats.files import FilePath, write_files
 from plp_data.formats.instances import DATED_FORMAT, format_of, write_instance
-from plp_data.formats.last_plan import last_plan
 from plp_data.formats.minizinc import minizinc_lines
 from plp_data.formats.plain_instances import plain_instance_chunks
 from plp_data.model.errors import InputError, ParameterError, shown
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.problem import problem_data
 from plp_data.model.solution import Plan, plan_periods
+from plp_data.planning.sheets import plan_sheets as exports
+from plp_data.planning.sheets.book_columns import kept_columns, without_book_columns
+from plp_data.planning.sheets.dated_sheets import DatedTables, change_counts
+from plp_data.planning.sheets.last_plan import last_plan
 from plp_data.tables.writing import Cells, table_files
 
 TABLES, MODELS = (".csv", ".xlsx"), (".lp", ".mps", ".dzn", ".txt", ".json")

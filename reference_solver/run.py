@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from fractions import Fraction
 
-from plp_data.evaluation.bounds import Bound
+from plp_data.evaluation.bounds.closed_form import Bound
 from plp_data.evaluation.score import Score, evaluate
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints

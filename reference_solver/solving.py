@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from plp_data.model.arguments import MAX_SEED, checked_seconds, checked_whole, optional_whole
 from plp_data.model.errors import ParameterError, counted, shown
 from plp_data.model.instance import Instance, require_instance

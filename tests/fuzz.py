@@ -12,11 +12,12 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["plp_data"]):
-    from importing.test_odd_books import DOUBTED, READ
+    from planning.test_odd_books import DOUBTED, READ
     from support import FIVE_ORDERS, ROOT, as_instance
 
     from plp_data import PLPError
     from plp_data.catalog.assessment import assess
+    from plp_data.formats.bin_packing import read_packings
     from plp_data.formats.instances import instance_chunks, parse_instance
     from plp_data.formats.plain_instances import (
         holds_plain_instance,
@@ -24,8 +25,7 @@ with atheris.instrument_imports(include=["plp_data"]):
         plain_instance_chunks,
     )
     from plp_data.formats.solutions import solution_chunks, solution_from_bytes
-    from plp_data.importing.bin_packing import read_packings
-    from plp_data.importing.order_book import import_orders
+    from plp_data.planning.importer import import_orders
     from plp_data.tables.reading import Layout, read_table
     from plp_data.tables.text import decode
 

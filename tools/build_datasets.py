@@ -14,7 +14,7 @@ from plp_data import Instance, Objective, evaluate, write_instance
 from plp_data.catalog.recipes import GENERATORS, Recipe
 from plp_data.catalog.registry import FILE, Record, read_registry, registry_chunks, status_of
 from plp_data.catalog.updating import record_plan
-from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from plp_data.formats.files import write_files
 from plp_data.generators.stream import Stream
 from plp_data.testing import solve_exactly

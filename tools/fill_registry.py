@@ -19,7 +19,7 @@ from plp_data.catalog.journal import exclusive_access
 from plp_data.catalog.recipes import SETS, Recipe, select
 from plp_data.catalog.registry import Record, read_registry
 from plp_data.catalog.updating import record_bound, record_plan
-from plp_data.evaluation.certificate import Certificate
+from plp_data.evaluation.bounds.certificate import Certificate
 from reference_solver import Bound, solve
 from reference_solver.bounds import certified_bound
 from reference_solver.bounds.certificates import proven_by

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from plp_data.catalog.lookup import record_of
 from plp_data.catalog.recipes import recipe_for
 from plp_data.catalog.registry import Record, best_fields
-from plp_data.evaluation.bounds import Bound, closed_form_bound
+from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
 from plp_data.evaluation.claims import Knowledge, Verdict, claim_verdicts
 from plp_data.evaluation.score import Score, evaluate
 from plp_data.formats.score_report import score_report

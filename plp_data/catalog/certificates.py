@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from plp_data.catalog.journal import current_file
 from plp_data.catalog.registry import Record, check_against_schema
-from plp_data.evaluation.certificate import Certificate
+from plp_data.evaluation.bounds.certificate import Certificate
 from plp_data.formats.files import Content, read_bytes
 from plp_data.formats.json_text import check_format, json_text, parse_json
 from plp_data.model.errors import InputError, in_file

@@ -19,7 +19,7 @@ from plp_data.catalog.members import member_of
 from plp_data.catalog.recipes import SETS, recipes_of
 from plp_data.catalog.registry import FILE, Record, plan_file, read_registry, registry_chunks, status_of
 from plp_data.catalog.submissions import match_files
-from plp_data.evaluation.certificate import Certificate
+from plp_data.evaluation.bounds.certificate import Certificate
 from plp_data.evaluation.score import evaluate
 from plp_data.formats.solutions import read_solution, solution_chunks
 from plp_data.model.errors import InputError

@@ -11,8 +11,8 @@ from plp_data.catalog.certificates import MAX_SHORTFALL, certificate_file, read_
 from plp_data.catalog.journal import current_file
 from plp_data.catalog.recipes import SETS, Recipe, recipes_of
 from plp_data.catalog.registry import Record, plan_file, read_registry, status_of
-from plp_data.evaluation.bounds import Bound, closed_form_bound
-from plp_data.evaluation.certificate import BadCertificate, Certificate
+from plp_data.evaluation.bounds.certificate import BadCertificate, Certificate
+from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
 from plp_data.evaluation.score import breaches, evaluate
 from plp_data.formats.files import read_bytes
 from plp_data.formats.instances import instance_chunks

@@ -9,10 +9,10 @@ from plp_data.cli.options import AsJson, Force, InstanceArgument, Kind, Weights,
 from plp_data.cli.output import note, print_fields, print_json
 from plp_data.exporting import MODELS, TABLES, checked_ending, export
 from plp_data.formats.objectives import chosen_objective
-from plp_data.formats.plan_edits import edit_warnings
 from plp_data.formats.solutions import read_edited_solution
 from plp_data.model.errors import in_file
 from plp_data.model.objective import DEFAULT_OBJECTIVE
+from plp_data.planning.sheets.edits import edit_warnings
 
 
 def command(

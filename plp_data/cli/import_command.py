@@ -14,13 +14,13 @@ from plp_data.cli.import_options import ORDER_OPTIONS, Closed, ProductCapacity, 
 from plp_data.cli.options import AsJson, Force, options_from
 from plp_data.cli.output import note, print_fields, print_json
 from plp_data.cli.progress import progress_bar
+from plp_data.formats.bin_packing import import_bin_packing
 from plp_data.formats.files import write_files
+from plp_data.formats.imported import Imported
 from plp_data.formats.instances import instance_chunks
-from plp_data.importing.bin_packing import import_bin_packing
-from plp_data.importing.imported import Imported
-from plp_data.importing.order_book import import_orders
 from plp_data.model.errors import ParameterError, counted, printable, shown_some
 from plp_data.model.numbers import decimal_text
+from plp_data.planning.importer import import_orders
 
 _LONG_FILE_BYTES = 1_000_000
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from plp_data.cli.options import AsJson, InstanceArgument, open_instance
 from plp_data.cli.output import lower_bound_text, print_fields, print_json, print_table
-from plp_data.evaluation.bounds import Bound, closed_form_bound
-from plp_data.formats.book_columns import source_in_brief
+from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
 from plp_data.formats.instances import DATED_FORMAT, format_of
 from plp_data.formats.json_text import json_text
 from plp_data.formats.objectives import objective_document
@@ -17,6 +16,7 @@ from plp_data.model.checks import Capacities
 from plp_data.model.instance import Instance, period_name
 from plp_data.model.numbers import Ints, decimal_text
 from plp_data.model.problem import SHARES, problem_data
+from plp_data.planning.sheets.book_columns import source_in_brief
 
 _SHOWN_PRODUCTS, _SHOWN_PERIODS = 25, 60
 _PROMISES = (

@@ -23,13 +23,13 @@ from plp_data.cli.output import (
 from plp_data.cli.progress import progress_bar
 from plp_data.cli.score_output import print_violations, score_lines
 from plp_data.formats.objectives import chosen_objective
-from plp_data.formats.plan_edits import edit_warnings
 from plp_data.formats.solutions import read_edited_solution
 from plp_data.model.errors import ParameterError, counted, printable
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import gap_text
 from plp_data.model.objective import DEFAULT_OBJECTIVE
 from plp_data.model.solution import Solution
+from plp_data.planning.sheets.edits import edit_warnings
 from plp_data.tables.writing import csv_chunks
 
 _VERDICT_WORDS = {True: "true", False: "FALSE", None: "not checked"}

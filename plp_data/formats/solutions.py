@@ -24,7 +24,6 @@ from plp_data.formats.json_text import (
 from plp_data.formats.objectives import check_number_text, objective_document, objective_from_document
 from plp_data.formats.period_labels import labelled_periods
 from plp_data.formats.plain_instances import looks_like_plain_instance
-from plp_data.formats.plan_edits import Edit, find_edits
 from plp_data.formats.plan_tables import (
     Entries,
     PlanTable,
@@ -42,6 +41,7 @@ from plp_data.model.limits import check_sizes
 from plp_data.model.numbers import Ints, fraction_text
 from plp_data.model.plans import checked_periods, in_instance_order
 from plp_data.model.solution import STATUSES, Solution, as_claim, printed_digits
+from plp_data.planning.sheets.edits import Edit, find_edits
 from plp_data.tables.code_pages import table_encoding
 from plp_data.tables.text import decode
 from plp_data.tables.workbooks import is_workbook

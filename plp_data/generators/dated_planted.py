@@ -5,7 +5,7 @@ A *place* counts the open slots from 0.
 
 import numpy as np
 
-from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from plp_data.evaluation.score import load_table
 from plp_data.generators.case import optimal_case
 from plp_data.generators.dated_rules import Plant, with_rules

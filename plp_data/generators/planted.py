@@ -4,7 +4,7 @@ from itertools import islice
 
 import numpy as np
 
-from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from plp_data.generators.case import Draft, checked_origin, planted_case
 from plp_data.generators.parameters import DEFAULT_SLACK, checked_sizes, draw_sizes
 from plp_data.generators.partition import partition_each

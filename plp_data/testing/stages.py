@@ -12,7 +12,6 @@ from plp_data.evaluation.score import evaluate
 from plp_data.execution.answers import as_solution
 from plp_data.execution.command import GRACE_SECONDS, Command, require_program, split_command
 from plp_data.execution.function import keeping_defaults
-from plp_data.formats.book_columns import without_book_columns
 from plp_data.formats.plain_instances import require_plain_rules
 from plp_data.model.arguments import checked_between, checked_whole
 from plp_data.model.case import Case
@@ -20,6 +19,7 @@ from plp_data.model.errors import ParameterError, counted
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_PERIODS
 from plp_data.model.problem import WINDOWS, problem_data
+from plp_data.planning.sheets.book_columns import without_book_columns
 from plp_data.testing import repeating
 from plp_data.testing.recipes import BUNDLED_SIZES, Recipe, build, features_of, objectives_of, recipes
 from plp_data.testing.solver_check import (

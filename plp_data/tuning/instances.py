@@ -9,13 +9,13 @@ from pathlib import Path
 
 from plp_data.catalog.members import Member, members_of
 from plp_data.catalog.recipes import SETS, recipes_of
-from plp_data.formats.book_columns import without_book_columns
 from plp_data.formats.files import FilePath
 from plp_data.formats.instances import read_instance, write_instance
 from plp_data.formats.objectives import chosen_objective
 from plp_data.model.errors import ParameterError, counted, printable, shown
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Number
+from plp_data.planning.sheets.book_columns import without_book_columns
 from plp_data.tuning.folder import other_settings
 
 _USUAL_COUNT = 12

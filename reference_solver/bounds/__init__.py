@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import attrs
 
-from plp_data.evaluation.bounds import Bound, closed_form_bound
-from plp_data.evaluation.certificate import Certificate
+from plp_data.evaluation.bounds.certificate import Certificate
+from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, searched_periods, solve_exactly
 from plp_data.model.arguments import checked_seconds
 from plp_data.model.instance import Instance

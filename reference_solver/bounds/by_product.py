@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from plp_data.evaluation.bounds import closed_form_bound, closed_form_spreads
-from plp_data.evaluation.broken_promises import capacity_name
-from plp_data.evaluation.certificate import BadCertificate, Duals
+from plp_data.evaluation.bounds.certificate import BadCertificate, Duals
+from plp_data.evaluation.bounds.closed_form import closed_form_bound, closed_form_spreads
+from plp_data.evaluation.bounds.infeasibility import capacity_name
 from plp_data.model.errors import counted, shown
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints

@@ -7,7 +7,7 @@ whatever numbers it gets, it returns a valid bound or raises BadCertificate.
 from collections.abc import Callable
 from fractions import Fraction
 
-from plp_data.evaluation.certificate import BadCertificate, Certificate, Duals
+from plp_data.evaluation.bounds.certificate import BadCertificate, Certificate, Duals
 from plp_data.model.errors import shown
 from plp_data.model.instance import Instance
 from reference_solver.bounds import by_period, by_product, placed

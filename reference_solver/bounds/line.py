@@ -11,7 +11,7 @@ from reference_solver.bounds.costs import UNIT, load_costs, rounded_down
 from reference_solver.clock import Clock
 from reference_solver.highs import Floats
 from reference_solver.kernels.jit.loading import load_off_the_clock
-from reference_solver.kernels.windows import TANGENTS, Line, make_work, price_window
+from reference_solver.kernels.placed_pricing import TANGENTS, Line, make_work, price_window
 
 MAX_DUAL = 2**42
 MAX_CEILING = 2**50

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from plp_data.evaluation.certificate import BadCertificate, Duals
+from plp_data.evaluation.bounds.certificate import BadCertificate, Duals
 from plp_data.model.instance import Instance
 from plp_data.model.problem import SHARES, problem_data
 from reference_solver.bounds.by_product import closed_form_duals

@@ -8,7 +8,7 @@ from plp_data.model.numbers import Ints
 from reference_solver.bounds.line import MAX_CEILING, Windows
 from reference_solver.clock import Clock
 from reference_solver.highs import Floats
-from reference_solver.kernels.windows import first_multipliers
+from reference_solver.kernels.placed_pricing import first_multipliers
 
 MAX_REFINEMENTS = 5000
 _FIRST_ROUNDS, _FIRST_STEPS = 6, 50_000

@@ -11,8 +11,8 @@ from reference_solver.clock import Clock
 from reference_solver.highs import Floats, GrowingLp
 from reference_solver.kernels.jit.loading import load_off_the_clock
 from reference_solver.kernels.pattern_walk import walk
+from reference_solver.kernels.placed_pricing import Line
 from reference_solver.kernels.state import Random, make_random
-from reference_solver.kernels.windows import Line
 
 _FIRST_RADIUS, _LAST_RADIUS, _SHRINKING = 5.0, 0.4, 0.96  # of the box, in places of displacement
 _SMOOTHING = 0.5

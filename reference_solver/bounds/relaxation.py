@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from plp_data.evaluation.bounds import Bound
-from plp_data.evaluation.certificate import BadCertificate, Certificate, Duals
+from plp_data.evaluation.bounds.certificate import BadCertificate, Certificate, Duals
+from plp_data.evaluation.bounds.closed_form import Bound
 from plp_data.model.numbers import Ints
 from reference_solver.bounds.costs import MAX_DUAL_SUM, UNIT
 from reference_solver.bounds.patterns import Patterns

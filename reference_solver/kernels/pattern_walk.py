@@ -4,9 +4,9 @@ import numpy as np
 
 from plp_data.model.numbers import Ints
 from reference_solver.kernels.jit.compiling import inlined, kernel, subroutine
+from reference_solver.kernels.placed_pricing import Floats, Line
 from reference_solver.kernels.randomness import accepts, below
 from reference_solver.kernels.state import Random
-from reference_solver.kernels.windows import Floats, Line
 
 _TEMPERATURE = 5.0  # in places of displacement
 

@@ -17,8 +17,8 @@ from plp_data.catalog.certificates import certificate_file, read_certificate
 from plp_data.catalog.registry import FILE, read_registry, registry_chunks
 from plp_data.catalog.updating import record_bound
 from plp_data.cli import dataset_command
-from plp_data.evaluation.bounds import Bound, closed_form_bound
-from plp_data.evaluation.certificate import BadCertificate, Certificate
+from plp_data.evaluation.bounds.certificate import BadCertificate, Certificate
+from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
 from plp_data.evaluation.exact import solve_exactly
 from reference_solver import clock
 from reference_solver.bounds import bound_in_steps, by_period, by_product

@@ -18,7 +18,7 @@ from plp_data import (
     score_set,
     write_solution,
 )
-from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from plp_data.formats.instances import instance_chunks
 from plp_data.formats.solutions import solution_chunks
 from plp_data.generators.dated import generate_dated

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import ROOT, as_instance, cases
 
 from plp_data import Instance, Objective, Product, evaluate, read_instance
-from plp_data.evaluation.bounds import Bound, closed_form_bound
+from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
 from plp_data.evaluation.exact import solve_exactly
 from plp_data.model.errors import ParameterError
 from plp_data.strategies import infeasible_instances, instances

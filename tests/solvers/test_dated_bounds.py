@@ -10,11 +10,11 @@ import pytest
 from support import as_instance, cases, optimum_by_enumeration, plans_within_windows
 
 from plp_data import Instance, Objective, Product, evaluate
-from plp_data.evaluation import levelling
-from plp_data.evaluation.bounds import Bound, closed_form_bound
-from plp_data.evaluation.broken_promises import broken_promise
-from plp_data.evaluation.certificate import BadCertificate, Certificate
-from plp_data.evaluation.promises import Promises
+from plp_data.evaluation.bounds import levelling
+from plp_data.evaluation.bounds.certificate import BadCertificate, Certificate
+from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
+from plp_data.evaluation.bounds.forced import Promises
+from plp_data.evaluation.bounds.infeasibility import broken_promise
 from reference_solver.bounds import bound, by_period, by_product, placed
 from reference_solver.bounds.certificates import proven_by
 from reference_solver.bounds.relaxation import BestBound

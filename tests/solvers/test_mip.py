@@ -12,7 +12,7 @@ import pulp
 import pytest
 from support import FIVE_ORDERS, as_instance, case_name, cases, naive_score
 
-from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from plp_data.model.errors import LimitError, ParameterError
 from plp_data.model.instance import Instance, Product
 from plp_data.model.objective import Objective

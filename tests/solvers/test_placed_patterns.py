@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from plp_data import Instance, Objective, Product
-from plp_data.evaluation.bounds import Bound, closed_form_bound
-from plp_data.evaluation.certificate import BadCertificate, Certificate
+from plp_data.evaluation.bounds.certificate import BadCertificate, Certificate
+from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
 from plp_data.evaluation.exact import solve_exactly
 from reference_solver.bounds import placed
 from reference_solver.bounds.by_period import bound_by_period
@@ -16,7 +16,7 @@ from reference_solver.bounds.certificates import proven_by
 from reference_solver.bounds.line import MAX_DUAL, Windows
 from reference_solver.bounds.relaxation import BestBound
 from reference_solver.clock import Clock
-from reference_solver.kernels.windows import first_multipliers
+from reference_solver.kernels.placed_pricing import first_multipliers
 
 CROSSED = Instance(
     periods=2,

@@ -8,7 +8,7 @@ import pytest
 from faulty_solvers import FAULTY_AT_SIZE, honest, round_robin
 
 from plp_data import Instance, LimitError, ParameterError, read_instance
-from plp_data.evaluation.bounds import closed_form_bound
+from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from plp_data.execution.answers import Fault
 from plp_data.testing import CheckFailed, check_solver, solve_exactly, thresholds, timing
 from plp_data.testing.recipes import Recipe, build

@@ -1,1 +1,0 @@
-"""Order books and bin packing files to instances."""

@@ -1,0 +1,1 @@
+"""Planning from an order book: the import, calendars, replanning and plan sheets."""

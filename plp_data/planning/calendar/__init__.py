@@ -1,0 +1,1 @@
+"""The periods of a plan as stretches of days, and which of those days are worked."""

@@ -1,0 +1,142 @@
+"""Each order's first and last period, from its release date and its due date."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from plp_data.model.errors import counted, shown
+from plp_data.planning.calendar.horizon import DAY, Horizon
+from plp_data.planning.rows.classify import OrderLines
+from plp_data.planning.values.dates import split_time
+from plp_data.planning.values.due_dates import Days, read_days
+from plp_data.tables.sheets import named_rows
+
+
+class Window(NamedTuple):
+    earliest: int | None
+    latest: int | None
+    overdue: bool
+
+
+class DatedColumns:
+    """Reads the columns with the roles "deadline" and "release", of which the book may have either."""
+
+    def __init__(
+        self, orders: OrderLines, horizon: Horizon, day_first: bool | None, doubts: list[str]
+    ) -> None:
+        self._orders, self._horizon = orders, horizon
+        self._days: dict[str, Days] = {}
+        for role in (role for role in ("deadline", "release") if role in orders.columns.positions):
+            cells, said = orders.cells(role), list[str]()
+            first_rows = dict(zip(reversed(cells), reversed(orders.numbers), strict=True))
+            texts = {cell: f"row {first_rows[cell]}" for cell in dict.fromkeys(cells) if cell}
+            self._days[role] = read_days(texts, day_first, horizon, said, orders.columns.describe(role))
+            # The ranking has its say on the due column.
+            if orders.columns.positions[role] != orders.columns.positions.get("due"):
+                doubts += said
+        due, release = (self._days[r].spans if r in self._days else {} for r in ("deadline", "release"))
+        self._due = {text: self._last_workday(*span) for text, span in due.items()}
+        self._release = {text: span.first for text, span in release.items()}
+
+    def _last_workday(self, first: date, last: date) -> date:
+        """A week's idle Sunday may belong to the next period, whose work would come too late."""
+        while last > first and last.weekday() not in self._horizon.weekdays:
+            last -= DAY
+        return last
+
+    def for_ranking(self, cells: list[str]) -> list[str]:
+        """Due dates as the ranking should see them, so that it agrees with the deadlines."""
+        days = self._days.get("deadline")
+        if not (days and days.anchored):
+            return cells
+        full = dict.fromkeys(days.faults, "")  # their rows are refused
+        for text in days.anchored:
+            midnight = datetime.fromordinal(days.spans[text].first.toordinal())
+            full[text] = (midnight + (split_time(text)[1] or timedelta())).isoformat()
+        return [full.get(cell, cell) for cell in cells]
+
+    def _pairs(self) -> list[tuple[str, str]]:
+        return list(zip(self._orders.cells("release"), self._orders.cells("deadline"), strict=True))
+
+    def _window(self, release: str, due: str) -> Window | str:
+        """Or else why there is none."""
+        for role, word, cell in (("deadline", "due", due), ("release", "release", release)):
+            if cell and (expected := self._days[role].faults.get(cell)):
+                return f"the {word} column must hold {expected}, got {shown(cell)}"
+        horizon, earliest, latest, overdue = self._horizon, None, None, False
+        if (day := self._due.get(due)) and day <= horizon.last_day:
+            latest = horizon.open_until(horizon.period_of(day))
+            latest, overdue = latest or horizon.open_from(1), latest is None
+        if (day := self._release.get(release)) and day >= horizon.first_day:
+            earliest = horizon.open_from(horizon.period_of(day))
+            if earliest is None:
+                return (
+                    f"the release is after the last open period (give more --periods), got {shown(release)}"
+                )
+            if latest and earliest > latest:
+                return (
+                    "no open period lies between the release and the deadline (move one of them), "
+                    f"got {shown(release)} and {shown(due)}"
+                )
+        return Window(earliest, latest, overdue)
+
+    def unusable(self) -> dict[int, str]:
+        """By row number, the reason."""
+        pairs = self._pairs()
+        reasons = {pair: found for pair in set(pairs) if isinstance(found := self._window(*pair), str)}
+        rows = zip(self._orders.numbers, pairs, strict=True)
+        return {number: reasons[pair] for number, pair in rows if pair in reasons} if reasons else {}
+
+    def windows(self, choices: dict[str, str], doubts: list[str]) -> list[Window]:
+        """For the orders that are left once the unusable ones have been refused."""
+        pairs, numbers = self._pairs(), self._orders.numbers
+        found = {pair: window for pair in set(pairs) if isinstance(window := self._window(*pair), Window)}
+        windows = list(map(found.__getitem__, pairs))
+        if overdue := [number for number, window in zip(numbers, windows, strict=True) if window.overdue]:
+            first = self._horizon.labels[(self._horizon.open_from(1) or 1) - 1]
+            doubts.append(
+                f"{named_rows(overdue)}: overdue, as the due date is before the first open period, {first}; "
+                "that period becomes the deadline, so agree on a new date if it can wait"
+            )
+        crossed = {
+            (release, due)
+            for (release, due), window in found.items()
+            if window.earliest
+            and not window.overdue
+            and self._release[release] > self._due.get(due, date.max)
+        }
+        if crossed:
+            rows = [number for number, pair in zip(numbers, pairs, strict=True) if pair in crossed]
+            doubts.append(
+                f"{named_rows(rows)}: the release is after the due date, though one period holds both; "
+                "move one of them"
+            )
+        if "deadline" in self._days:
+            choices["deadlines"] = self._account("deadline", self._due, "after", len(overdue))
+        if "release" in self._days:
+            choices["release"] = self._account("release", self._release, "before", 0)
+        return windows
+
+    def _account(self, role: str, day_of: Mapping[str, date], free_side: str, overdue: int) -> str:
+        days, uses = self._days[role], Counter(self._orders.cells(role))
+        dated = {text: day_of[text] for text in uses if text in day_of}
+        first, last = self._horizon.first_day, self._horizon.last_day
+        free = sum(
+            uses[t] for t, day in dated.items() if (day > last if free_side == "after" else day < first)
+        )
+        blank = uses.total() - sum(map(uses.__getitem__, dated))
+        parts = [counted(uses.total() - blank - free, "order")]
+        parts += _nonzero([(overdue, "of them overdue")])
+        account = f"{self._orders.columns.describe(role)}: {', '.join(parts)}"
+        if without := _nonzero([(free, f"{free_side} the horizon"), (blank, "without a date")]):
+            account += f"; none for {' and '.join(without)}"
+        if days.form and dated:
+            account += f"; read as {days.form}, from {min(dated.values())} to {max(dated.values())}"
+        if any(days.spans[text].first != days.spans[text].last for text in dated):
+            account += f"; a week, month or quarter means its {'end' if role == 'deadline' else 'beginning'}"
+        return account
+
+
+def _nonzero(counts: Sequence[tuple[int, str]]) -> list[str]:
+    return [f"{count:,} {words}" for count, words in counts if count]

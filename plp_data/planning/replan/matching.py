@@ -1,0 +1,291 @@
+"""A newly imported book, tied to the last plan: where each order was, and which ones stay there."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from plp_data.formats.files import FilePath, display_name, read_bytes
+from plp_data.formats.json_text import collector_paused
+from plp_data.formats.period_labels import Labels, date_readings, rhythms
+from plp_data.formats.plan_tables import PlanTable, period_number
+from plp_data.formats.solutions import plan_table
+from plp_data.model.arguments import checked_whole
+from plp_data.model.errors import Faults, InputError, counted, in_file, shown, shown_some
+from plp_data.model.instance import Instance, calendar_arguments, period_name
+from plp_data.model.numbers import whole
+from plp_data.model.plans import plain_spelling
+from plp_data.model.problem import problem_data
+from plp_data.planning.replan.renumbering import with_lines_rematched, with_lots_rematched
+from plp_data.planning.sheets.edits import find_edits
+from plp_data.planning.sheets.last_plan import KEY, GoneOrder, LastPlan
+from plp_data.tables.code_pages import table_encoding
+
+# A further line or a lot of an order.
+_PARTS = re.compile(r"((#|/L?)[0-9]+)+$")
+_ROW_ID = re.compile(r"row [0-9]+(/L[0-9]+)?")
+# Ids that a spreadsheet takes for dates or rounds, and what it shows of them.
+_FRAGILE_ID = re.compile(r"[0-9]+([-/.][0-9]+)+|[0-9]{12,}|[0-9]+[eE][0-9]+")
+_GARBLED_ID = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]+|[^\W\d]{3}[- ][0-9]{2}|[0-9]{1,2}(-|\. )[^\W\d]{3}")
+
+
+class Replanned(NamedTuple):
+    """An instance with previous periods, and an account of how they were found."""
+
+    instance: Instance
+    choices: dict[str, str]
+    warnings: list[str]
+
+
+def replanned(instance: Instance, plan: FilePath, freeze: int = 0, *, lots: bool = False) -> Replanned:
+    """Give each order the period that it had in the last plan.
+
+    Args:
+        instance: The newly imported book.
+        plan: A table as `export` wrote it, edited or not.
+        freeze: What that plan had in the instance's first so many periods stays there.
+        lots: Whether the import splits large orders, so that an id such as 4711/L2 is no name of the book's.
+
+    Returns:
+        The instance with its previous periods and frozen orders, lines for the import's report, and warnings.
+
+    Raises:
+        InputError: The file is no such table, or its periods are not of the instance's calendar.
+        ParameterError: `freeze` is not from 0 to the number of periods.
+    """
+    freeze = checked_whole("--freeze", freeze, 0, instance.n)
+    warnings: list[str] = []
+    with in_file(display_name(plan)), collector_paused():
+        data = read_bytes(plan)
+        table = plan_table(data, instance)
+        by_id = _entries_by_order(table, instance)
+        entries = with_lines_rematched(by_id, table, instance)
+        if instance.labels:
+            periods = _periods_by_label(table, Labels(instance.labels), warnings)
+        else:
+            periods = _periods_by_number(table, instance.n)
+        if lots:
+            entries = with_lots_rematched(entries, table, instance, periods)
+
+    previous: list[int | None] = [None] * instance.k
+    outside = {}
+    for order, entry in entries.items():
+        if isinstance(period := periods[entry], int):
+            previous[order] = period
+        else:
+            outside[instance.ids[order]] = period
+    matched = set(entries.values())
+    cells = zip(table.ids, table.column("product"), table.column("quantity"), periods, strict=True)
+    gone = [
+        GoneOrder(order, product, quantity, old if isinstance(old, str) else period_name(instance, old))
+        for entry, (order, product, quantity, old) in enumerate(cells)
+        if entry not in matched
+    ]
+    new = [name for order, name in enumerate(instance.ids) if order not in entries]
+    warnings += _doubts_about_ids(table, instance, entries, new, gone)
+    if table.guarded:
+        warnings += _doubts_about_letters(table_encoding(data), new, gone)
+    if outside:
+        warnings.append(
+            f"the last plan had {_orders(list(outside))} in periods that this horizon lacks "
+            f"({shown_some(list(dict.fromkeys(outside.values())), 3)}); such orders are still open, and are "
+            "planned afresh, so take them out of the book if they are done"
+        )
+
+    frozen = {order: period for order, period in enumerate(previous) if period and period <= freeze}
+    warnings += _doubts_about_freezing(instance, frozen)
+    given = calendar_arguments(instance)
+    earliest, latest = (given.get(key, [None] * instance.k) for key in ("earliest", "latest"))
+    windows = {instance.ids[order]: (earliest[order] or 0, latest[order] or 0) for order in frozen}
+    for order, period in frozen.items():
+        earliest[order] = latest[order] = period
+    source = (instance.source or {}) | {KEY: LastPlan(gone, outside, windows).stored()}
+
+    counts = f"{counted(len(entries), 'order')} matched, {len(new):,} new, {len(gone):,} gone"
+    choices = {"previous": f"{counts}; periods by {'label' if instance.labels else 'number'}"}
+    if renumbered := [order for order, entry in entries.items() if by_id.get(order) != entry]:
+        choices["renumbered"] = (
+            f"{counted(len(renumbered), 'order')} matched under another id: "
+            f"{shown(instance.ids[renumbered[0]])} was {shown(table.ids[entries[renumbered[0]]])}"
+        )
+    if freeze:
+        ends = dict.fromkeys(period_name(instance, period) for period in (1, freeze))
+        choices["frozen"] = (
+            f"{counted(len(frozen), 'order')}, in period{'s' * (freeze > 1)} {' to '.join(ends)}"
+        )
+    instance = instance.replace(earliest=earliest, latest=latest, previous=previous, source=source)
+    return Replanned(instance, choices, warnings)
+
+
+def _orders(ids: Sequence[str]) -> str:
+    return f"{counted(len(ids), 'order')} ({shown_some(ids, 3)})"
+
+
+def _entries_by_order(table: PlanTable, instance: Instance) -> dict[int, int]:
+    """For each of the instance's orders that the table lists, its entry there."""
+    order_of = {name: order for order, name in enumerate(instance.ids)}
+    faults, entries, seen = Faults(), {}, set()
+    missed = filter(_FRAGILE_ID.fullmatch, order_of.keys() - set(table.ids))
+    garbles = any(missed) and not any(map(_is_garbled, instance.ids))
+    for entry, name in enumerate(table.ids):
+        if name in order_of and name not in seen:
+            entries[order_of[name]] = entry
+        elif not name:
+            faults.add(f"{table.place(entry)}: the row has no order; give its id, or delete the row", "blank")
+        elif garbles and _is_garbled(name):
+            cure = "restore it, or export the plan as .xlsx, which keeps ids as text"
+            faults.add(
+                f"{table.place(entry)}: a spreadsheet has made a date or number of the id; {cure}", "id"
+            )
+        elif name in seen:
+            faults.add(f"{table.place(entry)}: the order is repeated; give each order one period", "repeated")
+        seen.add(name)
+    faults.raise_any()
+
+    # A spreadsheet makes 7 of 007.
+    unmatched: dict[object, list[int]] = {}
+    for order, name in enumerate(instance.ids):
+        if order not in entries:
+            unmatched.setdefault(plain_spelling(name), []).append(order)
+    for entry, name in enumerate(table.ids):
+        if name not in order_of and (orders := unmatched.get(plain_spelling(name))):
+            if len(orders) > 1 or orders[0] in entries:
+                names = shown_some([instance.ids[order] for order in orders])
+                faults.add(f"{table.place(entry)}: no sure match for {names}; spell the id as the book does")
+            entries[orders[0]] = entry
+    faults.raise_any()
+    return dict(sorted(entries.items()))
+
+
+def _is_garbled(name: str) -> bool:
+    return bool(_GARBLED_ID.fullmatch(name)) or (not name.isdigit() and any(date_readings(name)))
+
+
+def _periods_by_number(table: PlanTable, count: int) -> list[int | str]:
+    """Each entry's period; as text if it lies past the horizon."""
+    numbers = {cell: whole(period_number(cell)) or 0 for cell in set(table.cells)}
+    if not any(numbers.values()) and table.cells[0] and isinstance(period_number(table.cells[0]), str):
+        raise InputError(
+            f"its periods have labels, such as {shown(table.cells[0])}, but the new ones have none; "
+            "give them dates with --from and --period"
+        )
+    faults = Faults()
+    for entry, cell in enumerate(table.cells):
+        if numbers[cell] < 1:
+            faults.add(f"{table.place(entry)}: the period must be a whole number from 1, got {shown(cell)}")
+    faults.raise_any()
+    return [number if (number := numbers[cell]) <= count else str(number) for cell in table.cells]
+
+
+def _periods_by_label(table: PlanTable, labels: Labels, warnings: list[str]) -> list[int | str]:
+    """Each entry's period; its old label if that lies outside the horizon."""
+    found = labels.read(table.cells, table.place, guarded=table.guarded, rolling=True)
+    numbers = {cell for cell in found if found[cell] is None and not isinstance(period_number(cell), str)}
+    if len(numbers) == len(found) and not labels.numeric:
+        raise InputError(
+            f"its periods are numbers, but the new ones have labels, such as {shown(labels.labels[0])}; "
+            "write each period's label in place of its number, or import without --from"
+        )
+    periods: dict[str, int | str] = {}
+    for cell, named in found.items():
+        if isinstance(named, int):
+            periods[cell] = named
+        elif named and labels.is_outside(named):
+            periods[cell] = named.isoformat().removesuffix("T00:00:00")
+        elif cell and not labels.dated and (labels.numeric or cell not in numbers):
+            periods[cell] = str(cell)
+    faults = Faults()
+    for entry, cell in enumerate(table.cells):
+        if cell not in periods and not isinstance(day := found[cell], int):
+            cause = ", or give --from and --period that fit the plan" * bool(day)
+            cause += "; a number is not enough, as the horizon may have rolled on" * (cell in numbers)
+            faults.add(f"{table.place(entry)}: {labels.fault(cell, day)}{cause}", "date" if day else "label")
+    faults.raise_any()
+
+    used = {period for period in periods.values() if isinstance(period, int)}
+    if not used:
+        warnings.append(
+            f"the last plan shares no period with this horizon, which begins {shown(labels.labels[0])}, "
+            "so no order keeps its place; is it the right plan?"
+        )
+    if labels.dated:
+        dates = {day for day in found.values() if isinstance(day, datetime)}
+        in_rhythm = all(map(labels.is_in_rhythm, dates))
+        dates |= {labels.dates[period - 1] for period in used}
+        # Each week's Monday is also a day's label.
+        if not in_rhythm or (len(dates) > 1 and rhythms(dates) - labels.rhythms):
+            warnings.append(
+                "the last plan's periods seem to have another length or first day than these "
+                f"({shown_some([str(day.date()) for day in sorted(dates)], 3)}); check --from and --period"
+            )
+    return [periods[cell] for cell in table.cells]
+
+
+def _doubts_about_ids(
+    table: PlanTable, instance: Instance, entries: dict[int, int], new: list[str], gone: list[GoneOrder]
+) -> list[str]:
+    if not entries:
+        return [
+            f"no order of the last plan ({shown_some(table.ids, 3)}) is in this book "
+            f"({shown_some(instance.ids, 3)}); is it the right plan, and the right --id column?"
+        ]
+    doubts = []
+    if all(map(_ROW_ID.fullmatch, instance.ids)):
+        doubts.append(
+            "the orders are matched by their row numbers, which shift when a row is added or deleted; "
+            "name a column of order numbers with --id"
+        )
+    edits = find_edits(table.of_orders(instance, entries), instance, book=False)
+    for column in ("product", "quantity"):
+        if changed := [edit for edit in edits if edit.column == column]:
+            examples = "; ".join(
+                f"{shown(edit.order)} was {shown(edit.found)}, is {shown(edit.expected)}"
+                for edit in changed[:3]
+            )
+            doubts.append(
+                f"the {column} of {counted(len(changed), 'order')} differs from the last plan's ({examples});"
+                " the match is by id all the same, so check that lines or lots were not renumbered"
+            )
+    gone_wholes = {(_PARTS.sub("", order.id), order.product) for order in gone}
+    if parted := [
+        order.id
+        for index, order in enumerate(instance.orders if gone else ())
+        if index not in entries and gone_wholes & {(_PARTS.sub("", order.id), p) for p in (order.product, "")}
+    ]:
+        doubts.append(
+            f"the last plan had other lots or lines in place of {_orders(parted)}, which count as new and "
+            "are not frozen; keep --max-lot as it was, or write the new ids into that plan"
+        )
+    return doubts
+
+
+def _doubts_about_letters(encoding: str, new: list[str], gone: list[GoneOrder]) -> list[str]:
+    """A legacy code page may have been misread, and has ? for the letters that it lacks."""
+    legacy = not encoding.startswith("utf")
+    suspects = [order.id for order in gone if "?" in order.id or (legacy and not order.id.isascii())]
+    if not suspects or all(map(str.isascii, new)):
+        return []
+    return [
+        f"the last plan's encoding may have spoilt the ids of {_orders(suspects)}, which count as gone; "
+        "save the plan as .xlsx or as UTF-8"
+    ]
+
+
+def _doubts_about_freezing(instance: Instance, frozen: dict[int, int]) -> list[str]:
+    limits = problem_data(instance).limits
+    clashes: dict[str, list[str]] = {}
+    for order, period in frozen.items():
+        for clash, holds in (
+            ("past the deadline", period > instance.latest[order]),
+            ("before the release", period < instance.earliest[order]),
+            (
+                f"in period {shown(period_name(instance, period))}, which is now closed",
+                not (limits[-1, period - 1] and limits[instance.product_indices[order], period - 1]),
+            ),
+        ):
+            if holds:
+                clashes.setdefault(clash, []).append(instance.ids[order])
+    return [
+        f"--freeze keeps {_orders(ids)} {clash}; edit the last plan, or freeze fewer periods"
+        for clash, ids in clashes.items()
+    ]

@@ -1,0 +1,1 @@
+"""The second stage of the import tells orders from totals, notes and unwanted rows."""

@@ -1,0 +1,131 @@
+"""Lines that leave cells to an earlier line: the further lines of an order, and the rows of a pivot table."""
+
+import re
+from itertools import pairwise
+from operator import ne
+
+from plp_data.planning.layout.columns import Columns
+from plp_data.planning.layout.header import Body
+
+_PIVOT_SUM = re.compile("(sum of|summe von|somme de|suma de|somma di) ", re.IGNORECASE)
+
+
+class Lines:
+    """The body's columns, with the blanks filled in that stand for "as above"."""
+
+    def __init__(self, body: Body, columns: Columns, indices: list[int], doubts: list[str]) -> None:
+        """`indices` are the order lines, and the headings that they may stand under."""
+        self._body, self._positions, self._indices, self._doubts = body, columns.positions, indices, doubts
+        self._urgencies = [
+            body.column(p) for role, p in self._positions.items() if role in ("due", "priority")
+        ]
+        names, demand = columns.header.cells if columns.header else [], self._positions["demand"]
+        self._is_pivot = any(map(_PIVOT_SUM.match, names[demand : demand + 1]))
+        self.first_lines = self._by_id() if "id" in self._positions else self._by_first_column()
+        self.product_lines = self._product_lines()
+
+    def column(self, position: int | None) -> list[str]:
+        cells = self._body.column(position)
+        sources = self.product_lines if position == self._positions.get("product") else self.first_lines
+        if sources and position != self._positions["demand"] and "" in cells:
+            cells = list(cells)
+            for index, source in sources.items():
+                cells[index] = cells[index] or cells[source]
+        return cells
+
+    def inheriting(self, indices: list[int]) -> list[int]:
+        """Those of `indices` that take their id, urgency or product from above."""
+        if not (self.first_lines or self.product_lines):
+            return []
+        own = [self._body.column(position) for position in self._positions.values()]
+        further = self.first_lines.keys() | self.product_lines.keys()
+        gappy = {index for column in own if "" in column for index in further if not column[index]}
+        return [index for index in indices if index in gappy] if gappy else []
+
+    def _by_id(self) -> dict[int, int]:
+        """A line with no number, or the number above it, continues that order."""
+        ids = self._body.column(self._positions["id"])
+        if len(ids) == len(self._indices) and all(ids) and all(map(ne, ids, ids[1:])):
+            return {}
+        firsts, first = {}, None
+        for index in self._indices:
+            if first is not None and ids[index] in ("", ids[first]):
+                firsts[index] = first
+            elif ids[index]:
+                first = index
+        blank = [index for index in firsts if not ids[index]]
+        rows = self._body.rows
+        are_sparse = (rows[i].cells.count("") > rows[firsts[i]].cells.count("") + 1 for i in blank)
+        undated = any(not column[index] for column in self._urgencies for index in blank)
+        if blank and not undated and len({firsts[index] for index in blank}) < 2 and not any(are_sparse):
+            # Complete rows in a single block, such as forecasts, are orders that have no number.
+            return {index: first for index, first in firsts.items() if ids[index]}
+        for column in self._urgencies:
+            dated = [index for index, first in firsts.items() if column[index] not in ("", column[first])]
+            if dated and (gaps := [i for i, first in firsts.items() if column[first] and not column[i]]):
+                self._doubts.append(
+                    f"{self._body.named(gaps)}: the urgency is blank and taken from the order's first line, "
+                    f"though other lines have their own (row {self._body.numbers[dated[0]]}); fill it in"
+                )
+        return firsts
+
+    def _by_first_column(self) -> dict[int, int]:
+        """Without order numbers, a line continues the one above if it lacks both first cell and urgency."""
+        if not self._urgencies or 0 in (self._positions["demand"], self._positions.get("product")):
+            return {}
+        leading, urgency = self._body.column(0), self._urgencies[0]
+        firsts = self._under_stated(leading)
+        if any(urgency[index] for index in firsts) or (
+            urgency is leading and not self._is_outline(leading, firsts)
+        ):
+            return {}
+        if firsts:
+            self._doubts.append(
+                f"{self._body.named(list(firsts))}: the urgency is blank and taken from the row above, as in "
+                "a grouped list; fill it in, or name the column of the order numbers with --id"
+            )
+        return firsts
+
+    def _product_lines(self) -> dict[int, int]:
+        position = self._positions.get("product")
+        products = self._body.column(position)
+        if position is None or all(products):
+            return {}
+        sources = self._under_stated(products)
+        rows, has_ids = self._body.rows, "id" in self._positions
+        # A bare number names nothing that could be an order.
+        sources = {i: source for i, source in sources.items() if sum(map(bool, rows[i].cells)) > 1}
+        if not has_ids or position < self._positions["id"]:
+            is_indented = not any(any(rows[index].cells[:position]) for index in sources)
+            is_grouped = is_indented and self._is_outline(products, sources)
+        else:
+            # Deliveries of one order line, each with its date.
+            dates = self._urgencies[0] if self._urgencies else products
+            is_grouped = len(sources) > 1 and all(i in self.first_lines and dates[i] for i in sources)
+        if not is_grouped:
+            return {}
+        self._doubts.append(
+            f"{self._body.named(list(sources))}: the product is blank and taken from the row above, as in a "
+            "pivot table; to be sure, export with the labels repeated"
+        )
+        return sources
+
+    def _under_stated(self, cells: list[str]) -> dict[int, int]:
+        """For each blank cell, the nearest filled one above."""
+        sources, source = {}, None
+        for index in self._indices:
+            if cells[index]:
+                source = index
+            elif source is not None:
+                sources[index] = source
+        return sources
+
+    def _is_outline(self, cells: list[str], blanks: dict[int, int]) -> bool:
+        """Blanks are too many to be slips, and no value is stated twice running within one outer group."""
+        stated = [index for index in self._indices if cells[index]]
+        leading = self._body.column(0)
+        repeats = any(
+            cells[a] == cells[b] and (leading is cells or not leading[b]) for a, b in pairwise(stated)
+        )
+        are_many = len(blanks) > 1 and 5 * len(blanks) >= len(stated)
+        return (are_many or (self._is_pivot and bool(blanks))) and not repeats

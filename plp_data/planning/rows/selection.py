@@ -1,0 +1,152 @@
+"""Choosing rows with --where, and doubting a book that mixes open orders with closed ones, or plants."""
+
+import re
+import shlex
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from plp_data.model.errors import InputError, ParameterError, printable, shown, shown_some, suggestion
+from plp_data.planning.layout.columns import Columns, plain_name
+from plp_data.planning.layout.header import Body, without
+from plp_data.planning.rows.continuation import Lines
+
+_STATUS = re.compile(r"stat(us|e$|ut|o)|estado|etat|zustand|situacao|stage")
+_CLOSED = re.compile(
+    r"(?<!not )(?<!partially )(?<!partly )(?<!nicht )(?<!to be )\b(cancell?ed|cancel|canc|cncl|"
+    r"closed|completed?|done|"
+    r"finished|delivered|shipped|invoiced|fulfilled|billed|rejected|void(ed)?|deleted|stopped|blocked|"
+    r"on hold|refunded|draft|quotation|teco|clsd|dlfl|dlv|tabg|storniert|storno|abgeschlossen|"
+    r"erledigt|geliefert|"
+    r"abgesagt|gesperrt|gelöscht|annulée?|clôturée?|terminée?|livrée?|soldée?|cancelad[oa]|anulad[oa]|"
+    r"cerrad[oa]|entregad[oa]|annullat[oa]|chius[oa]|evas[oa])\b"
+)
+_CANCELLED = re.compile(r"cancell?ed|storniert|annulée?|cancelad[oa]|anulad[oa]|annullat[oa]")
+_FLAG = re.compile(
+    r"(is)?(cancell?ed(at|on)?|closed|deleted|void(ed)?|rejected|blocked|onhold|completed|storniert|storno)"
+    r"|.*(rejection|deletion(flag|indicator)|absagegrund|loschkennzeichen|cancell?(ation)?reason).*"
+)
+_KIND = re.compile(r"(document|doc|order|transaction)?type|belegart|auftragsart")
+_NO_ORDER = re.compile(r"\b(returns?|quote|quotation|credit (memo|note)|retoure|angebot|gutschrift)\b")
+_UNSET = {"", "0", "0.0", "0.00", "n", "no", "f", "false", "nein", "non", "falsch", "-", "null"}
+_PLANT = re.compile(
+    r"(production|delivering|manufacturing|planning)?(plant|plnt|werks?|site|factory|usine|planta|centro|"
+    r"stabilimento)(code|id|no|name)?"
+)
+
+
+class Condition(NamedTuple):
+    column: str
+    is_equal: bool
+    value: str
+
+    def __str__(self) -> str:
+        return f"{self.column}{'=' if self.is_equal else '!='}{self.value}"
+
+
+def conditions(where: str | Sequence[str] | None) -> list[Condition]:
+    found = []
+    for text in [where] if isinstance(where, str) else where or ():
+        column, equals, value = str(text).partition("=")
+        if not equals or not column.rstrip("! "):
+            raise ParameterError(f"--where: expected COLUMN=VALUE or COLUMN!=VALUE, got {shown(text)}")
+        found.append(Condition(column.removesuffix("!").strip(), not column.endswith("!"), value.strip()))
+    return found
+
+
+def unwanted_rows(
+    body: Body, columns: Columns, lines: Lines, indices: list[int], where: list[Condition], doubts: list[str]
+) -> dict[int, str]:
+    """By index, the condition that a row fails. Several values after = for one column are alternatives."""
+    groups: dict[tuple[int, bool], list[Condition]] = defaultdict(list)
+    for condition in where:
+        groups[_position(condition.column, body, columns), condition.is_equal].append(condition)
+    unwanted: dict[int, str] = {}
+    for (position, is_equal), group in groups.items():
+        cells, values = lines.column(position), {condition.value.casefold() for condition in group}
+        distinct = {cells[index]: None for index in indices}
+        matches = {cell for cell in distinct if cell.casefold() in values}
+        reason = "excluded by --where " + ", ".join(map(shown, map(str, group)))
+        unwanted |= {index: reason for index in indices if (cells[index] in matches) != is_equal}
+        absent = values - {cell.casefold() for cell in matches}
+        for condition in (condition for condition in group if condition.value.casefold() in absent):
+            hint = suggestion(condition.value, list(distinct)[:1000])
+            if is_equal or hint:
+                fault = f"--where {shown(str(condition))}: no row has that value{hint}"
+                fault += f"; the column holds {shown_some(list(distinct))}"
+                if is_equal and not matches:
+                    raise InputError(fault)
+                doubts.append(fault)
+    if indices and len(unwanted) == len(indices):
+        raise InputError("no row meets all of the --where conditions; drop one")
+    chosen = {position for position, is_equal in groups if is_equal}
+    _doubt_mixtures(body, columns, lines, without(indices, unwanted), chosen, doubts)
+    return unwanted
+
+
+def _position(column: str, body: Body, columns: Columns) -> int:
+    names = columns.header.cells if columns.header else []
+    found = [position for position, name in enumerate(names) if name == column]
+    if not found and re.fullmatch("[0-9]{1,6}", column):
+        found = [int(column) - 1] * (0 < int(column) <= max(len(row.cells) for row in body.rows))
+    elif not found and (key := plain_name(column)):
+        found = [position for position, name in enumerate(names) if plain_name(name) == key]
+    if len(found) > 1:
+        raise ParameterError(f"--where: several columns are called {shown(column)}; give a number from 1")
+    if not found:
+        listed = f"the columns are {shown_some(names, 30)}" if names else "give a number from 1"
+        raise ParameterError(f"--where: there is no column {shown(column)}; {listed}")
+    return found[0]
+
+
+def _doubt_mixtures(
+    body: Body, columns: Columns, lines: Lines, indices: list[int], chosen: set[int], doubts: list[str]
+) -> None:
+    names = columns.header.cells[:1000] if columns.header else []
+    sample = [body.rows[index].cells for index in indices[:500]]
+    for position, name in enumerate(names):
+        if position in chosen or position in columns.positions.values():
+            continue
+        key = plain_name(name)
+        is_flag, is_plant = _FLAG.fullmatch(key), _PLANT.fullmatch(key)
+        is_kind = _KIND.fullmatch(key)
+        if not (is_flag or is_plant or is_kind or _STATUS.search(key)):
+            seen = {cells[position].casefold() for cells in sample if position < len(cells)}
+            if not any(map(_CANCELLED.fullmatch, seen)):
+                continue
+        cells = lines.column(position)
+        values = list({cells[index]: None for index in indices})
+        column = name if names.count(name) == 1 and "=" not in name else str(position + 1)
+        if is_plant:
+            if len(plants := list(filter(None, values))) > 1:
+                elsewhere = [index for index in indices if cells[index] not in ("", plants[0])]
+                doubts.append(
+                    f"{body.named(elsewhere)}: column {shown(name)} has several plants, "
+                    f"{shown_some(plants)}, whose orders are levelled together; "
+                    f"choose with {_option(column, '=', plants[0])}"
+                )
+            continue
+        if is_flag:
+            closed = [value for value in values if value.casefold() not in _UNSET]
+        else:
+            plain = {value: value.casefold().replace("_", " ") for value in values}
+            closed = [
+                value
+                for value, text in plain.items()
+                if (_NO_ORDER.search(text) or _CANCELLED.fullmatch(text) if is_kind else _CLOSED.search(text))
+            ]
+        if closed:
+            among = set(closed)
+            cure = " ".join(_option(column, "!=", value) for value in closed[:5])
+            if is_flag and len(closed) < len(values):
+                cure = " ".join(_option(column, "=", value) for value in values if value not in among)
+            rows = body.named([index for index in indices if cells[index] in among])
+            doubts.append(
+                f"{rows}: column {shown(name)} says "
+                f"{shown_some(closed)}, so these orders may not be open; leave them out with {cure}"
+            )
+
+
+def _option(column: str, relation: str, value: str) -> str:
+    """Quoted so that it can be pasted into a shell."""
+    return "--where " + printable(shlex.quote(f"{column}{relation}{value}"[:200]))

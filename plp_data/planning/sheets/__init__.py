@@ -1,0 +1,1 @@
+"""The tables that a plan is exported as, and what is read back from them."""

@@ -1,0 +1,1 @@
+"""The third stage of the import reads the orders' quantities, urgency, names and dates."""

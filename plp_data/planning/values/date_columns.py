@@ -1,0 +1,349 @@
+"""A column of due dates, which settles what one cell leaves open: the day's place, the year, "no date"."""
+
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+from plp_data.model.errors import InputError, shown, shown_some
+from plp_data.planning.values.dates import (
+    TWO_NUMBERS,
+    WEEK_ALONE,
+    full_year,
+    is_empty_date,
+    is_short_date,
+    month_and_numbers,
+    read_date,
+    split_time,
+)
+from plp_data.planning.values.quantities import looks_like_number
+
+# Distinct texts, each with the first place where it stands.
+Texts = Mapping[str, str]
+Moments = dict[str, datetime]
+
+_YEAR = timedelta(days=366)
+_LEAP_YEAR = 2004  # stands for a year that is not given
+THREE_PAIRS = re.compile(r"([0-9]{2})([-/.]?)([0-9]{2})\2([0-9]{2})(?![0-9])(.*)")
+_YEAR_LAST = re.compile(r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2}")
+_WITH_STOPS = re.compile(r"[0-9]{1,2}\. ?[0-9]{1,2}\. ?[0-9]{2}")
+_PACKED_WEEK = re.compile("[0-5]?[0-9]20[2-9][0-9]")
+_DATE_NAME = re.compile("dat[aeu]|termin|fecha", re.IGNORECASE)
+WEEK_NAME = re.compile(r"week|woche|\b[kc]w\b|semaine|semana|settimana", re.IGNORECASE)
+# 9999-12-31, 1899-12-30, 1900-01-01, 0001-01-01 and 1753-01-01, once they have lost their century.
+_SHORTENED_EMPTY = {(1999, 12, 31), (1999, 12, 30), (2000, 1, 1), (2001, 1, 1), (2053, 1, 1), (1970, 1, 1)}
+DAY_OR_MONTH = "say which with --day-first or --month-first"
+IN_FULL = "write the dates in full, as in 2027-01-21"
+
+
+class DueDates(NamedTuple):
+    moments: Moments  # of the texts that could be read
+    empty: list[str]  # the texts that stand for no date
+    span: str  # in words, after a comma
+
+
+def read_due_dates(
+    texts: Texts, day_first: bool | None, doubts: list[str], name: str = ""
+) -> DueDates | None:
+    """None if the column holds plain numbers, such as hours. `name` is its header."""
+    empty = {text: place for text, place in texts.items() if is_empty_date(text)}
+    dated = {text: place for text, place in texts.items() if text not in empty}
+    if WEEK_NAME.search(name) and dated and all(re.fullmatch("[0-4]?[0-9]|5[0-3]", text) for text in dated):
+        moments = _without_year({text: _week(int(text)) for text in dated}, dated, doubts)
+    elif any(len(text) == 6 for text in dated) and all(map(_PACKED_WEEK.fullmatch, dated)):
+        moments = _read_all({text: f"{text[:-4]}/{text[-4:]}" for text in dated}, day_first=True)
+    elif dated and all(map(is_short_date, dated)):
+        moments = _short(dated, day_first, doubts, named_date=bool(_DATE_NAME.search(name)))
+    else:
+        moments = _two_digit_years(dated, day_first, doubts) or _full(dated, empty, day_first)
+    if 2 * len(moments) < len(dated) and 2 * sum(map(looks_like_number, dated)) >= len(dated):
+        _doubt_numbers(dated, doubts)
+        return None
+    for text in _shortened_empty(moments):
+        empty[text] = texts[text]
+        del moments[text]
+    if not moments:
+        return DueDates({}, list(empty), "")
+    _doubt_dates(moments, dated, doubts)
+    doubts += _doubt_swapped(moments, dated)
+    if day_first is None:
+        doubts += doubt_month_first_with_stops(moments, dated)
+    first, last = min(moments, key=moments.__getitem__), max(moments, key=moments.__getitem__)
+    as_written = is_short_date(first) or len(first) < 3
+    ends = [shown(text) if as_written else moments[text].date() for text in (first, last)]
+    return DueDates(moments, list(empty), f", from {ends[0]} to {ends[1]}")
+
+
+def _read_all(written: Mapping[str, str], *, day_first: bool) -> Moments:
+    return {text: date for text, form in written.items() if (date := read_date(form, day_first=day_first))}
+
+
+def _span(moments: Moments) -> timedelta:
+    dates = [date for date in moments.values() if date.timetuple()[:3] not in _SHORTENED_EMPTY]
+    return max(dates) - min(dates) if dates else timedelta()
+
+
+def _same_sequence(one: Moments, other: Moments) -> bool:
+    return sorted(one, key=one.__getitem__) == sorted(other, key=other.__getitem__)
+
+
+def _full(texts: Texts, empty: Texts, day_first: bool | None) -> Moments:
+    """Dates with a year, and among them a few in other forms."""
+    # 12/31/9999 is no date, but it shows where the month stands.
+    telling = {text: place for text, place in empty.items() if re.match("(12.3|3..12)", text)}
+    first = _is_day_first({**texts, **telling}, day_first)
+    moments = _read_all({text: text for text in texts}, day_first=first)
+    if 0 < len(moments) < len(texts) <= 2 * len(moments):
+        earliest, latest = min(moments.values()), max(moments.values())
+        for text in texts.keys() - moments.keys():
+            worded, date = month_and_numbers(text), None
+            if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text):  # a spreadsheet's date that lost its format
+                date = datetime(1899, 12, 30) + timedelta(days=float(text))
+            elif worded and re.fullmatch(r"[^\W\d]+-[0-9]{2}", text):  # how spreadsheets show a month
+                date = datetime(full_year(worded[1][0]), worded[0], 1)
+            if date and earliest - date < _YEAR and date - latest < _YEAR:
+                moments[text] = date
+    elif moments and all(text in moments or re.fullmatch(r"[^\W\d]+-[0-9]{2}", text) for text in texts):
+        rest = {text: place for text, place in texts.items() if text not in moments}
+        months = _readings(rest).get("month and year", {})
+        moments |= months if _span(moments | months) < 3 * _YEAR else {}
+    return moments
+
+
+def _is_day_first(texts: Texts, given: bool | None) -> bool:
+    """What a column's own dates show; dates with full stops are day first."""
+    if given is not None:
+        return given
+    proofs: dict[bool, str] = {}
+    readings, doubt = set(), None
+    for cell, place in texts.items():
+        if cell[4:5] == "-" and cell[:4].isdigit():
+            with suppress(ValueError):
+                readings.add((datetime.fromisoformat(cell),) * 2)
+                continue
+        day, month = read_date(cell, day_first=True), read_date(cell, day_first=False)
+        if (day is None) != (month is None):
+            proofs.setdefault(month is None, f"{shown(cell)} ({place})")
+        elif day is not None and month is not None:
+            readings.add((day, month))
+            if day != month and not re.search(r"^\D*[0-9]+\.", cell):
+                doubt = doubt or f"{place}: {shown(cell)} may have the day or the month first"
+    if len(proofs) == 2:
+        raise InputError(f"{proofs[True]} has the day first, but {proofs[False]} the month; {DAY_OR_MONTH}")
+    if doubt and not proofs and len(readings) > 1:
+        raise InputError(f"{doubt}; {DAY_OR_MONTH}")
+    return next(iter(proofs), True)
+
+
+def _two_digit_years(texts: Texts, day_first: bool | None, doubts: list[str]) -> Moments:
+    """27-01-21 and 210127: the year is at the end that keeps the dates together. Empty for other forms."""
+    parts = {}
+    for text in texts:
+        # As a number, 040227 has lost its zero.
+        if match := THREE_PAIRS.fullmatch(text.zfill(6) if len(text) == 5 and text.isdigit() else text):
+            parts[text] = match.groups()
+        elif re.fullmatch(r"[0-9]{2}\W?[^\W\d]+\W?[0-9]{2}", text) and (worded := month_and_numbers(text)):
+            parts[text] = (text[:2], "-", f"{worded[0]:02}", text[-2:], "")
+        elif len(texts) > 20 and not parts:
+            return {}
+    packed = all(text.isdigit() for text in parts)
+    if 2 * len(parts) <= len(texts) or all(len(text) == 5 for text in parts):
+        return {}
+    weekly = all(re.fullmatch("20[2-9][0-9]([0-4][0-9]|5[0-3])", text) for text in parts)
+    if weekly and int(max(parts)) - int(min(parts)) < 300:
+        return {}  # a year and its week or month, which sort as numbers
+    year_last = {text: f"{a}/{b}/{c}{time}" for text, (a, _, b, c, time) in parts.items()}
+    in_full = {text: f"{full_year(a)}-{b}-{c}{time}" for text, (a, _, b, c, time) in parts.items()}
+    year_first = _read_all(in_full, day_first=True)
+    others = [_read_all(year_last, day_first=first) for first in (True, False) if day_first in (None, first)]
+    other = min(others, key=lambda moments: (-len(moments), _span(moments)))
+    text, place = next((text, texts[text]) for text in parts)
+    if day_first is None and len(year_first) == len(texts) and _span(year_first) < 5 * _YEAR:
+        if len(other) < len(texts) and (packed or _span(year_first) < _span(other) or not other):
+            return year_first
+        plausible = min(year_first.values()).year >= 2020 or _span(other) > 5 * _YEAR
+        if plausible and _span(year_first) < _span(other) and not _same_sequence(year_first, other):
+            if 4 * _span(year_first) > _span(other):
+                raise InputError(
+                    f"{place}: {shown(text)} may have the year first; {IN_FULL}, or {DAY_OR_MONTH}"
+                )
+            doubts.append(
+                f"{place}: dates such as {shown(text)} were read with the year first, which keeps them "
+                "closest together; if it is last, give --day-first or --month-first"
+            )
+            return year_first
+    if not packed or 2 * len(other) <= len(texts) or _span(other) > 10 * _YEAR:
+        return {}
+    try:
+        first = _is_day_first({year_last[text]: texts[text] for text in parts}, day_first)
+    except InputError:
+        raise InputError(
+            f"{place}: six digits such as {shown(text)} may have the day or the month first; {DAY_OR_MONTH}"
+        ) from None
+    return _read_all(year_last, day_first=first)
+
+
+def _week(number: int) -> datetime:
+    return datetime(_LEAP_YEAR, 1, 1) + timedelta(weeks=max(number - 1, 0))
+
+
+def _readings(texts: Iterable[str]) -> dict[str, Moments]:
+    """Each way to read short forms, the likeliest first, with the texts that it fits."""
+    ways = ("month and year", "week and year", "day and month", "month and day", "year and week", "week")
+    found: dict[str, Moments] = {way: {} for way in ways}
+    for text in texts:
+        day, time, _ = split_time(text)
+        fields: dict[str, tuple[int, int, int]] = {}
+        if time is None:
+            continue
+        if match := WEEK_ALONE.fullmatch(day):
+            if 1 <= (week := int(match[1] or match[2])) <= 53:
+                found["week"][text] = _week(week)
+        elif match := TWO_NUMBERS.fullmatch(day):
+            a, b = int(match[1]), int(match[3])
+            fields = {"day and month": (_LEAP_YEAR, b, a), "month and day": (_LEAP_YEAR, a, b)}
+            for way, year, week in (("week and year", match[3], a), ("year and week", match[1], b)):
+                with suppress(ValueError):
+                    found[way][text] = datetime.fromisocalendar(full_year(year), week, 1)
+        elif worded := month_and_numbers(day):
+            month, numbers = worded
+            fields = {"day and month": (_LEAP_YEAR, month, int(numbers[0]) if numbers else 1)}
+            if numbers and len(numbers[0]) == 2 and not day[0].isdigit():
+                fields["month and year"] = (full_year(numbers[0]), month, 1)
+        for way, date in fields.items():
+            with suppress(ValueError):
+                found[way][text] = datetime(*date) + time
+    return found
+
+
+def _short(texts: Texts, day_first: bool | None, doubts: list[str], *, named_date: bool) -> Moments:
+    """Two numbers, a month's name with at most one, or a week. Empty if they are decimals after all."""
+    decimals = all(map(looks_like_number, texts))
+    if decimals and not named_date and not all(re.fullmatch(r"[0-9]+\.[0-9]{2}", text) for text in texts):
+        return {}
+    readings = _readings(texts)
+    if numeric := all(TWO_NUMBERS.match(text) for text in texts):
+        if day_first is not None:
+            del readings["month and day" if day_first else "day and month"]
+        elif all("." in text for text in texts):
+            del readings["month and day"]
+    for way in [way for way in readings if "year" in way]:
+        # Years lie close together, and are not 01 to 12.
+        years = {date.year for date in readings[way].values()}
+        if years and (max(years) - min(years) > 2 or all(2000 < year < 2013 for year in years)):
+            del readings[way]
+    most = max(map(len, readings.values()))
+    if 2 * most <= len(texts) or (decimals and most < len(texts)):
+        return {}
+    said: dict[str, list[str]] = {way: [] for way, moments in readings.items() if len(moments) == most}
+    fitting = {
+        way: readings[way] if "year" in way else _without_year(readings[way], texts, said[way])
+        for way in said
+    }
+    if numeric and day_first is not None:
+        fitting = {way: moments for way, moments in fitting.items() if "year" not in way} or fitting
+    (way, moments), *rivals = fitting.items()
+    text, place = next(iter(texts.items()))
+    rival = next((other for other, dates in rivals if not _same_sequence(moments, dates)), None)
+    if (way, rival) == ("day and month", "month and day"):
+        raise InputError(f"{place}: {shown(text)} may have the day or the month first; {DAY_OR_MONTH}")
+    if decimals and not rival and sorted(moments, key=moments.__getitem__) != sorted(moments, key=float):
+        rival = None if any(re.search(r"^0|\.0", text) for text in texts) else "a decimal number"
+    if rival:
+        doubts.append(f"{place}: dates such as {shown(text)} were read as {way}, not as {rival}; {IN_FULL}")
+    doubts += said[way]
+    return moments
+
+
+def _without_year(moments: Moments, texts: Texts, doubts: list[str]) -> Moments:
+    """The book begins after the longest stretch of the year in which nothing is due."""
+    dates = sorted(set(moments.values()))
+    gap, start = max((after - before, after) for before, after in pairwise([dates[-1] - _YEAR, *dates]))
+    if gap < _YEAR / 2:
+        start = dates[0] if gap < _YEAR / 4 else start
+        text = next(text for text, date in moments.items() if date == start)
+        doubts.append(
+            f"{texts[text]}: the due dates have no year and cover more than half of one, and {shown(text)} "
+            f"was taken for the earliest; {IN_FULL}"
+        )
+    return {text: date + _YEAR * (date < start) for text, date in moments.items()}
+
+
+def _shortened_empty(moments: Moments) -> list[str]:
+    """31.12.99 is no date in a book of 2027, and a date in one of 1999."""
+    suspects = {
+        text for text, date in moments.items() if (date.year, date.month, date.day) in _SHORTENED_EMPTY
+    }
+    years = {date.year for text, date in moments.items() if text not in suspects}
+    return sorted(text for text in suspects if years and all(abs(moments[text].year - y) > 10 for y in years))
+
+
+def _doubt_dates(moments: Moments, texts: Texts, doubts: list[str]) -> None:
+    middle = sorted(moments.values())[len(moments) // 2]
+    if early := [text for text, date in moments.items() if middle - date > 15 * _YEAR]:
+        doubts.append(
+            f"{texts[early[0]]}: {shown_some(early)} lies many years before the other due dates, and is the "
+            "most urgent; clear the cell if it stands for no date"
+        )
+    zones = {text: split_time(text)[2] for text in moments if text[-3:].isalpha() and ":" in text}
+    unknown = [text for text, zone in zones.items() if zone]
+    if unknown and (len(set(zones.values())) > 1 or len(zones) < len(moments)):
+        doubts.append(
+            f"{texts[unknown[0]]}: the time zone {shown(zones[unknown[0]])} is unknown or ambiguous, and was "
+            "taken for UTC; write its offset, as in +08:00"
+        )
+
+
+def doubt_month_first_with_stops(moments: Moments, texts: Texts) -> list[str]:
+    """1/13/2027 says nothing of 04.01.2027, which someone else has typed."""
+    usual = {text: read_date(text, day_first=True) for text in moments if _WITH_STOPS.match(text)}
+    if None not in usual.values():
+        for text, moment in usual.items():
+            if moment and moment.year == moments[text].year and moment != moments[text]:
+                return [
+                    f"{texts[text]}: {shown(text)} seems to have the day first, but other dates have the "
+                    f"month first; {IN_FULL}, or {DAY_OR_MONTH}"
+                ]
+    return []
+
+
+def _doubt_swapped(moments: Moments, texts: Texts) -> list[str]:
+    """An American spreadsheet makes 1 April of 04/01/2027, and leaves 13/01/2027 as text."""
+    left = [moment for text, moment in moments.items() if _YEAR_LAST.match(text)]
+    made = {text: moment for text, moment in moments.items() if text[4:5] == "-" and text[:4].isdigit()}
+    if not (left and made) or min(m.day for m in left) <= 12 or max(m.day for m in made.values()) > 12:
+        return []
+    swapped = {text: moment.replace(month=moment.day, day=moment.month) for text, moment in made.items()}
+    as_read, as_swapped = ([*left, *reading.values()] for reading in (made, swapped))
+    if max(as_swapped) - min(as_swapped) >= max(as_read) - min(as_read):
+        return []
+    text = next(text for text in made if made[text] != swapped[text])
+    return [
+        f"{texts[text]}: {shown(text)} may stand for {swapped[text].date()}: only the dates past a month's "
+        "12th are text, as when a spreadsheet swaps day and month; import the ERP's own file"
+    ]
+
+
+def _doubt_numbers(texts: Texts, doubts: list[str]) -> None:
+    """Numbers that may be dates, which would rank otherwise."""
+    text, place = next(iter(texts.items()))
+    forms = {t: f"{t[:2]}/{t[2:]}" if len(t) == 4 and t.isdigit() else t for t in texts}
+    if all(TWO_NUMBERS.fullmatch(form) for form in forms.values()):
+        readings = _readings(forms.values())
+        ways = ["day and month"] + ["month and day"] * text.isdigit()
+        days = next((readings[way] for way in ways if len(readings[way]) == len(texts)), None)
+        if days and all(map(looks_like_number, texts)):
+            dates = _without_year({t: days[form] for t, form in forms.items()}, texts, [])
+            if sorted(dates, key=dates.__getitem__) != sorted(dates, key=float):
+                doubts.append(
+                    f"{place}: {shown(text)} was read as a number; if it is a day and month, {IN_FULL}"
+                )
+    elif all(re.fullmatch("[0-4]?[0-9]|5[0-3]", text) for text in texts):
+        weeks = sorted(map(int, texts))
+        if weeks[-1] > 45 and any(after - before > 35 for before, after in pairwise(weeks)):
+            doubts.append(
+                f"{place}: the due column was read as numbers, so {weeks[0]} comes before {weeks[-1]}; if "
+                "they are weeks across a new year, write them as in 2027-W03"
+            )
