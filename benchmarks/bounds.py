@@ -1,4 +1,4 @@
-"""The tables of docs/bounds.md. Run python benchmarks/bounds.py, or add --help for the options."""
+"""The tables of docs/methods/bounds.md. Run python benchmarks/bounds.py, or add --help for the options."""
 
 import argparse
 import csv

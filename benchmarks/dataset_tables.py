@@ -1,6 +1,6 @@
 """The registry's certified gaps, and the sizes of the test splits beside the paper's.
 
-With --write, they replace the tables in docs/datasets.md and the figures in the README.
+With --write, they replace the tables in docs/reference/datasets.md and the figures in the README.
 """
 
 import argparse

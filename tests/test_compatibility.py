@@ -65,7 +65,7 @@ def test_nothing_that_was_released_is_gone(release, digest):
 
 
 def test_the_api_reference_has_every_public_module():
-    page = (ROOT / "docs" / "python.md").read_text("utf-8")
+    page = (ROOT / "docs" / "reference" / "python.md").read_text("utf-8")
     assert [module for module in MODULES if f"<!-- API reference: {module.__name__} -->" not in page] == []
 
 

@@ -19,7 +19,7 @@ from plp_data import best_known
 from plp_data.cli import main
 from plp_data.formats.solutions import solution_from_bytes
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # Their examples run whole solver checks, campaigns or long searches.
 SLOW_PAGES = ("README.md", "benchmarking.md", "solvers.md", "starters.md", "testing.md", "tuning.md")
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)

@@ -1,4 +1,4 @@
-"""An instance as MiniZinc data (docs/formats.md)."""
+"""An instance as MiniZinc data (docs/reference/formats.md)."""
 
 from collections.abc import Iterable, Iterator
 

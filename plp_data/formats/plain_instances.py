@@ -1,4 +1,4 @@
-"""An instance as plain numbers, for programs that read with `cin >>` or `scanf` (docs/formats.md)."""
+"""An instance as plain numbers, for programs that read with `cin >>` or `scanf` (docs/reference/formats.md)."""
 
 import re
 from collections.abc import Iterator

@@ -42,7 +42,7 @@ class InputError(PLPError, ValueError):
 
 
 class LimitError(InputError):
-    """The data is past a documented limit, such as the number of orders (docs/formats.md)."""
+    """The data is past a documented limit, such as the number of orders (docs/reference/formats.md)."""
 
 
 class Faults:

@@ -1,4 +1,4 @@
-"""Lower bounds that take a search (docs/bounds.md)."""
+"""Lower bounds that take a search (docs/methods/bounds.md)."""
 
 import math
 import threading

@@ -1,4 +1,4 @@
-"""Pricing a window: the cheapest pattern that takes a given run of places in the line (docs/bounds.md).
+"""Pricing a window: the cheapest pattern that takes a given run of places in the line (docs/methods/bounds.md).
 
 Only the total load and the displacement tie the products together. Lagrangian multipliers make both linear
 in the orders, so that each product can be priced alone, count by count. What that bound leaves open is

@@ -1,4 +1,4 @@
-"""What proves a searched bound again without the search (docs/datasets.md)."""
+"""What proves a searched bound again without the search (docs/reference/datasets.md)."""
 
 from collections.abc import Mapping
 from typing import NamedTuple

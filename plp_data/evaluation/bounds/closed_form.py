@@ -1,4 +1,4 @@
-"""A lower bound in closed form, and simple proofs that no plan is feasible (docs/bounds.md)."""
+"""A lower bound in closed form, and simple proofs that no plan is feasible (docs/methods/bounds.md)."""
 
 import itertools
 import math

@@ -1,4 +1,4 @@
-"""What windows, frozen orders and capacities by period force on every feasible plan (docs/bounds.md)."""
+"""What windows, frozen orders and capacities by period force on every feasible plan (docs/methods/bounds.md)."""
 
 import heapq
 from collections.abc import Iterable, Iterator, Sequence

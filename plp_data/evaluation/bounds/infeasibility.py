@@ -1,4 +1,4 @@
-"""Why windows and capacities cannot all be kept, in the planner's terms (docs/bounds.md)."""
+"""Why windows and capacities cannot all be kept, in the planner's terms (docs/methods/bounds.md)."""
 
 import numpy as np
 

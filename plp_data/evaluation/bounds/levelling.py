@@ -1,4 +1,4 @@
-"""The most level loads that a calendar and promises allow, row by row (docs/bounds.md)."""
+"""The most level loads that a calendar and promises allow, row by row (docs/methods/bounds.md)."""
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
