@@ -20,6 +20,7 @@ from plp_data.formats.imported import Imported
 from plp_data.formats.instances import instance_chunks
 from plp_data.model.errors import ParameterError, counted, printable, shown_some
 from plp_data.model.numbers import decimal_text
+from plp_data.model.option_names import naming_flags
 from plp_data.planning.importer import import_orders
 
 _LONG_FILE_BYTES = 1_000_000
@@ -40,6 +41,7 @@ Output = Annotated[
 
 @command.command(cls=GroupedCommand)
 @options_from(import_orders, **ORDER_OPTIONS)
+@naming_flags()
 def orders(
     file: File,
     periods: Annotated[int, typer.Option(help="How many periods to plan.")],
@@ -69,6 +71,7 @@ def orders(
 
 
 @command.command()
+@naming_flags()
 def binpacking(
     file: File,
     bins: Annotated[int, typer.Option(help="Bins, which become periods.")],

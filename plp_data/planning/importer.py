@@ -9,7 +9,6 @@ from plp_data.formats.imported import Imported, name_after
 from plp_data.formats.json_text import collector_paused
 from plp_data.model.arguments import checked_whole, optional_whole
 from plp_data.model.errors import (
-    InputError,
     ParameterError,
     counted,
     in_file,
@@ -19,6 +18,7 @@ from plp_data.model.limits import MAX_PERIODS
 from plp_data.model.numbers import decimal_text, fraction_text
 from plp_data.model.objective import Objective
 from plp_data.planning.calendar.horizon import Closure, Day, Horizon, checked_horizon
+from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import NONE
 from plp_data.planning.options import capacities_by_period, check_needs, checked_objective, dated_additions
 from plp_data.planning.pipeline import OrderBook, Reading, read_order_book
@@ -155,19 +155,28 @@ def import_orders(
         layout, header_row, mark, decimals, day_first, low_is_urgent, words, conditions(where), skip_invalid
     )._replace(horizon=horizon, deadlines=deadlines, release=release)
     with in_file(display_name(path)), collector_paused():
-        book = read_order_book(read_bytes(path), columns, reading, progress or (lambda share: None))
+        findings = Findings()
+        book = read_order_book(read_bytes(path), columns, reading, progress or (lambda share: None), findings)
         if largest:
-            book = in_lots(book, largest)
-        scale, choices, skipped, warnings = book.scale, book.choices, book.skipped, book.doubts
+            book = in_lots(book, largest, findings)
+        scale, choices = book.scale, findings.choices
         if (low_is_urgent or words) and not choices.get("priority", "").startswith("column"):
             raise ParameterError(
                 "--low-is-urgent and --priority-words need a priority column; give --priority"
             )
         products = dict.fromkeys(book.products)
-        limits = {} if capacities is None else from_table(str(capacities), products, mark, warnings)
+        limits = {} if capacities is None else from_table(str(capacities), products, mark, findings)
         limits |= from_options(capacity, product_capacity, products, mark)
         instance = _instance(
-            book, name_after(path), periods, horizon, limits, objective, per_day=per_day, own=book_columns
+            book,
+            name_after(path),
+            periods,
+            horizon,
+            limits,
+            objective,
+            findings,
+            per_day=per_day,
+            own=book_columns,
         )
         del book  # or the collector would first go through all its cells
         listed = [f"{name or 'total'} {decimal_text(limit)}" for name, limit in limits.items()]
@@ -177,16 +186,12 @@ def import_orders(
                 choices["capacities"] += f", for each {'working day' if per_day else 'open ' + horizon.unit}"
             choices |= horizon.choices()
         if previous is not None:
-            instance, decided, doubts = replanned(instance, previous, frozen or 0, lots=bool(largest))
-            choices |= decided
+            instance = replanned(instance, previous, frozen or 0, findings, lots=bool(largest))
             if stability is not None:
                 choices["stability"] = fraction_text(objective.stability)
-            warnings += doubts
         if obstacle := closed_form_bound(instance).infeasible:
-            warnings.append(f"no plan can keep the capacities: {obstacle}")
-        if strict and warnings:
-            raise InputError(*(f"{warning} (an error under --strict)" for warning in warnings))
-    return Imported(instance, scale, choices, skipped, warnings)
+            findings.warn(f"no plan can keep the capacities: {obstacle}")
+        return findings.finish(instance, scale, strict=strict)
 
 
 def _instance(
@@ -196,6 +201,7 @@ def _instance(
     horizon: Horizon | None,
     limits: Capacities,
     objective: Objective,
+    findings: Findings,
     *,
     per_day: bool,
     own: bool,
@@ -222,10 +228,10 @@ def _instance(
         | kept,
         **dated.arguments,
     )
-    if kept and not fits_a_file(instance, kept, book.doubts):
+    if kept and not fits_a_file(instance, kept, findings):
         return without_book_columns(instance)
     if kept:
-        book.choices["kept"] = (
+        findings.choices["kept"] = (
             f"the book's {counted(len(kept[KEY]['columns']), 'column')}, for the exported plan; "
             "--no-book-columns leaves them out"
         )

@@ -18,6 +18,7 @@ from plp_data.model.errors import (
 )
 from plp_data.model.limits import MAX_DEMAND
 from plp_data.planning.calendar.horizon import Horizon
+from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import ROLES, find_columns, header_fit
 from plp_data.planning.layout.header import Body, with_joined_header
 from plp_data.planning.plant.time_windows import DatedColumns, Window
@@ -63,13 +64,14 @@ class OrderBook(NamedTuple):
     windows: list[Window]  # empty without deadlines and release dates
     scale: int  # demands are the quantities times this
     negated: bool  # priorities are the user's numbers, negated
-    choices: dict[str, str]
-    skipped: dict[int, str]  # by row number, the reason
-    doubts: list[str]
 
 
 def read_order_book(
-    data: bytes, given: Mapping[str, object], reading: Reading, progress: Callable[[float], None]
+    data: bytes,
+    given: Mapping[str, object],
+    reading: Reading,
+    progress: Callable[[float], None],
+    findings: Findings,
 ) -> OrderBook:
     wanted = {role: None if given[role] is None else str(given[role]) for role in ROLES}
 
@@ -81,11 +83,13 @@ def read_order_book(
     )
     if not table.rows:
         raise InputError("the table is empty")
-    choices, doubts = dict(table.choices), list(table.doubts)
+    findings.choose_all(table.choices)
+    findings.warn_all(table.doubts)
+    choices = findings.choices
 
-    rows, upper = with_joined_header(table.rows, fit, reading.header_row, doubts)
+    rows, upper = with_joined_header(table.rows, fit, reading.header_row, findings)
     columns = find_columns(
-        rows, wanted, reading.header_row, doubts, deadlines=reading.deadlines, release=reading.release
+        rows, wanted, reading.header_row, findings, deadlines=reading.deadlines, release=reading.release
     )
     last = columns.header.number if columns.header else 0
     body = Body(rows[bisect_right(rows, last, key=lambda row: row.number) :])
@@ -98,25 +102,25 @@ def read_order_book(
     }
     progress(0.6)
 
-    orders, left_out = order_lines(body, columns, above, reading.decimal, reading.where, choices, doubts)
+    orders, left_out = order_lines(body, columns, above, reading.decimal, reading.where, findings)
     progress(0.75)
 
-    refuse_misshapen(orders, choices)
-    quantities = _quantities(orders, reading, doubts)
+    refuse_misshapen(orders, findings, is_delimited="separator" in table.choices)
+    quantities = _quantities(orders, reading, findings)
     dated = None
     if reading.horizon and (reading.deadlines or reading.release):
-        dated = DatedColumns(orders, reading.horizon, reading.day_first, doubts)
-    priorities, negated = _priorities(orders, reading, dated, choices, doubts)
+        dated = DatedColumns(orders, reading.horizon, reading.day_first, findings)
+    priorities, negated = _priorities(orders, reading, dated, findings)
     numbers = orders.numbers
     refuse_unusable(
         dict(sorted(orders.invalid.items())), any_left=bool(numbers), allowed=reading.skip_invalid
     )
     if spanned := set(table.merged.get(columns.positions["demand"], ())).intersection(numbers):
-        doubts.append(
+        findings.warn(
             f"A merged quantity counts again for each further row ({named_rows(sorted(spanned))}); "
             "if it is meant once, unmerge it and give each row its own."
         )
-    windows = dated.windows(choices, doubts) if dated else []
+    windows = dated.windows(findings) if dated else []
     demands, scale = _demands(orders, quantities)
     if scale > 1:
         choices["scale"] = f"quantities times {scale:,}, to make them whole"
@@ -124,14 +128,14 @@ def read_order_book(
         plain_names(orders.cells("product")) if "product" in columns.positions else ["all"] * len(numbers)
     )
     names = plain_names(orders.cells("id"))
-    doubt_codes("id", names, numbers, doubts)
-    doubt_codes("product", products, numbers, doubts)
-    doubt_products(products, numbers, doubts)
-    doubt_spellings(products, numbers, doubts)
+    doubt_codes("id", names, numbers, findings)
+    doubt_codes("product", products, numbers, findings)
+    doubt_products(products, numbers, findings)
+    doubt_spellings(products, numbers, findings)
     own_columns = orders.filled_columns()
-    doubt_copies(names, own_columns, numbers, doubts)
-    ids = unique_ids(names, numbers, choices)
-    skipped = dict(sorted((table.left_out | left_out | orders.invalid).items()))
+    doubt_copies(names, own_columns, numbers, findings)
+    ids = unique_ids(names, numbers, findings)
+    findings.skip(table.left_out | left_out | orders.invalid)
     progress(0.9)
     return OrderBook(
         columns.header,
@@ -144,19 +148,16 @@ def read_order_book(
         windows,
         scale,
         negated,
-        choices,
-        skipped,
-        doubts,
     )
 
 
-def _quantities(orders: OrderLines, reading: Reading, doubts: list[str]) -> dict[str, Fraction]:
+def _quantities(orders: OrderLines, reading: Reading, findings: Findings) -> dict[str, Fraction]:
     """By their keys. Rows without a quantity above 0 are refused."""
     cells, numbers, header = orders.cells("demand"), orders.numbers, orders.columns.header
     keys = orders.quantity_keys()
-    read = read_quantities(keys, numbers, reading.decimal, doubts)
+    read = read_quantities(keys, numbers, reading.decimal, findings)
     if header and (unit := orders.columns.unit) is not None:
-        doubt_units(orders.column(unit), numbers, doubts, header.cells[unit])
+        doubt_units(orders.column(unit), numbers, findings, header.cells[unit])
     usable = {}
     for key, quantity in read.items():
         if (
@@ -177,8 +178,7 @@ def _priorities(
     orders: OrderLines,
     reading: Reading,
     dated: DatedColumns | None,
-    choices: dict[str, str],
-    doubts: list[str],
+    findings: Findings,
 ) -> tuple[list[int], bool]:
     """One for each order that is left, and whether they are the user's numbers negated."""
     columns, numbers = orders.columns, orders.numbers
@@ -190,7 +190,7 @@ def _priorities(
     ranking = read_urgency(
         cells,
         numbers,
-        doubts,
+        findings,
         words=reading.priority_words,
         mark=reading.decimal,
         day_first=reading.day_first,
@@ -198,7 +198,7 @@ def _priorities(
         due_name=columns.describe("due") if "due" in columns.positions else "",
     )
     meanings = {role: f"{columns.describe(role)}: {meaning}" for role, meaning in ranking.meanings.items()}
-    choices |= meanings or {"priority": "equal for all"}
+    findings.choices |= meanings or {"priority": "equal for all"}
     unusable = ranking.unusable | (dated.unusable() if dated else {})
     if not unusable:
         return ranking.priorities, ranking.negated

@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from plp_data.model.errors import InputError, ParameterError, shown, shown_some
+from plp_data.planning.findings import Findings
 from plp_data.planning.layout import contents
 from plp_data.planning.layout.vocabulary import header_words, vocabulary
 from plp_data.planning.values.quantities import looks_like_number, looks_like_quantity
@@ -116,7 +117,7 @@ def find_columns(
     rows: list[Row],
     wanted: Mapping[str, str | None],
     header_row: int | None,
-    doubts: list[str],
+    findings: Findings,
     *,
     deadlines: bool = False,
     release: str | None = None,
@@ -142,7 +143,7 @@ def find_columns(
         else:
             raise ParameterError(f"--{role}: there is no column {shown(name)}; {listed}")
     if header:
-        chooser = _Chooser(rows, header, columns, doubts)
+        chooser = _Chooser(rows, header, columns, findings)
         chooser.choose_all(wanted)
         if deadlines and wanted["due"] is None:
             chooser.choose_deadline()
@@ -182,8 +183,8 @@ def _only(positions: list[int], role: str) -> int:
 class _Chooser:
     """Gives the roles that the user left open to columns, by their names and a sample of their cells."""
 
-    def __init__(self, rows: list[Row], header: Row, columns: Columns, doubts: list[str]) -> None:
-        self.names, self.positions, self.doubts = header.cells, columns.positions, doubts
+    def __init__(self, rows: list[Row], header: Row, columns: Columns, findings: Findings) -> None:
+        self.names, self.positions, self.findings = header.cells, columns.positions, findings
         self.body = rows[bisect_right(rows, header.number, key=lambda row: row.number) :]
         rest = self.body[_SAMPLE_ROWS:]
         sample = self.body[:_SAMPLE_ROWS] + rest[:: len(rest) // _SAMPLE_ROWS + 1]
@@ -225,7 +226,7 @@ class _Chooser:
             options = f"{self._option('due', rival)} or {self._option('due', chosen)}"
             if "priority" in self.positions:
                 options += f", beside {self._option('priority', self.positions['priority'])}"
-            self.doubts.append(
+            self.findings.warn(
                 f"{shown(self.names[chosen])} was taken for the deadlines, but {shown(self.names[rival])} "
                 f"has other dates; choose with {options}"
             )
@@ -276,7 +277,7 @@ class _Chooser:
         return f"--{role} {shown(name) if by_name else position + 1}"
 
     def _rival(self, role: str, position: int, why: str) -> None:
-        self.doubts.append(
+        self.findings.warn(
             f"{shown(self.names[self.positions[role]])} was taken for the {role} column, but "
             f"{shown(self.names[position])} {why}; choose with {self._option(role, position)} or "
             f"{self._option(role, self.positions[role])}"
@@ -293,7 +294,7 @@ class _Chooser:
             if row:
                 self._rival("demand", rival.position, f"has other quantities, as in row {row}")
         if _words(self.names[chosen.position]) == ("volume",) and _UNIT.search(self.names[chosen.position]):
-            self.doubts.append(
+            self.findings.warn(
                 f"{shown(self.names[chosen.position])} was taken for the quantity, for want of another; "
                 f"confirm with {self._option('demand', chosen.position)}, or name another column"
             )
@@ -309,7 +310,7 @@ class _Chooser:
         if (chosen := self._take("product", others or named)) is None:
             return
         if not others:
-            self.doubts.append(
+            self.findings.warn(
                 f"{shown(self.names[chosen.position])} was taken for the product, but seems to hold line "
                 f"numbers; name another column with --product, or confirm with "
                 f"{self._option('product', chosen.position)}"
@@ -378,7 +379,7 @@ class _Chooser:
             ]
         for position in rivals[:3]:
             if chosen is None and len(set(self._cells(position))) > 1:
-                self.doubts.append(
+                self.findings.warn(
                     f"all orders are equally urgent, but {shown(self.names[position])} holds dates; rank by "
                     f"them with {self._option('due', position)}, or confirm with --due none"
                 )

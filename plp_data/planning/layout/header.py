@@ -6,6 +6,7 @@ from functools import cached_property
 from operator import itemgetter
 
 from plp_data.model.errors import shown, shown_some
+from plp_data.planning.findings import Findings
 from plp_data.tables.delimited import Row
 from plp_data.tables.reading import HEAD_ROWS
 
@@ -61,7 +62,7 @@ def without(indices: list[int], unwanted: Collection[int]) -> list[int]:
 
 
 def with_joined_header(
-    rows: list[Row], fit: Fit, header_row: int | None, doubts: list[str]
+    rows: list[Row], fit: Fit, header_row: int | None, findings: Findings
 ) -> tuple[list[Row], int | None]:
     """The rows with a header of two rows made one, under the lower's number; and the upper's number.
 
@@ -77,15 +78,15 @@ def with_joined_header(
             continue
         if not (_is_wordy(upper) and _is_wordy(lower)):
             continue
-        queries: list[str] = []
-        both = _joined(upper, lower, fit, queries)
+        trial = Findings()
+        both = _joined(upper, lower, fit, trial)
         score = fit(both)
         tie_wins = joined is None and _belong_together(upper, lower, fits[position], fits[position + 1])
         if score >= 4 and (score > best or (score == best and tie_wins)):
-            best, joined, place = score, (both, queries), position
+            best, joined, place = score, (both, trial), position
     if joined is None:
         return rows, None
-    doubts += joined[1]
+    findings.adopt_warnings(joined[1])
     return [*rows[:place], joined[0], *rows[place + 2 :]], rows[place].number
 
 
@@ -100,7 +101,7 @@ def _belong_together(upper: Row, lower: Row, upper_fit: float, lower_fit: float)
     return lower_fit >= 4 or 3 * sum(bool(_NAME_ENDING.fullmatch(name)) for name in names) >= 2 * len(names)
 
 
-def _joined(upper: Row, lower: Row, fit: Fit, doubts: list[str]) -> Row:
+def _joined(upper: Row, lower: Row, fit: Fit, findings: Findings) -> Row:
     """Each name is its two parts, or one part alone if only that names a column which is still lacking."""
     width = max(len(upper.cells), len(lower.cells))
     tops, bottoms = (row.cells + [""] * (width - len(row.cells)) for row in (upper, lower))
@@ -117,7 +118,7 @@ def _joined(upper: Row, lower: Row, fit: Fit, doubts: list[str]) -> Row:
             if (better := fit(Row(lower.number, trial))) > score:
                 names, score = trial, better
                 if parts is bottoms and parts.count(part) > 1:
-                    doubts.append(
+                    findings.warn(
                         f"rows {upper.number} and {lower.number}: several columns are called {shown(part)}, "
                         f"and column {position + 1}, {shown(full[position])}, is taken; to take another, "
                         "give its number to --demand, --due, --product or --id"

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from plp_data.formats.files import read_bytes
 from plp_data.model.errors import Faults, InputError, ParameterError, in_file, shown, shown_some, suggestion
+from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import plain_name, usual_positions
 from plp_data.planning.values.quantities import decimal_mark, looks_like_number, read_number
 from plp_data.tables.delimited import NumberCell, Row, column_key
@@ -63,7 +64,7 @@ def _cell(amount: Amount) -> str:
     return amount if isinstance(amount, str) else NumberCell(amount)
 
 
-def from_table(path: str, products: Collection[str], mark: str | None, doubts: list[str]) -> Capacities:
+def from_table(path: str, products: Collection[str], mark: str | None, findings: Findings) -> Capacities:
     """A product and a capacity on each row, under any header. The product "total" is the total capacity."""
     with in_file(path):
         rows = read_table(read_bytes(path), lambda head: _header(head) is not None, Layout()).rows
@@ -87,7 +88,7 @@ def from_table(path: str, products: Collection[str], mark: str | None, doubts: l
             elif not number and (is_total or name in products):
                 blank[row.number] = name
         if blank:
-            doubts.append(
+            findings.warn(
                 f"{path}, row{'s' * (len(blank) > 1)} {shown_some(list(blank))}: the capacity of "
                 f"{shown_some(list(blank.values()))} is blank, which sets no limit; give a number, or remove "
                 "the row"

@@ -7,6 +7,7 @@ from typing import TypeVar
 from plp_data.model.errors import LimitError, ParameterError, counted, shown
 from plp_data.model.limits import MAX_DEMAND, MAX_ORDERS
 from plp_data.model.numbers import decimal_text
+from plp_data.planning.findings import Findings
 from plp_data.planning.pipeline import OrderBook
 from plp_data.planning.plant.capacities import Amount, checked_amount
 from plp_data.planning.values.quantities import whole_scale
@@ -20,11 +21,12 @@ def checked_max_lot(amount: Amount, mark: str | None) -> Fraction:
     return largest
 
 
-def in_lots(book: OrderBook, largest: Fraction) -> OrderBook:
+def in_lots(book: OrderBook, largest: Fraction, findings: Findings) -> OrderBook:
     """`largest` is in the book's units. Lots have as many decimals as it or the quantities have."""
     size = decimal_text(largest)
     if max(book.demands) <= largest * book.scale:
-        return book._replace(choices=book.choices | {"lots": f"no order is larger than {size}"})
+        findings.choose("lots", f"no order is larger than {size}")
+        return book
     scale = max(book.scale, whole_scale([largest]))
     most, demands = int(largest * scale), [demand * (scale // book.scale) for demand in book.demands]
     counts = [-(-demand // most) for demand in demands]
@@ -49,7 +51,7 @@ def in_lots(book: OrderBook, largest: Fraction) -> OrderBook:
 
     ids = _lot_ids(book.ids, counts)
     split = [order for order, count in enumerate(counts) if count > 1]
-    choices = dict(book.choices)
+    choices = findings.choices
     if scale > 1:
         choices["scale"] = f"quantities times {scale:,}, to make them whole"
     choices["lots"] = (
@@ -60,7 +62,6 @@ def in_lots(book: OrderBook, largest: Fraction) -> OrderBook:
         ids=ids,
         demands=lots,
         scale=scale,
-        choices=choices,
         priorities=repeated(book.priorities),
         products=repeated(book.products),
         windows=book.windows and repeated(book.windows),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from plp_data.model.errors import counted, shown
 from plp_data.planning.calendar.horizon import DAY, Horizon
+from plp_data.planning.findings import Findings
 from plp_data.planning.rows.classify import OrderLines
 from plp_data.planning.values.dates import split_time
 from plp_data.planning.values.due_dates import Days, read_days
@@ -23,18 +24,18 @@ class DatedColumns:
     """Reads the columns with the roles "deadline" and "release", of which the book may have either."""
 
     def __init__(
-        self, orders: OrderLines, horizon: Horizon, day_first: bool | None, doubts: list[str]
+        self, orders: OrderLines, horizon: Horizon, day_first: bool | None, findings: Findings
     ) -> None:
         self._orders, self._horizon = orders, horizon
         self._days: dict[str, Days] = {}
         for role in (role for role in ("deadline", "release") if role in orders.columns.positions):
-            cells, said = orders.cells(role), list[str]()
+            cells, trial = orders.cells(role), Findings()
             first_rows = dict(zip(reversed(cells), reversed(orders.numbers), strict=True))
             texts = {cell: f"row {first_rows[cell]}" for cell in dict.fromkeys(cells) if cell}
-            self._days[role] = read_days(texts, day_first, horizon, said, orders.columns.describe(role))
+            self._days[role] = read_days(texts, day_first, horizon, trial, orders.columns.describe(role))
             # The ranking has its say on the due column.
             if orders.columns.positions[role] != orders.columns.positions.get("due"):
-                doubts += said
+                findings.adopt_warnings(trial)
         due, release = (self._days[r].spans if r in self._days else {} for r in ("deadline", "release"))
         self._due = {text: self._last_workday(*span) for text, span in due.items()}
         self._release = {text: span.first for text, span in release.items()}
@@ -88,14 +89,14 @@ class DatedColumns:
         rows = zip(self._orders.numbers, pairs, strict=True)
         return {number: reasons[pair] for number, pair in rows if pair in reasons} if reasons else {}
 
-    def windows(self, choices: dict[str, str], doubts: list[str]) -> list[Window]:
+    def windows(self, findings: Findings) -> list[Window]:
         """For the orders that are left once the unusable ones have been refused."""
         pairs, numbers = self._pairs(), self._orders.numbers
         found = {pair: window for pair in set(pairs) if isinstance(window := self._window(*pair), Window)}
         windows = list(map(found.__getitem__, pairs))
         if overdue := [number for number, window in zip(numbers, windows, strict=True) if window.overdue]:
             first = self._horizon.labels[(self._horizon.open_from(1) or 1) - 1]
-            doubts.append(
+            findings.warn(
                 f"{named_rows(overdue)}: overdue, as the due date is before the first open period, {first}; "
                 "that period becomes the deadline, so agree on a new date if it can wait"
             )
@@ -108,14 +109,14 @@ class DatedColumns:
         }
         if crossed:
             rows = [number for number, pair in zip(numbers, pairs, strict=True) if pair in crossed]
-            doubts.append(
+            findings.warn(
                 f"{named_rows(rows)}: the release is after the due date, though one period holds both; "
                 "move one of them"
             )
         if "deadline" in self._days:
-            choices["deadlines"] = self._account("deadline", self._due, "after", len(overdue))
+            findings.choices["deadlines"] = self._account("deadline", self._due, "after", len(overdue))
         if "release" in self._days:
-            choices["release"] = self._account("release", self._release, "before", 0)
+            findings.choices["release"] = self._account("release", self._release, "before", 0)
         return windows
 
     def _account(self, role: str, day_of: Mapping[str, date], free_side: str, overdue: int) -> str:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime
-from typing import NamedTuple
 
 from plp_data.formats.files import FilePath, display_name, read_bytes
 from plp_data.formats.json_text import collector_paused
@@ -16,6 +15,7 @@ from plp_data.model.instance import Instance, calendar_arguments, period_name
 from plp_data.model.numbers import whole
 from plp_data.model.plans import plain_spelling
 from plp_data.model.problem import problem_data
+from plp_data.planning.findings import Findings
 from plp_data.planning.replan.renumbering import with_lines_rematched, with_lots_rematched
 from plp_data.planning.sheets.edits import find_edits
 from plp_data.planning.sheets.last_plan import KEY, GoneOrder, LastPlan
@@ -29,39 +29,33 @@ _FRAGILE_ID = re.compile(r"[0-9]+([-/.][0-9]+)+|[0-9]{12,}|[0-9]+[eE][0-9]+")
 _GARBLED_ID = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]+|[^\W\d]{3}[- ][0-9]{2}|[0-9]{1,2}(-|\. )[^\W\d]{3}")
 
 
-class Replanned(NamedTuple):
-    """An instance with previous periods, and an account of how they were found."""
-
-    instance: Instance
-    choices: dict[str, str]
-    warnings: list[str]
-
-
-def replanned(instance: Instance, plan: FilePath, freeze: int = 0, *, lots: bool = False) -> Replanned:
+def replanned(
+    instance: Instance, plan: FilePath, freeze: int, findings: Findings, *, lots: bool = False
+) -> Instance:
     """Give each order the period that it had in the last plan.
 
     Args:
         instance: The newly imported book.
         plan: A table as `export` wrote it, edited or not.
         freeze: What that plan had in the instance's first so many periods stays there.
+        findings: Receives the lines for the import's report, and warnings.
         lots: Whether the import splits large orders, so that an id such as 4711/L2 is no name of the book's.
 
     Returns:
-        The instance with its previous periods and frozen orders, lines for the import's report, and warnings.
+        The instance with its previous periods and frozen orders.
 
     Raises:
         InputError: The file is no such table, or its periods are not of the instance's calendar.
         ParameterError: `freeze` is not from 0 to the number of periods.
     """
     freeze = checked_whole("--freeze", freeze, 0, instance.n)
-    warnings: list[str] = []
     with in_file(display_name(plan)), collector_paused():
         data = read_bytes(plan)
         table = plan_table(data, instance)
         by_id = _entries_by_order(table, instance)
         entries = with_lines_rematched(by_id, table, instance)
         if instance.labels:
-            periods = _periods_by_label(table, Labels(instance.labels), warnings)
+            periods = _periods_by_label(table, Labels(instance.labels), findings)
         else:
             periods = _periods_by_number(table, instance.n)
         if lots:
@@ -82,18 +76,18 @@ def replanned(instance: Instance, plan: FilePath, freeze: int = 0, *, lots: bool
         if entry not in matched
     ]
     new = [name for order, name in enumerate(instance.ids) if order not in entries]
-    warnings += _doubts_about_ids(table, instance, entries, new, gone)
+    findings.warn_all(_doubts_about_ids(table, instance, entries, new, gone))
     if table.guarded:
-        warnings += _doubts_about_letters(table_encoding(data), new, gone)
+        findings.warn_all(_doubts_about_letters(table_encoding(data), new, gone))
     if outside:
-        warnings.append(
+        findings.warn(
             f"the last plan had {_orders(list(outside))} in periods that this horizon lacks "
             f"({shown_some(list(dict.fromkeys(outside.values())), 3)}); such orders are still open, and are "
             "planned afresh, so take them out of the book if they are done"
         )
 
     frozen = {order: period for order, period in enumerate(previous) if period and period <= freeze}
-    warnings += _doubts_about_freezing(instance, frozen)
+    findings.warn_all(_doubts_about_freezing(instance, frozen))
     given = calendar_arguments(instance)
     earliest, latest = (given.get(key, [None] * instance.k) for key in ("earliest", "latest"))
     windows = {instance.ids[order]: (earliest[order] or 0, latest[order] or 0) for order in frozen}
@@ -114,7 +108,8 @@ def replanned(instance: Instance, plan: FilePath, freeze: int = 0, *, lots: bool
             f"{counted(len(frozen), 'order')}, in period{'s' * (freeze > 1)} {' to '.join(ends)}"
         )
     instance = instance.replace(earliest=earliest, latest=latest, previous=previous, source=source)
-    return Replanned(instance, choices, warnings)
+    findings.choose_all(choices)
+    return instance
 
 
 def _orders(ids: Sequence[str]) -> str:
@@ -177,7 +172,7 @@ def _periods_by_number(table: PlanTable, count: int) -> list[int | str]:
     return [number if (number := numbers[cell]) <= count else str(number) for cell in table.cells]
 
 
-def _periods_by_label(table: PlanTable, labels: Labels, warnings: list[str]) -> list[int | str]:
+def _periods_by_label(table: PlanTable, labels: Labels, findings: Findings) -> list[int | str]:
     """Each entry's period; its old label if that lies outside the horizon."""
     found = labels.read(table.cells, table.place, guarded=table.guarded, rolling=True)
     numbers = {cell for cell in found if found[cell] is None and not isinstance(period_number(cell), str)}
@@ -204,7 +199,7 @@ def _periods_by_label(table: PlanTable, labels: Labels, warnings: list[str]) -> 
 
     used = {period for period in periods.values() if isinstance(period, int)}
     if not used:
-        warnings.append(
+        findings.warn(
             f"the last plan shares no period with this horizon, which begins {shown(labels.labels[0])}, "
             "so no order keeps its place; is it the right plan?"
         )
@@ -214,7 +209,7 @@ def _periods_by_label(table: PlanTable, labels: Labels, warnings: list[str]) -> 
         dates |= {labels.dates[period - 1] for period in used}
         # Each week's Monday is also a day's label.
         if not in_rhythm or (len(dates) > 1 and rhythms(dates) - labels.rhythms):
-            warnings.append(
+            findings.warn(
                 "the last plan's periods seem to have another length or first day than these "
                 f"({shown_some([str(day.date()) for day in sorted(dates)], 3)}); check --from and --period"
             )

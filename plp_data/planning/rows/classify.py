@@ -9,6 +9,7 @@ from plp_data.model.errors import (
     counted,
     shown,
 )
+from plp_data.planning.findings import Findings, Reason
 from plp_data.planning.layout.columns import Columns
 from plp_data.planning.layout.header import Body, without
 from plp_data.planning.rows.continuation import Lines
@@ -85,41 +86,44 @@ def order_lines(
     above: list[Row],
     mark: str | None,
     where: list[Condition],
-    choices: dict[str, str],
-    doubts: list[str],
+    findings: Findings,
 ) -> tuple[OrderLines, dict[int, str]]:
     """The rows that are orders and wanted; and by row number, what each other row is."""
     if not body.rows:
         raise InputError("there are no orders below the header")
     amounts = rough_amounts(body.column(columns.positions["demand"]), mark)
-    kinds = rows_without_load(body, columns, above, amounts, doubts)
-    totals = lines_of_totals(body, columns, amounts, kinds, doubts)
+    kinds = rows_without_load(body, columns, above, amounts, findings)
+    totals = lines_of_totals(body, columns, amounts, kinds, findings)
     # An order's first line may hold its total, or no quantity at all.
     ids = body.column(columns.positions.get("id"))
     headings = {index for index, kind in kinds.items() if kind == HEADING}
     headings |= {index for index in totals if ids[index] and not total_label(ids[index])}
     kinds |= totals
     indices = without(list(range(len(amounts))), kinds)
-    lines = Lines(body, columns, sorted([*indices, *headings]) if headings else indices, doubts)
-    if unwanted := unwanted_rows(body, columns, lines, indices, where, doubts):
+    lines = Lines(body, columns, sorted([*indices, *headings]) if headings else indices, findings)
+    if unwanted := unwanted_rows(body, columns, lines, indices, where, findings):
         indices = without(indices, unwanted)
     if inheriting := lines.inheriting(indices):
-        choices["continued"] = f"{body.named(inheriting)}: blank cells are taken from the first line above"
+        findings.choose(
+            "continued", f"{body.named(inheriting)}: blank cells are taken from the first line above"
+        )
     left_out = {body.numbers[index]: kind for index, kind in (kinds | unwanted).items()}
     return OrderLines(body, columns, lines, indices), left_out
 
 
-def refuse_misshapen(orders: OrderLines, choices: dict[str, str]) -> None:
+def refuse_misshapen(orders: OrderLines, findings: Findings, *, is_delimited: bool) -> None:
     """Rows with shifted cells, or without a product."""
     header, positions = orders.columns.header, orders.columns.positions
     reasons = {}
-    if header and "separator" in choices:
+    if header and is_delimited:
         width = max(position for position, cell in enumerate(header.cells) if cell) + 1
         width, full = max(width, max(positions.values()) + 1), len(header.cells)
         are_even = orders.widths == {width} == {full}
         uneven = [] if are_even else [row for row in orders.rows if not len(row.cells) == width == full]
         if short := [row.number for row in uneven if len(row.cells) < full]:
-            choices["short rows"] = f"{len(short):,} with fewer cells than the header, such as row {short[0]}"
+            findings.choose(
+                "short rows", f"{len(short):,} with fewer cells than the header, such as row {short[0]}"
+            )
         reason = f"more cells than the header's {width}, as if text with a separator lacks quotes"
         reasons = {row.number: reason for row in uneven if any(row.cells[width:])}
     if "product" in positions:
@@ -129,7 +133,7 @@ def refuse_misshapen(orders: OrderLines, choices: dict[str, str]) -> None:
         if void := {cell for cell, name in names if not name or name.casefold() in _PLACEHOLDERS}:
             rows = zip(orders.numbers, products, strict=True)
             reasons |= {
-                number: "no product" + f", got {shown(cell)}" * bool(cell)
+                number: Reason("no product", shown(cell) if cell else "")
                 for number, cell in rows
                 if cell in void
             }

@@ -4,6 +4,7 @@ import re
 from itertools import pairwise
 from operator import ne
 
+from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import Columns
 from plp_data.planning.layout.header import Body
 
@@ -13,9 +14,14 @@ _PIVOT_SUM = re.compile("(sum of|summe von|somme de|suma de|somma di) ", re.IGNO
 class Lines:
     """The body's columns, with the blanks filled in that stand for "as above"."""
 
-    def __init__(self, body: Body, columns: Columns, indices: list[int], doubts: list[str]) -> None:
+    def __init__(self, body: Body, columns: Columns, indices: list[int], findings: Findings) -> None:
         """`indices` are the order lines, and the headings that they may stand under."""
-        self._body, self._positions, self._indices, self._doubts = body, columns.positions, indices, doubts
+        self._body, self._positions, self._indices, self._findings = (
+            body,
+            columns.positions,
+            indices,
+            findings,
+        )
         self._urgencies = [
             body.column(p) for role, p in self._positions.items() if role in ("due", "priority")
         ]
@@ -63,7 +69,7 @@ class Lines:
         for column in self._urgencies:
             dated = [index for index, first in firsts.items() if column[index] not in ("", column[first])]
             if dated and (gaps := [i for i, first in firsts.items() if column[first] and not column[i]]):
-                self._doubts.append(
+                self._findings.warn(
                     f"{self._body.named(gaps)}: the urgency is blank and taken from the order's first line, "
                     f"though other lines have their own (row {self._body.numbers[dated[0]]}); fill it in"
                 )
@@ -80,7 +86,7 @@ class Lines:
         ):
             return {}
         if firsts:
-            self._doubts.append(
+            self._findings.warn(
                 f"{self._body.named(list(firsts))}: the urgency is blank and taken from the row above, as in "
                 "a grouped list; fill it in, or name the column of the order numbers with --id"
             )
@@ -104,7 +110,7 @@ class Lines:
             is_grouped = len(sources) > 1 and all(i in self.first_lines and dates[i] for i in sources)
         if not is_grouped:
             return {}
-        self._doubts.append(
+        self._findings.warn(
             f"{self._body.named(list(sources))}: the product is blank and taken from the row above, as in a "
             "pivot table; to be sure, export with the labels repeated"
         )

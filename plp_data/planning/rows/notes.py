@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import Columns
 from plp_data.planning.layout.header import Body
 from plp_data.planning.rows.totals import TOTAL, total_label
@@ -38,7 +39,7 @@ _STATISTIC = re.compile(
 
 
 def rows_without_load(
-    body: Body, columns: Columns, above: Sequence[Row], amounts: list[int | None], doubts: list[str]
+    body: Body, columns: Columns, above: Sequence[Row], amounts: list[int | None], findings: Findings
 ) -> dict[int, str]:
     """By index, what each such row is. `above` is the header's rows and the titles.
 
@@ -99,7 +100,7 @@ def rows_without_load(
                 kinds[index] = NOTE
                 unsure.append(index)
     if unsure:
-        doubts.append(
+        findings.warn(
             f"{body.named(unsure)}: text alone in the product's column is left out as a note; "
             "if it is an order, give it a quantity"
         )

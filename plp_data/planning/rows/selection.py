@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from plp_data.model.errors import InputError, ParameterError, printable, shown, shown_some, suggestion
+from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import Columns, plain_name
 from plp_data.planning.layout.header import Body, without
 from plp_data.planning.rows.continuation import Lines
@@ -55,7 +56,7 @@ def conditions(where: str | Sequence[str] | None) -> list[Condition]:
 
 
 def unwanted_rows(
-    body: Body, columns: Columns, lines: Lines, indices: list[int], where: list[Condition], doubts: list[str]
+    body: Body, columns: Columns, lines: Lines, indices: list[int], where: list[Condition], findings: Findings
 ) -> dict[int, str]:
     """By index, the condition that a row fails. Several values after = for one column are alternatives."""
     groups: dict[tuple[int, bool], list[Condition]] = defaultdict(list)
@@ -76,11 +77,11 @@ def unwanted_rows(
                 fault += f"; the column holds {shown_some(list(distinct))}"
                 if is_equal and not matches:
                     raise InputError(fault)
-                doubts.append(fault)
+                findings.warn(fault)
     if indices and len(unwanted) == len(indices):
         raise InputError("no row meets all of the --where conditions; drop one")
     chosen = {position for position, is_equal in groups if is_equal}
-    _doubt_mixtures(body, columns, lines, without(indices, unwanted), chosen, doubts)
+    _doubt_mixtures(body, columns, lines, without(indices, unwanted), chosen, findings)
     return unwanted
 
 
@@ -100,7 +101,7 @@ def _position(column: str, body: Body, columns: Columns) -> int:
 
 
 def _doubt_mixtures(
-    body: Body, columns: Columns, lines: Lines, indices: list[int], chosen: set[int], doubts: list[str]
+    body: Body, columns: Columns, lines: Lines, indices: list[int], chosen: set[int], findings: Findings
 ) -> None:
     names = columns.header.cells[:1000] if columns.header else []
     sample = [body.rows[index].cells for index in indices[:500]]
@@ -120,7 +121,7 @@ def _doubt_mixtures(
         if is_plant:
             if len(plants := list(filter(None, values))) > 1:
                 elsewhere = [index for index in indices if cells[index] not in ("", plants[0])]
-                doubts.append(
+                findings.warn(
                     f"{body.named(elsewhere)}: column {shown(name)} has several plants, "
                     f"{shown_some(plants)}, whose orders are levelled together; "
                     f"choose with {_option(column, '=', plants[0])}"
@@ -141,7 +142,7 @@ def _doubt_mixtures(
             if is_flag and len(closed) < len(values):
                 cure = " ".join(_option(column, "=", value) for value in values if value not in among)
             rows = body.named([index for index in indices if cells[index] in among])
-            doubts.append(
+            findings.warn(
                 f"{rows}: column {shown(name)} says "
                 f"{shown_some(closed)}, so these orders may not be open; leave them out with {cure}"
             )

@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from plp_data.model.errors import InputError
+from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import Columns
 from plp_data.planning.layout.header import Body, without
 from plp_data.planning.values.quantities import decimal_mark, read_number
@@ -98,7 +99,7 @@ class _Run(NamedTuple):
 
 
 def lines_of_totals(
-    body: Body, columns: Columns, amounts: list[int | None], others: Collection[int], doubts: list[str]
+    body: Body, columns: Columns, amounts: list[int | None], others: Collection[int], findings: Findings
 ) -> dict[int, str]:
     """By index, the rows that sum up others. `others` are known to be no orders.
 
@@ -108,7 +109,7 @@ def lines_of_totals(
     keys = _key_columns(body, columns)
     suspects = _suspects(body, keys, amounts, others)
     if not suspects:
-        _doubt_bare_sums(body, keys, amounts, others, doubts)
+        _doubt_bare_sums(body, keys, amounts, others, findings)
         return {}
     search = _Search(keys, [amount or 0 for amount in amounts], suspects)
     sure = [index for index, suspect in suspects.items() if suspect.is_sure]
@@ -121,24 +122,24 @@ def lines_of_totals(
         search.by_runs(indices)
     totals, guessed, kept = search.verdicts()
     if unproven := [index for index in sure if index not in search.runs]:
-        doubts.append(
+        findings.warn(
             f"{body.named(unproven)}: left out as a total, but the rows above or below do not add up to it; "
             "check that the export is complete"
         )
     rest = sum(amounts[i] or 0 for i in without(list(range(len(amounts))), {*gone, *totals}))
     if doubled := [i for i in sure if 2 * (amounts[i] or 0) == rest and len(sure) == 1]:
-        doubts.append(
+        findings.warn(
             f"{body.named(doubled)}: the other rows add up to twice this total, as if subtotals stand among "
             "them; export the list without subtotals, and a pivot table in tabular form"
         )
-    _doubt_bare_sums(body, keys, amounts, {*gone, *totals}, doubts)
+    _doubt_bare_sums(body, keys, amounts, {*gone, *totals}, findings)
     if guessed:
-        doubts.append(
+        findings.warn(
             f"{body.named(guessed)}: left out as a total, being the sum of the rows next to it; "
             "if it is an order, fill in its blank cells"
         )
     if kept:
-        doubts.append(
+        findings.warn(
             f"{body.named(kept)}: read as an order, but may be a total of other rows; "
             "if so delete it, and if not fill in its blank cells"
         )
@@ -146,7 +147,7 @@ def lines_of_totals(
 
 
 def _doubt_bare_sums(
-    body: Body, keys: list[list[str]], amounts: list[int | None], others: Collection[int], doubts: list[str]
+    body: Body, keys: list[list[str]], amounts: list[int | None], others: Collection[int], findings: Findings
 ) -> None:
     """Where rows have only a product and a quantity, a total under an unknown label lacks nothing."""
     if any(keys[0]) or any(map(any, keys[2:])):
@@ -164,7 +165,7 @@ def _doubt_bare_sums(
                 if all(
                     0 < sums[end] - sums[start] == 2 * (sums[p + 1] - sums[p]) for p, (start, end) in blocks
                 ):
-                    doubts.append(
+                    findings.warn(
                         f"{body.named([indices[place] for place in own])}: read as an order, but it is the "
                         "sum of the rows next to it; if it is a total, delete it"
                     )

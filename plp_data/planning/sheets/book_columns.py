@@ -16,6 +16,7 @@ from plp_data.formats.instances import instance_chunks
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_FILE_BYTES
+from plp_data.planning.findings import Findings
 from plp_data.planning.sheets import last_plan
 from plp_data.tables.delimited import NumberCell
 from plp_data.tables.writing import unguarded
@@ -77,7 +78,7 @@ def book_source(
     return {KEY: {"ids_sha256": _ids_digest(ids), "columns": columns}}
 
 
-def fits_a_file(instance: Instance, source: Mapping[str, Any], warnings: list[str]) -> bool:
+def fits_a_file(instance: Instance, source: Mapping[str, Any], findings: Findings) -> bool:
     """Whether the instance can be stored with `source`, its `book_source`; a warning if not."""
     # JSON spells a character in at most 6 bytes. Only a book near the limit has to be measured.
     stored = sum(100 + 6 * len(c["name"]) + 6 * len(c["cells"]) for c in source[KEY]["columns"])
@@ -85,7 +86,7 @@ def fits_a_file(instance: Instance, source: Mapping[str, Any], warnings: list[st
     orders = 2 * instance.k * (100 + 6 * longest) + 6 * sum(map(len, instance.ids)) + 10_000
     if stored + orders <= MAX_FILE_BYTES or sum(map(len, instance_chunks(instance))) <= MAX_FILE_BYTES:
         return True
-    warnings.append(
+    findings.warn(
         f"the book's own columns are left out, as they would take the instance past the limit of "
         f"{MAX_FILE_BYTES // 10**6} MB; delete those that the exported plan can do without"
     )

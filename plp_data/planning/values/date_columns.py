@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from plp_data.model.errors import InputError, shown, shown_some
+from plp_data.planning.findings import Concern, Findings
 from plp_data.planning.values.dates import (
     TWO_NUMBERS,
     WEEK_ALONE,
@@ -45,31 +46,31 @@ class DueDates(NamedTuple):
 
 
 def read_due_dates(
-    texts: Texts, day_first: bool | None, doubts: list[str], name: str = ""
+    texts: Texts, day_first: bool | None, findings: Findings, name: str = ""
 ) -> DueDates | None:
     """None if the column holds plain numbers, such as hours. `name` is its header."""
     empty = {text: place for text, place in texts.items() if is_empty_date(text)}
     dated = {text: place for text, place in texts.items() if text not in empty}
     if WEEK_NAME.search(name) and dated and all(re.fullmatch("[0-4]?[0-9]|5[0-3]", text) for text in dated):
-        moments = _without_year({text: _week(int(text)) for text in dated}, dated, doubts)
+        moments = _without_year({text: _week(int(text)) for text in dated}, dated, findings)
     elif any(len(text) == 6 for text in dated) and all(map(_PACKED_WEEK.fullmatch, dated)):
         moments = _read_all({text: f"{text[:-4]}/{text[-4:]}" for text in dated}, day_first=True)
     elif dated and all(map(is_short_date, dated)):
-        moments = _short(dated, day_first, doubts, named_date=bool(_DATE_NAME.search(name)))
+        moments = _short(dated, day_first, findings, named_date=bool(_DATE_NAME.search(name)))
     else:
-        moments = _two_digit_years(dated, day_first, doubts) or _full(dated, empty, day_first)
+        moments = _two_digit_years(dated, day_first, findings) or _full(dated, empty, day_first)
     if 2 * len(moments) < len(dated) and 2 * sum(map(looks_like_number, dated)) >= len(dated):
-        _doubt_numbers(dated, doubts)
+        _doubt_numbers(dated, findings)
         return None
     for text in _shortened_empty(moments):
         empty[text] = texts[text]
         del moments[text]
     if not moments:
         return DueDates({}, list(empty), "")
-    _doubt_dates(moments, dated, doubts)
-    doubts += _doubt_swapped(moments, dated)
+    _doubt_dates(moments, dated, findings)
+    findings.warn_all(_doubt_swapped(moments, dated), Concern.WRONG_DAY)
     if day_first is None:
-        doubts += doubt_month_first_with_stops(moments, dated)
+        findings.warn_all(doubt_month_first_with_stops(moments, dated))
     first, last = min(moments, key=moments.__getitem__), max(moments, key=moments.__getitem__)
     as_written = is_short_date(first) or len(first) < 3
     ends = [shown(text) if as_written else moments[text].date() for text in (first, last)]
@@ -137,7 +138,7 @@ def _is_day_first(texts: Texts, given: bool | None) -> bool:
     return next(iter(proofs), True)
 
 
-def _two_digit_years(texts: Texts, day_first: bool | None, doubts: list[str]) -> Moments:
+def _two_digit_years(texts: Texts, day_first: bool | None, findings: Findings) -> Moments:
     """27-01-21 and 210127: the year is at the end that keeps the dates together. Empty for other forms."""
     parts = {}
     for text in texts:
@@ -169,9 +170,10 @@ def _two_digit_years(texts: Texts, day_first: bool | None, doubts: list[str]) ->
                 raise InputError(
                     f"{place}: {shown(text)} may have the year first; {IN_FULL}, or {DAY_OR_MONTH}"
                 )
-            doubts.append(
+            findings.warn(
                 f"{place}: dates such as {shown(text)} were read with the year first, which keeps them "
-                "closest together; if it is last, give --day-first or --month-first"
+                "closest together; if it is last, give --day-first or --month-first",
+                Concern.WRONG_DAY,
             )
             return year_first
     if not packed or 2 * len(other) <= len(texts) or _span(other) > 10 * _YEAR:
@@ -218,7 +220,7 @@ def _readings(texts: Iterable[str]) -> dict[str, Moments]:
     return found
 
 
-def _short(texts: Texts, day_first: bool | None, doubts: list[str], *, named_date: bool) -> Moments:
+def _short(texts: Texts, day_first: bool | None, findings: Findings, *, named_date: bool) -> Moments:
     """Two numbers, a month's name with at most one, or a week. Empty if they are decimals after all."""
     decimals = all(map(looks_like_number, texts))
     if decimals and not named_date and not all(re.fullmatch(r"[0-9]+\.[0-9]{2}", text) for text in texts):
@@ -237,10 +239,10 @@ def _short(texts: Texts, day_first: bool | None, doubts: list[str], *, named_dat
     most = max(map(len, readings.values()))
     if 2 * most <= len(texts) or (decimals and most < len(texts)):
         return {}
-    said: dict[str, list[str]] = {way: [] for way, moments in readings.items() if len(moments) == most}
+    trials = {way: Findings() for way, moments in readings.items() if len(moments) == most}
     fitting = {
-        way: readings[way] if "year" in way else _without_year(readings[way], texts, said[way])
-        for way in said
+        way: readings[way] if "year" in way else _without_year(readings[way], texts, trials[way])
+        for way in trials
     }
     if numeric and day_first is not None:
         fitting = {way: moments for way, moments in fitting.items() if "year" not in way} or fitting
@@ -252,19 +254,19 @@ def _short(texts: Texts, day_first: bool | None, doubts: list[str], *, named_dat
     if decimals and not rival and sorted(moments, key=moments.__getitem__) != sorted(moments, key=float):
         rival = None if any(re.search(r"^0|\.0", text) for text in texts) else "a decimal number"
     if rival:
-        doubts.append(f"{place}: dates such as {shown(text)} were read as {way}, not as {rival}; {IN_FULL}")
-    doubts += said[way]
+        findings.warn(f"{place}: dates such as {shown(text)} were read as {way}, not as {rival}; {IN_FULL}")
+    findings.adopt_warnings(trials[way])
     return moments
 
 
-def _without_year(moments: Moments, texts: Texts, doubts: list[str]) -> Moments:
+def _without_year(moments: Moments, texts: Texts, findings: Findings) -> Moments:
     """The book begins after the longest stretch of the year in which nothing is due."""
     dates = sorted(set(moments.values()))
     gap, start = max((after - before, after) for before, after in pairwise([dates[-1] - _YEAR, *dates]))
     if gap < _YEAR / 2:
         start = dates[0] if gap < _YEAR / 4 else start
         text = next(text for text, date in moments.items() if date == start)
-        doubts.append(
+        findings.warn(
             f"{texts[text]}: the due dates have no year and cover more than half of one, and {shown(text)} "
             f"was taken for the earliest; {IN_FULL}"
         )
@@ -280,17 +282,17 @@ def _shortened_empty(moments: Moments) -> list[str]:
     return sorted(text for text in suspects if years and all(abs(moments[text].year - y) > 10 for y in years))
 
 
-def _doubt_dates(moments: Moments, texts: Texts, doubts: list[str]) -> None:
+def _doubt_dates(moments: Moments, texts: Texts, findings: Findings) -> None:
     middle = sorted(moments.values())[len(moments) // 2]
     if early := [text for text, date in moments.items() if middle - date > 15 * _YEAR]:
-        doubts.append(
+        findings.warn(
             f"{texts[early[0]]}: {shown_some(early)} lies many years before the other due dates, and is the "
             "most urgent; clear the cell if it stands for no date"
         )
     zones = {text: split_time(text)[2] for text in moments if text[-3:].isalpha() and ":" in text}
     unknown = [text for text, zone in zones.items() if zone]
     if unknown and (len(set(zones.values())) > 1 or len(zones) < len(moments)):
-        doubts.append(
+        findings.warn(
             f"{texts[unknown[0]]}: the time zone {shown(zones[unknown[0]])} is unknown or ambiguous, and was "
             "taken for UTC; write its offset, as in +08:00"
         )
@@ -326,7 +328,7 @@ def _doubt_swapped(moments: Moments, texts: Texts) -> list[str]:
     ]
 
 
-def _doubt_numbers(texts: Texts, doubts: list[str]) -> None:
+def _doubt_numbers(texts: Texts, findings: Findings) -> None:
     """Numbers that may be dates, which would rank otherwise."""
     text, place = next(iter(texts.items()))
     forms = {t: f"{t[:2]}/{t[2:]}" if len(t) == 4 and t.isdigit() else t for t in texts}
@@ -337,13 +339,13 @@ def _doubt_numbers(texts: Texts, doubts: list[str]) -> None:
         if days and all(map(looks_like_number, texts)):
             dates = _without_year({t: days[form] for t, form in forms.items()}, texts, [])
             if sorted(dates, key=dates.__getitem__) != sorted(dates, key=float):
-                doubts.append(
+                findings.warn(
                     f"{place}: {shown(text)} was read as a number; if it is a day and month, {IN_FULL}"
                 )
     elif all(re.fullmatch("[0-4]?[0-9]|5[0-3]", text) for text in texts):
         weeks = sorted(map(int, texts))
         if weeks[-1] > 45 and any(after - before > 35 for before, after in pairwise(weeks)):
-            doubts.append(
+            findings.warn(
                 f"{place}: the due column was read as numbers, so {weeks[0]} comes before {weeks[-1]}; if "
                 "they are weeks across a new year, write them as in 2027-W03"
             )

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from plp_data.model.errors import InputError, shown
 from plp_data.planning.calendar.horizon import DAY, Horizon
+from plp_data.planning.findings import Concern, Findings
 from plp_data.planning.values.date_columns import (
     DAY_OR_MONTH,
     IN_FULL,
@@ -64,10 +65,10 @@ class Days(NamedTuple):
     form: str  # how those were read that do not show it, in words
 
 
-def read_days(texts: Texts, day_first: bool | None, horizon: Horizon, doubts: list[str], name: str) -> Days:
+def read_days(texts: Texts, day_first: bool | None, horizon: Horizon, findings: Findings, name: str) -> Days:
     """`name` is the column's header."""
-    said: list[str] = []
-    dates = read_due_dates(texts, day_first, said, name)
+    trial = Findings()
+    dates = read_due_dates(texts, day_first, trial, name)
     moments = dates.moments if dates else {}
     empty = dates.empty if dates else list(filter(is_empty_date, texts))
     spans: dict[str, Span] = {}
@@ -90,7 +91,7 @@ def read_days(texts: Texts, day_first: bool | None, horizon: Horizon, doubts: li
             spans[text], serials = Span(serial, serial), True
     if full:
         # The ranking's other doubts are about the sequence alone.
-        doubts += [doubt for doubt in said if "year first" in doubt or "may stand for" in doubt]
+        findings.adopt_warnings(trial, Concern.WRONG_DAY)
         if day_first is None:
             _refuse_day_or_month(full, texts)
             for doubt in doubt_month_first_with_stops(full, texts):

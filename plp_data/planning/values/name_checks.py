@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from plp_data.model.errors import shown, shown_some
+from plp_data.planning.findings import Findings
 
 _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]{2,3}")
 _DITTOS = {'"', '""', "''", "〃", "”", "„", '-"-', "ditto", "dito", "dto", "dto.", "idem", "ídem"}
@@ -21,10 +22,10 @@ def rows_with(texts: Collection[str], cells: Sequence[str], numbers: Sequence[in
     return f"row{'s' * (len(rows) > 1)} {shown_some(rows)}"
 
 
-def doubt_codes(role: str, cells: Sequence[str], numbers: Sequence[int], doubts: list[str]) -> None:
+def doubt_codes(role: str, cells: Sequence[str], numbers: Sequence[int], findings: Findings) -> None:
     """Long codes that a spreadsheet took for numbers, and rounded. `role` is "id" or "product"."""
     if "+" in "".join(cells) and (rounded := dict.fromkeys(filter(_EXPONENT.fullmatch, cells))):
-        doubts.append(
+        findings.warn(
             f"{rows_with(rounded, cells, numbers)}: a spreadsheet seems to have rounded the {role} to "
             f"{shown(next(iter(rounded)))}, so different codes may now be the same; export the column as "
             f"text, or choose another with --{role}"
@@ -32,7 +33,7 @@ def doubt_codes(role: str, cells: Sequence[str], numbers: Sequence[int], doubts:
 
 
 def doubt_copies(
-    ids: Sequence[str], columns: Sequence[Sequence[str]], numbers: Sequence[int], doubts: list[str]
+    ids: Sequence[str], columns: Sequence[Sequence[str]], numbers: Sequence[int], findings: Findings
 ) -> None:
     """A book that was pasted below itself. A few equal lines are usual."""
     if len(ids) < 4 or not 1 < ids.count(ids[0]) < len(ids) or not ids[0]:
@@ -40,29 +41,29 @@ def doubt_copies(
     firsts = dict(zip(reversed(list(zip(*columns, strict=True))), reversed(numbers), strict=True))
     if 2 * len(firsts) <= len(numbers):
         copies = sorted(set(numbers) - set(firsts.values()))
-        doubts.append(
+        findings.warn(
             f"rows {shown_some(copies)}: these repeat earlier rows in every cell, and count again; "
             "delete them if the list was exported twice"
         )
 
 
-def doubt_products(cells: Sequence[str], numbers: Sequence[int], doubts: list[str]) -> None:
+def doubt_products(cells: Sequence[str], numbers: Sequence[int], findings: Findings) -> None:
     """Cells that stand where a product's name should."""
     distinct = dict.fromkeys(cells)
     if dittos := [cell for cell in distinct if cell.casefold() in _DITTOS]:
-        doubts.append(
+        findings.warn(
             f"{rows_with(dittos, cells, numbers)}: the ditto mark {shown(dittos[0])} is read as a product "
             "of its own; write the product's name"
         )
     dated = [cell for cell in distinct if _TURNED_DATE.fullmatch(cell)]
     if dated and 2 * len(dated) <= len(distinct):
-        doubts.append(
+        findings.warn(
             f"{rows_with(set(dated), cells, numbers)}: a spreadsheet seems to have turned the product into "
             f"the date {shown(dated[0])}; export the column as text"
         )
 
 
-def doubt_spellings(cells: Sequence[str], numbers: Sequence[int], doubts: list[str]) -> None:
+def doubt_spellings(cells: Sequence[str], numbers: Sequence[int], findings: Findings) -> None:
     """Products that differ only in letter case, spaces, leading zeros or how an accent is encoded."""
     spellings: dict[str, list[str]] = {}
     for name, _ in Counter(cells).most_common():
@@ -71,7 +72,7 @@ def doubt_spellings(cells: Sequence[str], numbers: Sequence[int], doubts: list[s
     if alike := [names for names in spellings.values() if len(names) > 1]:
         rarer = {name for names in alike for name in names[1:]}
         examples = "; ".join(shown_some(names) for names in alike[:3])
-        doubts.append(
+        findings.warn(
             f"{rows_with(rarer, cells, numbers)}: products that differ only in letter case, spacing, leading "
             f"zeros or the encoding of a letter count as different ({examples}); "
             "spell them alike if they are the same"

@@ -5,6 +5,7 @@ import re
 from plp_data.model.errors import (
     shown,
 )
+from plp_data.planning.findings import Findings
 from plp_data.tables.writing import unguarded
 
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
@@ -21,14 +22,14 @@ def plain_names(cells: list[str]) -> list[str]:
     ]
 
 
-def unique_ids(names: list[str], numbers: list[int], choices: dict[str, str]) -> list[str]:
+def unique_ids(names: list[str], numbers: list[int], findings: Findings) -> list[str]:
     """An order without an id is named after its row; the second with an id gets #2, and so on."""
     given = (
         names
         if all(names)
         else [name or f"row {number}" for name, number in zip(names, numbers, strict=True)]
     )
-    choices.setdefault("id", "the row number")
+    findings.choices.setdefault("id", "the row number")
     if len(set(given)) == len(given):
         return given
     uses = dict.fromkeys(given, 0)
@@ -41,5 +42,5 @@ def unique_ids(names: list[str], numbers: list[int], choices: dict[str, str]) ->
             example = example or unique
         uses[order] = use
         ids.append(unique)
-    choices["id"] += f"; {len(given) - len(uses):,} repeated, and made unique as in {shown(example)}"
+    findings.choices["id"] += f"; {len(given) - len(uses):,} repeated, and made unique as in {shown(example)}"
     return ids

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from plp_data.model.errors import InputError, ParameterError, shown
 from plp_data.model.numbers import is_moderate, parse_decimal
+from plp_data.planning.findings import Findings
 from plp_data.planning.values.units import doubt_units, shared_unknown_unit, split_unit
 from plp_data.tables.delimited import NumberCell
 
@@ -78,7 +79,7 @@ def quantity_keys(cells: list[str]) -> list[str]:
 
 
 def read_quantities(
-    keys: Sequence[str], numbers: Sequence[int], mark: str | None, doubts: list[str]
+    keys: Sequence[str], numbers: Sequence[int], mark: str | None, findings: Findings
 ) -> dict[str, Fraction | None]:
     """The number for each of the `quantity_keys`, with or without a unit. `numbers` are the rows'."""
     distinct = dict.fromkeys(keys)
@@ -87,14 +88,14 @@ def read_quantities(
     if not all(map(str.isdigit, parts)):
         if not typed and (unknown := shared_unknown_unit(parts)):
             parts = unknown
-            doubts.append(
+            findings.warn(
                 f"row {numbers[0]}: every quantity ends in {shown(parts[keys[0]][1])}, which was taken for "
                 "its unit; if it is a factor, write the numbers in full"
             )
         first_rows = dict(zip(reversed(keys), reversed(numbers), strict=True))
         mark = decimal_mark(((f"row {first_rows[key]}", amount) for key, (amount, _) in parts.items()), mark)
     if units := {key: unit for key, (_, unit) in parts.items() if unit}:
-        doubt_units([units.get(key, "") for key in keys], numbers, doubts)
+        doubt_units([units.get(key, "") for key in keys], numbers, findings)
     return typed | {key: read_number(amount, mark or ".") for key, (amount, _) in parts.items()}
 
 

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from plp_data.model.errors import shown, shown_some
+from plp_data.planning.findings import Findings
 from plp_data.planning.layout.vocabulary import unaccented, vocabulary
 from plp_data.planning.values.name_checks import rows_with
 
@@ -47,7 +48,7 @@ def is_unit(word: str) -> bool:
 
 
 def doubt_units(
-    units: Sequence[str], numbers: Sequence[int], doubts: list[str], column: str | None = None
+    units: Sequence[str], numbers: Sequence[int], findings: Findings, column: str | None = None
 ) -> None:
     """Quantities in several units. `column` is the name of the units' column, if they have their own."""
     spellings: dict[str, list[str]] = {}
@@ -57,7 +58,7 @@ def doubt_units(
         usual, *others = spellings.values()
         rows = rows_with({unit for group in others for unit in group}, units, numbers)
         keep = f", or keep one with --where {shown(f'{column}={usual[0]}')}" if column else ""
-        doubts.append(
+        findings.warn(
             f"{rows}: mixed units are added up as they stand, {shown_some([group[0] for group in others])} "
             f"here and {shown(usual[0])} elsewhere; convert the quantities to one unit{keep}"
         )

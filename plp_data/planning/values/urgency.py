@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from plp_data.model.errors import InputError, shown, shown_some
 from plp_data.model.limits import MAX_PRIORITY
+from plp_data.planning.findings import Findings
 from plp_data.planning.layout.vocabulary import unaccented
 from plp_data.planning.values.date_columns import read_due_dates
 from plp_data.planning.values.quantities import decimal_mark, looks_like_number, read_number
@@ -92,10 +93,10 @@ def _unset_serials(values: Mapping[str, Any]) -> list[str]:
 
 
 def from_due_dates(
-    texts: Texts, mark: str | None, day_first: bool | None, doubts: list[str], name: str
+    texts: Texts, mark: str | None, day_first: bool | None, findings: Findings, name: str
 ) -> Urgency:
     """`name` is the column's header."""
-    dates = read_due_dates(texts, day_first, doubts, name)
+    dates = read_due_dates(texts, day_first, findings, name)
     if dates is None:
         values = _numbers(texts, mark)
         unset = _unset_serials(values)
@@ -117,7 +118,7 @@ class Ranking(NamedTuple):
 def read_urgency(
     columns: Mapping[str, Sequence[str]],
     numbers: Sequence[int],
-    doubts: list[str],
+    findings: Findings,
     *,
     words: Sequence[str] | None = None,
     mark: str | None = None,
@@ -133,7 +134,7 @@ def read_urgency(
         first_rows = dict(zip(reversed(cells), reversed(numbers), strict=True))
         texts = {cell: f"row {first_rows[cell]}" for cell in dict.fromkeys(cells) if cell}
         if role == "due":
-            found = from_due_dates(texts, mark, day_first, doubts, due_name)
+            found = from_due_dates(texts, mark, day_first, findings, due_name)
         elif len(texts) == 1 and "due" in columns:
             found = Urgency(dict.fromkeys(texts, 1), f"only {shown(next(iter(texts)))}", "a word")
         else:
