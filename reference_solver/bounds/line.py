@@ -11,7 +11,7 @@ from reference_solver.bounds.costs import UNIT, load_costs, rounded_down
 from reference_solver.clock import Clock
 from reference_solver.highs import Floats
 from reference_solver.kernels.jit.loading import load_off_the_clock
-from reference_solver.kernels.placed_pricing import TANGENTS, Line, make_work, price_window
+from reference_solver.kernels.placed_pricing import TANGENTS, Line, make_work, price_places
 
 MAX_DUAL = 2**42
 MAX_CEILING = 2**50
@@ -68,13 +68,13 @@ class Windows:
 
     def load_kernel(self, clock: Clock) -> None:
         arguments = self.line, self.work, np.zeros(1), np.zeros(1), 0, 0.0, 0
-        load_off_the_clock(clock, lambda: not clock.remaining(), price_window, *arguments)
+        load_off_the_clock(clock, lambda: not clock.remaining(), price_places, *arguments)
 
     def price(
         self, duals: Floats, multipliers: Floats, start: int, ceiling: float, rounds: int, steps: int
     ) -> tuple[float, float, Ints | None]:
         """A lower bound, and the cost less duals and the orders of the best pattern found below `ceiling`."""
-        proven, best = price_window(self.line, self.work, duals, multipliers, start, ceiling, rounds, steps)
+        proven, best = price_places(self.line, self.work, duals, multipliers, start, ceiling, rounds, steps)
         return (
             proven,
             best,

@@ -1,7 +1,7 @@
 """The paper's simulated annealing, at one temperature."""
 
 from reference_solver.kernels.jit.compiling import inlined, kernel
-from reference_solver.kernels.moves import book, move, move_change, swap, swap_change
+from reference_solver.kernels.moves import add_to_tally, move, move_change, swap, swap_change
 from reference_solver.kernels.randomness import accepts, below, uniform
 from reference_solver.kernels.state import Problem, Random, State
 
@@ -15,7 +15,7 @@ def _try_move(problem: Problem, state: State, random: Random, order: int, temper
     change = move_change(problem, state, order, target)
     if accepts(random, change.cost + change.violations, temperature):
         move(problem, state, order, target)
-        book(state, change)
+        add_to_tally(state, change)
 
 
 @inlined
@@ -26,7 +26,7 @@ def _try_swap(problem: Problem, state: State, random: Random, order: int, temper
             change = swap_change(problem, state, order, other)
             if accepts(random, change.cost + change.violations, temperature):
                 swap(problem, state, order, other)
-                book(state, change)
+                add_to_tally(state, change)
             return
 
 

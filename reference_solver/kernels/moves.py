@@ -1,4 +1,4 @@
-"""What moving and swapping orders would change, and doing it."""
+"""These kernels work out what moving or swapping orders would change, and carry it out."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ from reference_solver.kernels.jit.compiling import inlined, subroutine
 from reference_solver.kernels.rules import Rules, moving_cost
 from reference_solver.kernels.state import Counts, Problem, State
 
-# A gain below this share of its own terms may be rounding.
+# A gain below this fraction of its own terms may be rounding.
 _ROUNDING = 1e-14
 
 
@@ -35,7 +35,7 @@ def improves(change: Change) -> bool:
 
 @inlined
 def load_change(problem: Problem, row: int, source: int, target: int, amount: int) -> Change:
-    """Of taking `amount`, which may be negative, from the load `source` and adding it to `target`."""
+    """Return the change if `amount`, which may be negative, goes from the load `source` to `target`."""
     facts = problem.rows[row]
     new_source, new_target, limit = source - amount, target + amount, facts["limit"]
     violations = int(new_source > limit) + int(new_target > limit) - int(source > limit) - int(target > limit)
@@ -53,7 +53,7 @@ def load_change(problem: Problem, row: int, source: int, target: int, amount: in
 
 @inlined
 def _cell_change(problem: Problem, rules: Rules, row: int, slot: int, load: int, added: int) -> Change:
-    """Of adding to one load, which has a target and a limit of its own."""
+    """Return the change if `added` joins one load that has a target and a limit of its own."""
     goal, unit_cost, new = rules.goals[row, slot], problem.rows[row]["unit_cost"], load + added
     level, limit = goal["whole_target"], goal["limit"]
     if problem.squared:
@@ -66,7 +66,7 @@ def _cell_change(problem: Problem, rules: Rules, row: int, slot: int, load: int,
 
 @inlined
 def shift_change(problem: Problem, state: State, row: int, source: int, target: int, amount: int) -> Change:
-    """Of shifting `amount` of a row's load between two slots."""
+    """Return the change if `amount` of a product's load, or of the total, moves between two slots."""
     if problem.rules:
         return plus(
             _cell_change(problem, problem.rules, row, source, state.loads[row, source], -amount),
@@ -77,7 +77,7 @@ def shift_change(problem: Problem, state: State, row: int, source: int, target: 
 
 @inlined
 def inversions_at(problem: Problem, state: State, rank: int, slot: int) -> int:
-    """The inversions that an order of this rank has, or would have, in this slot."""
+    """Return how many inversions an order of this rank has, or would have, in this slot."""
     count: int = state.inversions[slot, rank]
     for digit in range(1, len(problem.digit_starts) - 1):
         count += state.inversions[slot, problem.digit_starts[digit] + (rank >> digit * problem.digit_bits)]
@@ -97,7 +97,7 @@ def inversion_change(problem: Problem, inversions: int) -> Change:
 
 @inlined
 def move_change(problem: Problem, state: State, order: int, target: int) -> Change:
-    """Of moving an order to another slot."""
+    """Return the change if an order moves to another slot."""
     source, demand = state.slots[order], problem.demands[order]
     own = shift_change(problem, state, problem.products[order], source, target, demand)
     total = shift_change(problem, state, problem.total_row, source, target, demand)
@@ -109,7 +109,7 @@ def move_change(problem: Problem, state: State, order: int, target: int) -> Chan
 
 @inlined
 def swap_change(problem: Problem, state: State, one: int, other: int) -> Change:
-    """Of swapping two orders that are in different slots."""
+    """Return the change if two orders that are in different slots swap them."""
     here, there = state.slots[one], state.slots[other]
     outgoing, incoming = problem.demands[one], problem.demands[other]
     product, other_product = problem.products[one], problem.products[other]
@@ -150,7 +150,7 @@ def _shift_rank(table: Counts, starts: Ints, bits: int, rank: int, source: int, 
 
 @inlined
 def move(problem: Problem, state: State, order: int, target: int) -> None:
-    """Move an order. The caller adds the change to the tally, with `book`."""
+    """Move an order. The caller then passes the change to `add_to_tally`."""
     source, demand, product = state.slots[order], problem.demands[order], problem.products[order]
     state.slots[order] = target
     state.loads[product, source] -= demand
@@ -183,8 +183,8 @@ def save_if_best(state: State) -> None:
 
 
 @inlined
-def book(state: State, change: Change) -> None:
-    """Add a change that was made to the tally."""
+def add_to_tally(state: State, change: Change) -> None:
+    """Add a change that was made to the tally, and save the plan if it is the best so far."""
     state.tally.cost += change.cost
     state.tally.violations += change.violations
     save_if_best(state)

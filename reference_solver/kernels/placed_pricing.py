@@ -1,4 +1,6 @@
-"""Pricing a window: the cheapest pattern that takes a given run of places in the line (docs/methods/bounds.md).
+"""Find the cheapest pattern that takes a given run of places in the line of orders, sorted by urgency.
+
+A pattern is the set of orders of one period. docs/methods/bounds.md explains the bound that this serves.
 
 Only the total load and the displacement tie the products together. Lagrangian multipliers make both linear
 in the orders, so that each product can be priced alone, count by count. What that bound leaves open is
@@ -25,7 +27,10 @@ _MAX_TILTED_LOAD = 2.0**44
 
 
 class Line(NamedTuple):
-    """An instance, with its orders by product and then by falling demand. The last row is the total."""
+    """A line holds an instance with its orders sorted by product and then by falling demand.
+
+    Tables of loads and costs have a row for each product, and a last one for the total.
+    """
 
     demands: Ints
     products: Ints
@@ -44,7 +49,7 @@ class Line(NamedTuple):
 
 
 class Work(NamedTuple):
-    """Scratch space. Only `pattern` means anything after a call."""
+    """These arrays are scratch space. Only `pattern` means anything after a call."""
 
     pattern: Ints
     steps_left: Ints
@@ -109,7 +114,9 @@ def make_work(line: Line) -> Work:
 
 
 def first_multipliers(line: Line, size: int) -> Floats:
-    """The slope of the total load's cost, then two for each cut between neighbouring places of the window.
+    """Return starting multipliers for a run of `size` places.
+
+    The first is the slope of the total load's cost. Two follow for each cut between neighbouring places.
 
     Those charge for more orders belonging before the cut than it has places there, and likewise after it.
     """
@@ -126,7 +133,7 @@ def _total_cost(line: Line, load: int) -> float:
 
 @subroutine
 def _touching_load(line: Line, slope: float) -> int:
-    """Where a line of this slope touches the total load's cost from below."""
+    """Return the load at which a line of this slope touches the total load's cost from below."""
     low, high = 0, int(line.limits[-1])
     while low < high:
         middle = (low + high) >> 1
@@ -145,7 +152,7 @@ def _intercept(line: Line, slope: float) -> float:
 
 @subroutine
 def _linearise(line: Line, work: Work, duals: Floats, start: int, size: int) -> float:
-    """Sets each order's linear cost at the trial multipliers, and returns the displacement's constant."""
+    """Set each order's linear cost at the trial multipliers, and return the displacement's constant."""
     k, charges, constant = len(line.demands), work.charges, 0.0
     charges[0, k] = charges[1, 0] = 0.0
     for place in range(k - 1, -1, -1):
@@ -167,7 +174,7 @@ def _linearise(line: Line, work: Work, duals: Floats, start: int, size: int) -> 
 
 @inlined
 def _tangent_bound(line: Line, work: Work, product: int, order: int, count: int, load: int) -> float:
-    """For the product's load cost and `count` more of its orders, from `order` on."""
+    """Return a lower bound on the product's cost if it takes `count` more orders, from `order` on."""
     bound = -np.inf
     for tangent in range(TANGENTS):
         own = line.intercepts[product, tangent] + line.slopes[product, tangent] * load
@@ -215,7 +222,10 @@ def _list(work: Work, count: int, load: int, cost: float) -> bool:
 def _search_subsets(
     line: Line, work: Work, product: int, count: int, cutoff: float, listing: bool, steps: int
 ) -> tuple[float, bool]:
-    """Lists the subsets below `cutoff`, or lowers it to the cheapest. Also says whether the search ended."""
+    """List a product's subsets below `cutoff` if `listing`, and otherwise lower it to the cheapest.
+
+    Return the cutoff, and whether the search ended.
+    """
     end, limit, costs_start = line.product_starts[product + 1], line.limits[product], line.row_starts[product]
     stack, depth, used = work.stack, 0, 0
     stack[0, 0], stack[0, 1], work.stack_costs[0] = line.product_starts[product], 0, 0.0
@@ -251,8 +261,8 @@ def _search_subsets(
 
 
 @subroutine
-def _share_counts(line: Line, work: Work, size: int) -> float:
-    """The least sum over products whose counts add up to `size`. Leaves those in `counts`."""
+def _divide_counts(line: Line, work: Work, size: int) -> float:
+    """Divide `size` orders among the products at the least cost, fill `counts`, and return that cost."""
     m, after = len(line.slopes), work.after
     for count in range(size + 1):
         after[m, count] = np.inf if count else 0.0
@@ -274,10 +284,10 @@ def _share_counts(line: Line, work: Work, size: int) -> float:
 
 @subroutine
 def _relax(line: Line, work: Work, size: int, ceiling: float, steps: int) -> tuple[float, bool]:
-    """The bound from pricing products alone, and whether `counts` and `subsets` hold a pattern to go by."""
+    """Return the bound from pricing each product alone, and whether `counts` and `subsets` hold a pattern."""
     _bound_products(line, work, size)
     while True:
-        bound, changed = _share_counts(line, work, size), False
+        bound, changed = _divide_counts(line, work, size), False
         if bound >= ceiling:
             return bound, False
         for product in range(len(line.slopes)):
@@ -290,7 +300,7 @@ def _relax(line: Line, work: Work, size: int, ceiling: float, steps: int) -> tup
                 bound += least - work.least[product, count]
                 work.least[product, count] = least
             elif least == cutoff:
-                return _share_counts(line, work, size), False
+                return _divide_counts(line, work, size), False
             work.settled[product, count], changed = 1, True
         if not changed:
             return bound, True
@@ -298,7 +308,7 @@ def _relax(line: Line, work: Work, size: int, ceiling: float, steps: int) -> tup
 
 @subroutine
 def _move_multipliers(line: Line, work: Work, start: int, size: int, rise: float, memory: float) -> None:
-    """A subgradient step that aims to raise the bound by `rise`."""
+    """Take a subgradient step that aims to raise the bound by `rise`."""
     direction, trial = work.direction, work.trial
     direction[0] = memory * direction[0] - _touching_load(line, np.floor(trial[0])) / line.mean_demand
     for cut in range(1, size):
@@ -326,7 +336,7 @@ def _move_multipliers(line: Line, work: Work, start: int, size: int, rise: float
 
 @subroutine
 def _sort_listed(work: Work, first: int, end: int) -> None:
-    """Shell sort, by rising cost."""
+    """Sort the listed subsets from `first` to `end` by rising cost, with Shell sort."""
     costs, loads, starts = work.list_costs, work.list_loads, work.list_starts
     gap = end - first
     while gap > 1:
@@ -342,7 +352,10 @@ def _sort_listed(work: Work, first: int, end: int) -> None:
 
 @subroutine
 def _list_subsets(line: Line, work: Work, size: int, cutoff: float) -> bool:
-    """All that can be part of a pattern whose linear cost is below `cutoff`. False if they are too many."""
+    """List every subset that can be part of a pattern whose linear cost is below `cutoff`.
+
+    Return False if they are too many.
+    """
     before = work.before
     work.listed[0] = work.listed[1] = 0
     for count in range(size + 1):
@@ -380,7 +393,10 @@ def _list_subsets(line: Line, work: Work, size: int, cutoff: float) -> bool:
 
 @subroutine
 def _plan_branching(line: Line, work: Work, size: int) -> None:
-    """Short lists go first. Completions are bounded at several slopes, to see a hopeless load early."""
+    """Order the products for branching, with short lists first, and bound the cost of each completion.
+
+    Completions are bounded at several slopes, so that a hopeless load is seen early.
+    """
     m, levels, groups, completions = len(line.slopes), work.levels, work.groups, work.completions
     for product in range(m):
         at, length = product, groups[product, size + 1] - groups[product, 0]
@@ -406,7 +422,7 @@ def _plan_branching(line: Line, work: Work, size: int) -> None:
 
 @subroutine
 def _excess(line: Line, work: Work, start: int) -> float:
-    """What the displacement of the stack's pattern costs beyond its orders' charges. Fills `chosen`."""
+    """Return what displacing the stack's pattern costs beyond its orders' charges, and fill `chosen`."""
     chosen, size, charged = work.chosen, 0, 0.0
     for level in range(len(line.slopes)):
         first = work.list_starts[work.stack[level, 0] - 1]
@@ -430,8 +446,8 @@ def _excess(line: Line, work: Work, start: int) -> float:
 def _combine(
     line: Line, work: Work, start: int, size: int, constant: float, cutoff: float, best: float
 ) -> tuple[float, bool]:
-    """Tries every pattern that may be below `cutoff`. The best cost so far, and whether the search ended."""
-    # A row of the stack: the next subset to try, the load so far, that subset's count, the orders to go.
+    """Try every pattern that may be below `cutoff`. Return the best cost, and whether the search ended."""
+    # An entry of the stack: the next subset to try, the load so far, that subset's count, the orders to go.
     stack, groups, completions = work.stack, work.groups, work.completions
     last, slope, level = len(line.slopes) - 1, np.floor(work.trial[0]), 0
     stack[0, 0], stack[0, 1], stack[0, 2], stack[0, 3] = groups[work.levels[0], 0], 0, 0, size
@@ -475,7 +491,7 @@ def _combine(
 
 
 @kernel
-def price_window(
+def price_places(
     line: Line,
     work: Work,
     duals: Floats,
@@ -485,10 +501,11 @@ def price_window(
     rounds: int,
     steps: int,
 ) -> tuple[float, float]:
-    """A value that no pattern's cost less its duals is below, and the best such cost found under `ceiling`.
+    """Return a lower bound on any pattern's cost less its duals, and the best such cost under `ceiling`.
 
-    The second is `ceiling` if none was found; otherwise `work.pattern` starts with the pattern's orders.
-    `multipliers` give the window's size, and are improved for `rounds` rounds. About `steps` steps follow.
+    The second value is `ceiling` if no pattern was found; otherwise `work.pattern` starts with the pattern's
+    orders. The run of places begins at `start`, and the length of `multipliers` gives its size. They are
+    improved for `rounds` rounds, and a search of about `steps` steps follows.
     """
     size = (len(multipliers) + 1) // 2
     for index in range(len(multipliers)):
