@@ -1,21 +1,20 @@
-"""The rows of an order book that are orders: sorted out from the other kinds, chosen, and usable."""
+"""Sorts the rows of an order book into the orders that are wanted and usable, and all the rest."""
 
 from collections.abc import Mapping
 from typing import TypeVar
 
-from plp_data.model.errors import (
-    SHOWN_FAULTS,
-    InputError,
-    counted,
-    shown,
-)
+from plp_data.model.errors import SHOWN_FAULTS, InputError, counted, shown
+from plp_data.model.option_names import setting
 from plp_data.planning.findings import Findings, Reason
 from plp_data.planning.layout.columns import Columns
 from plp_data.planning.layout.header import Body, without
+from plp_data.planning.rows.amounts import rough_amounts
 from plp_data.planning.rows.continuation import Lines
-from plp_data.planning.rows.notes import HEADING, rows_without_load
+from plp_data.planning.rows.kinds import RowKind
+from plp_data.planning.rows.notes import rows_without_load
 from plp_data.planning.rows.selection import Condition, unwanted_rows
-from plp_data.planning.rows.totals import lines_of_totals, rough_amounts, total_label
+from plp_data.planning.rows.totals.labels import total_label
+from plp_data.planning.rows.totals.search import find_totals
 from plp_data.planning.values.names import plain_names
 from plp_data.planning.values.quantities import quantity_keys
 from plp_data.tables.delimited import Row
@@ -26,7 +25,7 @@ _PLACEHOLDERS = {"#n/a", "#ref!", "#value!", "#name?", "null", "nan", "#nv", "(b
 
 
 class OrderLines:
-    """The rows that are meant as orders, less those found to be unusable."""
+    """Holds the rows that are meant as orders. A row that is refused disappears from every column."""
 
     def __init__(self, body: Body, columns: Columns, lines: Lines, indices: list[int]) -> None:
         self.columns, self.invalid = columns, dict[int, str]()
@@ -39,7 +38,7 @@ class OrderLines:
 
     @property
     def widths(self) -> set[int]:
-        """Of all rows below the header."""
+        """These are the numbers of cells that occur in any row below the header, order or not."""
         return self._body.widths
 
     @property
@@ -47,7 +46,7 @@ class OrderLines:
         return self._kept(self._body.numbers)
 
     def column(self, position: int | None) -> list[str]:
-        """With what a line inherits."""
+        """Return the orders' cells in a column, including those that a line takes from above."""
         return self._kept(self._lines.column(position))
 
     def cells(self, role: str) -> list[str]:
@@ -57,7 +56,10 @@ class OrderLines:
         return self._kept(self._quantity_keys)
 
     def filled_columns(self) -> list[list[str]]:
-        """Every column. A plan parts an order's lines, so a further line gets what its first states."""
+        """Return every column, with an order's common cells repeated on its further lines.
+
+        A plan may put the lines of one order into different periods, so each must be complete in itself.
+        """
         further = self._lines.inheriting(self._indices)
         filled = []
         for position in range(max(self.widths if further else map(len, self._kept(self._body.cells)))):
@@ -71,7 +73,7 @@ class OrderLines:
         return filled
 
     def refuse(self, reasons: Mapping[int, str]) -> None:
-        """`reasons` are by row number."""
+        """Drop unusable rows, and keep the reasons, which are given by row number, in `invalid`."""
         if reasons:
             self.invalid |= reasons
             self._indices = [index for index in self._indices if self._body.numbers[index] not in reasons]
@@ -88,17 +90,17 @@ def order_lines(
     where: list[Condition],
     findings: Findings,
 ) -> tuple[OrderLines, dict[int, str]]:
-    """The rows that are orders and wanted; and by row number, what each other row is."""
+    """Return the wanted orders, and the reason why each other row is left out, by its row number."""
     if not body.rows:
         raise InputError("there are no orders below the header")
     amounts = rough_amounts(body.column(columns.positions["demand"]), mark)
     kinds = rows_without_load(body, columns, above, amounts, findings)
-    totals = lines_of_totals(body, columns, amounts, kinds, findings)
+    totals = find_totals(body, columns, amounts, kinds, findings)
     # An order's first line may hold its total, or no quantity at all.
     ids = body.column(columns.positions.get("id"))
-    headings = {index for index, kind in kinds.items() if kind == HEADING}
+    headings = {index for index, kind in kinds.items() if kind is RowKind.HEADING}
     headings |= {index for index in totals if ids[index] and not total_label(ids[index])}
-    kinds |= totals
+    kinds |= dict.fromkeys(totals, RowKind.TOTAL)
     indices = without(list(range(len(amounts))), kinds)
     lines = Lines(body, columns, sorted([*indices, *headings]) if headings else indices, findings)
     if unwanted := unwanted_rows(body, columns, lines, indices, where, findings):
@@ -107,12 +109,13 @@ def order_lines(
         findings.choose(
             "continued", f"{body.named(inheriting)}: blank cells are taken from the first line above"
         )
-    left_out = {body.numbers[index]: kind for index, kind in (kinds | unwanted).items()}
+    reasons = {index: kind.value for index, kind in kinds.items()} | unwanted
+    left_out = {body.numbers[index]: reason for index, reason in reasons.items()}
     return OrderLines(body, columns, lines, indices), left_out
 
 
 def refuse_misshapen(orders: OrderLines, findings: Findings, *, is_delimited: bool) -> None:
-    """Rows with shifted cells, or without a product."""
+    """Refuse the rows whose cells have shifted, and those without a product."""
     header, positions = orders.columns.header, orders.columns.positions
     reasons = {}
     if header and is_delimited:
@@ -141,14 +144,15 @@ def refuse_misshapen(orders: OrderLines, findings: Findings, *, is_delimited: bo
 
 
 def refuse_unusable(skipped: dict[int, str], *, any_left: bool, allowed: bool) -> None:
+    """Raise an error if no order is left, or if rows are unusable and skipping them is not `allowed`."""
     if skipped and not (allowed and any_left):
         cure = (
-            "correct them, or leave them out with --skip-invalid"
+            f"correct them, or leave them out with {setting('skip_invalid', True)}"
             if any_left
             else "are the columns the right ones?"
         )
         lines = [f"\n  - row {number}: {reason}" for number, reason in list(skipped.items())[:SHOWN_FAULTS]]
-        rest = f"\n  ... and {len(skipped) - len(lines):,} more" * (len(skipped) > len(lines))
+        rest = f"\n  ... and {len(skipped) - len(lines):,} more" if len(skipped) > len(lines) else ""
         raise InputError(f"{counted(len(skipped), 'row')} cannot be used; {cure}{''.join(lines)}{rest}")
     if not any_left:
         raise InputError("there are no orders below the header")

@@ -1,9 +1,10 @@
-"""Lines that leave cells to an earlier line: the further lines of an order, and the rows of a pivot table."""
+"""Fills in the cells that a row leaves to an earlier one, as an order's lines and pivot tables do."""
 
 import re
 from itertools import pairwise
 from operator import ne
 
+from plp_data.model.option_names import option
 from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import Columns
 from plp_data.planning.layout.header import Body
@@ -12,16 +13,16 @@ _PIVOT_SUM = re.compile("(sum of|summe von|somme de|suma de|somma di) ", re.IGNO
 
 
 class Lines:
-    """The body's columns, with the blanks filled in that stand for "as above"."""
+    """Gives the book's columns with those blanks filled in that stand for "as above".
+
+    `first_lines` leads from each further line of an order to its first line. `product_lines` leads from a row
+    without a product to the row that names it. Both hold indices.
+    """
 
     def __init__(self, body: Body, columns: Columns, indices: list[int], findings: Findings) -> None:
-        """`indices` are the order lines, and the headings that they may stand under."""
-        self._body, self._positions, self._indices, self._findings = (
-            body,
-            columns.positions,
-            indices,
-            findings,
-        )
+        """Link the rows at `indices`, which are the orders and the headings that they may stand under."""
+        self._body, self._positions = body, columns.positions
+        self._indices, self._findings = indices, findings
         self._urgencies = [
             body.column(p) for role, p in self._positions.items() if role in ("due", "priority")
         ]
@@ -40,16 +41,16 @@ class Lines:
         return cells
 
     def inheriting(self, indices: list[int]) -> list[int]:
-        """Those of `indices` that take their id, urgency or product from above."""
+        """Return those of `indices` that take their id, urgency or product from above."""
         if not (self.first_lines or self.product_lines):
             return []
         own = [self._body.column(position) for position in self._positions.values()]
         further = self.first_lines.keys() | self.product_lines.keys()
-        gappy = {index for column in own if "" in column for index in further if not column[index]}
-        return [index for index in indices if index in gappy] if gappy else []
+        with_gap = {index for column in own if "" in column for index in further if not column[index]}
+        return [index for index in indices if index in with_gap] if with_gap else []
 
     def _by_id(self) -> dict[int, int]:
-        """A line with no number, or the number above it, continues that order."""
+        """Link a line that has no number, or the number above it, to the first line of that order."""
         ids = self._body.column(self._positions["id"])
         if len(ids) == len(self._indices) and all(ids) and all(map(ne, ids, ids[1:])):
             return {}
@@ -76,36 +77,37 @@ class Lines:
         return firsts
 
     def _by_first_column(self) -> dict[int, int]:
-        """Without order numbers, a line continues the one above if it lacks both first cell and urgency."""
+        """In a book without order numbers, link a line upwards if it lacks its first cell and its urgency."""
         if not self._urgencies or 0 in (self._positions["demand"], self._positions.get("product")):
             return {}
         leading, urgency = self._body.column(0), self._urgencies[0]
-        firsts = self._under_stated(leading)
+        firsts = self._nearest_filled_above(leading)
         if any(urgency[index] for index in firsts) or (
-            urgency is leading and not self._is_outline(leading, firsts)
+            urgency is leading and not self._is_grouped_by(leading, firsts)
         ):
             return {}
         if firsts:
             self._findings.warn(
                 f"{self._body.named(list(firsts))}: the urgency is blank and taken from the row above, as in "
-                "a grouped list; fill it in, or name the column of the order numbers with --id"
+                f"a grouped list; fill it in, or name the column of the order numbers with {option('id')}"
             )
         return firsts
 
     def _product_lines(self) -> dict[int, int]:
+        """Link each row without a product to the one above that has it, if the book is grouped that way."""
         position = self._positions.get("product")
         products = self._body.column(position)
         if position is None or all(products):
             return {}
-        sources = self._under_stated(products)
+        sources = self._nearest_filled_above(products)
         rows, has_ids = self._body.rows, "id" in self._positions
         # A bare number names nothing that could be an order.
         sources = {i: source for i, source in sources.items() if sum(map(bool, rows[i].cells)) > 1}
         if not has_ids or position < self._positions["id"]:
             is_indented = not any(any(rows[index].cells[:position]) for index in sources)
-            is_grouped = is_indented and self._is_outline(products, sources)
+            is_grouped = is_indented and self._is_grouped_by(products, sources)
         else:
-            # Deliveries of one order line, each with its date.
+            # These rows are deliveries of one order line, each with its own date.
             dates = self._urgencies[0] if self._urgencies else products
             is_grouped = len(sources) > 1 and all(i in self.first_lines and dates[i] for i in sources)
         if not is_grouped:
@@ -116,8 +118,8 @@ class Lines:
         )
         return sources
 
-    def _under_stated(self, cells: list[str]) -> dict[int, int]:
-        """For each blank cell, the nearest filled one above."""
+    def _nearest_filled_above(self, cells: list[str]) -> dict[int, int]:
+        """Return the index of the nearest filled cell above each blank one."""
         sources, source = {}, None
         for index in self._indices:
             if cells[index]:
@@ -126,8 +128,11 @@ class Lines:
                 sources[index] = source
         return sources
 
-    def _is_outline(self, cells: list[str], blanks: dict[int, int]) -> bool:
-        """Blanks are too many to be slips, and no value is stated twice running within one outer group."""
+    def _is_grouped_by(self, cells: list[str], blanks: dict[int, int]) -> bool:
+        """Tell whether the column states each value once, at the top of its group.
+
+        The blanks must be too many to be slips, and no value may come twice running within one outer group.
+        """
         stated = [index for index in self._indices if cells[index]]
         leading = self._body.column(0)
         repeats = any(

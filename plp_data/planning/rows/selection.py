@@ -1,4 +1,4 @@
-"""Choosing rows with --where, and doubting a book that mixes open orders with closed ones, or plants."""
+"""Chooses rows by the user's conditions, and warns of a book with closed orders or several plants."""
 
 import re
 import shlex
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from plp_data.model.errors import InputError, ParameterError, printable, shown, shown_some, suggestion
+from plp_data.model.option_names import option, setting
 from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import Columns, plain_name
 from plp_data.planning.layout.header import Body, without
@@ -37,6 +38,8 @@ _PLANT = re.compile(
 
 
 class Condition(NamedTuple):
+    """A row meets a condition if its cell in the column equals the value, or else differs from it."""
+
     column: str
     is_equal: bool
     value: str
@@ -46,11 +49,14 @@ class Condition(NamedTuple):
 
 
 def conditions(where: str | Sequence[str] | None) -> list[Condition]:
+    """Parse conditions of the forms COLUMN=VALUE and COLUMN!=VALUE."""
     found = []
     for text in [where] if isinstance(where, str) else where or ():
         column, equals, value = str(text).partition("=")
         if not equals or not column.rstrip("! "):
-            raise ParameterError(f"--where: expected COLUMN=VALUE or COLUMN!=VALUE, got {shown(text)}")
+            raise ParameterError(
+                f"{option('where')}: expected COLUMN=VALUE or COLUMN!=VALUE, got {shown(text)}"
+            )
         found.append(Condition(column.removesuffix("!").strip(), not column.endswith("!"), value.strip()))
     return found
 
@@ -58,7 +64,10 @@ def conditions(where: str | Sequence[str] | None) -> list[Condition]:
 def unwanted_rows(
     body: Body, columns: Columns, lines: Lines, indices: list[int], where: list[Condition], findings: Findings
 ) -> dict[int, str]:
-    """By index, the condition that a row fails. Several values after = for one column are alternatives."""
+    """Return the condition that each unwanted row fails, by its index.
+
+    If several conditions ask one column to equal a value, a row needs to meet only one of them.
+    """
     groups: dict[tuple[int, bool], list[Condition]] = defaultdict(list)
     for condition in where:
         groups[_position(condition.column, body, columns), condition.is_equal].append(condition)
@@ -67,42 +76,47 @@ def unwanted_rows(
         cells, values = lines.column(position), {condition.value.casefold() for condition in group}
         distinct = {cells[index]: None for index in indices}
         matches = {cell for cell in distinct if cell.casefold() in values}
-        reason = "excluded by --where " + ", ".join(map(shown, map(str, group)))
+        reason = f"excluded by {option('where')} " + ", ".join(map(shown, map(str, group)))
         unwanted |= {index: reason for index in indices if (cells[index] in matches) != is_equal}
         absent = values - {cell.casefold() for cell in matches}
         for condition in (condition for condition in group if condition.value.casefold() in absent):
             hint = suggestion(condition.value, list(distinct)[:1000])
             if is_equal or hint:
-                fault = f"--where {shown(str(condition))}: no row has that value{hint}"
+                fault = setting("where", str(condition), typed=shown(str(condition)))
+                fault += f": no row has that value{hint}"
                 fault += f"; the column holds {shown_some(list(distinct))}"
                 if is_equal and not matches:
                     raise InputError(fault)
                 findings.warn(fault)
     if indices and len(unwanted) == len(indices):
-        raise InputError("no row meets all of the --where conditions; drop one")
+        raise InputError(f"no row meets all of the {option('where')} conditions; drop one")
     chosen = {position for position, is_equal in groups if is_equal}
-    _doubt_mixtures(body, columns, lines, without(indices, unwanted), chosen, findings)
+    _warn_of_mixtures(body, columns, lines, without(indices, unwanted), chosen, findings)
     return unwanted
 
 
 def _position(column: str, body: Body, columns: Columns) -> int:
+    """Return the position of the column that a condition names by its header or its number."""
     names = columns.header.cells if columns.header else []
     found = [position for position, name in enumerate(names) if name == column]
     if not found and re.fullmatch("[0-9]{1,6}", column):
-        found = [int(column) - 1] * (0 < int(column) <= max(len(row.cells) for row in body.rows))
+        found = [int(column) - 1] if 0 < int(column) <= max(body.widths) else []
     elif not found and (key := plain_name(column)):
         found = [position for position, name in enumerate(names) if plain_name(name) == key]
     if len(found) > 1:
-        raise ParameterError(f"--where: several columns are called {shown(column)}; give a number from 1")
+        raise ParameterError(
+            f"{option('where')}: several columns are called {shown(column)}; give a number from 1"
+        )
     if not found:
         listed = f"the columns are {shown_some(names, 30)}" if names else "give a number from 1"
-        raise ParameterError(f"--where: there is no column {shown(column)}; {listed}")
+        raise ParameterError(f"{option('where')}: there is no column {shown(column)}; {listed}")
     return found[0]
 
 
-def _doubt_mixtures(
+def _warn_of_mixtures(
     body: Body, columns: Columns, lines: Lines, indices: list[int], chosen: set[int], findings: Findings
 ) -> None:
+    """Warn of several plants and of orders that are not open, except in the columns already `chosen` by."""
     names = columns.header.cells[:1000] if columns.header else []
     sample = [body.rows[index].cells for index in indices[:500]]
     for position, name in enumerate(names):
@@ -124,7 +138,7 @@ def _doubt_mixtures(
                 findings.warn(
                     f"{body.named(elsewhere)}: column {shown(name)} has several plants, "
                     f"{shown_some(plants)}, whose orders are levelled together; "
-                    f"choose with {_option(column, '=', plants[0])}"
+                    f"choose with {_where(column, '=', plants[:1])}"
                 )
             continue
         if is_flag:
@@ -138,9 +152,9 @@ def _doubt_mixtures(
             ]
         if closed:
             among = set(closed)
-            cure = " ".join(_option(column, "!=", value) for value in closed[:5])
+            cure = _where(column, "!=", closed[:5])
             if is_flag and len(closed) < len(values):
-                cure = " ".join(_option(column, "=", value) for value in values if value not in among)
+                cure = _where(column, "=", [value for value in values if value not in among])
             rows = body.named([index for index in indices if cells[index] in among])
             findings.warn(
                 f"{rows}: column {shown(name)} says "
@@ -148,6 +162,8 @@ def _doubt_mixtures(
             )
 
 
-def _option(column: str, relation: str, value: str) -> str:
-    """Quoted so that it can be pasted into a shell."""
-    return "--where " + printable(shlex.quote(f"{column}{relation}{value}"[:200]))
+def _where(column: str, relation: str, values: list[str]) -> str:
+    """Return the option with one condition for each value, quoted so that the user can paste it."""
+    texts = [f"{column}{relation}{value}"[:200] for value in values]
+    typed = f" {option('where')} ".join(printable(shlex.quote(text)) for text in texts)
+    return setting("where", texts, typed=typed)  # type: ignore[arg-type]
