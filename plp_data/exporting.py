@@ -1,30 +1,28 @@
-"""An instance or a plan, written for another program. It stands above the solvers, to write their model."""
+"""This module writes an instance or a plan for another program, and chooses the writer by the ending.
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+It stands above the solvers, which write their own model, and above planning, which writes the tables. It
+loads each of them only when it is needed.
+"""
+
 from pathlib import Path
 from typing import Any
 
-from plp_data.evaluation.score import breaches, evaluate
 from plp_data.formats.files import FilePath, write_files
-from plp_data.formats.instances import DATED_FORMAT, format_of, write_instance
+from plp_data.formats.instances import write_instance
 from plp_data.formats.minizinc import minizinc_lines
 from plp_data.formats.plain_instances import plain_instance_chunks
-from plp_data.model.errors import InputError, ParameterError, shown
+from plp_data.model.errors import ParameterError, shown
 from plp_data.model.instance import Instance, require_instance
-from plp_data.model.problem import problem_data
-from plp_data.model.solution import Plan, plan_periods
-from plp_data.planning.sheets import plan_sheets as exports
-from plp_data.planning.sheets.book_columns import kept_columns, without_book_columns
-from plp_data.planning.sheets.dated_sheets import DatedTables, change_counts
-from plp_data.planning.sheets.last_plan import last_plan
-from plp_data.tables.writing import Cells, table_files
+from plp_data.model.option_names import setting
+from plp_data.model.solution import Plan
+from plp_data.model.source import source_of, without_book_columns
 
 TABLES, MODELS = (".csv", ".xlsx"), (".lp", ".mps", ".dzn", ".txt", ".json")
 
 
 def checked_ending(path: Path, *, for_plan: bool) -> str:
-    ending, allowed = Path(path.name.removesuffix(".gz")).suffix.lower(), TABLES + MODELS * (not for_plan)
+    ending = Path(path.name.removesuffix(".gz")).suffix.lower()
+    allowed = TABLES if for_plan else TABLES + MODELS
     if ending not in allowed:
         raise ParameterError(f"expected an output name ending in {', '.join(allowed)}, got {shown(path)}")
     return ending
@@ -77,9 +75,9 @@ def export(
         instance = without_book_columns(instance)
     if ending == ".json":
         write_instance(instance, path, overwrite=overwrite)
-        if without_book_columns(instance) is not instance:
+        if source_of(instance).has_book_columns:
             facts["warnings"].append(
-                "the file holds the book's own columns; --no-book-columns leaves them out"
+                f"the file holds the book's own columns; {setting('book_columns', False)} leaves them out"
             )
         return facts
     if ending in (".lp", ".mps"):
@@ -95,56 +93,6 @@ def export(
         content = minizinc_lines(instance) if ending == ".dzn" else plain_instance_chunks(instance)
         write_files({path: content}, overwrite=overwrite)
         return facts
-    return _write_tables(instance, plan, path, overwrite=overwrite)
+    from plp_data.planning.sheets.plan_files import write_tables
 
-
-def _write_tables(instance: Instance, plan: Plan | None, path: Path, *, overwrite: bool) -> dict[str, Any]:
-    warnings: list[str] = []
-    counts: dict[str, int] = {}
-    book, last = [], None
-    if plan is not None:
-        with _warning_of_faults(warnings):
-            book = kept_columns(instance)
-        with _warning_of_faults(warnings):
-            last = last_plan(instance)
-    dated = DatedTables(instance, last) if last or format_of(instance) == DATED_FORMAT else None
-    sheets: dict[str, Iterable[Cells]]
-    if plan is None:
-        sheets = {"Orders": exports.order_rows(instance, dated.order_columns() if dated else {})}
-        if rules := problem_data(instance).rules:
-            warnings.append(
-                f"importing this table will not restore the instance's {', '.join(rules)}; "
-                "export to .json to keep them"
-            )
-    else:
-        periods = plan_periods(instance, plan)
-        columns = dated.plan_columns(periods) if dated else {"period": periods.tolist()}
-        sheets = {
-            "Plan": exports.plan_rows(instance, periods, columns, book),
-            "Loads": dated.load_rows(periods) if dated else exports.load_rows(instance, periods),
-        }
-        if "late" in columns:
-            counts["late"] = sum(cell in ("late", "overdue") for cell in columns["late"])
-        if dated and dated.is_replan:
-            sheets["Changes"] = changes = dated.change_rows(periods)
-            counts |= change_counts(changes)
-            if last is None:  # only an import with --previous knows these
-                del counts["carried_over"], counts["gone"]
-        if broken := breaches(evaluate(instance, periods)):
-            warnings.append(f"the plan breaks {broken}; plp-data score lists them")
-    names = [*instance.ids, *(product.name for product in instance.products), *(instance.labels or ())]
-    names += ["".join([column.name, *column.cells]) for column in book]
-    names += [*map("".join, last.gone), *last.outside.values()] if last else []
-    files = table_files(path, sheets, marked=not all(map(str.isascii, names)), filters=dated is not None)
-    write_files(files, overwrite=overwrite)
-    written = dict(zip(("file", "loads", "changes"), map(str, files), strict=False))
-    return written | counts | {"warnings": warnings}
-
-
-@contextmanager
-def _warning_of_faults(warnings: list[str]) -> Iterator[None]:
-    """A plan is still worth exporting where the instance's source is damaged."""
-    try:
-        yield
-    except InputError as error:
-        warnings.append(str(error))
+    return write_tables(instance, plan, path, overwrite=overwrite)

@@ -13,7 +13,7 @@ import cattrs
 
 from plp_data.campaigns.records import FIRST_FORMAT, FORMAT, Campaign, RunKey, RunRecord, machine, versions
 from plp_data.campaigns.references import Reference, References, best_references, referenced
-from plp_data.formats.files import Content, FilePath, read_bytes, write_files
+from plp_data.formats.files import Content, FilePath, WriteError, read_bytes, write_files
 from plp_data.formats.json_text import check_format, json_text, parse_json
 from plp_data.formats.locks import held_lock
 from plp_data.formats.solutions import solution_chunks
@@ -123,10 +123,11 @@ def write_table(folder: Path, runs: dict[RunKey, RunRecord], *, last: bool = Fal
     rows = [[str(v).upper() if isinstance(v, bool) else v for v in row.values()] for row in table_rows(runs)]
     try:
         write_files({folder / TABLE_FILE: csv_chunks([_COLUMNS, *rows])}, overwrite=True)
-    except InputError as error:
+    except WriteError as error:
         cure = "close it where it is open; runs are saved, and the same command brings it up to date"
         if last:
-            logging.getLogger(__name__).warning("note: %s; %s", str(error).partition("; choose")[0], cure)
+            table = printable(str(folder / TABLE_FILE))
+            logging.getLogger(__name__).warning("note: %s: %s; %s", table, error.reason, cure)
 
 
 def table_rows(runs: dict[RunKey, RunRecord]) -> list[dict[str, Any]]:

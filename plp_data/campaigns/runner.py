@@ -29,6 +29,7 @@ from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 from plp_data.model.solution import Solution
 
+WRONG_PARAMETERS = 3  # the exit code if a function was found, but does not take the parameters
 # Kept back from the limit, to write the plan and to end the process.
 _EXIT_SECONDS, _EXIT_SECONDS_AN_ORDER = 0.1, 1e-6
 _LEAST_SECONDS = 0.01
@@ -86,7 +87,8 @@ def prepare(spec: str, parameters: dict[str, Any]) -> None:
         inspect.signature(function).bind_partial(None, **parameters)
     except TypeError as error:
         if parameters:
-            sys.exit(str(error))
+            print(error, file=sys.stderr)
+            sys.exit(WRONG_PARAMETERS)
     except ValueError:  # compiled functions may have no signature
         return
 

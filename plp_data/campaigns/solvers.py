@@ -14,6 +14,7 @@ from typing import Any
 import attrs
 
 from plp_data.campaigns.records import Campaign, SolverSpec
+from plp_data.campaigns.runner import WRONG_PARAMETERS
 from plp_data.catalog.members import Member
 from plp_data.execution.command import GRACE_SECONDS, Command, require_program, split_command
 from plp_data.execution.function import Function
@@ -103,10 +104,10 @@ def require_runnable(solver: SolverSpec) -> None:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         words, errors = [*_RUNNER, *setting], Path(scratch, "stderr")
         with child_process(words, stderr=errors, environment=our_python_path()) as child:
-            if child.wait():
+            if exit_code := child.wait():
                 reason = printable(errors.read_text(errors="replace").strip().rpartition("\n")[2])
-                misnamed = solver.kind == "function" and "argument" not in reason
-                cure = "; it must be importable from this folder" * misnamed
+                misnamed = solver.kind == "function" and exit_code != WRONG_PARAMETERS
+                cure = "; it must be importable from this folder" if misnamed else ""
                 raise ParameterError(f"{solver.spec}: {reason}{cure}")
     if solver.kind == "ours":
         _ready.add(setting)

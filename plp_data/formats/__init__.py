@@ -1,1 +1,1 @@
-"""Bytes to instances and plans, and back."""
+"""This package reads instances and plans from files, and writes them."""

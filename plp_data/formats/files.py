@@ -1,4 +1,4 @@
-"""Reading bytes within the size limit, and writing files whole or not at all."""
+"""These functions read bytes within the size limit, and write files whole or not at all."""
 
 import gzip
 import io
@@ -20,12 +20,24 @@ _CHUNK = 1 << 20
 _GZIP_MAGIC = b"\x1f\x8b"
 
 
+class WriteError(InputError):
+    """A file cannot be written. `reason` says why without the cure, for callers that know a better one."""
+
+    reason: str
+
+
+def _write_error(reason: str, cure: str = "") -> WriteError:
+    error = WriteError(f"{reason}; {cure}" if cure else reason)
+    error.reason = reason
+    return error
+
+
 def display_name(path: FilePath) -> str:
     return "standard input" if path == "-" else os.fspath(path)
 
 
 def bare_name(path: FilePath) -> str:
-    """The file's name without its folder and endings."""
+    """Return the file's name without its folder and endings."""
     name = Path(path).name.removesuffix(".gz")
     for ending in (".json", ".csv", ".tsv", ".txt", ".xlsx"):
         name = name.removesuffix(ending)
@@ -33,13 +45,13 @@ def bare_name(path: FilePath) -> str:
 
 
 def solution_path(instance_path: Path) -> Path:
-    """x.solution.json for x.json, and x.solution.json.gz for x.json.gz."""
+    """Return x.solution.json for x.json, and x.solution.json.gz for x.json.gz."""
     packed = ".gz" if instance_path.suffix == ".gz" else ""
     return instance_path.with_name(f"{bare_name(instance_path)}.solution.json{packed}")
 
 
 def read_bytes(path: FilePath) -> bytes:
-    """The content of a file, or of standard input for "-", inflated if it is gzipped."""
+    """Return the content of a file, or of standard input for "-", inflated if it is gzipped."""
     with in_file(display_name(path)):
         try:
             if path == "-":
@@ -132,12 +144,12 @@ def _writing(path: Path) -> Iterator[None]:
     with in_file(str(path)):
         try:
             if path.is_dir():
-                raise InputError("this is a folder; name a file")
+                raise _write_error("this is a folder", "name a file")
             yield
         except (FileExistsError, NotADirectoryError):
-            raise InputError("cannot be written: a file stands where its folder should be") from None
+            raise _write_error("cannot be written: a file stands where its folder should be") from None
         except OSError as error:
-            raise InputError(f"cannot be written: {error.strerror}; choose another path") from None
+            raise _write_error(f"cannot be written: {error.strerror}", "choose another path") from None
 
 
 def _write_draft(draft: Path, content: Content, *, compress: bool) -> None:

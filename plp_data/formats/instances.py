@@ -1,4 +1,4 @@
-"""The formats plp-instance/1 and, with a calendar and promises, plp-instance/2."""
+"""This module reads and writes plp-instance/1, and plp-instance/2, which adds the calendar rules."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -85,14 +85,14 @@ def write_instance(instance: Instance, path: FilePath, *, overwrite: bool = True
 
 
 def _parsed(text: str) -> Any:
-    """An instance from plain numbers, or else a JSON document."""
+    """Return an instance if the text is plain numbers, and otherwise its JSON document."""
     if text.strip() and not looks_like_json(text):
         return parse_plain_instance(text)
     return parse_json(text)
 
 
 def instance_from_document(document: Any) -> Instance:
-    """Build an instance from parsed JSON. Empties the document's list of orders, to save memory."""
+    """Build an instance from parsed JSON. This empties the document's list of orders, to save memory."""
     if isinstance(document, list) or (
         isinstance(document, dict) and not {"format", "orders"} & set(document)
     ):
@@ -116,7 +116,7 @@ def instance_from_document(document: Any) -> Instance:
     (ids, demands, priorities, product_names), dated = _order_columns(document["orders"], faults)
     dated |= {key: document[key] for key in ("shares", "labels") if key in document}
     if document["format"] == FORMAT:
-        _refuse_dated_members(document, list(dated), faults)
+        _refuse_calendar_rules(document, list(dated), faults)
     document["orders"].clear()
     product_indices = _product_indices(product_names, products, faults)
     del product_names
@@ -142,8 +142,8 @@ def instance_from_document(document: Any) -> Instance:
     return instance
 
 
-def _refuse_dated_members(document: dict[str, Any], members: list[str], faults: Faults) -> None:
-    """A reader of version 1 alone would refuse them, so the file has to say that it is newer."""
+def _refuse_calendar_rules(document: dict[str, Any], members: list[str], faults: Faults) -> None:
+    """Record a fault if a file of version 1 has calendar rules, which a reader of that version refuses."""
     if any(isinstance(entry.get("capacity"), list) for entry in (document, *document["products"])):
         members.append("capacity as a list")
     if isinstance(document.get("objective"), dict) and "stability" in document["objective"]:
@@ -163,7 +163,7 @@ def _products(entries: list[Any], faults: Faults) -> list[Product]:
 
 
 def _order_columns(orders: list[Any], faults: Faults) -> tuple[list[list[Any]], dict[str, Any]]:
-    """The columns that every order has, and by name those that some have."""
+    """Return the columns that every order has and, by name, those that only some have."""
     if set(map(type, orders)) == {dict} and set(map(len, orders)) == {len(_ORDER_KEYS)}:
         with suppress(KeyError):
             return [list(map(itemgetter(key), orders)) for key in _ORDER_KEYS], {}
@@ -186,15 +186,15 @@ def _product_indices(names: list[Any], products: list[Product], faults: Faults) 
     }
     with suppress(KeyError, TypeError):
         return list(map(index_of.__getitem__, names))
-    for row, name in enumerate(names):
+    for index, name in enumerate(names):
         if not isinstance(name, str) or name not in index_of:
             cure = 'add it to "products"' if isinstance(name, str) else "write its name in quotes"
-            faults.add(f"orders[{row}].product: unknown product {shown(name)}; {cure}", "product")
+            faults.add(f"orders[{index}].product: unknown product {shown(name)}; {cure}", "product")
     return [0] * len(names)
 
 
 def format_of(instance: Instance) -> str:
-    """Version 1, unless the instance uses a member that it lacks."""
+    """Return the name of version 1, unless the instance needs something that only version 2 can hold."""
     capacities = [instance.capacity, *(product.capacity for product in instance.products)]
     lists = any(isinstance(capacity, tuple) for capacity in capacities)
     dated = lists or calendar_arguments(instance) or instance.objective.stability != DEFAULT_STABILITY
@@ -208,7 +208,7 @@ def _capacity_text(capacity: Capacities) -> str:
 
 
 def instance_chunks(instance: Instance) -> Iterator[bytes]:
-    """The file's bytes. Generated files are pinned by their hashes, so this layout is frozen."""
+    """Yield the file's bytes. Generated files are pinned by their hashes, so this layout must not change."""
     names = [encode_basestring(product.name) for product in instance.products]
     dated = calendar_arguments(instance)
     lines = [

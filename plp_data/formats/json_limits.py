@@ -1,4 +1,4 @@
-"""Refusing JSON that is too deep or too long before it is parsed, which takes far more memory."""
+"""This module refuses JSON that is too deep or too long before parsing it takes far more memory."""
 
 from collections.abc import Iterator
 
@@ -43,7 +43,10 @@ def _marks_outside_strings(text: str) -> Iterator[bytes]:
 
 
 def _has_overlong_collection(codes: np.ndarray, depths: np.ndarray) -> bool:
-    """Orders and assignments are the top-level value or its direct members."""
+    """Return whether a list or object has more entries than an instance may have orders.
+
+    Only the top-level value and its direct members are counted, as orders and assignments stand there.
+    """
     if len(codes) < MAX_ORDERS:
         return False
     commas = codes == ord(",")

@@ -1,4 +1,4 @@
-"""Strict JSON: exact decimals, no repeated keys, and errors that say where."""
+"""This module reads JSON strictly: decimals stay exact, keys may not repeat, and errors say where."""
 
 import gc
 import json
@@ -18,7 +18,7 @@ _SYNONYMS = {"deadline": "latest", "due": "latest", "release": "earliest"}
 
 
 class RepeatedKeys(dict[str, Any]):
-    """An object that repeats a key, with all its pairs."""
+    """A JSON object that repeats a key is parsed into this class, which keeps all its pairs."""
 
     pairs: list[tuple[str, Any]]
 
@@ -36,7 +36,7 @@ def looks_like_json(text: str) -> bool:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Millions of new containers would set off the cycle collector again and again, to no use."""
+    """Pause the cycle collector, which millions of new containers would set off again and again."""
     enabled = gc.isenabled()
     gc.disable()
     try:
@@ -56,7 +56,11 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def parse_json(text: str) -> Any:
-    """The document, with Decimal for decimals, and RepeatedKeys for the caller to report in its place."""
+    """Return the parsed document, with each decimal as a `Decimal`.
+
+    An object that repeats a key becomes `RepeatedKeys`, so that the caller can report the fault with its
+    place.
+    """
     check_json_size(text)
     try:
         with collector_paused():
@@ -82,7 +86,7 @@ def _syntax_fault(error: json.JSONDecodeError) -> str:
 
 
 def format_family(document: Any) -> str | None:
-    """Such as "plp-instance", whatever the version."""
+    """Return the document's format without its version, such as "plp-instance", or None if it has none."""
     declared = document.get("format") if isinstance(document, dict) else None
     return declared.partition("/")[0] if isinstance(declared, str) else None
 
@@ -110,7 +114,7 @@ SWAPPED = "are the arguments swapped? The instance comes first, then the solutio
 def check_object(
     value: Any, place: str, required: Collection[str], optional: Collection[str], faults: Faults
 ) -> bool:
-    """Report missing, unknown and repeated keys. True if `value` is an object with the required ones."""
+    """Record missing, unknown and repeated keys, and return whether `value` has the required ones."""
     prefix = f"{place}: " if place else ""
     if not isinstance(value, dict):
         faults.add(f"{prefix}expected an object with {', '.join(required or optional)}, got {shown(value)}")
@@ -128,7 +132,7 @@ def check_object(
 
 
 def check_free_form(value: Any, place: str, faults: Faults) -> None:
-    """Free-form details may hold anything but a repeated key, which would lose a value."""
+    """Record each repeated key, which would lose a value. Free-form details may hold anything else."""
     if isinstance(value, dict):
         _report_repeats(value, f"{place}: ", faults)
     if isinstance(value, dict | list):
@@ -143,7 +147,7 @@ def _report_repeats(value: dict[str, Any], prefix: str, faults: Faults) -> None:
 
 
 def json_text(value: Any) -> str:
-    """One line of JSON, with Unicode left readable."""
+    """Return the value as one line of JSON, with Unicode left readable."""
     text = json.dumps(value, ensure_ascii=False, allow_nan=False, default=_plain)
     return text.encode(errors="backslashreplace").decode()
 

@@ -1,4 +1,4 @@
-"""Keeping two commands from writing to one folder at the same time."""
+"""A lock keeps two commands from writing to one folder at the same time."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress

@@ -1,4 +1,4 @@
-"""An instance as MiniZinc data (docs/reference/formats.md)."""
+"""This module writes an instance as MiniZinc data (docs/reference/formats.md)."""
 
 from collections.abc import Iterable, Iterator
 
@@ -13,7 +13,10 @@ _MINIZINC_MAX = 2**63 - 1
 
 
 def minizinc_lines(instance: Instance) -> Iterator[bytes]:
-    """Numbers only: orders and products are positions from 1, and no limit is the total demand."""
+    """Return the lines of the data file, which holds only numbers.
+
+    Orders and products are numbered from 1. A capacity without a limit is written as the total demand.
+    """
     refuse_rules(instance, "MiniZinc data", "export it as .json, or its integer program as .lp or .mps")
 
     def array(values: Iterable[int]) -> str:

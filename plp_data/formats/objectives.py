@@ -1,4 +1,4 @@
-"""The objective as files hold it."""
+"""These functions read and write the objective as files and options give it."""
 
 import re
 from collections.abc import Sequence
@@ -37,7 +37,7 @@ def objective_document(objective: Objective) -> dict[str, Any]:
 
 
 def chosen_objective(own: Objective, kind: str | None, weights: str | Sequence[Number] | None) -> Objective:
-    """An instance's objective, with the parts that the user gave in place of its own."""
+    """Return the objective `own`, with its kind and weights replaced where the user gave others."""
     weights = weights.split(",") if isinstance(weights, str) else weights
     return Objective(
         own.kind if kind is None else kind, own.weights if weights is None else weights, own.stability

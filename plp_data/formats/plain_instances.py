@@ -1,4 +1,7 @@
-"""An instance as plain numbers, for programs that read with `cin >>` or `scanf` (docs/reference/formats.md)."""
+"""This module reads and writes an instance as plain numbers (docs/reference/formats.md).
+
+The format is for programs that read with `cin >>` or `scanf`.
+"""
 
 import re
 from collections.abc import Iterator
@@ -65,7 +68,10 @@ def _lines(text: str) -> Iterator[_Line]:
 
 
 def looks_like_plain_instance(text: str) -> bool:
-    """By the lengths of its first lines, of which one may be wrong. No plan or bin packing file has them."""
+    """Return whether the first lines have as many numbers as those of an instance, allowing one slip.
+
+    No plan or bin packing file has lines of these lengths.
+    """
     lines = list(islice(_lines(text[:_SNIFFED]), 5))
     if len(lines) < 5 or not all(parse_decimal(line.words[0]) is not None for line in lines):
         return False
@@ -160,7 +166,7 @@ def require_plain_rules(instance: Instance) -> None:
 
 
 def plain_instance_chunks(instance: Instance) -> Iterator[bytes]:
-    """Capacities are rounded down, which allows the same plans and lets them be read as integers."""
+    """Yield the file's bytes. Capacities are rounded down to integers, which allows the same plans."""
     require_plain_rules(instance)
     data = problem_data(instance)
     *limits, total = (NO_LIMIT if limit == UNLIMITED else limit for limit in data.row_limits.tolist())

@@ -1,4 +1,4 @@
-"""The plp-score/1 format, which `score --json` prints."""
+"""This module builds the plp-score/1 document, which `score --json` prints."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -26,7 +26,7 @@ def capacity_json(capacity: Capacities) -> Any:
 
 
 def score_fields(score: Score | None) -> dict[str, Any]:
-    """The figures of a score; null where there is no plan."""
+    """Return the figures of a score by name. Without a plan they are None, and `feasible` is false."""
     fields: dict[str, Any] = {
         "feasible": bool(score and score.feasible),
         "violation_count": score and score.violation_count,

@@ -1,4 +1,4 @@
-"""The plp-solution/1 format, and the way in for every other form of plan."""
+"""This module reads and writes plp-solution/1, and is the way in for every other form of plan."""
 
 import json
 import re
@@ -26,7 +26,6 @@ from plp_data.formats.period_labels import labelled_periods
 from plp_data.formats.plain_instances import looks_like_plain_instance
 from plp_data.formats.plan_tables import (
     Entries,
-    PlanTable,
     entries_from_records,
     entries_from_rows,
     entries_from_text,
@@ -41,7 +40,6 @@ from plp_data.model.limits import check_sizes
 from plp_data.model.numbers import Ints, fraction_text
 from plp_data.model.plans import checked_periods, in_instance_order
 from plp_data.model.solution import STATUSES, Solution, as_claim, printed_digits
-from plp_data.planning.sheets.edits import Edit, find_edits
 from plp_data.tables.code_pages import table_encoding
 from plp_data.tables.text import decode
 from plp_data.tables.workbooks import is_workbook
@@ -79,17 +77,15 @@ def read_solution(path: FilePath, instance: Instance | None = None, *, zero_base
     """
     if instance is not None:
         require_instance(instance)
-    with in_file(display_name(path)), collector_paused():
-        return _parsed(*_content(read_bytes(path), instance), instance, zero_based)[0]
+    return read_solution_entries(path, instance, zero_based=zero_based)[0]
 
 
-def read_edited_solution(
-    path: FilePath, instance: Instance, *, zero_based: bool = False
-) -> tuple[Solution, list[Edit]]:
-    """As `read_solution`, with the quantities and products in a table that are not the instance's."""
+def read_solution_entries(
+    path: FilePath, instance: Instance | None, *, zero_based: bool = False
+) -> tuple[Solution, Entries | None]:
+    """Return the plan in a file and, unless the file is JSON, its entries as they were written."""
     with in_file(display_name(path)), collector_paused():
-        solution, entries = _parsed(*_content(read_bytes(path), instance), instance, zero_based)
-        return solution, [] if entries is None else find_edits(entries, instance)
+        return _parsed(*plan_content(read_bytes(path), instance), instance, zero_based)
 
 
 def write_solution(solution: Solution, path: FilePath, *, overwrite: bool = True) -> None:
@@ -114,13 +110,13 @@ def write_solution(solution: Solution, path: FilePath, *, overwrite: bool = True
 
 
 def solution_from_bytes(data: bytes, instance: Instance | None, *, zero_based: bool = False) -> Solution:
-    """A program's answer, whose numbers are period numbers whatever the labels."""
-    return _parsed(*_content(data, instance), instance, zero_based, by_number=True)[0]
+    """Read a program's answer, in which a number is a period's number even if labels are numbers too."""
+    return _parsed(*plan_content(data, instance), instance, zero_based, by_number=True)[0]
 
 
 def well_formed_solution(data: bytes, *, zero_based: bool = False) -> Solution:
-    """What can be checked without the instance. Only it can number labels, so each counts as period 1."""
-    entries, _ = _content(data, None)
+    """Read a plan without its instance. Only that could number labels, so each counts as period 1."""
+    entries, _ = plan_content(data, None)
     if not isinstance(entries, Entries):
         return solution_from_document(entries, None, zero_based=zero_based)
     if has_labels(entries):
@@ -129,22 +125,8 @@ def well_formed_solution(data: bytes, *, zero_based: bool = False) -> Solution:
     return _solution(entries, None, zero_based, {}, Faults())
 
 
-def plan_table(data: bytes, instance: Instance) -> PlanTable:
-    """An earlier plan, which may have other orders and periods than `instance`."""
-    entries, guarded = _content(data, instance)
-    cure = "give the table that `plp-data export OLD_INSTANCE PLAN -o plan.xlsx` writes"
-    if not isinstance(entries, Entries):
-        raise InputError(f"this is JSON, which does not say what dates its periods had; {cure}")
-    if entries.ids is None or entries.cells is None or entries.place is None:
-        raise InputError(f"this has no column of order ids; {cure}")
-    if not entries.ids:
-        raise InputError(f"the plan is empty; {cure}")
-    header, rows = entries.table or ([], [])
-    return PlanTable(entries.ids, entries.cells, entries.place, header, rows, guarded)
-
-
-def _content(data: bytes, instance: Instance | None) -> tuple[Any, bool]:
-    """A table's entries or a JSON document, and whether the file is text."""
+def plan_content(data: bytes, instance: Instance | None) -> tuple[Any, bool]:
+    """Return a table's entries or a JSON document, and whether the file is text and not a workbook."""
     if is_workbook(data):
         from plp_data.tables.reading import Layout, read_table  # here, so that JSON does not wait for it
 
@@ -162,7 +144,7 @@ def _content(data: bytes, instance: Instance | None) -> tuple[Any, bool]:
 def _parsed(
     entries: Any, guarded: bool, instance: Instance | None, zero_based: bool, *, by_number: bool = False
 ) -> tuple[Solution, Entries | None]:
-    """The plan, and its entries unless it is JSON."""
+    """Return the plan and, unless the file is JSON, its entries."""
     if not isinstance(entries, Entries):
         return solution_from_document(entries, instance, zero_based=zero_based), None
     if instance is None and has_labels(entries):
@@ -244,7 +226,7 @@ def _claims(document: dict[str, Any], faults: Faults) -> dict[str, Any]:
 
 
 def _check_instance(claims: dict[str, Any], instance: Instance) -> None:
-    """The hash decides; without one, the name does."""
+    """Refuse a plan for another instance. The hash decides, or the name if the plan gives no hash."""
     name, digest = claims.get("instance"), claims.get("instance_sha256")
     if digest is not None:
         if digest.strip().lower() != instance.sha256:
@@ -261,7 +243,7 @@ def _check_instance(claims: dict[str, Any], instance: Instance) -> None:
 
 
 def _file_like(name: str) -> str:
-    """Solvers often give the instance's path for its name."""
+    """Return the name in a form that a file's path also has, as solvers often give the path instead."""
     return bare_name(name) if name.endswith((".json", ".gz")) else name.replace("/", "-")
 
 
@@ -302,7 +284,7 @@ def _claim_text(claim: Fraction | Decimal) -> str:
 
 
 def solution_chunks(solution: Solution) -> Iterator[bytes]:
-    """The file's bytes. Generated files are pinned by their hashes, so this layout is frozen."""
+    """Yield the file's bytes. Generated files are pinned by their hashes, so this layout must not change."""
     lines = [f'{{"format": "{FORMAT}"']
     for key in _OPTIONAL_KEYS:
         if key == "assignment" or (value := getattr(solution, key)) is None:

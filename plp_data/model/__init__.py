@@ -1,1 +1,1 @@
-"""Instances, solutions, objectives, limits and errors."""
+"""This package defines instances, solutions, objectives, limits and errors."""

@@ -1,4 +1,4 @@
-"""Checks of the numbers that functions and options are given."""
+"""These functions check the numbers that functions and options are given."""
 
 from numbers import Real
 

@@ -1,4 +1,8 @@
-"""Checks on what plp-instance/2 adds: shares, labels, capacities by period, windows and previous periods."""
+"""These functions check the calendar rules, which plp-instance/2 adds to the paper's problem.
+
+The calendar rules are shares, capacities by period, windows and previous periods. The periods' labels are
+checked here too.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -30,7 +34,7 @@ def _period_place(place: str) -> Callable[[int], str]:
 
 
 def checked_capacities(value: Any, periods: int, place: str, faults: Faults) -> Capacities:
-    """One capacity for all periods, or a tuple with one for each."""
+    """Return one capacity for all periods, or a tuple with one for each."""
     if not is_list(value):
         with faults.at(place):
             return checked_capacity(value)
@@ -62,7 +66,7 @@ def checked_labels(labels: Any, periods: int, faults: Faults) -> tuple[str, ...]
 
 
 def checked_periods(key: str, values: Any, periods: int, ids: Sequence[str], faults: Faults) -> Ints | None:
-    """A period for each order, with 0 where it has none; None if no order has one."""
+    """Return a period for each order, with 0 where it has none, or None if no order has one."""
     if values is None or not _has_length(values, len(ids), key, "order", faults):
         return None
     column = values.tolist() if isinstance(values, np.ndarray) else list(values)

@@ -1,4 +1,4 @@
-"""An instance with what is known about it."""
+"""A case bundles an instance with what is known about it."""
 
 from fractions import Fraction
 
@@ -10,7 +10,7 @@ from plp_data.model.solution import Solution
 
 @attrs.frozen
 class Case:
-    """An instance and, where they are known, an optimal solution and its value.
+    """A case holds an instance and, where they are known, an optimal solution and its value.
 
     Attributes:
         instance: The instance.

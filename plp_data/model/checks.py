@@ -1,4 +1,4 @@
-"""Checks on the values of an instance, shared by the constructor and so by every reader."""
+"""These functions check an instance's values for its constructor, and so for every reader."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -39,7 +39,7 @@ def checked_text(value: object, *, may_be_empty: bool = False) -> str:
 
 
 def check_names(names: Sequence[Any], place: Callable[[int], str], faults: Faults) -> None:
-    """Names are distinct, non-empty text."""
+    """Record a fault for each name that is not text, is empty, or repeats an earlier one."""
     with suppress(TypeError, UnicodeEncodeError):
         "".join(names).encode()
         distinct = set(names)
@@ -57,7 +57,7 @@ def check_names(names: Sequence[Any], place: Callable[[int], str], faults: Fault
 
 
 def as_plain_ints(values: Any) -> Ints | None:
-    """The quick way to an integer array, or None where the values need a closer look."""
+    """Return the values as an integer array if that is quick, or None if they need a closer look."""
     if isinstance(values, np.ndarray):
         if values.ndim == 1 and values.dtype.kind in "iu" and np.can_cast(values.dtype, np.int64):
             return values.astype(np.int64, copy=False)
@@ -68,7 +68,7 @@ def as_plain_ints(values: Any) -> Ints | None:
 
 
 def checked_column(values: Any, low: int, high: int, place: Callable[[int], str], faults: Faults) -> Ints:
-    """Whole numbers from `low` to `high`, as a frozen array."""
+    """Return the values as a read-only array, and record a fault for each that is not whole or in range."""
     plain = as_plain_ints(values)
     if plain is not None and (not len(plain) or low <= plain.min() <= plain.max() <= high):
         return frozen_ints(plain)

@@ -1,4 +1,4 @@
-"""Errors that a user can cure, and the means to report several at once."""
+"""This module defines the errors that a user can cure, and the means to report several at once."""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,7 +8,7 @@ SHOWN_FAULTS = 8
 
 
 class PLPError(Exception):
-    """Base of every error that plp-data raises on purpose."""
+    """Every error that plp-data raises on purpose derives from this class."""
 
 
 class ParameterError(PLPError, ValueError):
@@ -46,7 +46,7 @@ class LimitError(InputError):
 
 
 class Faults:
-    """Collects faults, keeping the first few of each kind so that a common one cannot hide a rare one."""
+    """This collects faults, and keeps the first few of each kind, so a common one cannot hide a rare one."""
 
     def __init__(self) -> None:
         self._shown: list[str] = []
@@ -92,14 +92,14 @@ def in_file(name: str) -> Iterator[None]:
 
 
 def printable(text: str) -> str:
-    """`text` with control characters spelled out, so that it cannot steer a terminal."""
+    """Return the text with control characters spelled out, so that it cannot steer a terminal."""
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def shown(value: object) -> str:
-    """A short form of a user's value, spelled as in JSON."""
+    """Return a short form of a user's value for a message, spelled as in JSON."""
     if isinstance(value, dict):
         return "an object"
     if isinstance(value, list | tuple):

@@ -1,4 +1,4 @@
-"""Optional dependencies."""
+"""This module tells the user how to install an optional dependency that is missing."""
 
 import importlib.util
 

@@ -1,4 +1,4 @@
-"""An instance of the Production Leveling Problem."""
+"""This module defines an instance of the Production Leveling Problem."""
 
 import hashlib
 import json
@@ -18,7 +18,7 @@ from plp_data.model.problem import problem_data
 
 
 class Product(NamedTuple):
-    """A product, and the most of it that one period may hold.
+    """A product has a name, and may limit how much of it one period holds.
 
     Attributes:
         name: Text that no other product of the instance has.
@@ -31,7 +31,7 @@ class Product(NamedTuple):
 
 
 class Order(NamedTuple):
-    """An order, which a plan puts whole into one period.
+    """An order is a demand for one product, which a plan puts whole into one period.
 
     Attributes:
         id: Text that no other order of the instance has.
@@ -47,9 +47,9 @@ class Order(NamedTuple):
 
 
 class Instance:
-    """Orders to be spread over periods. Immutable, hashable and picklable.
+    """An instance holds orders to be spread over periods. It is immutable, hashable and picklable.
 
-    The constructor takes columns, with one entry for each order; `from_orders` takes rows. Each argument
+    The constructor takes columns, with one entry for each order; `from_orders` takes orders. Each argument
     is also an attribute, and the columns of numbers are then read-only NumPy arrays.
 
     Args:
@@ -68,7 +68,8 @@ class Instance:
             proportion to them. Equal by default.
         labels: The periods' names, such as their first days.
         earliest: The first period that each order may take, or None for an order that has no such limit.
-        latest: Likewise the last one. An order whose `earliest` is its `latest` is frozen.
+        latest: The last period that each order may take, or None. The periods from `earliest` to `latest`
+            are the order's window. An order whose window is one period is frozen.
         previous: The period in which the last plan had each order, or None for a new order.
 
     Raises:
@@ -157,7 +158,7 @@ class Instance:
     def from_orders(
         cls, orders: Iterable[Order], *, products: Iterable[Product] | None = None, **settings: Any
     ) -> "Instance":
-        """Build an instance from rows.
+        """Build an instance from a list of orders.
 
         Args:
             orders: The orders, or plain tuples of id, demand, priority and product.
@@ -176,25 +177,25 @@ class Instance:
             >>> Instance.from_orders(orders, periods=2).products
             (Product(name='Bolt', capacity=None), Product(name='Nut', capacity=None))
         """
-        rows = [Order(*order) for order in orders]
+        listed = [Order(*order) for order in orders]
         if products is None:
-            products = map(Product, dict.fromkeys(row.product for row in rows))
+            products = map(Product, dict.fromkeys(order.product for order in listed))
         products = tuple(products)
         index_of = {product.name: index for index, product in enumerate(products)}
-        for row in rows:
-            if row.product not in index_of:
-                raise InputError(f"order {shown(row.id)}: {shown(row.product)} is not among the products")
+        for order in listed:
+            if order.product not in index_of:
+                raise InputError(f"order {shown(order.id)}: {shown(order.product)} is not among the products")
         return cls(
-            ids=[row.id for row in rows],
-            demands=[row.demand for row in rows],
-            priorities=[row.priority for row in rows],
-            product_indices=[index_of[row.product] for row in rows],
+            ids=[order.id for order in listed],
+            demands=[order.demand for order in listed],
+            priorities=[order.priority for order in listed],
+            product_indices=[index_of[order.product] for order in listed],
             products=products,
             **settings,
         )
 
     def replace(self, **changes: Any) -> "Instance":
-        """A copy with some of the constructor's arguments changed.
+        """Return a copy with some of the constructor's arguments changed.
 
         Args:
             **changes: Any of the constructor's arguments.
@@ -213,43 +214,43 @@ class Instance:
 
     @property
     def k(self) -> int:
-        """The number of orders."""
+        """Return the number of orders."""
         return len(self.ids)
 
     @property
     def n(self) -> int:
-        """The number of periods."""
+        """Return the number of periods."""
         return self.periods
 
     @cached_property
     def m(self) -> int:
-        """The number of products that have orders."""
+        """Return the number of products that have orders."""
         return int(np.count_nonzero(self.product_demands))
 
     @property
     def source(self) -> dict[str, Any] | None:
-        """A copy of the record of where the instance came from."""
+        """Return a copy of the record of where the instance came from."""
         source: dict[str, Any] | None = json.loads(self._source)
         return source
 
     @cached_property
     def shares(self) -> Ints:
-        """Each period's share of the load; all 1 unless they were given."""
+        """Return each period's share of the load. All are 1 unless they were given."""
         return self._given.get("shares", np.broadcast_to(np.int64(1), self.n))
 
     @cached_property
     def earliest(self) -> Ints:
-        """The first period that each order may take; 1 unless it was given."""
+        """Return the first period that each order may take, which is 1 unless it was given."""
         return self._filled("earliest", 1)
 
     @cached_property
     def latest(self) -> Ints:
-        """The last period that each order may take; n unless it was given."""
+        """Return the last period that each order may take, which is n unless it was given."""
         return self._filled("latest", self.n)
 
     @cached_property
     def previous(self) -> Ints:
-        """The period in which the last plan had each order; 0 for a new order."""
+        """Return the period in which the last plan had each order, or 0 for a new order."""
         return self._filled("previous", 0)
 
     def _filled(self, key: str, default: int) -> Ints:
@@ -259,30 +260,30 @@ class Instance:
 
     @cached_property
     def orders(self) -> tuple[Order, ...]:
-        """The orders as rows."""
+        """Return the orders, each as an `Order`."""
         names = [self.products[index].name for index in self.product_indices.tolist()]
         return tuple(map(Order, self.ids, self.demands.tolist(), self.priorities.tolist(), names))
 
     @cached_property
     def total_demand(self) -> int:
-        """The sum of all demands."""
+        """Return the sum of all demands."""
         return int(self.demands.sum())
 
     @cached_property
     def product_demands(self) -> Ints:
-        """The total demand of each product."""
+        """Return the total demand of each product."""
         totals = np.zeros(len(self.products), dtype=np.int64)
         np.add.at(totals, self.product_indices, self.demands)
         return frozen_ints(totals)
 
     @property
     def target(self) -> Fraction:
-        """The mean load, which every period would have in a level plan if the shares are equal."""
+        """Return the mean load, which every period has in a level plan if the shares are equal."""
         return Fraction(self.total_demand, self.periods)
 
     @cached_property
     def sha256(self) -> str:
-        """A hash of the problem data, whatever the layout, name, labels, source and objective."""
+        """Return a hash of the problem data, which ignores the layout, name, labels, source and objective."""
         sizes = [self.periods, self.k, len(self.products)]
         digest = hashlib.sha256()
         data = problem_data(self)
@@ -346,7 +347,7 @@ _ARGUMENTS = (
 
 
 def calendar_arguments(instance: Instance) -> dict[str, list[Any]]:
-    """Those of the shares, labels, windows and previous periods that were given, as they were given."""
+    """Return the shares, labels, windows and previous periods that the constructor was given."""
     given = {key: array.tolist() for key, array in instance._given.items()}
     for key in given.keys() - {"shares"}:
         given[key] = [period or None for period in given[key]]
@@ -354,7 +355,7 @@ def calendar_arguments(instance: Instance) -> dict[str, list[Any]]:
 
 
 def period_name(instance: Instance, period: int) -> str:
-    """What a planner calls it: its label, or else its number."""
+    """Return the period's label, or its number if the periods have no labels."""
     return instance.labels[period - 1] if instance.labels else str(period)
 
 

@@ -1,4 +1,4 @@
-"""The sizes that plp-data promises to handle."""
+"""This module sets the largest sizes and numbers that plp-data handles."""
 
 from plp_data.model.errors import LimitError, shown
 

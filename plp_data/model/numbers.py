@@ -1,4 +1,4 @@
-"""Exact numbers, from what users write and back to text."""
+"""These functions turn what users write into exact numbers, and those back into text."""
 
 import math
 import re
@@ -22,7 +22,7 @@ _DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,9})?"
 
 
 def frozen_ints(values: Any) -> Ints:
-    """A copy that cannot be made writable again, because bytes back it."""
+    """Return a copy that cannot be made writable again, because bytes back it."""
     return np.frombuffer(np.asarray(values, dtype=np.int64).tobytes(), dtype=np.int64)
 
 
@@ -36,7 +36,7 @@ def is_moderate(number: Decimal) -> bool:
 
 
 def whole(value: object) -> int | None:
-    """The integer that `value` is, as 3 and 3.0 are; None for 2.5, True, NaN and text."""
+    """Return the integer that `value` is, as 3 and 3.0 are, or None for 2.5, True, NaN and text."""
     if type(value) is int:
         return value
     if isinstance(value, bool | str):
@@ -49,7 +49,7 @@ def whole(value: object) -> int | None:
 
 
 def exact(value: object) -> Fraction:
-    """`value` as it was written: 0.1 is one tenth, and "1/3" is a third."""
+    """Return the number exactly as it was written: 0.1 is one tenth, and "1/3" is a third."""
     number: object = value
     if isinstance(value, str):
         if match := _FRACTION.fullmatch(value):
@@ -72,13 +72,13 @@ def exact(value: object) -> Fraction:
 
 
 def fraction_text(number: Fraction) -> str:
-    """Such as "23/30" or "2", at any length."""
+    """Return text such as "23/30" or "2", however many digits it takes."""
     numerator = str(Decimal(number.numerator))
     return numerator if number.denominator == 1 else f"{numerator}/{Decimal(number.denominator)}"
 
 
 def decimal_text(number: int | Fraction) -> str | None:
-    """Such as "4.5"; None where the decimals would not end."""
+    """Return text such as "4.5", or None if the decimals would not end."""
     context = Context(prec=2 * MAX_DIGITS, traps=[Inexact, InvalidOperation])
     try:
         return f"{context.divide(Decimal(number.numerator), Decimal(number.denominator)):f}"
@@ -87,7 +87,7 @@ def decimal_text(number: int | Fraction) -> str | None:
 
 
 def float_below(number: Fraction) -> float:
-    """The nearest float that is not above `number`, so that a lower bound stays one."""
+    """Return the nearest float that is not above `number`, so that a lower bound stays one."""
     nearest = float(number)
     # Its shortest decimal, which JSON and CSV hold, can lie above a float.
     while nearest > number or Fraction(repr(nearest)) > number:
@@ -96,23 +96,23 @@ def float_below(number: Fraction) -> float:
 
 
 def bound_text(value: Fraction) -> str:
-    """Nine digits, rounded down, so that a lower bound stays one."""
+    """Return the value as text of nine digits, rounded down so that a lower bound stays one."""
     floor = Context(prec=9, rounding=ROUND_FLOOR).divide(Decimal(value.numerator), Decimal(value.denominator))
     return f"{float(floor):.9g}"
 
 
 def certified_gap(value: Fraction, bound: Fraction) -> float:
-    """1 - bound / value: the share of a score that the bound does not account for."""
+    """Return 1 - bound / value, the fraction of a score that the bound does not account for."""
     return float(1 - bound / value) if value else 0.0
 
 
 def gap_text(gap: float) -> str:
-    """A percentage with two decimals, or as many as it takes not to show 0 for what is not."""
+    """Return the gap as a percentage with two decimals, or with more if it would wrongly show as 0."""
     return f"{100 * gap:.2g}%" if 0 < abs(gap) < 1e-4 else f"{gap:.2%}"
 
 
 def json_number(number: int | Fraction) -> int | float | str:
-    """A JSON number where that is exact, else a fraction in a string."""
+    """Return a JSON number where that is exact, and otherwise a fraction in a string."""
     if number.denominator == 1:
         return number.numerator
     if -(10**15) < number < 10**15 and exact(float(number)) == number:

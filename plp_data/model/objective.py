@@ -1,4 +1,4 @@
-"""Which form of the objective counts, and with which weights."""
+"""An objective says how deviations count, and what weight each goal has."""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -44,7 +44,8 @@ class Objective:
         kind: "absolute" or "squared": how a load's deviation from its target counts.
         weights: a1, a2 and a3, for level total load, level product loads and few inversions; 1, 1 and 1/3 by
             default. Give numbers of 0 or more, or text such as "1/3". They are kept as fractions.
-        stability: The weight of g4, the share of orders that leave their `previous` period; 1/4 by default.
+        stability: The weight of g4, the fraction of orders that leave their `previous` period; 1/4 by
+            default.
 
     Raises:
         ParameterError: The kind is unknown, or the weights are not three numbers of 0 or more.
@@ -67,11 +68,11 @@ class Objective:
             )
 
     def __str__(self) -> str:
-        own = f", stability {fraction_text(self.stability)}" * (self.stability != DEFAULT_STABILITY)
+        own = f", stability {fraction_text(self.stability)}" if self.stability != DEFAULT_STABILITY else ""
         return f"{self.kind}, weights {', '.join(map(fraction_text, self.weights))}{own}"
 
     def __repr__(self) -> str:
-        own = f", stability={self.stability!r}" * (self.stability != DEFAULT_STABILITY)
+        own = f", stability={self.stability!r}" if self.stability != DEFAULT_STABILITY else ""
         return f"Objective(kind={self.kind!r}, weights={self.weights!r}{own})"
 
 

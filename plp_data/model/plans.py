@@ -1,4 +1,4 @@
-"""Matching a plan's entries to an instance's orders."""
+"""These functions match a plan's entries to an instance's orders."""
 
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -17,7 +17,7 @@ Place = Callable[[int], str]
 
 
 def periods_of(instance: Instance, plan: Any) -> Ints:
-    """The period of each order, from a list, an array or a mapping of order ids."""
+    """Return the period of each order, given a list, an array or a mapping of order ids."""
     if isinstance(plan, np.ndarray | list | tuple) and getattr(plan, "ndim", 1) == 1:
         return in_instance_order(instance, None, plan)
     if isinstance(plan, Mapping):
@@ -37,28 +37,31 @@ def in_instance_order(
     first: int = 1,
     place: Place | None = None,
 ) -> Ints:
-    """Periods counted from 1, one for each order. `values` count from `first`; `place` locates an entry."""
+    """Return the period of each of the instance's orders, counted from 1.
+
+    The plan's `values` count from `first`. `place` says where an entry stands in its file, for messages.
+    """
     faults = Faults()
     place = place or _default_place(ids)
-    rows = None
+    indices = None
     if ids is None:
         if len(values) != instance.k:
             faults.add(_wrong_length(len(values), instance))
     elif ids is not instance.ids and ids != instance.ids:
-        rows = _rows_of(instance, ids, place, faults)
+        indices = _order_indices(instance, ids, place, faults)
     periods = _periods(values, first, instance.periods, place, faults)
     faults.raise_any()
-    if rows is None:
+    if indices is None:
         return periods
     ordered = np.empty_like(periods)
-    ordered[rows] = periods
+    ordered[indices] = periods
     return ordered
 
 
 def checked_periods(
     values: Any, ids: Sequence[str] | None = None, *, first: int = 1, place: Place | None = None
 ) -> Ints:
-    """What can be checked without the instance."""
+    """Return the periods counted from 1, after the checks that are possible without the instance."""
     faults = Faults()
     place = place or _default_place(ids)
     if ids is not None and len(set(ids)) != len(ids):
@@ -109,48 +112,49 @@ def _periods(values: Any, first: int, count: int, place: Place, faults: Faults) 
     return periods
 
 
-def _rows_of(instance: Instance, ids: Sequence[str], place: Place, faults: Faults) -> Ints:
-    """The row of the instance that each entry is for."""
-    row_of = dict(zip(instance.ids, range(instance.k), strict=True))
-    rows = np.fromiter((row_of.get(order, -1) for order in ids), dtype=np.int64, count=len(ids))
-    uses = np.bincount(rows[rows >= 0], minlength=instance.k)
+def _order_indices(instance: Instance, ids: Sequence[str], place: Place, faults: Faults) -> Ints:
+    """Return, for each entry, the index of its order in the instance."""
+    index_of = dict(zip(instance.ids, range(instance.k), strict=True))
+    indices = np.fromiter((index_of.get(order, -1) for order in ids), dtype=np.int64, count=len(ids))
+    uses = np.bincount(indices[indices >= 0], minlength=instance.k)
     if len(ids) == instance.k and uses.all():
-        return rows
-    unknown = _match_respelled(instance, ids, rows)
+        return indices
+    unknown = _match_respelled(instance, ids, indices)
     if 2 * len(unknown) > len(ids) > 1:
         faults.add(
             f"{len(unknown):,} of its {len(ids):,} orders are unknown "
             f"({shown_some([ids[entry] for entry in unknown], 3)}); the instance's ids look like "
             f"{shown(instance.ids[0])}: is this a plan for another instance?"
         )
-        return rows
+        return indices
     for entry in unknown:
         faults.add(f"{place(entry)}: unknown order; the instance has no id {shown(ids[entry])}", "unknown")
     placed = bytearray(instance.k)
-    for entry, row in enumerate(rows.tolist()):
-        if row >= 0:
-            if placed[row]:
+    for entry, index in enumerate(indices.tolist()):
+        if index >= 0:
+            if placed[index]:
                 faults.add(_repeated(place(entry)), "repeated")
-            placed[row] = True
+            placed[index] = True
     if missing := [order for order, done in zip(instance.ids, placed, strict=True) if not done]:
         faults.add(
             f"{counted(len(missing), 'order')} missing: {shown_some(missing)}; every order needs a period "
             "(is the plan truncated, or for another instance?)"
         )
-    return rows
+    return indices
 
 
 def plain_spelling(order: str) -> Decimal | str:
+    """Return a form of the id that stays the same when a spreadsheet respells it, as it makes 7 of 007."""
     number = parse_decimal(order.strip())
     return unicodedata.normalize("NFC", order.strip()) if number is None else number
 
 
-def _match_respelled(instance: Instance, ids: Sequence[str], rows: Ints) -> list[int]:
-    """Fill in the rows of ids that a spreadsheet respelled (7.0 or 7 for 007); return the other entries."""
-    unmatched: list[int] = np.flatnonzero(rows < 0).tolist()
+def _match_respelled(instance: Instance, ids: Sequence[str], indices: Ints) -> list[int]:
+    """Fill in the indices of ids that a spreadsheet respelled, and return the entries still unknown."""
+    unmatched: list[int] = np.flatnonzero(indices < 0).tolist()
     if unmatched:
-        row_of: dict[Decimal | str, int] = {}
-        for row, spelling in enumerate(map(plain_spelling, instance.ids)):
-            row_of[spelling] = -1 if spelling in row_of else row
-        rows[unmatched] = [row_of.get(plain_spelling(ids[entry]), -1) for entry in unmatched]
-    return [entry for entry in unmatched if rows[entry] < 0]
+        index_of: dict[Decimal | str, int] = {}
+        for index, spelling in enumerate(map(plain_spelling, instance.ids)):
+            index_of[spelling] = -1 if spelling in index_of else index
+        indices[unmatched] = [index_of.get(plain_spelling(ids[entry]), -1) for entry in unmatched]
+    return [entry for entry in unmatched if indices[entry] < 0]

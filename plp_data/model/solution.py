@@ -1,4 +1,4 @@
-"""A plan, with what its author claims about it."""
+"""A solution is a plan together with what its author claims about it."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -21,7 +21,7 @@ Claim = Fraction | Decimal | None
 
 
 class PrintedWhole(Fraction):
-    """A claim such as 2 or 0.000000: a Fraction to calculate with, but perhaps rounded, like any decimal."""
+    """A claim such as 2 or 0.000000 calculates as a Fraction, but may be rounded like any decimal."""
 
     digits: Decimal
 
@@ -50,7 +50,7 @@ def as_claim(value: object) -> Claim:
 
 
 def printed_digits(claim: Fraction | Decimal) -> Decimal | None:
-    """The decimal that was written; None for a claim that is exact."""
+    """Return the decimal that was written, or None for a claim that is exact."""
     if isinstance(claim, PrintedWhole):
         return claim.digits
     return claim if isinstance(claim, Decimal) else None
@@ -81,7 +81,7 @@ def _period_bytes(periods: Ints | None) -> bytes | None:
 
 @attrs.frozen
 class Solution:
-    """A plan, with what its author claims about it. `check_claims` checks the claims; nothing trusts them.
+    """A solution holds a plan and its author's claims. Nothing trusts them; `check_claims` checks them.
 
     Attributes:
         periods: `periods[j]` is the period, counted from 1, of order `ids[j]`. None if there is no plan.
@@ -151,7 +151,7 @@ class Solution:
 
     @property
     def assignment(self) -> dict[str, int] | list[int] | None:
-        """The plan as a solution file holds it: `{order id: period}`, a list if there are no ids, or None."""
+        """Return the plan as `{order id: period}`, as a list if there are no ids, or None without a plan."""
         if self.periods is None:
             return None
         periods: list[int] = self.periods.tolist()
@@ -162,7 +162,7 @@ Plan = Solution | Sequence[int] | np.ndarray[Any, Any] | Mapping[str, int] | Map
 
 
 def plan_periods(instance: Instance, plan: Plan) -> Ints:
-    """The period of each order, in the instance's order, from any form of plan."""
+    """Return the period of each of the instance's orders, given any form of plan."""
     if not isinstance(plan, Solution):
         return periods_of(instance, plan)
     if plan.periods is None:

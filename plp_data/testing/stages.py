@@ -19,7 +19,7 @@ from plp_data.model.errors import ParameterError, counted
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_PERIODS
 from plp_data.model.problem import WINDOWS, problem_data
-from plp_data.planning.sheets.book_columns import without_book_columns
+from plp_data.model.source import without_book_columns
 from plp_data.testing import repeating
 from plp_data.testing.recipes import BUNDLED_SIZES, Recipe, build, features_of, objectives_of, recipes
 from plp_data.testing.solver_check import (

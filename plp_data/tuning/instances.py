@@ -15,7 +15,7 @@ from plp_data.formats.objectives import chosen_objective
 from plp_data.model.errors import ParameterError, counted, printable, shown
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Number
-from plp_data.planning.sheets.book_columns import without_book_columns
+from plp_data.model.source import without_book_columns
 from plp_data.tuning.folder import other_settings
 
 _USUAL_COUNT = 12

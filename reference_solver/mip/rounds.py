@@ -10,7 +10,7 @@ from reference_solver.clock import Clock
 from reference_solver.mip import scaling
 from reference_solver.mip.backends import PROVING, solve_program
 from reference_solver.mip.model import Model, Slots
-from reference_solver.mip.supervisor import MipTask
+from reference_solver.mip.task import MipTask
 from reference_solver.program import MipRequest
 
 # What a dual bound is shaved by: in the scaled objective, and as a fraction of itself.

@@ -1,34 +1,23 @@
-"""The parent's side: keeps the time limit, and passes the worker's plans and proofs to the run."""
+"""The supervisor keeps the time limit, and passes the worker's plans and proofs to the run."""
 
 import queue
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from plp_data.model.errors import ParameterError, printable, shown
-from plp_data.model.instance import Instance
 from plp_data.model.problem import problem_data
 from reference_solver.construction import sort_and_cut
 from reference_solver.mip.scaling import check_size
+from reference_solver.mip.task import MipTask
 from reference_solver.mip.worker import Messages, worker
 from reference_solver.run import Run
 
 
-class MipTask(NamedTuple):
-    """What the worker process is asked to do."""
-
-    instance: Instance
-    start: list[int]
-    backend: str
-    seconds: float  # from the moment that the worker is ready
-    nodes: int | None
-    seed: int
-
-
 def search(run: Run, *, backend: str = "HiGHS") -> None:
-    """`backend` names a PuLP solver. The run's iteration limit counts branch-and-bound nodes."""
+    """Solve with the PuLP solver named `backend`. The iteration limit counts branch-and-bound nodes."""
     if not isinstance(backend, str):
         raise ParameterError(f"backend: expected the name of a PuLP solver, got {shown(backend)}")
     check_size(run.instance)
@@ -54,7 +43,7 @@ def search(run: Run, *, backend: str = "HiGHS") -> None:
 
 
 class _Supervisor:
-    """Takes the worker's messages. Holds proofs back to the end, as a later plan may contradict them."""
+    """This takes the worker's messages. It holds proofs back, as a later plan may contradict them."""
 
     def __init__(self, run: Run, *, backend_exists: bool) -> None:
         self.run = run

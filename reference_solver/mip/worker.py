@@ -1,4 +1,4 @@
-"""The MIP's own process: it reads a request from standard input, and writes messages to standard output."""
+"""The MIP runs in a process that reads a task from standard input, and writes messages to standard output."""
 
 import os
 import pickle
@@ -12,19 +12,20 @@ from typing import Any
 
 from plp_data.execution.processes import Child, child_process, kill_own_descendants, our_python_path
 from plp_data.model.errors import ParameterError
+from reference_solver.mip.task import MipTask
 
 Messages = queue.SimpleQueue[tuple[str, Any]]
 
 
 @contextmanager
-def worker(request: Any, messages: Messages) -> Iterator[None]:
-    """The parent's side. After the block, the worker is gone and `messages` holds all that it sent."""
+def worker(task: MipTask, messages: Messages) -> Iterator[None]:
+    """Run the worker during the block. Afterwards it is gone, and `messages` holds all that it sent."""
 
     def relay(child: Child) -> None:
         assert child.stdin and child.stdout
         try:
             with suppress(EOFError, OSError, pickle.UnpicklingError):
-                pickle.dump(request, child.stdin)
+                pickle.dump(task, child.stdin)
                 child.stdin.flush()
                 while True:
                     messages.put(pickle.load(child.stdout))
@@ -33,7 +34,7 @@ def worker(request: Any, messages: Messages) -> Iterator[None]:
 
     with ExitStack() as stack:
         environment = our_python_path()
-        if request.backend != "HiGHS":  # a killed command-line solver leaves its files behind
+        if task.backend != "HiGHS":  # a killed command-line solver leaves its files behind
             scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
             environment |= dict.fromkeys(("TMPDIR", "TMP", "TEMP"), scratch)
         with child_process([sys.executable, "-P", "-m", __name__], environment=environment, talk=relay):

@@ -9,7 +9,7 @@ from support import FIVE_ORDERS, as_instance
 from plp_data import Instance
 from reference_solver.mip.backends import CBC, checked_backend
 from reference_solver.mip.rounds import Rounds
-from reference_solver.mip.supervisor import MipTask
+from reference_solver.mip.task import MipTask
 
 pytestmark = pytest.mark.skipif(not set(CBC) & set(pulp.listSolvers(onlyAvailable=True)), reason="no CBC")
 FIVE = as_instance(FIVE_ORDERS)

@@ -14,7 +14,7 @@ from reference_solver.mip.backends import CBC, checked_backend
 from reference_solver.mip.model import Model
 from reference_solver.mip.rounds import Rounds
 from reference_solver.mip.scaling import common_unit
-from reference_solver.mip.supervisor import MipTask
+from reference_solver.mip.task import MipTask
 
 HAS_CBC = any(name in CBC for name in pulp.listSolvers(onlyAvailable=True))
 BACKENDS = ["HiGHS", pytest.param("CBC", marks=pytest.mark.skipif(not HAS_CBC, reason="no CBC"))]

@@ -1,4 +1,4 @@
-"""A newly imported book, tied to the last plan: where each order was, and which ones stay there."""
+"""This module ties a new order book to the last plan: it finds where each order was, and freezes some."""
 
 import re
 from collections.abc import Sequence
@@ -6,25 +6,27 @@ from datetime import datetime
 
 from plp_data.formats.files import FilePath, display_name, read_bytes
 from plp_data.formats.json_text import collector_paused
-from plp_data.formats.period_labels import Labels, date_readings, rhythms
+from plp_data.formats.period_labels import Labels, rhythms
 from plp_data.formats.plan_tables import PlanTable, period_number
-from plp_data.formats.solutions import plan_table
 from plp_data.model.arguments import checked_whole
 from plp_data.model.errors import Faults, InputError, counted, in_file, shown, shown_some
 from plp_data.model.instance import Instance, calendar_arguments, period_name
 from plp_data.model.numbers import whole
+from plp_data.model.option_names import option
 from plp_data.model.plans import plain_spelling
 from plp_data.model.problem import problem_data
+from plp_data.model.source import LAST_PLAN, GoneOrder, LastPlan
 from plp_data.planning.findings import Findings
+from plp_data.planning.replan.old_plan import plan_table
 from plp_data.planning.replan.renumbering import with_lines_rematched, with_lots_rematched
 from plp_data.planning.sheets.edits import find_edits
-from plp_data.planning.sheets.last_plan import KEY, GoneOrder, LastPlan
+from plp_data.tables.cells.dates import date_readings
 from plp_data.tables.code_pages import table_encoding
 
-# A further line or a lot of an order.
+# This ending marks a further line or a lot of an order.
 _PARTS = re.compile(r"((#|/L?)[0-9]+)+$")
 _ROW_ID = re.compile(r"row [0-9]+(/L[0-9]+)?")
-# Ids that a spreadsheet takes for dates or rounds, and what it shows of them.
+# A spreadsheet rounds a fragile id or takes it for a date, and then shows it garbled.
 _FRAGILE_ID = re.compile(r"[0-9]+([-/.][0-9]+)+|[0-9]{12,}|[0-9]+[eE][0-9]+")
 _GARBLED_ID = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]+|[^\W\d]{3}[- ][0-9]{2}|[0-9]{1,2}(-|\. )[^\W\d]{3}")
 
@@ -37,7 +39,7 @@ def replanned(
     Args:
         instance: The newly imported book.
         plan: A table as `export` wrote it, edited or not.
-        freeze: What that plan had in the instance's first so many periods stays there.
+        freeze: The number of periods, from the first, whose orders must stay where that plan had them.
         findings: Receives the lines for the import's report, and warnings.
         lots: Whether the import splits large orders, so that an id such as 4711/L2 is no name of the book's.
 
@@ -48,7 +50,7 @@ def replanned(
         InputError: The file is no such table, or its periods are not of the instance's calendar.
         ParameterError: `freeze` is not from 0 to the number of periods.
     """
-    freeze = checked_whole("--freeze", freeze, 0, instance.n)
+    freeze = checked_whole(option("freeze"), freeze, 0, instance.n)
     with in_file(display_name(plan)), collector_paused():
         data = read_bytes(plan)
         table = plan_table(data, instance)
@@ -76,24 +78,24 @@ def replanned(
         if entry not in matched
     ]
     new = [name for order, name in enumerate(instance.ids) if order not in entries]
-    findings.warn_all(_doubts_about_ids(table, instance, entries, new, gone))
+    findings.warn_all(_warnings_about_ids(table, instance, entries, new, gone))
     if table.guarded:
-        findings.warn_all(_doubts_about_letters(table_encoding(data), new, gone))
+        findings.warn_all(_warnings_about_letters(table_encoding(data), new, gone))
     if outside:
         findings.warn(
-            f"the last plan had {_orders(list(outside))} in periods that this horizon lacks "
+            f"the last plan had {_some_orders(list(outside))} in periods that this horizon lacks "
             f"({shown_some(list(dict.fromkeys(outside.values())), 3)}); such orders are still open, and are "
             "planned afresh, so take them out of the book if they are done"
         )
 
     frozen = {order: period for order, period in enumerate(previous) if period and period <= freeze}
-    findings.warn_all(_doubts_about_freezing(instance, frozen))
+    findings.warn_all(_warnings_about_freezing(instance, frozen))
     given = calendar_arguments(instance)
     earliest, latest = (given.get(key, [None] * instance.k) for key in ("earliest", "latest"))
     windows = {instance.ids[order]: (earliest[order] or 0, latest[order] or 0) for order in frozen}
     for order, period in frozen.items():
         earliest[order] = latest[order] = period
-    source = (instance.source or {}) | {KEY: LastPlan(gone, outside, windows).stored()}
+    source = (instance.source or {}) | {LAST_PLAN: LastPlan(gone, outside, windows).stored()}
 
     counts = f"{counted(len(entries), 'order')} matched, {len(new):,} new, {len(gone):,} gone"
     choices = {"previous": f"{counts}; periods by {'label' if instance.labels else 'number'}"}
@@ -104,20 +106,23 @@ def replanned(
         )
     if freeze:
         ends = dict.fromkeys(period_name(instance, period) for period in (1, freeze))
-        choices["frozen"] = (
-            f"{counted(len(frozen), 'order')}, in period{'s' * (freeze > 1)} {' to '.join(ends)}"
-        )
+        noun = "periods" if freeze > 1 else "period"
+        choices["frozen"] = f"{counted(len(frozen), 'order')}, in {noun} {' to '.join(ends)}"
     instance = instance.replace(earliest=earliest, latest=latest, previous=previous, source=source)
     findings.choose_all(choices)
     return instance
 
 
-def _orders(ids: Sequence[str]) -> str:
+def _date_options() -> str:
+    return f"{option('from_date')} and {option('period')}"
+
+
+def _some_orders(ids: Sequence[str]) -> str:
     return f"{counted(len(ids), 'order')} ({shown_some(ids, 3)})"
 
 
 def _entries_by_order(table: PlanTable, instance: Instance) -> dict[int, int]:
-    """For each of the instance's orders that the table lists, its entry there."""
+    """Return the table's entry for each of the instance's orders that it lists."""
     order_of = {name: order for order, name in enumerate(instance.ids)}
     faults, entries, seen = Faults(), {}, set()
     missed = filter(_FRAGILE_ID.fullmatch, order_of.keys() - set(table.ids))
@@ -157,12 +162,12 @@ def _is_garbled(name: str) -> bool:
 
 
 def _periods_by_number(table: PlanTable, count: int) -> list[int | str]:
-    """Each entry's period; as text if it lies past the horizon."""
+    """Return each entry's period, as text if it lies past the horizon."""
     numbers = {cell: whole(period_number(cell)) or 0 for cell in set(table.cells)}
     if not any(numbers.values()) and table.cells[0] and isinstance(period_number(table.cells[0]), str):
         raise InputError(
             f"its periods have labels, such as {shown(table.cells[0])}, but the new ones have none; "
-            "give them dates with --from and --period"
+            f"give them dates with {_date_options()}"
         )
     faults = Faults()
     for entry, cell in enumerate(table.cells):
@@ -173,13 +178,13 @@ def _periods_by_number(table: PlanTable, count: int) -> list[int | str]:
 
 
 def _periods_by_label(table: PlanTable, labels: Labels, findings: Findings) -> list[int | str]:
-    """Each entry's period; its old label if that lies outside the horizon."""
+    """Return each entry's period, or its old label if that lies outside the horizon."""
     found = labels.read(table.cells, table.place, guarded=table.guarded, rolling=True)
     numbers = {cell for cell in found if found[cell] is None and not isinstance(period_number(cell), str)}
     if len(numbers) == len(found) and not labels.numeric:
         raise InputError(
             f"its periods are numbers, but the new ones have labels, such as {shown(labels.labels[0])}; "
-            "write each period's label in place of its number, or import without --from"
+            f"write each period's label in place of its number, or import without {option('from_date')}"
         )
     periods: dict[str, int | str] = {}
     for cell, named in found.items():
@@ -192,8 +197,9 @@ def _periods_by_label(table: PlanTable, labels: Labels, findings: Findings) -> l
     faults = Faults()
     for entry, cell in enumerate(table.cells):
         if cell not in periods and not isinstance(day := found[cell], int):
-            cause = ", or give --from and --period that fit the plan" * bool(day)
-            cause += "; a number is not enough, as the horizon may have rolled on" * (cell in numbers)
+            cause = f", or give {_date_options()} that fit the plan" if day else ""
+            if cell in numbers:
+                cause += "; a number is not enough, as the horizon may have rolled on"
             faults.add(f"{table.place(entry)}: {labels.fault(cell, day)}{cause}", "date" if day else "label")
     faults.raise_any()
 
@@ -211,24 +217,24 @@ def _periods_by_label(table: PlanTable, labels: Labels, findings: Findings) -> l
         if not in_rhythm or (len(dates) > 1 and rhythms(dates) - labels.rhythms):
             findings.warn(
                 "the last plan's periods seem to have another length or first day than these "
-                f"({shown_some([str(day.date()) for day in sorted(dates)], 3)}); check --from and --period"
+                f"({shown_some([str(day.date()) for day in sorted(dates)], 3)}); check {_date_options()}"
             )
     return [periods[cell] for cell in table.cells]
 
 
-def _doubts_about_ids(
+def _warnings_about_ids(
     table: PlanTable, instance: Instance, entries: dict[int, int], new: list[str], gone: list[GoneOrder]
 ) -> list[str]:
     if not entries:
         return [
             f"no order of the last plan ({shown_some(table.ids, 3)}) is in this book "
-            f"({shown_some(instance.ids, 3)}); is it the right plan, and the right --id column?"
+            f"({shown_some(instance.ids, 3)}); is it the right plan, and the right {option('id')} column?"
         ]
-    doubts = []
+    warnings = []
     if all(map(_ROW_ID.fullmatch, instance.ids)):
-        doubts.append(
+        warnings.append(
             "the orders are matched by their row numbers, which shift when a row is added or deleted; "
-            "name a column of order numbers with --id"
+            f"name a column of order numbers with {option('id')}"
         )
     edits = find_edits(table.of_orders(instance, entries), instance, book=False)
     for column in ("product", "quantity"):
@@ -237,7 +243,7 @@ def _doubts_about_ids(
                 f"{shown(edit.order)} was {shown(edit.found)}, is {shown(edit.expected)}"
                 for edit in changed[:3]
             )
-            doubts.append(
+            warnings.append(
                 f"the {column} of {counted(len(changed), 'order')} differs from the last plan's ({examples});"
                 " the match is by id all the same, so check that lines or lots were not renumbered"
             )
@@ -247,26 +253,27 @@ def _doubts_about_ids(
         for index, order in enumerate(instance.orders if gone else ())
         if index not in entries and gone_wholes & {(_PARTS.sub("", order.id), p) for p in (order.product, "")}
     ]:
-        doubts.append(
-            f"the last plan had other lots or lines in place of {_orders(parted)}, which count as new and "
-            "are not frozen; keep --max-lot as it was, or write the new ids into that plan"
+        warnings.append(
+            f"the last plan had other lots or lines in place of {_some_orders(parted)}, which count as new and "
+            f"are not frozen; keep {option('max_lot')} as it was, "
+            "or write the new ids into that plan"
         )
-    return doubts
+    return warnings
 
 
-def _doubts_about_letters(encoding: str, new: list[str], gone: list[GoneOrder]) -> list[str]:
-    """A legacy code page may have been misread, and has ? for the letters that it lacks."""
+def _warnings_about_letters(encoding: str, new: list[str], gone: list[GoneOrder]) -> list[str]:
+    """Warn of ids that a legacy code page may have spoilt, by being misread or by lacking a letter."""
     legacy = not encoding.startswith("utf")
     suspects = [order.id for order in gone if "?" in order.id or (legacy and not order.id.isascii())]
     if not suspects or all(map(str.isascii, new)):
         return []
     return [
-        f"the last plan's encoding may have spoilt the ids of {_orders(suspects)}, which count as gone; "
+        f"the last plan's encoding may have spoilt the ids of {_some_orders(suspects)}, which count as gone; "
         "save the plan as .xlsx or as UTF-8"
     ]
 
 
-def _doubts_about_freezing(instance: Instance, frozen: dict[int, int]) -> list[str]:
+def _warnings_about_freezing(instance: Instance, frozen: dict[int, int]) -> list[str]:
     limits = problem_data(instance).limits
     clashes: dict[str, list[str]] = {}
     for order, period in frozen.items():
@@ -281,6 +288,6 @@ def _doubts_about_freezing(instance: Instance, frozen: dict[int, int]) -> list[s
             if holds:
                 clashes.setdefault(clash, []).append(instance.ids[order])
     return [
-        f"--freeze keeps {_orders(ids)} {clash}; edit the last plan, or freeze fewer periods"
+        f"{option('freeze')} keeps {_some_orders(ids)} {clash}; edit the last plan, or freeze fewer periods"
         for clash, ids in clashes.items()
     ]

@@ -1,4 +1,7 @@
-"""Matching lines and lots whose ids shift: 4712#2 becomes 4712 once the first line is done, and lots too."""
+"""This module matches order lines and lots whose ids have shifted since the last plan.
+
+For example, 4712#2 becomes 4712 once the first line of that order is done.
+"""
 
 import re
 from collections import defaultdict
@@ -13,7 +16,7 @@ from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import is_moderate, parse_decimal
 from plp_data.model.plans import plain_spelling
-from plp_data.planning.sheets.book_columns import kept_columns
+from plp_data.model.source import source_of
 from plp_data.planning.sheets.plan_sheets import Units, book_headings
 
 _LINE = re.compile(r"#[0-9]+(?=(/L[0-9]+)?$)")
@@ -24,10 +27,13 @@ Cells = tuple[object, ...]  # the product, the quantity, and the book's own colu
 
 
 def with_lines_rematched(entries: dict[int, int], table: PlanTable, instance: Instance) -> dict[int, int]:
-    """`entries` has, for each order, the table's entry with its id. Lines of one order may change places."""
+    """Return the matches, with the lines of each order paired by their cells in place of their ids.
+
+    `entries` gives, for each order, the entry of the table that has the same id.
+    """
     if not any(map(_LINE.search, (*table.ids, *instance.ids))) or not any(table.column("product")):
         return entries
-    old_cells, new_cells = _cells(table, instance)
+    old_cells, new_cells = _comparable_cells(table, instance)
     old_lines, rematched = _lines_by_order(table.ids), dict(entries)
     for order, new in _lines_by_order(instance.ids).items():
         old = old_lines.get(order, [])
@@ -48,22 +54,24 @@ def with_lines_rematched(entries: dict[int, int], table: PlanTable, instance: In
 def with_lots_rematched(
     entries: dict[int, int], table: PlanTable, instance: Instance, periods: Sequence[int | str]
 ) -> dict[int, int]:
-    """What is left of a partly made order is split afresh, and takes the places of the lots still to make.
+    """Return the matches, with the lots of a partly made order in the places of those still to make.
+
+    What is left of such an order is split afresh, so its lots are numbered from 1 again.
 
     `periods` has each entry's period, or its old label if the horizon lacks it.
     """
     old_lines: dict[object, list[list[int]]] = defaultdict(list)
     for line, lots in _lots_by_line(table.ids).items():
         old_lines[plain_spelling(_LINE.sub("", line))].append(lots)
-    old_cells, new_cells = _cells(table, instance)
+    old_cells, new_cells = _comparable_cells(table, instance)
     quantities, scale = table.column("quantity"), Units(instance).scale
     rematched, taken = dict(entries), set(entries.values())
     for line, new in _lots_by_line(instance.ids).items():
-        rivals = old_lines.get(plain_spelling(_LINE.sub("", line)), [])
-        if len(rivals) ** 2 > _MOST_PAIRS or all(len(old) <= len(new) for old in rivals):
+        candidates = old_lines.get(plain_spelling(_LINE.sub("", line)), [])
+        if len(candidates) ** 2 > _MOST_PAIRS or all(len(old) <= len(new) for old in candidates):
             continue
         own, cells = {entries[lot] for lot in new if lot in entries}, new_cells[new[0]]
-        free = (old for old in rivals if taken.intersection(old) <= own)
+        free = (old for old in candidates if taken.intersection(old) <= own)
         old = max(
             (old for old in free if old_cells[old[0]][0] in (cells[0], "")),
             key=lambda old: (sum(map(eq, cells, old_cells[old[0]])), not own.isdisjoint(old)),
@@ -81,7 +89,7 @@ def with_lots_rematched(
 
 
 def _lots_by_line(ids: Sequence[str]) -> dict[str, list[int]]:
-    """In the sequence of their numbers. A line that was not split is its own one lot."""
+    """Return each line's lots, sorted by their numbers. A line that was not split is its own one lot."""
     lots: dict[str, list[tuple[int, int]]] = defaultdict(list)
     for index, name in enumerate(ids):
         lot = _LOT.search(name)
@@ -90,14 +98,17 @@ def _lots_by_line(ids: Sequence[str]) -> dict[str, list[int]]:
 
 
 def _may_exceed(quantities: Sequence[str], left: Fraction) -> bool:
-    """Fewer lots of the same total only mean a larger --max-lot."""
+    """Return whether the old lots may total more than is left. If not, only the lot size has grown."""
     numbers = (parse_decimal(text.replace(",", ".")) for text in quantities)
     amounts = [Fraction(number) for number in numbers if number is not None and is_moderate(number)]
     return len(amounts) < len(quantities) or sum(amounts) > left
 
 
 def _still_to_make(lots: list[int], periods: Sequence[int | str], instance: Instance) -> list[int]:
-    """The likeliest first. Lots before the horizon are done; a cut beyond those takes the last ones."""
+    """Return the lots, with those first that are likeliest still to be made.
+
+    Lots before the horizon count as done. If the order has shrunk by more than those, it loses its last lots.
+    """
     outside = sorted((period, lot) for lot in lots if isinstance(period := periods[lot], str))
     past = [lot for label, lot in outside if instance.labels and label < instance.labels[0]]
     inside = sorted((period, lot) for lot in lots if isinstance(period := periods[lot], int))
@@ -105,21 +116,22 @@ def _still_to_make(lots: list[int], periods: Sequence[int | str], instance: Inst
 
 
 def _lines_by_order(ids: Sequence[str]) -> dict[object, list[int]]:
-    """Each lot of an order's lines goes by itself."""
+    """Return the positions of each order's lines. Lots with different numbers are kept apart."""
     lines: dict[object, list[int]] = defaultdict(list)
     for index, name in enumerate(ids):
         lines[plain_spelling(_LINE.sub("", name))].append(index)
     return lines
 
 
-def _cells(table: PlanTable, instance: Instance) -> tuple[list[Cells], list[Cells]]:
+def _comparable_cells(table: PlanTable, instance: Instance) -> tuple[list[Cells], list[Cells]]:
+    """Return the cells of each old entry and of each new order, spelled so that they can be compared."""
     units = Units(instance)
     columns: dict[str, Sequence[str]] = {
         "product": [order.product for order in instance.orders],
         "quantity": [str(units.quantity(order.demand)) for order in instance.orders],
     }
     with suppress(InputError):
-        own = kept_columns(instance)
+        own = source_of(instance).book_columns()
         named = zip(book_headings(instance, own), own, strict=True)
         columns |= {name: column.cells for name, column in named if name in table.header}
     old = (map(plain_spelling, table.column(name)) for name in columns)
@@ -128,7 +140,7 @@ def _cells(table: PlanTable, instance: Instance) -> tuple[list[Cells], list[Cell
 
 
 def _most_alike(new: dict[int, Cells], old: dict[int, Cells], by_id: dict[int, int]) -> dict[int, int]:
-    """Lines of one product pair up, those with the most equal cells first. The id breaks ties."""
+    """Pair new and old lines of one product, those with the most equal cells first. The id breaks ties."""
     pairs = sorted(
         (
             new[line][0] != old[entry][0],

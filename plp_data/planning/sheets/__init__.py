@@ -1,1 +1,1 @@
-"""The tables that a plan is exported as, and what is read back from them."""
+"""This package writes the tables of an exported plan, and finds what was edited in them."""

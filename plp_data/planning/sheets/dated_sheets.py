@@ -1,4 +1,4 @@
-"""What the exported tables show of a calendar, of promises and of the last plan."""
+"""This module builds the columns and sheets that show calendar rules and changes since the last plan."""
 
 import re
 from collections import Counter
@@ -12,8 +12,8 @@ from plp_data.formats.plan_tables import CHANGES_HEADER
 from plp_data.model.instance import Instance, calendar_arguments
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
+from plp_data.model.source import LastPlan, source_of
 from plp_data.planning.sheets.book_columns import PlainDecimal, as_dates
-from plp_data.planning.sheets.last_plan import LastPlan
 from plp_data.planning.sheets.plan_sheets import Units
 from plp_data.tables.workbooks import Unrounded
 from plp_data.tables.writing import Cells
@@ -25,7 +25,9 @@ MOVED, CARRIED_OVER, NEW, GONE = "moved", "carried over", "new", "gone"
 _SURE_NUMBER = re.compile(r"(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,30}(\.[0-9]{1,30})?")
 
 
-class DatedTables:
+class DatedSheets:
+    """This builds the tables of an instance with calendar rules, and calls periods by their labels."""
+
     def __init__(self, instance: Instance, last: LastPlan | None) -> None:
         self._instance, self._last = instance, last or LastPlan([], {}, {})
         self._given = calendar_arguments(instance)
@@ -35,63 +37,68 @@ class DatedTables:
             names = as_dates(instance.labels) or instance.labels
         self._names = [None, *names]  # by period; 0 is none
 
-    def _named(self, periods: Sequence[int | None]) -> list[object]:
+    def _period_names(self, periods: Sequence[int | None]) -> list[object]:
         return [self._names[period or 0] for period in periods]
 
     def _old_period(self, text: str) -> object:
+        """Return a period of the last plan as a date or a number, if this instance's periods are such."""
         if isinstance(self._names[1], date) and (dates := as_dates([text])):
             return dates[0]
         return int(text) if not self._instance.labels and re.fullmatch("[0-9]{1,9}", text) else text
 
-    def _previous(self) -> list[object]:
+    def _previous_periods(self) -> list[object]:
         outside = {order: self._old_period(text) for order, text in self._last.outside.items()}
-        named = zip(self._instance.ids, self._named(self._instance.previous.tolist()), strict=True)
+        named = zip(self._instance.ids, self._period_names(self._instance.previous.tolist()), strict=True)
         return [outside.get(order) if name is None else name for order, name in named]
 
     def order_columns(self) -> Columns:
         keys = [key for key in ("earliest", "latest", "previous") if key in self._given]
-        return {key: self._named(self._given[key]) for key in keys}
+        return {key: self._period_names(self._given[key]) for key in keys}
 
     def plan_columns(self, periods: Ints) -> Columns:
-        """The period, and those further columns that apply to some order."""
+        """Return the column of periods, and those further columns that apply to some order."""
         instance, planned = self._instance, periods.tolist()
         releases, deadlines = (
             list(self._given.get(key, [None] * instance.k)) for key in ("earliest", "latest")
         )
         frozen: list[str | None] = [None] * instance.k
-        for row, order in enumerate(instance.ids):
-            if releases[row] and releases[row] == deadlines[row]:
-                frozen[row] = "yes" if planned[row] == releases[row] else "yes, but moved"
-                releases[row], deadlines[row] = self._last.frozen.get(order, (releases[row], deadlines[row]))
-        overdue = _overdue(instance)
+        for index, order in enumerate(instance.ids):
+            if releases[index] and releases[index] == deadlines[index]:
+                frozen[index] = "yes" if planned[index] == releases[index] else "yes, but moved"
+                releases[index], deadlines[index] = self._last.frozen.get(
+                    order, (releases[index], deadlines[index])
+                )
+        overdue = source_of(instance).overdue
         late = [
             "overdue" if order in overdue else _lateness(period, release, deadline)
             for order, period, release, deadline in zip(
                 instance.ids, planned, releases, deadlines, strict=True
             )
         ]
-        columns: Columns = {"period": self._named(planned)}
+        columns: Columns = {"period": self._period_names(planned)}
         for name, cells, applies in (
-            ("release", self._named(releases), any(releases)),
-            ("deadline", self._named(deadlines), any(deadlines)),
+            ("release", self._period_names(releases), any(releases)),
+            ("deadline", self._period_names(deadlines), any(deadlines)),
             ("late", late, any(releases) or any(deadlines) or any(late)),
             ("frozen", frozen, any(frozen)),
-            ("previous", self._previous(), self.is_replan),
+            ("previous", self._previous_periods(), self.is_replan),
         ):
             if applies:
                 columns[name] = cells
         return columns
 
     def load_rows(self, periods: Ints) -> Iterator[Cells]:
-        """A row for each period. A product without a limit has no column for it."""
+        """Yield a header, and a row for each period. A product without a limit has no capacity column."""
         instance, data = self._instance, problem_data(self._instance)
         units, loads = Units(instance), load_table(instance, periods - 1)
         prefixes = {-1: ""} | {row: f"{product.name} " for row, product in enumerate(instance.products)}
         limited = {-1} | {
             row for row, product in enumerate(instance.products) if product.capacity is not None
         }
-        figures = ("load", "target", "capacity")
-        headings = (prefixes[row] + name for row in prefixes for name in figures[: 2 + (row in limited)])
+        headings = []
+        for row, prefix in prefixes.items():
+            figures = ("load", "target", "capacity") if row in limited else ("load", "target")
+            headings += [prefix + figure for figure in figures]
         yield "period", "share", "closed", *headings
         for slot, share in enumerate(instance.shares.tolist()):
             cells = [self._names[slot + 1], share, None if data.limits[-1, slot] else "closed"]
@@ -106,14 +113,26 @@ class DatedTables:
             yield cells
 
     def change_rows(self, periods: Ints) -> list[Cells]:
-        """By the kind of change, and then as in the plan."""
-        instance, units, previous = self._instance, Units(self._instance), self._previous()
+        """Return a header and a row for each change, sorted by its kind and then as in the plan."""
+        instance, units, previous = self._instance, Units(self._instance), self._previous_periods()
         changes: dict[str, list[Cells]] = {MOVED: [], CARRIED_OVER: [], NEW: []}
         sequence = np.lexsort((problem_data(instance).ranks, periods))
-        for row in sequence[(periods != instance.previous)[sequence]].tolist():
-            order, demand, _, product = instance.orders[row]
-            change = MOVED if instance.previous[row] else NEW if previous[row] is None else CARRIED_OVER
-            cells = order, product, units.quantity(demand), change, previous[row], self._names[periods[row]]
+        for index in sequence[(periods != instance.previous)[sequence]].tolist():
+            order, demand, _, product = instance.orders[index]
+            if instance.previous[index]:
+                change = MOVED
+            elif previous[index] is None:
+                change = NEW
+            else:
+                change = CARRIED_OVER
+            cells = (
+                order,
+                product,
+                units.quantity(demand),
+                change,
+                previous[index],
+                self._names[periods[index]],
+            )
             changes[change].append(cells)
         gone = [
             (order, product, _quantity(quantity), GONE, self._old_period(period), None)
@@ -127,14 +146,10 @@ def change_counts(rows: Sequence[Cells]) -> dict[str, int]:
     return {change.replace(" ", "_"): counts[change] for change in (MOVED, CARRIED_OVER, NEW, GONE)}
 
 
-def _overdue(instance: Instance) -> set[str]:
-    """The orders whose due date no period of their window can meet."""
-    listed = (instance.source or {}).get("overdue")
-    return {order for order in listed if isinstance(order, str)} if isinstance(listed, list) else set()
-
-
 def _lateness(period: int, release: int | None, deadline: int | None) -> str | None:
-    return "late" if deadline and period > deadline else "early" if release and period < release else None
+    if deadline and period > deadline:
+        return "late"
+    return "early" if release and period < release else None
 
 
 def _quantity(text: str) -> object:

@@ -1,4 +1,4 @@
-"""Quantities and products that were edited in an exported plan, told from a spreadsheet's reformatting."""
+"""This module finds edited quantities and products in an exported plan, and ignores mere reformatting."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,25 +9,18 @@ from typing import NamedTuple
 from plp_data.formats.plan_tables import Entries
 from plp_data.model.errors import SHOWN_FAULTS, InputError, shown
 from plp_data.model.instance import Instance
-from plp_data.planning.sheets.book_columns import kept_columns
+from plp_data.model.source import source_of
 from plp_data.planning.sheets.plan_sheets import Units, book_headings
+from plp_data.tables.cells.numbers import read_decimal
+from plp_data.tables.cells.words import pattern
 from plp_data.tables.delimited import NumberCell
 from plp_data.tables.writing import unguarded
 
 # A number format may add a unit or a currency, and gaps between thousands.
 _DRESSED = re.compile(r"[^0-9.,(−-]*([0-9.,][0-9.,\s'’]*(?:[eE][+-]?[0-9]{1,2})?)[^0-9-]*")
 _GAPS = re.compile(r"[\s'’]")
-_NUMBERS = {
-    mark: re.compile(
-        rf"([0-9]*|[0-9]{{1,3}}(?:[{other}][0-9]{{2,3}})*[{other}][0-9]{{3}})"
-        rf"(?:[{mark}]([0-9]*))?(?:[eE]([+-]?[0-9]{{1,2}}))?"
-    )
-    for mark, other in (".,", ",.")
-}
-_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
-_DATE = re.compile(
-    rf"[0-9]{{1,4}}([-/.][0-9]{{1,4}}){{1,2}}|[0-9]{{1,2}}[-. ]*{_MONTH}|{_MONTH}[-. ]*[0-9]{{1,4}}", re.I
-)
+_MONTH = "<dates.spreadsheet_months>"
+_DATE = rf"(?i)[0-9]{{1,4}}([-/.][0-9]{{1,4}}){{1,2}}|[0-9]{{1,2}}[-. ]*{_MONTH}|{_MONTH}[-. ]*[0-9]{{1,4}}"
 # The General format shows this many digits of a long number.
 _GENERAL_DIGITS = 9
 
@@ -50,14 +43,17 @@ class _Shown(NamedTuple):
 
 
 def find_edits(entries: Entries, instance: Instance, *, book: bool = True) -> list[Edit]:
-    """For entries that list no order twice. `book` checks the book's own columns too."""
+    """Return the cells whose quantity or product is not the instance's.
+
+    The entries must list no order twice. If `book` is set, the order book's own columns are checked too.
+    """
     if entries.table is None or entries.ids is None:
         return []
     header, rows = entries.table
     columns: list[tuple[str, str | None, Sequence[str] | None]]
     columns = [("product", "product", None), ("quantity", "demand", None)]
     with suppress(InputError):
-        own = kept_columns(instance) if book else []
+        own = source_of(instance).book_columns() if book else []
         columns += [
             (name, c.role, c.cells) for name, c in zip(book_headings(instance, own), own, strict=True)
         ]
@@ -106,14 +102,14 @@ def edit_warnings(edits: Sequence[Edit]) -> list[str]:
 
 
 def _number(cell: str, mark: str) -> _Shown | None:
-    match = _NUMBERS["." if isinstance(cell, NumberCell) else mark].fullmatch(_GAPS.sub("", cell))
-    if match is None or len(cell) > 100 or not (match[1] or match[2]):
+    is_typed = isinstance(cell, NumberCell)
+    number = read_decimal(cell if is_typed else _GAPS.sub("", cell), mark)
+    if number is None:
         return None
-    decimals = match[2] or ""
-    digits = int(re.sub("[.,]", "", match[1]) + decimals)
-    step = Fraction(10) ** (int(match[3] or 0) - len(decimals))
-    shortened = bool(match[3] or (decimals and len(str(digits)) >= _GENERAL_DIGITS))
-    return _Shown(digits * step, step, shortened and not isinstance(cell, NumberCell))
+    _, digits, exponent = number.as_tuple()
+    step = Fraction(10) ** int(exponent)
+    shortened = "e" in cell.lower() or (step < 1 and len(digits) >= _GENERAL_DIGITS)
+    return _Shown(Fraction(number), step, shortened and not is_typed)
 
 
 def _quantity(cell: str, mark: str) -> _Shown | None:
@@ -123,7 +119,7 @@ def _quantity(cell: str, mark: str) -> _Shown | None:
 
 
 def _changed_quantities(cells: list[str], written: list[str], amounts: list[Fraction]) -> list[int]:
-    """Under the decimal mark that explains more of the column."""
+    """Return the positions of edited quantities, under the decimal mark that explains more of them."""
 
     def changed(mark: str) -> list[int]:
         numbers = [_quantity(cell, mark) for cell in cells]
@@ -157,7 +153,10 @@ def _changed_products(cells: list[str], written: list[str]) -> list[int]:
 
 
 def _same_product(cell: str, name: str, names: set[str]) -> bool:
-    """A spreadsheet makes 7 of 007, 4.00638E+12 of a bar code, a date of 1-2, and ? of a foreign letter."""
+    """Return whether the cell is the product's name, or what a spreadsheet may have made of that name.
+
+    A spreadsheet makes 7 of 007, 4.00638E+12 of a bar code, a date of 1-2, and ? of a foreign letter.
+    """
     if name.split() in (cell.split(), unguarded(cell).split()):
         return True
     if code := _number(name, "."):
@@ -174,8 +173,8 @@ def _same_product(cell: str, name: str, names: set[str]) -> bool:
         return cell.casefold() == name.casefold()
     digits = [set(map(int, re.findall("[0-9]{1,4}", text))) for text in (name, cell)]
     is_date = (
-        _DATE.fullmatch(name)
-        and _DATE.fullmatch(cell)
+        pattern(_DATE).fullmatch(name)
+        and pattern(_DATE).fullmatch(cell)
         and re.sub("[0-9]", "", name) != re.sub("[0-9]", "", cell)
     )
     return bool(is_date and digits[0] & digits[1])

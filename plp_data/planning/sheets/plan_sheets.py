@@ -1,4 +1,4 @@
-"""Instances and plans as tables in the user's own units."""
+"""These functions lay out instances and plans as tables in the user's own units."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Context, Decimal
@@ -12,24 +12,25 @@ from plp_data.formats.plan_tables import PLAN_HEADER, is_reserved
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints, decimal_text
 from plp_data.model.problem import problem_data
-from plp_data.model.units import import_scale
-from plp_data.planning.sheets.book_columns import BookColumn, PlainDecimal
+from plp_data.model.source import BookColumn, source_of
+from plp_data.planning.sheets.book_columns import PlainDecimal, typed_cells
 from plp_data.tables.writing import Cells
 
 
 class Units:
-    """What an import did to the user's numbers, as its source records it."""
+    """This undoes the import's scaling of quantities and its negation of priorities."""
 
     def __init__(self, instance: Instance) -> None:
-        self.scale = import_scale(instance)
-        self.sign = -1 if (instance.source or {}).get("low_is_urgent") is True else 1
+        source = source_of(instance)
+        self.scale = source.scale
+        self.sign = -1 if source.low_is_urgent else 1
 
     def quantity(self, amount: int | Fraction) -> int | Decimal:
         value = amount if self.scale == 1 else Fraction(amount, self.scale)
         return value.numerator if value.denominator == 1 else PlainDecimal(str(decimal_text(value)))
 
     def target(self, amount: Fraction) -> Decimal:
-        """Rounded to a spreadsheet's 15 digits, but never so far that it cannot be told from a load."""
+        """Return a target rounded to a spreadsheet's 15 digits, or to more if it could pass for a load."""
         digits = max(15, len(str(int(amount))) + 2)
         return PlainDecimal(Context(prec=digits).divide(amount.numerator, amount.denominator * self.scale))
 
@@ -42,25 +43,28 @@ def order_rows(instance: Instance, further: Mapping[str, Cells]) -> Iterator[Cel
 
 
 def book_headings(instance: Instance, book: Sequence[BookColumn]) -> list[str]:
-    """The book's own names, but for those that a reader would take for ours."""
+    """Return the names of the order book's columns, with " (book)" after any that the plan also uses."""
     dated = bool(book) and format_of(instance) == DATED_FORMAT
-    return [column.name + " (book)" * is_reserved(column.name, dated=dated) for column in book]
+    return [f"{c.name} (book)" if is_reserved(c.name, dated=dated) else c.name for c in book]
 
 
 def plan_rows(
-    instance: Instance, periods: Ints, ours: Mapping[str, Cells], book: Sequence[BookColumn]
+    instance: Instance, periods: Ints, plan_columns: Mapping[str, Cells], book: Sequence[BookColumn]
 ) -> Iterator[Cells]:
-    """By period, and within it the most urgent first. `ours` are the columns from the period on."""
+    """Yield a header and a row for each order, sorted by period and then with the most urgent first.
+
+    `plan_columns` are the plan's columns from the period on. The order book's own columns follow them.
+    """
     units = Units(instance)
-    further = list(zip(*ours.values(), *(column.values() for column in book), strict=True))
-    yield *PLAN_HEADER[:-1], *ours, *book_headings(instance, book)
-    for row in np.lexsort((problem_data(instance).ranks, periods)).tolist():
-        order, demand, priority, product = instance.orders[row]
-        yield order, product, units.quantity(demand), units.sign * priority, *further[row]
+    further = list(zip(*plan_columns.values(), *map(typed_cells, book), strict=True))
+    yield *PLAN_HEADER[:-1], *plan_columns, *book_headings(instance, book)
+    for index in np.lexsort((problem_data(instance).ranks, periods)).tolist():
+        order, demand, priority, product = instance.orders[index]
+        yield order, product, units.quantity(demand), units.sign * priority, *further[index]
 
 
 def load_rows(instance: Instance, periods: Ints) -> Iterator[Cells]:
-    """For periods that are all alike: a row for each, then the targets and the capacities."""
+    """Yield a header, a row for each period, and the targets and capacities, which all periods have."""
     units, loads = Units(instance), np.roll(load_table(instance, periods - 1), 1, axis=0)
     yield "period", "total", *(product.name for product in instance.products)
     for slot in range(instance.periods):

@@ -15,8 +15,9 @@ from plp_data import (
     read_instance,
     write_instance,
 )
+from plp_data.model.source import source_in_brief
+from plp_data.planning.findings import Findings
 from plp_data.planning.replan.matching import replanned
-from plp_data.planning.sheets.book_columns import source_in_brief
 
 
 @pytest.fixture(autouse=True)
@@ -37,10 +38,15 @@ def book(ids, labels=WEEKS, **settings):
     return Instance(periods=periods, labels=labels, ids=ids, **{"demands": [5] * len(ids)} | settings)
 
 
+def tied(instance, path, freeze=0):
+    findings = Findings()
+    return findings.finish(replanned(instance, path, freeze, findings), 1, strict=False)
+
+
 def replan(instance, plan, freeze=0):
     rows = [f"{order},A,5,0,{period}" for order, period in plan.items()]
     Path("old.csv").write_text("\n".join(["order,product,quantity,priority,period", *rows]))
-    return replanned(instance, "old.csv", freeze)
+    return tied(instance, "old.csv", freeze)
 
 
 def column(name, file="new.csv"):
@@ -54,7 +60,7 @@ def test_a_week_later(ending):
     old = book(["done", "open", "=fixed", "free"], days("2027-01-04", 7))
     export(old, [1, 1, 2, 3], path=f"old.{ending}")
     new = book(["rush", "free", "=fixed", "open"], latest=[1, 3, 2, 1], source={"overdue": ["open"]})
-    instance, choices, (warning,) = replanned(new, f"old.{ending}", 1)
+    instance, _, choices, _, (warning,) = tied(new, f"old.{ending}", 1)
     assert instance.previous.tolist() == [0, 2, 1, 0]
     assert (instance.earliest.tolist(), instance.latest.tolist()) == ([1, 1, 1, 1], [1, 3, 1, 1])
     assert choices == {
@@ -81,16 +87,16 @@ def test_a_week_later(ending):
     ]
 
 
-def test_a_freeze_wins_over_promises_and_says_so():
+def test_a_freeze_wins_over_windows_and_says_so():
     new = book("abc", earliest=[None, 3, None], latest=[1, None, None], capacity=[0, 20, 20])
-    instance, _, warnings = replan(new, {"a": WEEKS[1], "b": WEEKS[1], "c": WEEKS[0]}, 2)
+    instance, *_, warnings = replan(new, {"a": WEEKS[1], "b": WEEKS[1], "c": WEEKS[0]}, 2)
     assert instance.earliest.tolist() == instance.latest.tolist() == [2, 2, 1]
     for warning, words in zip(warnings, ('"a") past the deadline', '"b") before', "now closed"), strict=True):
         assert words in warning
     assert export(instance, [2, 2, 3], path="new.csv")["late"] == 1
     assert column("late") == {"a": "late", "b": "early", "c": ""}
     assert column("frozen") == {"a": "yes", "b": "yes", "c": "yes, but moved"}
-    with pytest.raises(ParameterError, match="--freeze"):
+    with pytest.raises(ParameterError, match="^freeze"):
         replan(new, {"a": WEEKS[1]}, 4)
 
 
@@ -107,7 +113,7 @@ def test_a_freeze_wins_over_promises_and_says_so():
     ],
 )
 def test_the_horizon_rolls_on(labels, cells, previous):
-    instance, _, (warning,) = replan(book("abc", labels), dict(zip("abc", cells, strict=True)))
+    instance, *_, (warning,) = replan(book("abc", labels), dict(zip("abc", cells, strict=True)))
     assert instance.previous.tolist() == previous
     assert "horizon lacks" in warning
 
@@ -184,7 +190,7 @@ def test_the_rest_of_a_split_order_keeps_its_periods(before, plan, after, max_lo
 
 
 def test_respelled_ids():
-    instance, _, warnings = replan(book(["007", "8", "08"]), {"7": WEEKS[1], "8": WEEKS[2]})
+    instance, *_, warnings = replan(book(["007", "8", "08"]), {"7": WEEKS[1], "8": WEEKS[2]})
     assert (instance.previous.tolist(), warnings) == ([2, 3, 0], [])
     assert replan(book(["Job-100"]), {"Job-99": WEEKS[0], "Job-100": WEEKS[0]}).warnings == []
     for ids, plan, fault in (
@@ -202,7 +208,7 @@ def test_respelled_ids():
 def test_a_plan_that_is_no_table(text):
     Path("old").write_text(text)
     with pytest.raises(InputError, match="plp-data export"):
-        replanned(book("a"), "old")
+        tied(book("a"), "old")
 
 
 @pytest.mark.parametrize("record", [3, {"gone": "[[1,2,3,4]]", "outside": "{}", "frozen": "{}"}])

@@ -13,8 +13,9 @@ from support import ROOT
 
 from plp_data import Instance, Order, import_orders, read_instance, read_solution, write_instance
 from plp_data.catalog.members import members_of
+from plp_data.model.source import source_of
 from plp_data.planning.sheets import book_columns
-from plp_data.planning.sheets.book_columns import book_source, kept_columns
+from plp_data.planning.sheets.book_columns import book_source
 from plp_data.testing import check_solver
 from plp_data.tuning.instances import stored
 
@@ -163,7 +164,7 @@ def test_columns_past_the_limit_of_a_file_are_left_out(monkeypatch, tmp_path, no
     monkeypatch.setattr(book_columns, "MAX_FILE_BYTES", 2000)
     (tmp_path / "book.csv").write_text("item,qty,note\n" + f"Bolt,1,{note}\n" * 3)
     imported = import_orders(tmp_path / "book.csv", 2)
-    assert bool(kept_columns(imported.instance)) == ("kept" in imported.choices) == fits
+    assert bool(source_of(imported.instance).book_columns()) == ("kept" in imported.choices) == fits
     assert ("past the limit" in "".join(imported.warnings)) != fits
 
 

@@ -1,0 +1,27 @@
+"""This module reads a plan for `score` and `export`, which both warn of edits that they ignore."""
+
+from typing import Any, NamedTuple
+
+from plp_data.formats.json_text import collector_paused
+from plp_data.formats.solutions import read_solution_entries
+from plp_data.model.instance import Instance
+from plp_data.model.solution import Solution
+
+
+class EditedPlan(NamedTuple):
+    """A plan comes with the quantities and products in its table that are not the instance's."""
+
+    plan: Solution
+    edits: list[dict[str, Any]]
+    warnings: list[str]
+
+
+def open_plan(path: str, instance: Instance, *, zero_based: bool) -> EditedPlan:
+    with collector_paused():
+        plan, entries = read_solution_entries(path, instance, zero_based=zero_based)
+        if entries is None or entries.table is None:
+            return EditedPlan(plan, [], [])
+        from plp_data.planning.sheets.edits import edit_warnings, find_edits  # only a table can have edits
+
+        edits = find_edits(entries, instance)
+    return EditedPlan(plan, [edit._asdict() for edit in edits], edit_warnings(edits))
