@@ -1,4 +1,4 @@
-"""The plp-data command. Each subcommand is a module of its own, imported only when it is needed."""
+"""This is the plp-data command. Each subcommand is a module that is imported only when it is needed."""
 
 import glob
 import importlib
@@ -11,27 +11,22 @@ from typing import Annotated, Any
 import typer
 
 from plp_data._version import __version__
+from plp_data.cli.help_groups import CommandGroup, GroupedCommand
 from plp_data.cli.output import Exit, note
 from plp_data.model.errors import InputError, PLPError
 
-COMMANDS = (
-    "generate",
-    "validate",
-    "info",
-    "score",
-    "solve",
-    "bound",
-    "dataset",
-    "starter",
-    "check",
-    "bench",
-    "tune",
-    "report",
-    "import",
-    "export",
-)
+_COMMANDS_BY_READER = {
+    "For everyone": ("generate", "score", "solve", "bound", "dataset", "info", "validate"),
+    "For authors of solvers": ("starter", "check", "bench", "tune", "report"),
+    "For planners, and for other programs' files": ("import", "export"),
+}
+COMMANDS = tuple(name for names in _COMMANDS_BY_READER.values() for name in names)
 _CLOSED_PIPE = 141  # what a shell reports for SIGPIPE
 _SHELL_EXPANDS_WILDCARDS = os.name != "nt"
+
+
+class _RootGroup(CommandGroup):
+    headings = _COMMANDS_BY_READER
 
 
 def _print_version(wanted: bool) -> None:
@@ -45,7 +40,9 @@ def _root(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Instances, exact scoring, solvers and solver tests for the Production Leveling Problem.
+    """Generate instances of the Production Leveling Problem, score plans exactly, and run and test solvers.
+
+    Add --help to any command to see its options.
 
     Example: plp-data generate perfect --k 2000 --seed 7
     """
@@ -53,6 +50,7 @@ def _root(
 
 def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
+        cls=_RootGroup,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -63,14 +61,19 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
     for name in commands:
         command = importlib.import_module(f"plp_data.cli.{name}_command").command
         if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
+            for subcommand in command.registered_commands:
+                subcommand.cls = GroupedCommand
+            app.add_typer(command, name=name, cls=CommandGroup)
         else:
-            app.command(name)(command)
+            app.command(name, cls=GroupedCommand)(command)
     return app
 
 
 def _with_wildcards_expanded(arguments: list[str], command: Any) -> Iterator[str]:
-    """As a POSIX shell would. Typer's own expansion would also rewrite options' values, such as --command."""
+    """Yield the arguments with wildcards expanded, as a POSIX shell would.
+
+    Typer's own expansion would also rewrite options' values, such as that of --command.
+    """
     for previous, argument in zip(["", *arguments], arguments, strict=False):
         command = getattr(command, "commands", {}).get(argument, command)
         is_value = any(previous in p.opts and not getattr(p, "is_flag", True) for p in command.params)

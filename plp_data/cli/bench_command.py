@@ -1,9 +1,8 @@
-"""plp-data bench"""
+"""This module defines the command `plp-data bench`."""
 
 import time
 from collections import Counter
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -11,7 +10,20 @@ import typer
 from plp_data.campaigns.campaign import bench, without_solver_notes
 from plp_data.campaigns.folder import TABLE_FILE, read_definition, read_runs
 from plp_data.campaigns.remarks import solver_remarks
-from plp_data.cli.options import AsJson, Kind, Weights, ZeroBased
+from plp_data.cli.options import (
+    RUNS,
+    AsJson,
+    Iterations,
+    Jobs,
+    Kind,
+    ResultsFolder,
+    RunLimit,
+    Scheduler,
+    Seeds,
+    Weights,
+    ZeroBased,
+    option,
+)
 from plp_data.cli.output import note, print_json, print_table
 from plp_data.cli.progress import Update, progress_bar
 from plp_data.execution.command import GRACE_SECONDS
@@ -26,44 +38,67 @@ _INTERRUPTED = 130
 
 def command(
     selector: Annotated[
-        str, typer.Argument(metavar="SET", help="Such as random:test, small/01,small/02 or a folder.")
+        str,
+        typer.Argument(
+            metavar="SET",
+            help="Give a bundled set such as random:test, a list such as small/01,small/02, or a folder of "
+            "instances.",
+        ),
     ],
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FOLDER", help="Where results go.")],
+    output: ResultsFolder,
     more_solvers: Annotated[
-        Texts, typer.Argument(metavar="[NAME]...", help="More solvers, as in --solver sa vnd.")
+        Texts, typer.Argument(metavar="[NAME]...", help="Name more solvers, as in --solver sa vnd.")
     ] = None,
     solvers: Annotated[
         Texts,
-        typer.Option(
+        option(
+            "Run hybrid, greedy, vnd, sa, mip or a Python module:function. Parameters may follow, as "
+            "in 'sa cooling=0.9'. Repeat it for more solvers.",
             "--solver",
             metavar="NAME",
-            help="One of ours or module:function, with any parameters: 'sa cooling=0.9'. Repeatable.",
+            group="Solvers",
         ),
     ] = None,
-    programs: Annotated[Texts, typer.Option("--command", help="A program, as for check. Repeatable.")] = None,
+    programs: Annotated[
+        Texts,
+        option(
+            "Run this program, with {instance}, {solution}, {time_limit} and {seed} filled in, as "
+            "plp-data check does. Repeat it for more programs.",
+            "--command",
+            metavar="COMMAND",
+            group="Solvers",
+        ),
+    ] = None,
     labels: Annotated[
-        Texts, typer.Option("--label", help="Names for the solvers, then the commands.")
+        Texts,
+        option(
+            "Name a solver in the results. Repeat it for each --solver, and then for each --command.",
+            "--label",
+            metavar="NAME",
+            default="taken from the solver",
+            group="Solvers",
+        ),
     ] = None,
-    seeds: Annotated[int, typer.Option(help="Runs of each solver on each instance, with seeds from 1.")] = 1,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="For each run. [10, or 600 with --iterations]")
-    ] = None,
-    iterations: Annotated[int | None, typer.Option(help="For our solvers and for functions.")] = None,
-    jobs: Annotated[int | None, typer.Option(help="Runs at once on this machine. [1]")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    seeds: Seeds = 1,
+    time_limit: RunLimit = None,
+    iterations: Iterations = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     kind: Kind = None,
     weights: Weights = None,
     retry_failed: Annotated[
-        bool, typer.Option("--retry-failed", help="Repeat the runs that failed without a plan.")
+        bool, option("Repeat the runs that failed without a plan.", "--retry-failed", group=RUNS)
     ] = False,
     zero_based: ZeroBased = False,
     as_json: AsJson = False,
 ) -> None:
-    """Run solvers over a set, each run in its own process. Only what the folder lacks is run.
+    """Run solvers over a set of instances, and rank them.
 
-    Example: plp-data bench small --solver hybrid --command './mine {instance} {solution}' -o results
+    Each run has its own process. Runs that the folder already holds are not repeated, so the same command
+    resumes after a stop.
+
+    Example: plp-data bench small --solver hybrid --solver sa -o results
+    Example: plp-data bench small --command './mine {instance} {solution}' -o out
     """
     names = [name for text in [*(solvers or []), *(more_solvers or [])] for name in _names(text)]
     try:
@@ -131,7 +166,7 @@ def _remark(name: str, runs: list[dict[str, Any]]) -> str:
 
 
 def _names(text: str) -> list[str]:
-    """Commas part solvers, as in sa,vnd, unless they are in a parameter's value."""
+    """Split a text such as sa,vnd into solvers' names. A text with parameters stays whole."""
     return [text] if "=" in text else [name.strip() for name in text.split(",")]
 
 

@@ -1,4 +1,6 @@
-"""plp-data bound"""
+"""This module defines the command `plp-data bound`."""
+
+from typing import Annotated
 
 import typer
 
@@ -6,9 +8,9 @@ from plp_data.cli.options import (
     AsJson,
     InstanceArgument,
     Kind,
-    TimeLimit,
     Weights,
     open_instance,
+    option,
 )
 from plp_data.cli.output import Exit, lower_bound_text, note, print_fields, print_json
 from plp_data.formats.objectives import chosen_objective, objective_document
@@ -18,15 +20,15 @@ from plp_data.model.objective import DEFAULT_OBJECTIVE
 
 def command(
     instance: InstanceArgument,
-    time_limit: TimeLimit = 10.0,
+    time_limit: Annotated[float | None, option("Stop the search after this long.", metavar="SECONDS")] = 10.0,
     kind: Kind = None,
     weights: Weights = None,
     as_json: AsJson = False,
 ) -> None:
-    """Prove a lower bound on the score of every feasible plan, or that there is no such plan.
+    """Prove a lower bound on an instance's best score.
 
-    Ctrl-C or SIGTERM prints the best bound so far, and says that the search was interrupted.
-    Exits with 4 if the instance is proven infeasible.
+    No feasible plan scores below the bound. If it is proven that no plan is feasible, the command exits with
+    4. Ctrl-C or SIGTERM ends the search and prints the best bound so far.
 
     Example: plp-data bound instance.json --time-limit 30
     """

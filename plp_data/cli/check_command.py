@@ -1,4 +1,4 @@
-"""plp-data check"""
+"""This module defines the command `plp-data check`."""
 
 import hashlib
 import tempfile
@@ -8,7 +8,13 @@ from typing import Annotated, Any
 
 import typer
 
-from plp_data.cli.options import AsJson, Force, Weights, ZeroBased, open_instance
+from plp_data.cli.help_groups import OUTPUT
+from plp_data.cli.options import (
+    AsJson,
+    Force,
+    open_instance,
+    option,
+)
 from plp_data.cli.output import Exit, note, print_json, print_table
 from plp_data.cli.progress import progress_bar
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS
@@ -24,51 +30,120 @@ from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.numbers import decimal_text
 
 _SHOWN_ORDERS = _SHOWN_PERIODS = 20
-_COMMAND_HELP = (
-    "The solver, with {instance} or {instance_txt} (else standard input), {solution} (else standard "
-    "output), {time_limit} and {seed}. No shell is used."
+_SOLVER, _CHECKS, _DRAWN = "Your solver", "What is checked", "Instances"
+_TIME_HELP = (
+    f"Fill {{time_limit}} with this. A run that takes {GRACE_SECONDS:g} s longer counts as hanging; "
+    "--thorough is stricter."
 )
-_TIME_HELP = f"Fills {{time_limit}}; {GRACE_SECONDS:g} s later is a hang, but --thorough is strict."
-_THOROUGH_HELP = (
-    "Also real sizes, awkward ids and names, and the time limit plus 0.4 s, a tenth and start-up."
-)
-_DATED_HELP = "Also draw plp-instance/2: shares, capacities by period, windows and previous periods."
 _NEEDS_OPTIMUM = ("false status", "false lower bound", "not optimal", "not feasible")
 
 
 def command(
-    program: Annotated[str, typer.Option("--command", help=_COMMAND_HELP)],
-    exact: Annotated[bool, typer.Option("--exact", help="Also demand the optimum.")] = False,
-    thorough: Annotated[bool, typer.Option("--thorough", help=_THOROUGH_HELP)] = False,
-    repeatable: Annotated[
-        bool, typer.Option("--repeatable", help="Also demand the same plan for the same instance and seed.")
+    program: Annotated[
+        str,
+        option(
+            "Run this command, without a shell. {instance} stands for the instance's JSON file and "
+            "{instance_txt} for one of plain numbers; without either, it comes on standard input. "
+            "{solution} stands for the file to write the plan to; without it, the plan is read from "
+            "standard output. {time_limit} and {seed} are filled in too.",
+            "--command",
+            metavar="COMMAND",
+            group=_SOLVER,
+        ),
+    ],
+    exact: Annotated[bool, option("Also demand an optimal plan.", "--exact", group=_CHECKS)] = False,
+    thorough: Annotated[
+        bool,
+        option(
+            "Also try instances of real sizes and awkward ids and names, and hold the solver to its "
+            "time limit. It may overrun by a tenth, plus 0.4 s and its start-up time.",
+            "--thorough",
+            group=_CHECKS,
+        ),
     ] = False,
-    dated: Annotated[bool, typer.Option("--dated", help=_DATED_HELP)] = False,
-    examples: Annotated[int, typer.Option(help="Instances to draw.")] = 400,
-    seed: Annotated[int, typer.Option(help="Chooses the instances, and fills {seed}.")] = 0,
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help=_TIME_HELP)] = 1,
-    max_orders: Annotated[int | None, typer.Option(help="The most orders: 6, or 4,000 if thorough.")] = None,
-    max_periods: Annotated[int | None, typer.Option(help="The most periods: 4, or 80.")] = None,
-    max_products: Annotated[int | None, typer.Option(help="The most products: 3, or 20.")] = None,
-    max_demand: Annotated[int, typer.Option(help="The largest demand.")] = MAX_DEMAND,
+    repeatable: Annotated[
+        bool,
+        option("Also demand the same plan for the same instance and seed.", "--repeatable", group=_CHECKS),
+    ] = False,
+    dated: Annotated[
+        bool,
+        option(
+            "Also try instances with calendar rules (plp-instance/2): shares and capacities by "
+            "period, windows and previous periods.",
+            "--dated",
+            group=_CHECKS,
+        ),
+    ] = False,
+    examples: Annotated[int, option("Draw this many instances.", group=_DRAWN)] = 400,
+    seed: Annotated[
+        int, option("Draw the instances with this seed, which also fills {seed}.", group=_DRAWN)
+    ] = 0,
+    time_limit: Annotated[float, option(_TIME_HELP, metavar="SECONDS", group=_SOLVER)] = 1,
+    max_orders: Annotated[
+        int | None,
+        option("Draw at most this many orders.", default="6, or 4000 with --thorough", group=_DRAWN),
+    ] = None,
+    max_periods: Annotated[
+        int | None,
+        option("Draw at most this many periods.", default="4, or 80 with --thorough", group=_DRAWN),
+    ] = None,
+    max_products: Annotated[
+        int | None,
+        option("Draw at most this many products.", default="3, or 20 with --thorough", group=_DRAWN),
+    ] = None,
+    max_demand: Annotated[int, option("Draw no demand above this.", group=_DRAWN)] = MAX_DEMAND,
     huge_priorities: Annotated[
-        bool, typer.Option("--huge-priorities", help="Draw priorities up to 2^62, which doubles cannot hold.")
+        bool,
+        option(
+            "Draw priorities up to 2^62, which a double cannot hold exactly.",
+            "--huge-priorities",
+            group=_DRAWN,
+        ),
     ] = False,
     kind: Annotated[
-        str | None, typer.Option("--objective", metavar="KIND", help="Only absolute, or only squared.")
+        str | None,
+        option(
+            "Use only the absolute objective, or only the squared one.",
+            "--objective",
+            metavar="KIND",
+            default="both",
+            group=_DRAWN,
+        ),
     ] = None,
-    weights: Weights = None,
-    zero_based: ZeroBased = False,
+    weights: Annotated[
+        str | None,
+        option(
+            "Use only these weights of uneven total load, uneven product loads and priority "
+            "inversions, as in 1,1,1/3.",
+            metavar="A1,A2,A3",
+            default="various weights",
+            group=_DRAWN,
+        ),
+    ] = None,
+    zero_based: Annotated[
+        bool, option("Read its plans as counting periods from 0, not from 1.", "--zero-based", group=_SOLVER)
+    ] = False,
     instance: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Check on this instance alone.")
+        str | None, option("Check on this instance alone, and draw none.", metavar="FILE", group=_DRAWN)
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="PATH", help="Where a failing instance goes.")
+        Path | None,
+        option(
+            "Write a failing instance to this file.",
+            "-o",
+            "--output",
+            metavar="PATH",
+            default="failure-HASH.json",
+            group=OUTPUT,
+        ),
     ] = None,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Test a solver in any language, and shrink a failure to the smallest instance that shows it.
+    """Test a solver in any language for wrong answers and crashes.
+
+    The solver is run on many drawn instances. If it fails, the command saves the smallest instance that it
+    can find with that failure, and exits with 1.
 
     Example: plp-data check --command './solver {instance} {solution}' --thorough
     """
@@ -95,16 +170,16 @@ def command(
         passed = {"passed": True, "runs": check.runs, "largest": check.largest, "notes": lines[1:]}
         return print_json(passed) if as_json else print(*lines, sep="\n")
     path = Path(instance) if instance else _save(failure.instance, output, force)
-    again = ["plp-data", "check", "--command", program, *["--exact"] * exact, *["--zero-based"] * zero_based]
+    again = ["plp-data", "check", "--command", program, *_flags(exact=exact, zero_based=zero_based)]
     again += ["--time-limit", f"{time_limit:g}", "--seed", str(seed)]
-    again += ["--thorough"] * thorough + ["--repeatable"] * repeatable
+    again += _flags(thorough=thorough, repeatable=repeatable)
     shows_alone = failure.instance.k <= MAX_EXACT_ORDERS or not (exact or failure.kind in _NEEDS_OPTIMUM)
     if instance or (shows_alone and failure.kind != "no plan"):
         again += ["--instance", str(path)]
     else:  # what was known about this instance came from how it was drawn
         options = {**shape, "objective": kind, "weights": weights}
         again += [f"--{name.replace('_', '-')}={value}" for name, value in options.items() if value]
-        again += ["--huge-priorities"] * huge_priorities + ["--dated"] * dated
+        again += _flags(huge_priorities=huge_priorities, dated=dated)
     solver = Command(split_command(program), time_limit, seed)
     numbers = _save_numbers(failure.instance, path) if solver.uses("instance_txt") else None
     alone = join_command(solver.filled(path, path.with_name("plan.json"), numbers))
@@ -122,8 +197,13 @@ def command(
     raise typer.Exit(Exit.FAULT_FOUND)
 
 
+def _flags(**switches: bool) -> list[str]:
+    """Return the command-line flags of the switches that are on."""
+    return [f"--{name.replace('_', '-')}" for name, is_on in switches.items() if is_on]
+
+
 def _check(program: str, **settings: Any) -> tuple[Any, Any]:
-    """The CheckFailed, if any, and the SolverCheck."""
+    """Run the check, and return its CheckFailed, if there is one, and the SolverCheck."""
     from hypothesis.configuration import set_hypothesis_home_dir
 
     def show(run: int, instance: Instance) -> None:
@@ -157,7 +237,10 @@ def _save(instance: Instance, output: Path | None, force: bool) -> Path:
 
 
 def _save_numbers(instance: Instance, path: Path) -> Path:
-    """For {instance_txt}: beside the instance's file, unless that would replace another."""
+    """Write the file for {instance_txt}, and return its path.
+
+    It goes beside the instance's file, unless it would replace another file there.
+    """
     content, beside = b"".join(plain_instance_chunks(instance)), path.with_name(f"{bare_name(path)}.txt")
     if path.is_file():
         with suppress(PLPError):
@@ -169,7 +252,8 @@ def _save_numbers(instance: Instance, path: Path) -> Path:
 
 
 def _list_text(entries: list[Any]) -> str:
-    return f"[{', '.join(map(str, entries[:_SHOWN_PERIODS]))}{', ...' * (len(entries) > _SHOWN_PERIODS)}]"
+    more = ", ..." if len(entries) > _SHOWN_PERIODS else ""
+    return f"[{', '.join(map(str, entries[:_SHOWN_PERIODS]))}{more}]"
 
 
 def _capacity_text(capacity: Capacities) -> str:

@@ -1,4 +1,4 @@
-"""plp-data dataset"""
+"""This module defines the command `plp-data dataset`."""
 
 import statistics
 from collections import Counter
@@ -14,7 +14,12 @@ from plp_data.catalog.recipes import SETS, Recipe, recipes_of, select
 from plp_data.catalog.registry import Record, best_fields, read_registry
 from plp_data.catalog.updating import update_from_folder
 from plp_data.catalog.verification import Prover, verify_sets
-from plp_data.cli.options import AsJson, Force
+from plp_data.cli.help_groups import OUTPUT
+from plp_data.cli.options import (
+    AsJson,
+    Force,
+    option,
+)
 from plp_data.cli.output import Exit, figure, note, print_fields, print_json, print_table
 from plp_data.cli.progress import progress_bar
 from plp_data.formats.files import Content, solution_path, write_files
@@ -26,20 +31,27 @@ from plp_data.model.numbers import bound_text, gap_text
 
 command = typer.Typer(
     no_args_is_help=True,
-    help="""The bundled sets, and the registry of their best plans and bounds.
+    help="""List, export and verify the bundled sets of instances.
+
+    A registry records the best known plan and a lower bound for each test instance.
 
     Example: plp-data dataset show planted:hard
     """,
 )
 
-Selector = Annotated[str, typer.Argument(metavar="SET", help="Such as random, random:test or random/0951.")]
+Selector = Annotated[
+    str,
+    typer.Argument(
+        metavar="SET", help="Give a set (random), a part of one (random:test) or one instance (random/0951)."
+    ),
+]
 Root = Annotated[
     Path | None,
-    typer.Option(
+    option(
+        "Use the sets and the registry in this folder.",
         "--datasets",
         metavar="FOLDER",
-        help="The folder of the sets and their registry. [default: ./datasets if it holds a registry, "
-        "else the installed one]",
+        default="./datasets if it holds a registry, else the installed one",
     ),
 ]
 _PROOF_STEPS = 1_000_000
@@ -47,7 +59,7 @@ _PROOF_STEPS = 1_000_000
 
 @command.command("list")
 def list_sets(as_json: AsJson = False) -> None:
-    """List the sets.
+    """List the sets, with their numbers of instances.
 
     Example: plp-data dataset list
     """
@@ -80,7 +92,7 @@ def _facts(recipe: Recipe, record: Record | None) -> dict[str, Any]:
 
 @command.command()
 def show(selector: Selector, as_json: AsJson = False) -> None:
-    """Show sizes, best values and bounds, of a set or of one instance.
+    """Show the sizes, best known scores and bounds of instances.
 
     Example: plp-data dataset show random:test
     """
@@ -110,9 +122,16 @@ def export(
     selector: Selector,
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", metavar="PATH", help="A folder, or for one instance a file."),
+        option(
+            "Write to this folder, or for one instance to this .json file.",
+            "-o",
+            "--output",
+            metavar="PATH",
+            default="a folder named after the set, or for one instance the current one",
+            group=OUTPUT,
+        ),
     ] = None,
-    plans: Annotated[bool, typer.Option("--plans", help="Also write the best known plans.")] = False,
+    plans: Annotated[bool, option("Also write the best known plans.", "--plans", group=OUTPUT)] = False,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
@@ -143,14 +162,25 @@ def export(
 @command.command()
 def verify(
     selectors: Annotated[
-        list[str] | None, typer.Argument(metavar="[SET]...", help="Default: all sets.")
+        list[str] | None,
+        typer.Argument(
+            metavar="[SET]...", help="Verify these sets, or parts such as random:test.  [default: all sets]"
+        ),
     ] = None,
-    split: Annotated[str | None, typer.Option(metavar="test|train", help="Only this split.")] = None,
-    bounds: Annotated[bool, typer.Option("--bounds", help="Also prove the open bounds again.")] = False,
+    split: Annotated[
+        str | None,
+        option("Verify only the test or only the training instances.", metavar="test|train", default="both"),
+    ] = None,
+    bounds: Annotated[
+        bool, option("Also prove the lower bounds of instances whose optimum is not known.", "--bounds")
+    ] = False,
     root: Root = None,
     as_json: AsJson = False,
 ) -> None:
-    """Regenerate, hash and re-score everything, and prove each optimum and infeasibility again.
+    """Check that the instances and their records are right.
+
+    Each instance is generated again and compared with its hash, each recorded plan is scored again, and each
+    optimum and infeasibility is proven again. The command exits with 1 if it finds a fault.
 
     Example: plp-data dataset verify --split test
     """
@@ -202,12 +232,20 @@ def verify(
 
 @command.command()
 def update(
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Plans, named after their instances.")],
-    by: Annotated[str, typer.Option(metavar="TEXT", help="Who found them, and how.")] = "submitted",
+    folder: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FOLDER",
+            help="Give a folder of plans that are named after their instances, as in random-0951.json.",
+        ),
+    ],
+    by: Annotated[str, option("Say who found the plans, and how.", metavar="TEXT")] = "submitted",
     root: Root = None,
     as_json: AsJson = False,
 ) -> None:
-    """Record the plans that beat the best known ones, in a checkout.
+    """Record plans that beat the best known ones.
+
+    Run it in a checkout of plp-data, or give --datasets. The installed registry is never changed.
 
     Example: plp-data dataset update my-plans --by 'A. Author, tabu search, 1 h'
     """

@@ -1,5 +1,6 @@
-"""plp-data generate"""
+"""This module defines the command `plp-data generate`."""
 
+import inspect
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -7,7 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from plp_data.cli.options import AsJson, Force, options_from
+from plp_data.cli.help_groups import OUTPUT
+from plp_data.cli.options import AsJson, Force, option, options_from
 from plp_data.cli.output import note, number_text, print_json, sizes_text
 from plp_data.formats.files import Content, solution_path, write_files
 from plp_data.formats.instances import instance_chunks
@@ -21,40 +23,79 @@ from plp_data.model.arguments import checked_whole
 from plp_data.model.case import Case
 from plp_data.model.errors import ParameterError, printable
 from plp_data.model.numbers import fraction_text
+from plp_data.model.source import source_of
 
 command = typer.Typer(
     no_args_is_help=True,
-    help="""Generate instances from a seed. Parameters left out are drawn by the seed.
+    help="""Generate instances from a seed.
+
+    The same seed and options give the same file in every release. Sizes that you leave out are drawn
+    from the seed.
 
     Example: plp-data generate perfect --k 2000 --seed 7
     """,
 )
 
-Slack = Annotated[str, typer.Option(metavar="NUMBER", help="Capacity above a level plan's peak, as a share.")]
-Count = Annotated[int | None, typer.Option(help="Write a numbered series, with seeds counting up.")]
+_SIZE, _SHAPE, _SEED = "Size", "Orders and capacities", "Seed"
+_DRAWN = "drawn from the seed"
+Slack = Annotated[
+    str,
+    option(
+        "Set the capacities this fraction above the peak loads of a level plan.",
+        metavar="NUMBER",
+        group=_SHAPE,
+    ),
+]
+Count = Annotated[
+    int | None,
+    option(
+        "Write a numbered series of this many instances, with seeds that count up.",
+        default="one instance",
+        group=OUTPUT,
+    ),
+]
 Output = Annotated[
     str | None,
-    typer.Option("-o", "--output", metavar="PATH", help="A file, a folder, or - for standard output."),
+    option(
+        "Write to this file or folder, or with - to standard output.",
+        "-o",
+        "--output",
+        metavar="PATH",
+        default="the current folder",
+        group=OUTPUT,
+    ),
 ]
 _GUESSABLE_SEEDS = 2**64
 
 
 def _add_command(generator: Callable[..., Case], summary: str, example: str, **own_help: str) -> None:
     name = generator.__name__.removeprefix("generate_")
+    defaults = inspect.signature(generator).parameters
 
     @command.command(name, help=f"{summary}\n\nExample: plp-data generate {name} {example}")
     @options_from(
         generator,
-        k=typer.Option("--k", help="Orders."),
-        n=typer.Option("--n", help="Periods."),
-        m=typer.Option("--m", help="Products."),
-        seed=typer.Option(help="The same seed gives the same bytes. Default: a fresh one."),
+        k=option("Make this many orders.", "--k", default=_DRAWN, group=_SIZE),
+        n=option("Make this many periods.", "--n", default=_DRAWN, group=_SIZE),
+        m=option("Make this many products.", "--m", default=_DRAWN, group=_SIZE),
         **{
-            keyword: typer.Option(f"--{keyword.replace('_', '-')}", help=text)
+            keyword: option(
+                text,
+                f"--{keyword.replace('_', '-')}",
+                default=_DRAWN if defaults[keyword].default is None else None,
+                group=_SHAPE,
+            )
             for keyword, text in own_help.items()
         },
-        blind=typer.Option("--blind", help="Leave the seed out of the instance, for competitions."),
-        version=typer.Option(help="The generator's version."),
+        seed=option(
+            "Draw from this seed. The same seed gives the same file.", default="a fresh one", group=_SEED
+        ),
+        blind=option(
+            "Leave the seed out of the instance, for competitions. Omit --seed to get an unguessable one.",
+            "--blind",
+            group=_SEED,
+        ),
+        version=option("Use this version of the generator.", group=_SEED),
     )
     def generate(
         *,
@@ -91,36 +132,37 @@ def _add_command(generator: Callable[..., Case], summary: str, example: str, **o
 
 _add_command(
     generate_perfect,
-    "The paper's perfectly solvable instances, each with a plan that scores 0.",
+    "Make the paper's perfectly solvable instances, with plans that score 0.",
     "--k 2000 --seed 7",
-    avg_demand="Mean demand of an order, give or take 10%.",
-    priority_range="Priority values that each period has to itself.",
+    avg_demand="Make this the mean demand of an order, give or take 10%.",
+    priority_range="Give each period this many priority values of its own.",
 )
 _add_command(
     generate_random,
-    "The paper's random instances, whose optimum is not known.",
-    "--k 300 --n 20 --seed 1 --count 5 -o instances",
-    priority_levels="Priorities run from 0 to this less 1.",
+    "Make the paper's random instances, whose optimum is not known.",
+    "--k 300 --seed 1 --count 5 -o instances",
+    priority_levels="Draw from this many priority values, starting at 0.",
 )
 _add_command(
     generate_planted,
-    "Instances with a proven optimum that is hard to find.",
+    "Make instances with a proven optimum that is hard to find.",
     "--k 600 --n 30 --m 7 --sparse 3 --seed 1",
-    avg_demand="Typical demand of an order. Larger is harder.",
-    band="Periods that share a priority value.",
-    sparse="Products that cannot be level; the optimum is then above 0.",
-    patterns="Repeat so many splits of each product's load; 0: none.",
+    avg_demand="Make this the typical demand of an order. Larger is harder.",
+    band="Give this many neighbouring periods the same priority value.",
+    sparse="Make this many products (0, or 2 and more) impossible to level, so the optimum is above 0.",
+    patterns="Split a product's load into orders in only this many ways, so demands repeat; 0 is no limit.",
 )
 _add_command(
     generate_dated,
-    "Instances with dates, holidays, a shutdown, releases and deadlines, each with a feasible plan.",
-    "--k 600 --n 13 --m 4 --style industrial --replan --seed 1",
-    style="planted, with a proven optimum, or industrial.",
-    period="week or day.",
-    replan="Freeze the first periods, and give orders previous periods.",
-    bottleneck="One period has less capacity than its share of the load.",
-    rush="Orders that are the most urgent, but cannot come first.",
-    avg_demand="Typical demand of an order.",
+    "Make instances with calendar rules, each with a feasible plan.\n\n"
+    "They have dates, holidays, a shutdown, releases and deadlines.",
+    "--k 600 --n 13 --style industrial --seed 1",
+    style="Choose planted for a proven optimum, or industrial for lumpy demands and crowded due dates.",
+    period="Make each period a week or a day.",
+    replan="Freeze the first periods, and give orders the periods that they had in a last plan.",
+    bottleneck="Give one period less capacity than its share of the load.",
+    rush="Make this many orders that are the most urgent, but cannot come first.",
+    avg_demand="Make this the typical demand of an order.",
 )
 
 
@@ -153,7 +195,7 @@ def _write(case: Case, path: Path, force: bool) -> dict[str, Any]:
         "name": case.instance.name,
         "instance_sha256": case.instance.sha256,
         "optimum": None if case.optimum is None else fraction_text(case.optimum),
-        "parameters": (case.instance.source or {})["parameters"],
+        "parameters": source_of(case.instance).parameters,
     }
 
 

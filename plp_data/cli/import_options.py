@@ -1,60 +1,114 @@
-"""The options of plp-data import orders, under the headings of its help."""
+"""These are the options of plp-data import, under the headings of its help."""
 
 from functools import partial
 from typing import Annotated
 
-import typer
+from plp_data.cli.help_groups import OUTPUT
+from plp_data.cli.options import option
 
-_file = partial(typer.Option, rich_help_panel="Reading the file")
-_columns = partial(typer.Option, rich_help_panel="Columns and rows")
-_column = partial(_columns, metavar="COLUMN")
-_capacities = partial(typer.Option, rich_help_panel="Capacities and lots")
-_calendar = partial(typer.Option, rich_help_panel="Calendar")
-_promises = partial(typer.Option, rich_help_panel="Promises and the last plan")
+_FOUND = "found in the file"
 
-# By the keywords of `import_orders`.
+_file = partial(option, group="Reading the file", default=_FOUND)
+_columns = partial(option, group="Columns and rows")
+_column = partial(_columns, metavar="COLUMN", default=_FOUND)
+_capacities = partial(option, group="Capacities and lots")
+_calendar = partial(option, group="Calendar")
+_rules = partial(option, group="Deadlines, releases and the last plan")
+
+# The keys are the keywords of `import_orders`.
 ORDER_OPTIONS = {
-    "strict": typer.Option("--strict", help="Make warnings errors."),
-    "book_columns": typer.Option(
-        "--book-columns/--no-book-columns", help="Keep the book's own columns, for the exported plan."
+    "strict": option("Refuse the order book if there is any warning.", "--strict"),
+    "book_columns": option(
+        "Keep the order book's own columns in the instance, so that an exported plan has them too.",
+        "--book-columns/--no-book-columns",
+        default="keep them",
+        group=OUTPUT,
     ),
-    "id": _column(help="The order's id; none for the row number."),
-    "product": _column(help="The product; none if there is only one."),
-    "demand": _column(help="The quantity."),
-    "priority": _column(help="A number or word for urgency; none for equal."),
-    "due": _column(help="A due date; earlier is more urgent. With --priority, it breaks ties."),
-    "low_is_urgent": _columns("--low-is-urgent", help="Priority 1 is the most urgent."),
-    "priority_words": _columns(metavar="A,B,C", help="The most urgent first."),
-    "skip_invalid": _columns("--skip-invalid", help="Leave out unusable rows."),
-    "capacity": _capacities(metavar="NUMBER", help="The most for one period."),
-    "capacities": _capacities(metavar="FILE", help="A table of products and capacities."),
-    "per_day": _capacities("--per-day", help="The capacities are for one working day."),
-    "max_lot": _capacities(metavar="QUANTITY", help="Split a larger order into near-equal lots."),
-    "from_date": _calendar("--from", metavar="DATE", help="The first period's first day, as in 2027-01-04."),
-    "period": _calendar(metavar="day|week|month", help="How long a period is."),
-    "workdays": _calendar(metavar="DAYS", help="Such as Sun-Thu or Mon,Wed,Fri. Default: Mon-Fri."),
-    "holidays": _calendar(metavar="CODE", help="Keep the public holidays of a place, such as DE-BY."),
-    "deadlines": _promises("--deadlines", help="Plan no order after the period of its due date."),
-    "release": _promises(metavar="COLUMN", help="Plan no order before the period of this date."),
-    "previous": _promises(metavar="PLAN", help="The last exported plan, from which few orders should move."),
-    "freeze": _promises(help="What that plan had in the first so many periods stays there."),
-    "stability": _promises(
-        metavar="WEIGHT", help="The weight of g4, the share of orders moved. Default: 1/4."
+    "id": _column("Read the orders' ids from this column. With the word none, use the row numbers."),
+    "product": _column("Read the products from this column. Give the word none if there is only one."),
+    "demand": _column("Read the quantities from this column."),
+    "priority": _column(
+        "Read the urgency, a number or a word, from this column. Give the word none for equal urgency."
     ),
-    "sheet": _file(metavar="NAME", help="A workbook's sheet, by name or number."),
-    "header_row": _file(help="The header's row; 0 for none."),
-    "encoding": _file(help="Such as utf-8, cp1252 or mac_roman."),
-    "separator": _file(help="One character, or tab."),
-    "day_first": _file("--day-first/--month-first", help="How to read 01/02/2026.", show_default=False),
-    "decimal": _file(metavar="point|comma", help="How to read 1.234."),
-    "round": _file(help="Round quantities to so many decimals."),
+    "due": _column(
+        "Read due dates from this column. Earlier is more urgent. With --priority, the dates only break ties."
+    ),
+    "low_is_urgent": _columns("Take lower priority numbers as more urgent.", "--low-is-urgent"),
+    "priority_words": _columns(
+        "List the words of the priority column, the most urgent first.",
+        metavar="A,B,C",
+        default="common words such as high and low",
+    ),
+    "skip_invalid": _columns("Leave out rows that cannot be used, and list them.", "--skip-invalid"),
+    "capacity": _capacities("Limit the total quantity of one period.", metavar="NUMBER", default="no limit"),
+    "capacities": _capacities(
+        "Read capacities from a table of products and capacities. --capacity and --product-capacity "
+        "win over it.",
+        metavar="FILE",
+    ),
+    "per_day": _capacities(
+        "Take the capacities to be for one working day, not one period. It needs --from.", "--per-day"
+    ),
+    "max_lot": _capacities(
+        "Split an order above this quantity into near-equal lots.", metavar="QUANTITY", default="no splitting"
+    ),
+    "from_date": _calendar(
+        "Start the first period on this day, such as 2027-01-04. The other options here need it.",
+        "--from",
+        metavar="DATE",
+        default="periods have no dates",
+    ),
+    "period": _calendar("Say how long a period is. It goes with --from.", metavar="day|week|month"),
+    "workdays": _calendar(
+        "Work on these days, such as Sun-Thu or Mon,Wed,Fri.", metavar="DAYS", default="Mon-Fri"
+    ),
+    "holidays": _calendar(
+        "Do not work on the public holidays of this country or region, such as DE-BY.",
+        metavar="CODE",
+        default="no holidays",
+    ),
+    "deadlines": _rules("Plan no order after the period of its due date. It needs --from.", "--deadlines"),
+    "release": _rules(
+        "Plan no order before the period of its date in this column. It needs --from.", metavar="COLUMN"
+    ),
+    "previous": _rules(
+        "Replan from this exported plan. Moving an order from its period there has a cost.", metavar="PLAN"
+    ),
+    "freeze": _rules(
+        "Freeze this many periods: their orders in the last plan stay there. It needs --previous.",
+        default="0",
+    ),
+    "stability": _rules(
+        "Give this weight to g4, the fraction of orders that move. It needs --previous.",
+        metavar="WEIGHT",
+        default="1/4",
+    ),
+    "sheet": _file("Read this sheet of a workbook, by name or number.", metavar="NAME"),
+    "header_row": _file("Take this row as the header. Give 0 if there is none."),
+    "encoding": _file("Read text in this encoding, such as utf-8, cp1252 or mac_roman."),
+    "separator": _file("Split lines at this character. Give the word tab for a tab."),
+    "day_first": _file("Read 01/02/2026 as 1 February, or as 2 January.", "--day-first/--month-first"),
+    "decimal": _file("Say which mark is the decimal one, for numbers such as 1.234.", metavar="point|comma"),
+    "round": _file("Round quantities to this many decimals.", default="no rounding"),
 }
 
 ProductCapacity = Annotated[
     list[str] | None,
-    _capacities(metavar="PRODUCT=NUMBER", help="The most of one product for one period. Repeatable."),
+    _capacities(
+        "Limit one product's quantity in one period. Repeat it for more products.",
+        metavar="PRODUCT=NUMBER",
+        default="no limit",
+    ),
 ]
 Where = Annotated[
-    list[str] | None, _columns(metavar="COLUMN=VALUE", help="Only these rows; != for the others. Repeatable.")
+    list[str] | None,
+    _columns(
+        "Import only rows with this value, or with != only the others. Repeat it for more conditions.",
+        metavar="COLUMN=VALUE",
+        default="all rows",
+    ),
 ]
-Closed = Annotated[list[str] | None, _calendar(metavar="DATE[..DATE]", help="Days without work. Repeatable.")]
+Closed = Annotated[
+    list[str] | None,
+    _calendar("Do not work on this day or range of days. Repeat it for more.", metavar="DATE[..DATE]"),
+]

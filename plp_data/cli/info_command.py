@@ -1,4 +1,4 @@
-"""plp-data info"""
+"""This module defines the command `plp-data info`."""
 
 from fractions import Fraction
 from typing import Any
@@ -16,17 +16,19 @@ from plp_data.model.checks import Capacities
 from plp_data.model.instance import Instance, period_name
 from plp_data.model.numbers import Ints, decimal_text
 from plp_data.model.problem import SHARES, problem_data
-from plp_data.planning.sheets.book_columns import source_in_brief
+from plp_data.model.source import source_in_brief
 
 _SHOWN_PRODUCTS, _SHOWN_PERIODS = 25, 60
-_PROMISES = (
+_CALENDAR_RULES = (
     "{frozen} frozen, {with_latest} with a deadline, {with_earliest} with a release, "
     "{with_previous} from the last plan"
 )
 
 
 def command(instance: InstanceArgument, as_json: AsJson = False) -> None:
-    """Describe an instance: sizes, targets, capacities, a quick lower bound and hash.
+    """Describe an instance.
+
+    The description has its sizes, target loads, capacities, a quick lower bound and its hash.
 
     Example: plp-data info instance.json
     """
@@ -135,10 +137,11 @@ def _print_facts(instance: Instance, facts: dict[str, Any], bound: Bound) -> Non
         ("total demand", instance.total_demand),
         (
             "target",
-            f"{facts['target']:.9g} a period" + " on average" * (SHARES in problem_data(instance).rules),
+            f"{facts['target']:.9g} a period"
+            + (" on average" if SHARES in problem_data(instance).rules else ""),
         ),
         ("capacity", _capacity_text(instance.capacity, instance.total_demand, instance.n)),
-        *([("orders", _PROMISES.format(**facts["calendar"]))] if "calendar" in facts else []),
+        *([("orders", _CALENDAR_RULES.format(**facts["calendar"]))] if "calendar" in facts else []),
         ("objective", instance.objective),
         ("infeasible", bound.infeasible)
         if bound.infeasible

@@ -1,4 +1,4 @@
-"""Arguments and options that several commands share."""
+"""Several commands have these arguments and options in common."""
 
 import inspect
 from collections.abc import Callable
@@ -8,26 +8,80 @@ from typing import Annotated, Any
 import typer
 
 from plp_data.catalog.recipes import is_bundled, recipe_named
+from plp_data.cli.help_groups import OUTPUT
 from plp_data.formats.files import bare_name
 from plp_data.formats.instances import read_instance
 from plp_data.model.instance import Instance
 
+RUNS = "Runs"
+_OBJECTIVE = "Objective"
+
+
+def option(
+    text: str, *flags: str, group: str | None = None, default: str | None = None, metavar: str | None = None
+) -> Any:
+    """Return an option whose help is `text`, listed under the heading `group`.
+
+    `default` says in words what happens without the option, for a default that is not a plain value.
+    """
+    return typer.Option(
+        *flags,
+        help=text if default is None else f"{text}  [default: {default}]",
+        rich_help_panel=group,
+        metavar=metavar,
+        show_default=default is None,
+    )
+
+
 InstanceArgument = Annotated[
     str,
     typer.Argument(
-        metavar="INSTANCE", help="A file, - for standard input, or a bundled name such as random/0951."
+        metavar="INSTANCE", help="Give a file, a bundled name such as random/0951, or - for standard input."
     ),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-Force = Annotated[bool, typer.Option("--force", help="Replace files that exist with other content.")]
-ZeroBased = Annotated[bool, typer.Option("--zero-based", help="The plan counts periods from 0.")]
-TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop after this long.")]
+AsJson = Annotated[bool, option("Print the result as JSON.", "--json", group=OUTPUT)]
+Force = Annotated[bool, option("Replace files that exist with other content.", "--force", group=OUTPUT)]
+ZeroBased = Annotated[bool, option("Read plans as counting periods from 0, not from 1.", "--zero-based")]
 Kind = Annotated[
     str | None,
-    typer.Option("--objective", metavar="KIND", help="absolute or squared, in place of the instance's own."),
+    option(
+        "Measure deviations from the targets as absolute or as squared.",
+        "--objective",
+        metavar="KIND",
+        default="the instance's own",
+        group=_OBJECTIVE,
+    ),
 ]
 Weights = Annotated[
-    str | None, typer.Option(metavar="A1,A2,A3", help="Weights of g1, g2 and g3, such as 1,1,1/3.")
+    str | None,
+    option(
+        "Weigh uneven total load (g1), uneven product loads (g2) and priority inversions (g3), as "
+        "in 1,1,1/3.",
+        metavar="A1,A2,A3",
+        default="the instance's own",
+        group=_OBJECTIVE,
+    ),
+]
+
+# bench and tune have these in common.
+ResultsFolder = Annotated[
+    Path, option("Keep the results in this folder.", "-o", "--output", metavar="FOLDER", group=OUTPUT)
+]
+Seeds = Annotated[int, option("Run each instance this many times, with seeds from 1.", group=RUNS)]
+RunLimit = Annotated[
+    float | None,
+    option("Give each run this long.", metavar="SECONDS", default="10, or 600 with --iterations", group=RUNS),
+]
+Iterations = Annotated[
+    int | None,
+    option(
+        "Stop a bundled solver or a Python function after this many steps.", default="no limit", group=RUNS
+    ),
+]
+Jobs = Annotated[int | None, option("Do this many runs at once on this machine.", default="1", group=RUNS)]
+Scheduler = Annotated[
+    str | None,
+    option("Run on the Dask cluster at this address.", metavar="ADDRESS", default="this machine", group=RUNS),
 ]
 
 
@@ -39,9 +93,9 @@ def options_from(function: Callable[..., Any], **options: Any) -> Callable[[Any]
 
     def decorate(command: Any) -> Any:
         keywords, added = inspect.signature(function).parameters, []
-        for name, option in options.items():
-            kind = str | None if option.metavar else keywords[name].annotation
-            added.append(keywords[name].replace(annotation=Annotated[kind, option]))
+        for name, declared in options.items():
+            kind = str | None if declared.metavar else keywords[name].annotation
+            added.append(keywords[name].replace(annotation=Annotated[kind, declared]))
         *own, _ = inspect.signature(command).parameters.values()
         command.__signature__ = inspect.Signature(sorted(added + own, key=lambda parameter: parameter.kind))
         return command
@@ -50,14 +104,14 @@ def options_from(function: Callable[..., Any], **options: Any) -> Callable[[Any]
 
 
 def open_instance(argument: str) -> Instance:
-    """A file wins over a bundled instance of the same name."""
+    """Return the instance that an argument names. A file wins over a bundled instance of the same name."""
     if is_bundled(argument) and not Path(argument).is_file() and "." not in argument:
         return recipe_named(argument).load()
     return read_instance(argument)
 
 
 def output_stem(argument: str) -> str:
-    """What files made from this instance are named after."""
+    """Return the stem of the names of files that are made from this instance."""
     if argument == "-":
         return "instance"
     return bare_name(argument if Path(argument).exists() else argument.replace("/", "-"))[:60]

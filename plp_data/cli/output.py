@@ -1,4 +1,4 @@
-"""How commands print: results to standard output, everything else to standard error."""
+"""Commands print their results to standard output, and everything else to standard error."""
 
 import json
 import sys
@@ -30,12 +30,12 @@ def print_json(document: Any) -> None:
 
 
 def number_text(number: Fraction | int) -> str:
-    """Nine digits, and the exact fraction where it is short."""
+    """Return a number with nine digits, followed by its exact fraction where that is short."""
     return _with_fraction(f"{float(number):.9g}", number)
 
 
 def lower_bound_text(bound: Fraction) -> str:
-    """As `number_text`, but rounded down."""
+    """Return a bound as `number_text` does, but rounded down."""
     return _with_fraction(bound_text(bound), bound)
 
 
@@ -59,5 +59,5 @@ def print_table(rows: Sequence[Sequence[object]], header: Sequence[str] | None =
 
 
 def figure(number: float | None, form: str = ".9g") -> str | None:
-    """A table's cell, blank where there is no number."""
+    """Return a number as the text of a table's cell, or None for a blank cell."""
     return None if number is None else gap_text(number) if form == "%" else format(number, form)

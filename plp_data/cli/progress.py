@@ -1,4 +1,4 @@
-"""A progress bar on standard error, for terminals only."""
+"""Show a progress bar on standard error, if that is a terminal."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -11,7 +11,7 @@ Update = Callable[[float | None, str], None]
 
 @contextmanager
 def progress_bar(label: str, total: float | None, *, remaining: bool = False) -> Iterator[Update]:
-    """Yields a function that takes the amount done (None: unchanged) and a text to show."""
+    """Yield a function that takes the amount done, or None if that is unchanged, and a text to show."""
     if not sys.stderr.isatty():
         yield lambda done, text: None
         return

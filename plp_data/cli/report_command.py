@@ -1,4 +1,4 @@
-"""plp-data report"""
+"""This module defines the command `plp-data report`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,34 +6,51 @@ from typing import Annotated
 import typer
 
 from plp_data.campaigns.folder import CAMPAIGN_FILE
-from plp_data.cli.options import AsJson, Force, ZeroBased, open_instance, output_stem
+from plp_data.cli.help_groups import OUTPUT
+from plp_data.cli.options import (
+    AsJson,
+    Force,
+    ZeroBased,
+    open_instance,
+    option,
+    output_stem,
+)
 from plp_data.cli.output import print_json
 from plp_data.formats.solutions import read_solution
 from plp_data.model.errors import in_file, printable
 from plp_data.model.solution import plan_periods
 from plp_data.report import write_report
 
-_OUTPUT_HELP = "A campaign: .html, .md or .tex. A plan: .html, .png or .svg."
-
 
 def command(
     subjects: Annotated[
         list[str],
         typer.Argument(
-            metavar="FOLDER... | INSTANCE SOLUTION", help="Campaigns, or an instance and its plan."
+            metavar="FOLDER... | INSTANCE SOLUTION",
+            help="Give one or more folders that plp-data bench wrote, or an instance and a plan for it.",
         ),
     ],
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="PATH", help=_OUTPUT_HELP)] = None,
+    output: Annotated[
+        Path | None,
+        option(
+            "Write this file: .html, .md or .tex for results, and .html, .png or .svg for a plan.",
+            "-o",
+            "--output",
+            metavar="PATH",
+            default="report.html, in the folder if there is just one; for a plan, NAME.plan.html",
+            group=OUTPUT,
+        ),
+    ] = None,
     zero_based: ZeroBased = False,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Report on campaigns, as a page with tables in Markdown and LaTeX beside it, or draw a plan.
+    """Write a report on the results of bench, or draw a plan.
+
+    A report is a web page, with its tables in Markdown and LaTeX beside it.
 
     Example: plp-data report results
-
     Example: plp-data report ours theirs -o both.html
-
     Example: plp-data report instance.json plan.json -o plan.png
     """
     if len(subjects) != 2 or Path(subjects[0], CAMPAIGN_FILE).exists() or Path(subjects[1]).is_dir():

@@ -1,4 +1,4 @@
-"""plp-data score"""
+"""This module defines the command `plp-data score`."""
 
 import sys
 from pathlib import Path
@@ -9,7 +9,15 @@ import typer
 from plp_data.catalog.assessment import Assessment, Excess, assess, assessment_report
 from plp_data.catalog.members import is_set
 from plp_data.catalog.set_scores import COLUMNS, SetScores, score_set
-from plp_data.cli.options import AsJson, Kind, Weights, ZeroBased, open_instance
+from plp_data.cli.help_groups import OUTPUT
+from plp_data.cli.options import (
+    AsJson,
+    Kind,
+    Weights,
+    ZeroBased,
+    open_instance,
+    option,
+)
 from plp_data.cli.output import (
     Exit,
     figure,
@@ -20,16 +28,15 @@ from plp_data.cli.output import (
     print_json,
     print_table,
 )
+from plp_data.cli.plans import open_plan
 from plp_data.cli.progress import progress_bar
 from plp_data.cli.score_output import print_violations, score_lines
 from plp_data.formats.objectives import chosen_objective
-from plp_data.formats.solutions import read_edited_solution
 from plp_data.model.errors import ParameterError, counted, printable
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import gap_text
 from plp_data.model.objective import DEFAULT_OBJECTIVE
 from plp_data.model.solution import Solution
-from plp_data.planning.sheets.edits import edit_warnings
 from plp_data.tables.writing import csv_chunks
 
 _VERDICT_WORDS = {True: "true", False: "FALSE", None: "not checked"}
@@ -46,24 +53,34 @@ _EXITS = {
 
 def command(
     instance: Annotated[
-        str, typer.Argument(metavar="INSTANCE|SET", help="A file, -, a bundled instance, or a set.")
+        str,
+        typer.Argument(
+            metavar="INSTANCE|SET",
+            help="Give a file, a bundled name such as random/0951, or - for standard input. To score many "
+            "plans, give a set such as random:test or a folder of instances.",
+        ),
     ],
     solution: Annotated[
         str,
-        typer.Argument(metavar="SOLUTION|FOLDER", help="A plan in any form, or for a set a folder of them."),
+        typer.Argument(
+            metavar="SOLUTION|FOLDER",
+            help="Give a plan as JSON, CSV, XLSX or plain numbers, or for a set a folder of plans.",
+        ),
     ],
     kind: Kind = None,
     weights: Weights = None,
     zero_based: ZeroBased = False,
     as_json: AsJson = False,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print a set's table as CSV.")] = False,
+    as_csv: Annotated[bool, option("Print a set's table of scores as CSV.", "--csv", group=OUTPUT)] = False,
 ) -> None:
-    """Score a plan exactly, check what its file claims, and compare it with the best known.
+    """Score a plan exactly, or a folder of plans against a set.
 
-    Exits with 0 for a feasible plan, 4 for an infeasible one, 1 for a false claim, 3 for a bad file.
+    Lower scores are better. The command also checks what the plan's file claims, such as being optimal, and
+    compares the score with the best known one.
+
+    It exits with 0 for a feasible plan, 4 for an infeasible one, 1 for a false claim and 3 for a bad file.
 
     Example: plp-data score instance.json plan.csv --weights 1,1,1/3
-
     Example: plp-data score random:test my-plans --csv
     """
     chosen_objective(DEFAULT_OBJECTIVE, kind, weights)  # a wrong option is refused before any reading
@@ -81,11 +98,10 @@ def command(
     if as_csv:
         raise ParameterError("--csv is for a set and a folder of plans; for one plan use --json")
     problem = open_instance(instance)
-    plan, edits = read_edited_solution(solution, problem, zero_based=zero_based)
+    plan, edits, warnings = open_plan(solution, problem, zero_based=zero_based)
     assessment = assess(problem, plan, chosen_objective(problem.objective, kind, weights))
-    warnings = edit_warnings(edits)
     if as_json:
-        edited = {"edits": [edit._asdict() for edit in edits], "warnings": warnings} if edits else {}
+        edited = {"edits": edits, "warnings": warnings} if edits else {}
         print_json(assessment_report(problem, assessment) | edited)
     else:
         _print_assessment(problem.name or instance, problem, plan, assessment)
@@ -129,8 +145,8 @@ def _print_set(name: str, scores: SetScores, as_json: bool, as_csv: bool) -> Non
 def _excess_text(excess: Excess | None) -> str:
     if excess is None:
         return ""
-    share = "" if excess.relative is None else f" ({gap_text(excess.relative)})"
-    return f", excess {excess.absolute:.6g}{share}"
+    relative = "" if excess.relative is None else f" ({gap_text(excess.relative)})"
+    return f", excess {excess.absolute:.6g}{relative}"
 
 
 def _bound_line(assessment: Assessment) -> tuple[str, object]:

@@ -1,4 +1,4 @@
-"""A score in words."""
+"""Put a score and its violations into words."""
 
 from collections.abc import Sequence
 
@@ -13,8 +13,10 @@ from plp_data.model.solution import Plan, plan_periods
 
 
 def score_lines(instance: Instance, score: Score, objective: Objective) -> list[tuple[str, object]]:
-    faults = [f"{counted(score.outside_window, 'order')} early or late"] * (score.outside_window > 0)
-    faults += [counted(score.violation_count, "violation")] * (score.violation_count > 0)
+    faults = [f"{counted(score.outside_window, 'order')} early or late"] if score.outside_window else []
+    if score.violation_count:
+        faults.append(counted(score.violation_count, "violation"))
+    is_replan = PREVIOUS in problem_data(instance).rules
     moved = f"{counted(score.moved, 'order')}, at a weight of {fraction_text(objective.stability)}"
     return [
         ("plan", "feasible" if score.feasible else f"infeasible: {', '.join(faults)}"),
@@ -22,7 +24,7 @@ def score_lines(instance: Instance, score: Score, objective: Objective) -> list[
         ("  g1 total load", number_text(score.g1)),
         ("  g2 product load", number_text(score.g2)),
         ("  g3 priorities", f"{number_text(score.g3)}, {counted(score.inversions, 'inversion')}"),
-        *[("  g4 moved", f"{number_text(score.g4)}, {moved}")] * (PREVIOUS in problem_data(instance).rules),
+        *([("  g4 moved", f"{number_text(score.g4)}, {moved}")] if is_replan else []),
         ("scored with", objective),
     ]
 

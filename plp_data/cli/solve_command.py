@@ -1,4 +1,4 @@
-"""plp-data solve"""
+"""This module defines the command `plp-data solve`."""
 
 import gc
 import math
@@ -13,15 +13,15 @@ import attrs
 import typer
 
 from plp_data.catalog.lookup import best_known
+from plp_data.cli.help_groups import OUTPUT
 from plp_data.cli.options import (
     AsJson,
     Force,
     InstanceArgument,
     Kind,
-    TimeLimit,
     Weights,
-    ZeroBased,
     open_instance,
+    option,
     output_stem,
 )
 from plp_data.cli.output import Exit, lower_bound_text, note, print_fields, print_json
@@ -41,44 +41,132 @@ if TYPE_CHECKING:
     from reference_solver.result import Result
 
 _SHOWN_VIOLATIONS = 20
+_SEARCH, _TUNING, _ANNEALING = "Search", "Settings of single solvers", "Settings of sa"
 
 
 def command(
     instance: InstanceArgument,
-    solver: Annotated[str, typer.Option(metavar="NAME", help="hybrid, greedy, vnd, sa or mip.")] = "hybrid",
-    time_limit: TimeLimit = None,
-    iterations: Annotated[
-        int | None, typer.Option(help="Stop after so many; makes a run repeatable.")
+    solver: Annotated[
+        str,
+        option(
+            "Use hybrid, or one of the paper's solvers: greedy, vnd (variable neighbourhood descent), "
+            "sa (simulated annealing) or mip (integer program).",
+            metavar="NAME",
+            group=_SEARCH,
+        ),
+    ] = "hybrid",
+    time_limit: Annotated[
+        float | None,
+        option(
+            "Stop the search after this long.",
+            metavar="SECONDS",
+            default="10 for hybrid without --iterations, otherwise no limit",
+            group=_SEARCH,
+        ),
     ] = None,
-    seed: Annotated[int, typer.Option(help="Seed of the solver's random choices.")] = 0,
-    start: Annotated[str | None, typer.Option(metavar="FILE", help="A plan to start from.")] = None,
-    zero_based: ZeroBased = False,
+    iterations: Annotated[
+        int | None,
+        option(
+            "Stop after this many of the solver's steps. Unlike a time limit, this makes a run repeatable.",
+            default="no limit",
+            group=_SEARCH,
+        ),
+    ] = None,
+    seed: Annotated[int, option("Seed the solver's random choices with this.", group=_SEARCH)] = 0,
+    start: Annotated[
+        str | None,
+        option("Start from this plan.", metavar="FILE", default="the solver builds one", group=_SEARCH),
+    ] = None,
+    zero_based: Annotated[
+        bool,
+        option(
+            "Read the plan of --start as counting periods from 0, not from 1.", "--zero-based", group=_SEARCH
+        ),
+    ] = False,
     kind: Kind = None,
     weights: Weights = None,
     output: Annotated[
         str | None,
-        typer.Option(
+        option(
+            "Write the plan to this JSON file, or with - to standard output.",
             "-o",
             "--output",
             metavar="PATH",
-            help="The solution file, or - for standard output. Default: a new NAME.plan.json here.",
+            default="a new file NAME.plan.json",
+            group=OUTPUT,
         ),
     ] = None,
     force: Force = False,
     as_json: AsJson = False,
     threads: Annotated[
-        int | None, typer.Option(help="hybrid: searches at once, one for each core. [1]")
+        int | None,
+        option("Let hybrid run this many searches at once. Each needs a core.", default="1", group=_TUNING),
     ] = None,
-    r: Annotated[int | None, typer.Option("--r", help="greedy, vnd, sa: pick among the r best. [1]")] = None,
-    improvement: Annotated[str | None, typer.Option(help="vnd: first or best. [first]")] = None,
-    temperature: Annotated[float | None, typer.Option(help="sa: at the start. [0.22]")] = None,
-    final_temperature: Annotated[float | None, typer.Option(help="sa: at the end. [1e-8 or less]")] = None,
-    cooling: Annotated[float | None, typer.Option(help="sa: factor from level to level. [0.95]")] = None,
-    moves_per_level: Annotated[int | None, typer.Option(help="sa. [252533, or the equivalent]")] = None,
-    move_share: Annotated[float | None, typer.Option(help="sa: moves, as against swaps. [0.4]")] = None,
-    backend: Annotated[str | None, typer.Option(help="mip: CBC or a PuLP solver. [HiGHS]")] = None,
+    r: Annotated[
+        int | None,
+        option(
+            "Let the greedy construction of greedy, vnd and sa pick at random among this many best orders.",
+            "--r",
+            default="1",
+            group=_TUNING,
+        ),
+    ] = None,
+    improvement: Annotated[
+        str | None,
+        option(
+            "Let vnd take the first improving change that it finds, or the best.",
+            metavar="first|best",
+            default="first",
+            group=_TUNING,
+        ),
+    ] = None,
+    temperature: Annotated[
+        float | None, option("Start at this temperature.", default="0.22", group=_ANNEALING)
+    ] = None,
+    final_temperature: Annotated[
+        float | None,
+        option(
+            "End the schedule at this temperature.",
+            default="1e-8, or a tenth of an inversion's cost if that is less",
+            group=_ANNEALING,
+        ),
+    ] = None,
+    cooling: Annotated[
+        float | None,
+        option(
+            "Multiply the temperature by this from one level to the next.", default="0.95", group=_ANNEALING
+        ),
+    ] = None,
+    moves_per_level: Annotated[
+        int | None,
+        option(
+            "Try this many changes at each temperature.",
+            default="252533, scaled to cool equally fast with another --cooling",
+            group=_ANNEALING,
+        ),
+    ] = None,
+    move_share: Annotated[
+        float | None,
+        option(
+            "Make this fraction of the changes moves of one order. The rest are swaps of two.",
+            default="0.4",
+            group=_ANNEALING,
+        ),
+    ] = None,
+    backend: Annotated[
+        str | None,
+        option(
+            "Let mip use this solver: HiGHS, CBC or another that PuLP knows.",
+            metavar="NAME",
+            default="HiGHS",
+            group=_TUNING,
+        ),
+    ] = None,
 ) -> None:
-    """Find a plan. Ctrl-C or SIGTERM stops the search and keeps the best plan so far.
+    """Find a good plan for an instance.
+
+    Ctrl-C or SIGTERM stops the search and keeps the best plan so far. The command exits with 4 if its plan is
+    infeasible.
 
     Example: plp-data solve instance.json --time-limit 10 -o plan.json
     """
@@ -151,7 +239,7 @@ def _read_start(path: str, instance: Instance, zero_based: bool) -> Solution:
 
 
 def _is_a_plan(path: Path, zero_based: bool) -> bool:
-    """Of whatever instance. A pipe cannot be read again."""
+    """Return whether the file holds a plan for any instance. A pipe cannot be read again, and gives False."""
     try:
         return (
             path.is_file()
@@ -162,7 +250,7 @@ def _is_a_plan(path: Path, zero_based: bool) -> bool:
 
 
 def _check_output(output: str | None, force: bool) -> None:
-    """Before the search, not after it."""
+    """Refuse an output path that cannot be used, before the search has cost any time."""
     if output is not None and output.lower().endswith((".csv", ".xlsx")):
         raise ParameterError("-o: solve writes JSON; name a .json file, then use plp-data export for a table")
     if output != "-":
@@ -172,7 +260,7 @@ def _check_output(output: str | None, force: bool) -> None:
 
 
 def _save(solution: Solution, output: str | None, default: Path, force: bool) -> Path:
-    """A plan that took long to find is never lost to a file that is in the way."""
+    """Write the plan and return its path. If a file is in the way, the plan is kept under another name."""
     if output is not None:
         try:
             write_files({Path(output): solution_chunks(solution)}, overwrite=force)

@@ -1,19 +1,28 @@
-"""plp-data starter"""
+"""This module defines the command `plp-data starter`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from plp_data.cli.options import AsJson, Force
+from plp_data.cli.help_groups import OUTPUT
+from plp_data.cli.options import (
+    AsJson,
+    Force,
+    option,
+)
 from plp_data.cli.output import print_json
 from plp_data.model.errors import printable
 from plp_data.starters import STARTERS, write_starter
 
 
 def command(
-    language: Annotated[str, typer.Argument(metavar="LANGUAGE", help=f"One of {', '.join(STARTERS)}.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the files go.")],
+    language: Annotated[
+        str, typer.Argument(metavar="LANGUAGE", help=f"Choose one of {', '.join(STARTERS)}.")
+    ],
+    output: Annotated[
+        Path, option("Write the files into this folder.", "--output", "-o", metavar="FOLDER", group=OUTPUT)
+    ],
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:

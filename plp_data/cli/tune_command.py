@@ -1,11 +1,22 @@
-"""plp-data tune"""
+"""This module defines the command `plp-data tune`."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from plp_data.cli.options import AsJson, Kind, Weights, ZeroBased
+from plp_data.cli.options import (
+    AsJson,
+    Iterations,
+    Jobs,
+    Kind,
+    ResultsFolder,
+    RunLimit,
+    Scheduler,
+    Seeds,
+    Weights,
+    ZeroBased,
+    option,
+)
 from plp_data.cli.output import figure, note, print_json, print_table
 from plp_data.cli.progress import progress_bar
 from plp_data.execution.processes import unwinding_on_termination
@@ -16,6 +27,7 @@ from plp_data.tuning.tuner import tune
 Texts = list[str] | None
 _INTERRUPTED = 130
 _SHOWN_TRIALS = 10
+_TUNED, _SEARCH = "What to tune", "Search"
 _VERDICTS = {
     "best": "the tuned setting is better",
     "default": "the default is better",
@@ -25,54 +37,90 @@ _VERDICTS = {
 
 def command(
     selector: Annotated[
-        str, typer.Argument(metavar="SET", help="Such as random:train, or a folder of instances.")
+        str,
+        typer.Argument(
+            metavar="SET", help="Give a bundled set such as random:train, or a folder of instances."
+        ),
     ],
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FOLDER", help="Where results go.")],
+    output: ResultsFolder,
     solver: Annotated[
-        str | None, typer.Option(metavar="NAME", help="One of ours, or module:function.")
+        str | None,
+        option(
+            "Tune hybrid, greedy, vnd, sa, mip or a Python module:function. Give either this or --command.",
+            metavar="NAME",
+            group=_TUNED,
+        ),
     ] = None,
     program: Annotated[
-        str | None, typer.Option("--command", help="A program, as for check, with {NAME} for each parameter.")
+        str | None,
+        option(
+            "Tune this program. {instance}, {solution}, {time_limit} and {seed} are filled in as "
+            "plp-data check does, and {NAME} with each parameter's value.",
+            "--command",
+            metavar="COMMAND",
+            group=_TUNED,
+        ),
     ] = None,
     parameters: Annotated[
         Texts,
-        typer.Option(
+        option(
+            "Try these values of a parameter: 0.5..0.99 (real), 1..20 (whole), 0.001..10:log (on a "
+            "log scale) or a,b,c. Repeat it for each parameter.",
             "--parameter",
             metavar="NAME=VALUES",
-            help="0.5..0.99 (real), 1..20 (whole), 0.001..10:log or a,b,c. Repeatable.",
+            group=_TUNED,
         ),
     ] = None,
     defaults: Annotated[
         Texts,
-        typer.Option(
-            "--default", metavar="NAME=VALUE", help="To compare with; a command needs it. Repeatable."
+        option(
+            "Compare the tuned setting with this value. A --command needs one for each parameter.",
+            "--default",
+            metavar="NAME=VALUE",
+            default="the solver's own",
+            group=_TUNED,
         ),
     ] = None,
-    trials: Annotated[int, typer.Option(help="Settings to try.")] = 30,
-    instances: Annotated[int | None, typer.Option(help="How many to tune on. [12, or half of SET]")] = None,
+    trials: Annotated[int, option("Try this many settings.", group=_SEARCH)] = 30,
+    instances: Annotated[
+        int | None,
+        option("Tune on this many instances.", default="12, or half of a smaller set", group=_SEARCH),
+    ] = None,
     held_out: Annotated[
-        int | None, typer.Option(help="How many others to compare on. [12, or all of --compare-on]")
+        int | None,
+        option(
+            "Compare the best setting with the default on this many other instances.",
+            default="up to 12, or all of --compare-on",
+            group=_SEARCH,
+        ),
     ] = None,
-    compare_on: Annotated[str | None, typer.Option(metavar="SET", help="Take those from this set.")] = None,
-    seeds: Annotated[int, typer.Option(help="Runs of a setting on each instance, with seeds from 1.")] = 1,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="For each run. [10, or 600 with --iterations]")
+    compare_on: Annotated[
+        str | None,
+        option(
+            "Take the instances for that comparison from this set.",
+            metavar="SET",
+            default="the set that is tuned on",
+            group=_SEARCH,
+        ),
     ] = None,
-    iterations: Annotated[int | None, typer.Option(help="For our solvers and for functions.")] = None,
-    seed: Annotated[int, typer.Option(help="Of the draw of instances and of the search.")] = 0,
-    batch: Annotated[int, typer.Option(help="Settings that are proposed and run together.")] = 5,
-    jobs: Annotated[int | None, typer.Option(help="Runs at once on this machine. [1]")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    seeds: Seeds = 1,
+    time_limit: RunLimit = None,
+    iterations: Iterations = None,
+    seed: Annotated[int, option("Seed the choice of instances and the search with this.", group=_SEARCH)] = 0,
+    batch: Annotated[int, option("Propose and run this many settings together.", group=_SEARCH)] = 5,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     kind: Kind = None,
     weights: Weights = None,
     zero_based: ZeroBased = False,
     as_json: AsJson = False,
 ) -> None:
-    """Find a solver's best parameters, and test them on other instances. The same command resumes.
+    """Search for a solver's best parameters.
 
-    Example: plp-data tune random:train --solver sa --parameter cooling=0.5..0.99 --time-limit 5 -o tuned
+    The best setting is then compared with the default on instances that it was not tuned on. The same command
+    resumes after a stop.
+
+    Example: plp-data tune random:train --solver sa --parameter cooling=0.5..0.99 -o tuned
     """
     if (solver is None) == (program is None):
         raise ParameterError("name what to tune with either --solver or --command")

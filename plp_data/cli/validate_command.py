@@ -1,10 +1,13 @@
-"""plp-data validate"""
+"""This module defines the command `plp-data validate`."""
 
 from typing import Annotated, Any
 
 import typer
 
-from plp_data.cli.options import AsJson, ZeroBased
+from plp_data.cli.options import (
+    AsJson,
+    ZeroBased,
+)
 from plp_data.cli.output import Exit, note, print_json, sizes_text
 from plp_data.formats.files import display_name, read_bytes
 from plp_data.formats.instances import instance_from_document
@@ -18,11 +21,16 @@ from plp_data.tables.text import decode, unicode_encoding
 
 
 def command(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Instance and solution files.")],
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="Give any number of instance and solution files.")
+    ],
     zero_based: ZeroBased = False,
     as_json: AsJson = False,
 ) -> None:
-    """Check that files are well formed, each by itself. `score` checks a plan against its instance.
+    """Check that instance and solution files are well formed.
+
+    Each file is checked by itself; plp-data score checks a plan against its instance. The command exits with
+    3 if a file is not valid.
 
     Example: plp-data validate instance.json plan.csv
     """
