@@ -1,1 +1,1 @@
-"""The named sets, and the registry of optima, bounds and best plans."""
+"""This package holds the named sets, and the registry of their optima, bounds and best plans."""

@@ -1,4 +1,4 @@
-"""A plan's score, set against its own claims and against all that is known about its instance."""
+"""Set a plan's score against its own claims, and against all that is known about its instance."""
 
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ from plp_data.model.solution import Solution
 
 
 class Excess(NamedTuple):
-    """How far a score lies above a reference. `relative` is None where the reference is 0."""
+    """An excess says how far a score lies above a reference. `relative` is None if the reference is 0."""
 
     absolute: float
     relative: float | None
@@ -40,12 +40,12 @@ class Assessment(NamedTuple):
 
     @property
     def value(self) -> Fraction | None:
-        """The score of a feasible plan; no other has a gap."""
+        """Return the plan's exact score if it is feasible, and otherwise None."""
         return self.score.exact if self.score and self.score.feasible else None
 
     @property
     def lower_bound(self) -> Fraction:
-        """The higher of the closed form and the registry's bound."""
+        """Return the higher of the closed-form bound and the registry's bound."""
         return max(self.bound.value, self.record.lower_bound) if self.record else self.bound.value
 
     @property
@@ -56,12 +56,12 @@ class Assessment(NamedTuple):
 
     @property
     def excess(self) -> Excess | None:
-        """Over the best known value."""
+        """Return how far the plan's score lies above the best known value."""
         return _excess(self.value, self.record.best if self.record else None)
 
     @property
     def excess_members(self) -> dict[str, Excess | None]:
-        """The excess over the best value and over the bound, by their released names in JSON and CSV."""
+        """Return the excess over the best value and over the bound, by their names in JSON and CSV."""
         over_bound = _excess(self.value, self.record.lower_bound if self.record else None)
         return {"gap_to_best": self.excess, "gap_to_bound": over_bound}
 
@@ -89,7 +89,11 @@ class Assessment(NamedTuple):
 
 
 def assess(instance: Instance, solution: Solution, objective: Objective) -> Assessment:
-    """Claims are about the objective that the file names; else about the instance's, or the chosen one."""
+    """Score a solution under `objective`, check its claims, and look up what is known of the instance.
+
+    Claims are taken to be about the objective that the file names. If it names none, they are about the
+    instance's objective or the chosen one.
+    """
     recipe = recipe_for(instance)
     record = record_of(recipe) if recipe else None
 

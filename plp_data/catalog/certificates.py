@@ -1,4 +1,4 @@
-"""The plp-certificate/1 file, which lies beside its instance and proves the registry's bound again."""
+"""Read and write plp-certificate/1 files, which lie beside an instance and prove its recorded bound again."""
 
 from fractions import Fraction
 from pathlib import Path
@@ -19,7 +19,7 @@ MAX_SHORTFALL = Fraction(1, 10**8)
 
 
 class StoredCertificate(NamedTuple):
-    """`shortfall` is how much less it proves than the registry records."""
+    """This is a certificate as stored. `shortfall` is how much less it proves than the registry records."""
 
     certificate: Certificate
     shortfall: Fraction
@@ -30,7 +30,10 @@ def certificate_file(name: str) -> str:
 
 
 def lacks_certificate(root: Path, record: Record) -> bool:
-    """The closed form and exhaustive search need none."""
+    """Return whether a record needs a certificate and has none.
+
+    A bound from the closed form or from exhaustive search needs none.
+    """
     needs_one = not record.bound_by.startswith(("closed form", "exhaustive search"))
     return needs_one and not current_file(root, certificate_file(record.name)).exists()
 

@@ -1,4 +1,4 @@
-"""Changing several files of a registry as one step, so that a kill at any point leaves it consistent.
+"""Change several files of a registry as one step, so that a kill at any point leaves it consistent.
 
 The new files are first written to a draft folder. Renaming that folder to the journal is the one moment at
 which the change takes effect. The files are then moved from the journal to their places. Readers prefer a

@@ -1,4 +1,4 @@
-"""Where the shipped data lies."""
+"""Find the folders in which the shipped data lies."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def data_folder(name: str) -> Path:
-    """The schemas or the datasets: inside the package in a wheel, beside it in a checkout."""
+    """Return the folder of the schemas or datasets: in the package in a wheel, beside it in a checkout."""
     inside = _PACKAGE / name
     return inside if inside.is_dir() else _PACKAGE.parent / name
 

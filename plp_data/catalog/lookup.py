@@ -1,4 +1,4 @@
-"""Loading bundled instances, and looking up what is known about them."""
+"""Load bundled instances, and look up what is known about them."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""What the word SET stands for: a bundled set, a part of one, or a folder of instance files."""
+"""Find the instances that a SET argument names: a bundled set, a part of one, or a folder of files."""
 
 import re
 from collections import defaultdict
@@ -35,7 +35,10 @@ def is_set(text: str) -> bool:
 
 
 def members_of(text: str) -> list[Member]:
-    """A set's name means the set even where a folder has that name; ./name is the folder."""
+    """Return the instances of the set or folder that the text names.
+
+    A set's name means the set even where a folder has that name; ./name means the folder.
+    """
     path = Path(text)
     if not path.exists() or (is_bundled(text) and "/" not in text):
         if is_bundled(text) or not {"/", "\\", "."} & set(text):
@@ -58,7 +61,7 @@ def members_of(text: str) -> list[Member]:
 
 
 def _plan_files(folder: Path) -> dict[str, list[Path]]:
-    """NAME.solution.json, NAME.plan.json, NAME.plan-2.csv and the like, by NAME."""
+    """Return the files NAME.solution.json, NAME.plan.json, NAME.plan-2.csv and the like, grouped by NAME."""
     plans = defaultdict(list)
     with suppress(OSError):  # a single file can be readable in a folder that cannot be listed
         for file in sorted(folder.iterdir()):
@@ -68,13 +71,16 @@ def _plan_files(folder: Path) -> dict[str, list[Path]]:
 
 
 def _instance_files(folder: Path) -> list[Path]:
-    """A .txt file may be a plan, a note, or the export of a JSON file beside it. None of these counts."""
+    """Return the instance files of a folder.
+
+    A .txt file is left out if it is a plan, a note, or the export of a JSON file beside it.
+    """
     files = [file for file in folder.iterdir() if file.is_file() and not file.name.startswith(".")]
     found = list(filter(_is_instance_name, files))
     names = set(map(bare_name, found))
     for file in files:
         if file.name.endswith((".txt", ".txt.gz")) and bare_name(file) not in names:
-            found += [file] * holds_plain_instance(read_bytes(file))
+            found += [file] if holds_plain_instance(read_bytes(file)) else []
     return sorted(found)
 
 

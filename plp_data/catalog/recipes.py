@@ -1,4 +1,4 @@
-"""The named sets: for each instance, the generator call that makes it and its hash."""
+"""A named set is a list of recipes, each with the generator call that makes an instance and its hash."""
 
 import json
 from collections.abc import Callable
@@ -61,7 +61,7 @@ class Recipe:
         return Case(instance, solution, case.optimum)
 
     def load(self, root: Path | None = None) -> Instance:
-        """A test instance from its file, a training instance from its generator."""
+        """Read a test instance from its file, or make a training instance with its generator."""
         root = root or data_folder("datasets")
         instance = read_instance(self.file(root)) if self.split == "test" else self.generate().instance
         if instance.sha256 != self.sha256:
@@ -96,12 +96,12 @@ def recipes_of(set_name: str, root: Path | None = None) -> list[Recipe]:
 
 
 def is_bundled(text: str) -> bool:
-    """Whether the text begins with a set's name, as "perfect:test" and "perfect/0951" do."""
+    """Return whether the text begins with a set's name, as "perfect:test" and "perfect/0951" do."""
     return text.replace(":", "/").partition("/")[0] in SETS
 
 
 def select(selector: str, root: Path | None = None) -> list[Recipe]:
-    """The recipes of "perfect", "perfect:test", "planted:hard" or "perfect/0951"."""
+    """Return the recipes that a text such as "perfect", "planted:hard" or "perfect/0951" selects."""
     set_name, separator, part = selector.partition("/" if "/" in selector else ":")
     if set_name not in SETS:
         hint = suggestion(set_name, SETS)
@@ -128,5 +128,5 @@ def recipe_named(name: str) -> Recipe:
 
 
 def recipe_for(instance: Instance) -> Recipe | None:
-    """Recognises a bundled instance by its hash, whatever its name."""
+    """Return the recipe of a bundled instance, which is recognised by its hash and not by its name."""
     return next((r for set_name in SETS for r in recipes_of(set_name) if r.sha256 == instance.sha256), None)

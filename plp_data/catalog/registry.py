@@ -1,4 +1,4 @@
-"""The plp-registry/1 file: what is known about each test instance, under the default objective."""
+"""The plp-registry/1 file records what is known about each test instance, under the default objective."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -23,7 +23,9 @@ FILE = "registry.json"
 
 @attrs.frozen(kw_only=True)
 class Record:
-    """What is known about a bundled instance under the default objective, as `best_known` returns it.
+    """A record holds what is known about a bundled instance under the default objective.
+
+    `best_known` returns it.
 
     Attributes:
         name: The instance's name, such as "random/0951".
@@ -49,12 +51,12 @@ class Record:
 
     @property
     def gap(self) -> float | None:
-        """The certified gap, 1 - lower bound / best."""
+        """Return the certified gap, which is 1 - lower bound / best."""
         return None if self.best is None else certified_gap(self.best, self.lower_bound)
 
 
 def best_fields(record: Record | None) -> dict[str, Any]:
-    """The best value and the bound, as every command's JSON and CSV have them."""
+    """Return the best value and the bound as the fields that every command's JSON and CSV use."""
     best = record.best if record else None
     return {
         "best": None if best is None else float(best),
@@ -82,7 +84,7 @@ def record_document(record: Record) -> dict[str, Any]:
 
 
 def registry_chunks(records: Mapping[str, Record]) -> Iterator[bytes]:
-    """One instance a line, so that a change is a small diff."""
+    """Yield the registry's file with one instance on each line, so that a change is a small diff."""
     lines = ",\n".join(f"  {json_text(record_document(records[name]))}" for name in sorted(records))
     yield f'{{"format": "{FORMAT}",\n "instances": [\n{lines}\n ]}}\n'.encode()
 
@@ -107,7 +109,7 @@ def shipped_registry() -> dict[str, Record]:
 
 
 def check_against_schema(document: Any, definition: str | None = None) -> None:
-    """Against the registry's schema, or one of its definitions."""
+    """Check a document against the registry's schema, or against one of its definitions."""
     from jsonschema import Draft202012Validator
 
     schema = json.loads(read_bytes(data_folder("schemas") / "registry.schema.json"))

@@ -1,4 +1,4 @@
-"""Scoring a folder of plans against a set."""
+"""Score a folder of plans against a set."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -27,7 +27,7 @@ COLUMNS = (
 
 
 class SetScores(NamedTuple):
-    """What `score_set` returns."""
+    """`score_set` returns this table of results, with its counts and the files that fit no instance."""
 
     counts: Counter[str]
     rows: list[dict[str, Any]]
@@ -53,7 +53,7 @@ def score_set(
         kind: "absolute" or "squared", in place of each instance's own.
         weights: The weights of g1, g2 and g3, in place of each instance's own.
         zero_based: The plans count periods from 0.
-        progress: Called before each instance, with the share that is done and the instance's name.
+        progress: Called before each instance, with the fraction that is done and the instance's name.
 
     Returns:
         `rows`, a dictionary for each instance with the columns of `score --csv`, which `pandas.DataFrame`

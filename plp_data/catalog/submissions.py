@@ -1,4 +1,4 @@
-"""Finding which instance each file in a folder of plans is for."""
+"""Find out which instance each file in a folder of plans is for."""
 
 import re
 from collections import Counter
@@ -23,12 +23,16 @@ class Submission(NamedTuple):
 
 
 def _key(name: str) -> str:
-    """The same for perfect/0951, perfect-951 and perfect_0951."""
+    """Return a key that is the same for perfect/0951, perfect-951 and perfect_0951."""
     return re.sub(r"(?<![0-9])0+(?=[0-9])", "", re.sub(r"[/_]", "-", name))
 
 
 def match_files(folder: Path, members: Sequence[Member]) -> Submission:
-    """By the file's name, with or without its folder's, and else by what a solution file says."""
+    """Match each file in the folder to an instance.
+
+    The file's name decides, with or without its folder's name. Failing that, the instance that the file names
+    does.
+    """
     if not folder.is_dir():
         raise InputError("this is not a folder; name the folder that holds the plans", file=str(folder))
     spellings = [(key, m.name) for m in members for key in {_key(m.name), _key(m.name.rpartition("/")[2])}]
@@ -55,7 +59,7 @@ def match_files(folder: Path, members: Sequence[Member]) -> Submission:
 
 
 def _peek(path: Path) -> tuple[bool, list[str]]:
-    """Whether the file is an instance, and the hash and name that it claims to be a plan for."""
+    """Return whether the file is an instance, and the hash and name of the instance that it is a plan for."""
     with suppress(InputError):
         text = decode(read_bytes(path))
         if looks_like_json(text) and isinstance(document := parse_json(text), dict):

@@ -1,4 +1,4 @@
-"""Recording better plans and bounds in a checkout's registry."""
+"""Record better plans and bounds in a checkout's registry."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -28,7 +28,10 @@ from plp_data.model.solution import Plan, Solution, plan_periods
 
 
 class Update(NamedTuple):
-    """`result` is recorded, not better, infeasible, contradiction, unreadable or unmatched."""
+    """An update says what became of one submitted file.
+
+    `result` is "recorded", "not better", "infeasible", "contradiction", "unreadable" or "unmatched".
+    """
 
     file: str
     instance: str | None

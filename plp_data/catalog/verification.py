@@ -1,4 +1,4 @@
-"""Proving the shipped data again: every instance, plan, value and bound."""
+"""Prove the shipped data again: every instance, plan, value and bound."""
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -24,7 +24,7 @@ from plp_data.model.numbers import bound_text
 
 @attrs.define
 class Prover:
-    """Proves recorded bounds again, and lists the instances where no certificate did so exactly.
+    """A prover proves recorded bounds again, and lists the instances where no certificate did so exactly.
 
     `search` is given an instance, a test of whether a bound is enough, and `steps`.
     """
@@ -75,7 +75,7 @@ def verify_sets(
     *,
     all_bounds: bool,
 ) -> Iterator[tuple[str, str]]:
-    """Each fault, after its instance's name.
+    """Verify the instances and their records, and yield the instance's name and a text for each fault.
 
     `prover` is asked for every optimum and infeasibility, and with `all_bounds` for every bound.
     """

@@ -1,1 +1,1 @@
-"""The one definition of a score."""
+"""This package holds the one definition of a score."""

@@ -1,4 +1,4 @@
-"""Checking what a solution says about itself."""
+"""Check what a solution says about itself."""
 
 import struct
 from decimal import Decimal
@@ -18,7 +18,7 @@ _FEWEST_DIGITS = 4
 
 
 class Knowledge(NamedTuple):
-    """What is established about an instance under one objective, whatever a solution says."""
+    """This holds what is established about an instance under one objective, whatever a solution says."""
 
     lower_bound: Fraction = Fraction(0)
     best: Fraction | None = None
@@ -27,7 +27,7 @@ class Knowledge(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """`holds` is None for a claim that could be neither confirmed nor refuted."""
+    """A verdict says whether a claim holds. `holds` is None if it was neither confirmed nor refuted."""
 
     claim: str
     holds: bool | None
@@ -35,7 +35,7 @@ class Verdict(NamedTuple):
 
 
 def _meant_range(claim: Fraction | Decimal) -> tuple[Fraction, Fraction]:
-    """The least and the greatest value that a claim can stand for, given rounding and float error."""
+    """Return the least and the greatest value that a claim can stand for, given rounding and float error."""
     value, printed = Fraction(claim), printed_digits(claim)
     if printed is None:
         return value, value
@@ -53,7 +53,7 @@ def _meant_range(claim: Fraction | Decimal) -> tuple[Fraction, Fraction]:
 
 
 def _held_as(value: Fraction, claim: Fraction | Decimal) -> list[Fraction]:
-    """The value, and what a single-precision variable would have held before the claim was printed."""
+    """Return the value, and what a single-precision variable would have held before the claim was printed."""
     if printed_digits(claim) is None or value > 10**38:
         return [value]
     return [value, Fraction(struct.unpack("f", struct.pack("f", float(value)))[0])]
@@ -64,7 +64,7 @@ def _is_above(claim: Fraction | Decimal, value: Fraction) -> bool:
 
 
 def claim_verdicts(solution: Solution, score: Score | None, known: Knowledge) -> list[Verdict]:
-    """A verdict on each claim. `score` is that of the solution's plan, if it has one."""
+    """Return a verdict on each claim. `score` is that of the solution's plan, if it has one."""
     values = [known.best, score.exact if score and score.feasible else None]
     known = known._replace(best=min((value for value in values if value is not None), default=None))
     verdicts = []
@@ -84,7 +84,7 @@ def _brief(number: Fraction) -> str:
 
 
 def _claimed(claim: Fraction | Decimal) -> str:
-    """As it was written, unless that is a long fraction."""
+    """Return the claim as it was written, unless that is a long fraction."""
     if (printed := printed_digits(claim)) is not None:
         return shown(printed)
     text = fraction_text(Fraction(claim))

@@ -1,4 +1,4 @@
-"""The optimum of a tiny instance, by dynamic programming over sets of orders, in integers."""
+"""Find the optimum of a tiny instance by dynamic programming over sets of orders, in integers."""
 
 import math
 from collections.abc import Iterator
@@ -49,12 +49,15 @@ def solve_exactly(instance: Instance) -> Case:
 
 
 def searched_periods(instance: Instance) -> int:
-    """For estimates of time: 3^k steps each, at most. Where all are alike, those beyond k can stay empty."""
+    """Return how many periods the search visits, each of which takes at most 3^k steps.
+
+    Where all periods are alike, those beyond the k-th can stay empty.
+    """
     return instance.n if problem_data(instance).rules else min(instance.n, instance.k)
 
 
 class _Period(NamedTuple):
-    """All that sets one period apart. Sets of orders are bits."""
+    """This holds all that sets one period apart from the others. A set of orders is stored as bits."""
 
     share: int
     limits: tuple[int, ...]
@@ -67,7 +70,7 @@ _Way = tuple[int, int, int, "_Way | None"]
 
 
 class _Costs:
-    """The objective over a common denominator, less a constant."""
+    """These costs are the objective over a common denominator, less a constant."""
 
     def __init__(self, instance: Instance) -> None:
         data = self._data = problem_data(instance)
@@ -81,7 +84,7 @@ class _Costs:
                 loads += [load + demand for load in loads]
 
     def of_blocks(self, period: _Period) -> list[int | None]:
-        """What each set costs more than leaving the period empty, or None if it does not fit."""
+        """Return what each set of orders costs more than an empty period, or None where it does not fit."""
         scale, power = self._data.share_sum, self._data.power
         costs: list[int | None] = [
             -self._move * (block & period.staying).bit_count() for block in range(len(self._loads[0]))
@@ -99,7 +102,7 @@ class _Costs:
 
 
 def _periods(instance: Instance, rows: list[int]) -> Iterator[tuple[_Period, int]]:
-    """Each period, and the orders for which it is the last chance."""
+    """Yield each period, with the orders for which it is the last chance."""
     data, bits = problem_data(instance), 1 << np.arange(instance.k)
     count = searched_periods(instance)
     slots, latest = np.arange(count)[:, None], np.minimum(data.latest, count - 1)
@@ -154,7 +157,10 @@ def _best_plan(instance: Instance) -> list[int] | None:
 
 
 def _pairs(ranks: list[int]) -> tuple[list[int], list[int]]:
-    """For each set, as bits: the ordered pairs that start in it, and those that end in it more urgently.
+    """Return two lists of bit masks, from which the inversions between sets of orders are counted.
+
+    For each set, the first has the ordered pairs that start in it, and the second those that end in it more
+    urgently.
 
     The bits common to an earlier set's first number and a later set's second are their inversions.
     """

@@ -1,4 +1,4 @@
-"""Counting priority inversions without looking at every pair."""
+"""Count priority inversions without looking at every pair."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ _BATCH_CELLS = 1 << 17
 
 
 def count_inversions(ranks: Ints, slots: Ints, periods: int) -> int:
-    """Pairs in which the more urgent order (the lower rank) is in the later slot (period, from 0)."""
+    """Count the pairs in which the more urgent order (the lower rank) is in the later slot.
+
+    A slot is a period, counted from 0.
+    """
     levels = int(ranks.max()) + 1
     if levels * periods <= _TABLE_CELLS_PER_ORDER * len(ranks):
         return _by_table(ranks, slots, levels, periods)
@@ -17,7 +20,7 @@ def count_inversions(ranks: Ints, slots: Ints, periods: int) -> int:
 
 
 def _by_table(ranks: Ints, slots: Ints, levels: int, periods: int) -> int:
-    """O(k) for few priorities: prefix sums over the count of orders in each rank and period."""
+    """Count in O(k) for few priorities, by prefix sums over the number of orders in each rank and period."""
     cells = ranks * periods + (periods - 1 - slots)
     counts = np.bincount(cells, minlength=levels * periods).reshape(levels, periods)
     more_urgent_and_later = counts.cumsum(axis=0).cumsum(axis=1)[:-1, :-1]
@@ -25,7 +28,7 @@ def _by_table(ranks: Ints, slots: Ints, levels: int, periods: int) -> int:
 
 
 def _by_radix(ranks: Ints, slots: Ints, periods: int) -> int:
-    """O(k log k + k log n): line the orders up by urgency, then radix-sort their slots, top bit first.
+    """Count in O(k log k + k log n): line the orders up by urgency, and radix-sort their slots from the top.
 
     Each pass is stable and moves the set bits behind the clear ones of their group, so the distance that
     they travel is the number of inversions that this bit decides.

@@ -1,4 +1,4 @@
-"""The exact score of a plan."""
+"""Work out the exact score of a plan."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -18,7 +18,7 @@ from plp_data.model.solution import Plan, plan_periods
 
 
 class Violation(NamedTuple):
-    """A load above its capacity.
+    """A violation is a load above its capacity.
 
     Attributes:
         period: The period, counted from 1.
@@ -35,7 +35,9 @@ class Violation(NamedTuple):
 
 @attrs.frozen(slots=False)
 class Score:
-    """What a plan is worth. Scores order as plans do: by `outside_window`, violations, and the objective.
+    """A score says what a plan is worth.
+
+    Scores compare as plans do: first by `outside_window`, then by violations, and then by the objective.
 
     Attributes:
         violation_count: How many capacities are exceeded, each counted once in each period.
@@ -66,17 +68,17 @@ class Score:
 
     @property
     def feasible(self) -> bool:
-        """Whether the plan keeps every capacity and every window."""
+        """Return whether the plan keeps every capacity and every window."""
         return self.violation_count == self.outside_window == 0
 
     @property
     def objective(self) -> float:
-        """The float nearest to `exact`."""
+        """Return the float that is nearest to `exact`."""
         return float(self.exact)
 
     @cached_property
     def violations(self) -> tuple[Violation, ...]:
-        """Every broken capacity, by period, the total first."""
+        """Return every broken capacity, sorted by period and with the total first."""
         cells, loads, instance = self._overloads
         names, data = [*(product.name for product in instance.products), None], problem_data(instance)
         rows, slots = np.divmod(cells, instance.periods)
@@ -94,7 +96,7 @@ class Score:
         return not other < self
 
     def __str__(self) -> str:
-        outside = f"{self.outside_window} outside their windows, " * (self.outside_window > 0)
+        outside = f"{self.outside_window} outside their windows, " if self.outside_window else ""
         state = "feasible" if self.feasible else f"infeasible ({outside}{self.violation_count} violated)"
         return f"{state}, objective {self.objective:.9g}"
 
@@ -148,18 +150,18 @@ def evaluate(instance: Instance, plan: Plan, objective: Objective | None = None)
 
 
 def ranked_violations(violation_count: int, outside_window: int, periods: int, products: int) -> int:
-    """Both counts as one that orders plans alike: a broken window outweighs all capacities together."""
+    """Combine both counts into one that ranks plans alike: a broken window outweighs all capacities."""
     return violation_count + outside_window * (periods * (products + 1) + 1)
 
 
 def breaches(score: Score) -> str:
-    """What an infeasible plan breaks, in words."""
+    """Say in words what an infeasible plan breaks."""
     counts = {"window": score.outside_window, "capacity limit": score.violation_count}
     return " and ".join(counted(count, what) for what, count in counts.items() if count)
 
 
 def load_table(instance: Instance, slots: Ints, demands: Ints | None = None) -> Ints:
-    """Loads by product and slot (period, from 0), with the total in a last row."""
+    """Return the loads by product and slot (period, from 0), with the total in a last row."""
     demands = instance.demands if demands is None else demands
     loads = np.zeros((len(instance.products) + 1, instance.periods), dtype=np.int64)
     np.add.at(loads.reshape(-1), instance.product_indices * instance.periods + slots, demands)
@@ -168,7 +170,7 @@ def load_table(instance: Instance, slots: Ints, demands: Ints | None = None) -> 
 
 
 def sum_ratios(ratios: Sequence[tuple[int, int]]) -> Fraction:
-    """The sum of (numerator, denominator) pairs, by halves, which keeps the operands short."""
+    """Return the sum of (numerator, denominator) pairs. Adding by halves keeps the operands short."""
     if len(ratios) > 32:
         middle = len(ratios) // 2
         return sum_ratios(ratios[:middle]) + sum_ratios(ratios[middle:])
@@ -179,7 +181,10 @@ def sum_ratios(ratios: Sequence[tuple[int, int]]) -> Fraction:
 
 
 def _spreads(loads: Ints, data: ProblemData, power: int) -> list[int]:
-    """For each row, the sum of |share_sum·load - share·total|^power: the deviations, made whole."""
+    """Return the deviations of each row of `loads` as an integer: the sum of |share_sum·load - share·total|.
+
+    Each term is raised to `power`.
+    """
     scale, totals = data.share_sum, data.totals.tolist()
     if (2 * scale * totals[-1]) ** power < 2**63:
         targets = data.totals[:, None] * data.shares if SHARES in data.rules else data.totals[:, None]

@@ -1,4 +1,4 @@
-"""A made-up plant calendar, version 1. No real holidays and no clock go into it."""
+"""Draw a made-up plant calendar (version 1). No real holidays and no clock go into it."""
 
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -25,16 +25,16 @@ class Calendar(NamedTuple):
 
     @property
     def frozen(self) -> int:
-        """How many of the open slots a replan freezes."""
+        """Return how many of the open slots a replan freezes."""
         return 1 if len(self.open_slots) < 10 else 2
 
     def draw_bottleneck(self, stream: Stream) -> int:
-        """An open slot, after the frozen ones and those of the rush orders."""
+        """Draw an open slot that comes after the frozen ones and those of the rush orders."""
         return int(self.open_slots[stream.integer(self.frozen + 2, len(self.open_slots) - 1)])
 
 
 def draw_calendar(stream: Stream, periods: int, period: str) -> Calendar:
-    """It has at least one holiday, and a shutdown in its second half."""
+    """Draw a calendar that has at least one holiday, and a shutdown in its second half."""
     start, step = _A_MONDAY + timedelta(weeks=stream.integer(0, 51)), 7 if period == "week" else 1
     labels = [(start + timedelta(days=step * slot)).isoformat() for slot in range(periods)]
     shares = np.full(periods, 5) if period == "week" else np.resize(_HOURS_BY_WEEKDAY, periods)

@@ -1,4 +1,4 @@
-"""What every generator ends with: capacities from a witness plan, shuffled rows, and a record of origin."""
+"""Finish a generated instance: set capacities from a witness plan, shuffle the orders, record the origin."""
 
 import math
 from fractions import Fraction
@@ -18,7 +18,7 @@ from plp_data.model.solution import Solution
 
 
 class Draft(NamedTuple):
-    """Orders as they were made, with the slot (period, from 0) of each in the witness plan."""
+    """A draft holds the orders as they were made, and their slots (periods, from 0) in the witness plan."""
 
     periods: int
     demands: Ints
@@ -35,7 +35,10 @@ class Origin(NamedTuple):
     slack: Fraction
 
     def stream(self, purpose: str) -> Stream:
-        """Separate streams, so that giving a parameter the value it would be drawn with changes nothing."""
+        """Return the random stream for one purpose.
+
+        Streams are separate so that giving a parameter the value it would be drawn with changes nothing.
+        """
         return Stream(self.generator, self.version, self.seed, purpose)
 
 
@@ -46,7 +49,7 @@ def checked_origin(generator: str, version: int, seed: int | None, blind: bool, 
 
 
 def assemble(draft: Draft, origin: Origin, **parameters: int | str) -> tuple[Instance, Ints]:
-    """The instance, and the witness plan in its order."""
+    """Return the instance, and the witness plan in the order of the instance's orders."""
     if draft.demands.max() > MAX_DEMAND:
         raise ParameterError(f"an order's demand came out past the limit of {MAX_DEMAND:,}; lower avg_demand")
     stream = origin.stream("shuffle")
@@ -84,7 +87,7 @@ def assemble(draft: Draft, origin: Origin, **parameters: int | str) -> tuple[Ins
 
 
 def planted_case(draft: Draft, origin: Origin, **parameters: int) -> Case:
-    """The case of a plan that is optimal by construction, unless a negative slack made it infeasible."""
+    """Return the case of a plan that is optimal by construction, unless a negative slack rules it out."""
     return optimal_case(*assemble(draft, origin, **parameters), origin)
 
 

@@ -1,4 +1,4 @@
-"""Instances with a calendar and promises (plp-instance/2), version 1."""
+"""Generate instances with calendar rules (plp-instance/2). This is version 1."""
 
 from plp_data.generators.calendar import FEWEST_PERIODS, draw_calendar
 from plp_data.generators.case import checked_origin
@@ -32,7 +32,7 @@ def generate_dated(
     blind: bool = False,
     version: int = 1,
 ) -> Case:
-    """An instance with dates, holidays, a shutdown, releases and deadlines, and a feasible plan.
+    """Generate an instance with dates, holidays, a shutdown, releases and deadlines, and a feasible plan.
 
     Parameters left out are drawn by the seed, and recorded in `instance.source`.
 
@@ -47,7 +47,7 @@ def generate_dated(
         bottleneck: One period has less capacity than its share of the load.
         rush: Orders that are more urgent than all others, but cannot come first.
         avg_demand: The typical demand of an order.
-        slack: The room in the capacities, as a share; 0 or more.
+        slack: The room in the capacities, as a fraction; 0 or more.
         blind: Leave the seed out of the instance, for competitions.
         version: The generator's version.
 

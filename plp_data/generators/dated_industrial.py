@@ -1,4 +1,4 @@
-"""Dated instances that resemble an order book, with capacities from a witness plan, version 1.
+"""Generate dated instances that resemble an order book, with capacities from a witness plan (version 1).
 
 A *place* counts the open slots from 0.
 """
@@ -60,7 +60,7 @@ def industrial_case(plant: Plant) -> Case:
 
 
 def _orders(plant: Plant) -> tuple[Instance, Ints]:
-    """Whole lots of each product, and their due slots. Priorities go by due date, and then by customer."""
+    """Draw whole lots of each product, and their due slots. Priorities go by due date, then by customer."""
     stream, k, m = plant.origin.stream("orders"), plant.orders, plant.products
     open_slots, shares = plant.calendar.open_slots, plant.calendar.shares
     products = np.repeat(np.arange(m), partition(stream, k, m, least=k // m // 3 + 1))

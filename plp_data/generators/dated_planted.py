@@ -1,4 +1,4 @@
-"""Dated instances whose planted plan pays only what the rules force on every plan, version 1.
+"""Generate instances whose planted plan pays only what the calendar rules force on every plan (version 1).
 
 A *place* counts the open slots from 0.
 """
@@ -15,7 +15,7 @@ from plp_data.model.errors import ParameterError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 
-_BAND = 4  # open slots that share a priority value
+_BAND = 4  # open slots that have the same priority value
 _WINDOW_LENGTHS = (3, 6)
 _BOTTLENECK_LOSES_ONE_IN = 8
 # Of ten orders that a replan does not freeze; the others are new.
@@ -53,7 +53,10 @@ def planted_dated_case(plant: Plant) -> Case:
 
 
 def _orders(plant: Plant, short: int | None) -> tuple[Instance, Ints]:
-    """Each load is on its target, but that what the `short` slot lacks is spread over the others."""
+    """Draw orders and their slots so that each load is on its target.
+
+    The exception is the `short` slot: what it lacks is spread over the others.
+    """
     stream, open_slots, m = plant.origin.stream("orders"), plant.calendar.open_slots, plant.products
     shares = np.repeat(plant.calendar.shares[open_slots], m)
     places, products = np.divmod(np.arange(len(shares)), m)
@@ -75,7 +78,10 @@ def _orders(plant: Plant, short: int | None) -> tuple[Instance, Ints]:
 
 
 def _windows(plant: Plant, slots: Ints) -> tuple[Ints, Ints]:
-    """The planted slot is anywhere in its window with equal chance, unless the horizon cuts that off."""
+    """Draw each order's window.
+
+    The planted slot is anywhere in its window with equal chance, unless the horizon cuts the window off.
+    """
     stream, open_slots = plant.origin.stream("windows"), plant.calendar.open_slots
     count, end = len(slots), len(plant.calendar.shares) - 1
     lengths = stream.integers(*_WINDOW_LENGTHS, count)
@@ -89,7 +95,10 @@ def _windows(plant: Plant, slots: Ints) -> tuple[Ints, Ints]:
 
 
 def _previous(plant: Plant, slots: Ints, earliest: Ints, latest: Ints, first_free: int) -> Ints:
-    """An order that the planted plan moves was just outside its window, or in the shutdown."""
+    """Draw each order's previous slot.
+
+    An order that the planted plan moves was just outside its window, or in the shutdown.
+    """
     stream, calendar = plant.origin.stream("previous"), plant.calendar
     fates, sides = stream.integers(0, 9, len(slots)), stream.integers(0, 1, len(slots))
     before = calendar.open_slots.take(np.searchsorted(calendar.open_slots, earliest) - 1, mode="clip")

@@ -1,4 +1,4 @@
-"""What both styles of dated instance share, version 1."""
+"""Both styles of dated instance get their calendar rules here (version 1)."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from plp_data.model.numbers import Ints
 
 
 class Plant(NamedTuple):
-    """The arguments of `generate_dated`, checked and complete."""
+    """A plant holds the arguments of `generate_dated`, checked and complete."""
 
     origin: Origin
     calendar: Calendar
@@ -25,7 +25,7 @@ class Plant(NamedTuple):
     avg_demand: int
 
     def assemble(self, demands: Ints, priorities: Ints, products: Ints, slots: Ints) -> tuple[Instance, Ints]:
-        """The shuffled orders on the calendar, and their slots."""
+        """Return an instance of the shuffled orders on the calendar, and their slots."""
         draft = Draft(len(self.calendar.shares), demands, priorities, products, slots)
         recorded = ("style", "period", "replan", "bottleneck", "rush", "avg_demand")
         instance, plan = assemble(draft, self.origin, **{name: getattr(self, name) for name in recorded})
@@ -37,7 +37,11 @@ class Plant(NamedTuple):
 
 
 def with_rules(instance: Instance, limits: Ints, earliest: Ints, latest: Ints, previous: Ints) -> Instance:
-    """`limits` are by row and slot. The others are slots, with -1 for no previous one."""
+    """Return the instance with these calendar rules.
+
+    `limits` has a row for each product and for the total, and a column for each slot. The other arrays give a
+    slot for each order, where -1 means that it has no previous one.
+    """
     *by_product, total = map(tuple, limits.tolist())
     return instance.replace(
         capacity=total,

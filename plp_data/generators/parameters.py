@@ -1,4 +1,4 @@
-"""Checking a generator's parameters, and drawing those that were left out."""
+"""Check a generator's parameters, and draw those that were left out."""
 
 import os
 from collections.abc import Iterator
@@ -15,14 +15,17 @@ ORDER_RANGE, PERIOD_RANGE, PRODUCT_RANGE = (100, 4000), (2, 80), (1, 20)
 
 
 def checked_seed(seed: int | None, *, blind: bool) -> int:
-    """A fresh seed is short enough to type, or for a blind instance too long to guess."""
+    """Return the checked seed, or a fresh one: short enough to type, or if `blind` too long to guess."""
     if seed is None:
         return int.from_bytes(os.urandom(15 if blind else 3), "big")
     return checked_whole("seed", seed, 0, MAX_SEED)
 
 
 def series_seed(first: int, index: int, *, blind: bool) -> int:
-    """Seeds count up; blind ones are hashed, so that one published solution gives away no other."""
+    """Return the seed of one instance of a series.
+
+    Seeds count up. Blind ones are hashed, so that one published solution gives away no other.
+    """
     if not blind:
         return first + index
     return int.from_bytes(Stream("series", first, index).words(2).astype("<u8").tobytes(), "little")
@@ -52,7 +55,7 @@ def checked_sizes(k: object, n: object, m: object) -> tuple[int | None, int | No
 def draw_sizes(
     stream: Stream, k: int | None, n: int | None, m: int | None, *, orders_per_cell: int
 ) -> Iterator[tuple[int, int, int]]:
-    """Endless draws of (k, n, m) from the paper's ranges, with k >= orders_per_cell·n·m and k >= m.
+    """Yield endless draws of (k, n, m) from the paper's ranges, with k >= orders_per_cell·n·m and k >= m.
 
     A range gives way only where the given values leave no room in it.
     """

@@ -1,6 +1,6 @@
-"""Uniform integer partitions, in memory that grows with the number of parts alone.
+"""Draw uniform integer partitions, in memory that grows with the number of parts alone.
 
-As in the paper, the parts are ordered: a total is a row of stars, and bars are put between them.
+As in the paper, the parts are ordered: a total is a line of stars, and bars are put between them.
 """
 
 import numpy as np
@@ -10,12 +10,12 @@ from plp_data.model.numbers import Ints
 
 
 def partition(stream: Stream, total: int, parts: int, least: int = 1) -> Ints:
-    """`parts` integers of at least `least` that sum to `total`, each such sequence equally likely."""
+    """Draw `parts` integers of at least `least` that sum to `total`. Each such sequence is equally likely."""
     return partition_each(stream, np.array([total], dtype=np.int64), np.array([parts], dtype=np.int64), least)
 
 
 def partition_each(stream: Stream, totals: Ints, parts: Ints, least: int = 1) -> Ints:
-    """Partition every total into its own number of parts; the results end to end."""
+    """Partition every total into its own number of parts, and return the results end to end."""
     # Shifted so that parts are at least 1, a partition is a choice among the total - 1 inner gaps.
     lengths = totals - parts * (least - 1)
     if (lengths < parts).any():
@@ -27,7 +27,7 @@ def partition_each(stream: Stream, totals: Ints, parts: Ints, least: int = 1) ->
 
 
 def distinct_each(stream: Stream, starts: Ints, sizes: Ints, counts: Ints) -> Ints:
-    """From each of some rising, disjoint ranges, a uniform subset of the given count."""
+    """Draw a uniform subset of the given count from each of some rising, disjoint ranges."""
     # Drawing what is left out, where that is less, keeps every draw at least half likely to be new.
     inverted = 2 * counts > sizes
     chosen = np.empty(0, dtype=np.int64)

@@ -1,4 +1,4 @@
-"""The paper's perfectly solvable instances, version 1."""
+"""Generate the paper's perfectly solvable instances. This is version 1."""
 
 from itertools import islice
 from typing import NamedTuple
@@ -37,7 +37,7 @@ def generate_perfect(
     blind: bool = False,
     version: int = 1,
 ) -> Case:
-    """An instance with a plan that scores 0, by the paper's recipe.
+    """Generate an instance with a plan that scores 0, by the paper's recipe.
 
     Parameters left out are drawn by the seed, and recorded in `instance.source`.
 

@@ -1,4 +1,4 @@
-"""Instances with a proven optimum that sorting and cutting does not find, version 1."""
+"""Generate instances with a proven optimum that sorting and cutting does not find. This is version 1."""
 
 from itertools import islice
 
@@ -34,7 +34,7 @@ def generate_planted(
     blind: bool = False,
     version: int = 1,
 ) -> Case:
-    """An instance with a plan that meets the closed-form bound, and is hard to find.
+    """Generate an instance with a plan that meets the closed-form bound, and is hard to find.
 
     Parameters left out are drawn by the seed, and recorded in `instance.source`.
 
@@ -44,7 +44,7 @@ def generate_planted(
         m: Products.
         seed: The same seed gives the same instance, in every release. None takes a fresh one.
         avg_demand: The typical demand of an order. Larger is harder.
-        band: Periods that share a priority value.
+        band: How many periods have the same priority value.
         sparse: Products that cannot be level (0, or 2 and more), which lifts the optimum above 0.
         patterns: A product's periods repeat so many splits of its load, and so its demands; 0 for none.
         slack: Capacities are the peak loads of that plan times 1 + `slack`. Below 0, no plan may fit.
@@ -86,7 +86,7 @@ def generate_planted(
 
 
 def _sizes(stream: Stream, k: int | None, n: int | None, m: int | None, sparse: int) -> tuple[int, int, int]:
-    """The first draw with few orders for each period and product, or else the one with the fewest."""
+    """Draw (k, n, m) until there are few orders for each period and product, or else take the fewest."""
     if sparse == 1:
         raise ParameterError(
             "sparse: expected 0, or 2 and more; one sparse product would leave the total uneven"
@@ -101,7 +101,9 @@ def _sizes(stream: Stream, k: int | None, n: int | None, m: int | None, sparse: 
 
 
 def _sparse_orders(stream: Stream, periods: int, products: int, average: int) -> Ints:
-    """Rows of demands, products and slots. Every period gets the same load, and no product is in all of them.
+    """Draw the orders of the sparse products, as a table with three rows: demands, products and slots.
+
+    Every period gets the same load, and no product is in all of them.
 
     Each order exceeds its product's target and is alone in its period, which is the best a product can do.
     """
@@ -121,7 +123,10 @@ def _sparse_orders(stream: Stream, periods: int, products: int, average: int) ->
 def _level_orders(
     stream: Stream, orders: int, periods: int, products: int, average: int, patterns: int
 ) -> Ints:
-    """Rows of demands, products and slots. Every period gets the same load of every product."""
+    """Draw orders that give every period the same load of every product.
+
+    They are returned as a table with three rows: demands, products and slots.
+    """
     cells = periods * products
     fewest, extra = divmod(orders, cells)
     counts = fewest + (stream.permutation(cells) < extra)

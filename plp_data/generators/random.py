@@ -1,4 +1,4 @@
-"""The paper's random instances, version 1."""
+"""Generate the paper's random instances. This is version 1."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def generate_random(
     blind: bool = False,
     version: int = 1,
 ) -> Case:
-    """An instance whose optimum is not known, by the paper's recipe.
+    """Generate an instance whose optimum is not known, by the paper's recipe.
 
     Parameters left out are drawn by the seed, and recorded in `instance.source`.
 
@@ -66,7 +66,7 @@ def generate_random(
 
 
 def _draw_demands(stream: Stream, product_indices: Ints, products: int) -> Ints:
-    """Each product has a few demand values of its own, and each order takes one."""
+    """Draw the orders' demands. Each product has a few values of its own, and each order takes one."""
     value_counts = stream.integers(*_DEMAND_VALUES, products)
     ceilings = stream.integers(*_DEMAND_CEILING, products)
     values = stream.below(np.repeat(ceilings, value_counts)) + 1

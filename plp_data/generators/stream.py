@@ -1,4 +1,4 @@
-"""Random integers that are the same on every platform and every Python and NumPy version."""
+"""Draw random integers that are the same on every platform and with every version of Python and NumPy."""
 
 import hashlib
 
@@ -9,7 +9,7 @@ from plp_data.model.numbers import Ints
 
 
 class Stream:
-    """Draws from SHAKE-128 (FIPS 202), keyed by a label.
+    """A stream draws its numbers from SHAKE-128 (FIPS 202), keyed by a label.
 
     Being a cryptographic hash, it also keeps a blind instance from giving away its seed.
     """
@@ -24,7 +24,7 @@ class Stream:
         return np.frombuffer(raw, dtype="<u8").astype(np.uint64)
 
     def below(self, bounds: Ints) -> Ints:
-        """For each bound, a uniform integer from 0 to bound - 1."""
+        """Draw a uniform integer from 0 to bound - 1 for each bound."""
         limits = bounds.astype(np.uint64)
         # The first 2^64 mod bound words would favour small results.
         first_fair = (~limits + np.uint64(1)) % limits
@@ -34,7 +34,7 @@ class Stream:
         return (words % limits).astype(np.int64)
 
     def integers(self, low: int, high: int, count: int) -> Ints:
-        """Uniform integers from `low` to `high`, both included."""
+        """Draw `count` uniform integers from `low` to `high`, both included."""
         return self.below(np.full(count, high - low + 1, dtype=np.int64)) + low
 
     def integer(self, low: int, high: int) -> int:

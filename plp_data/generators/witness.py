@@ -1,4 +1,4 @@
-"""A level plan that sets the capacities of instances which have no planted one."""
+"""Build a level plan, which sets the capacities of instances that have no planted plan."""
 
 import heapq
 from itertools import pairwise
@@ -9,7 +9,7 @@ from plp_data.model.numbers import Ints
 
 
 def largest_first(demands: Ints, product_indices: Ints, periods: int) -> Ints:
-    """The slot (period, from 0) of each order when orders are placed largest first.
+    """Place the orders largest first, and return the slot (period, from 0) of each.
 
     Each goes where its product has the least load; ties go to the least total load, then to the earliest
     period. Equal demands are taken product by product.
@@ -39,7 +39,7 @@ def largest_first(demands: Ints, product_indices: Ints, periods: int) -> Ints:
 def largest_first_by_shares(
     demands: Ints, product_indices: Ints, shares: Ints, earliest: Ints, latest: Ints
 ) -> Ints:
-    """Likewise for periods with shares, and orders with a first and a last slot.
+    """Place orders within their windows in periods that have shares, and return the slot of each.
 
     Narrow windows go first, and then large orders. Each takes the slot where its product is furthest below
     its target; ties go by the total load. A slot with no share is taken only where a window has no other.

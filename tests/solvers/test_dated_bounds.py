@@ -13,8 +13,8 @@ from plp_data import Instance, Objective, Product, evaluate
 from plp_data.evaluation.bounds import levelling
 from plp_data.evaluation.bounds.certificate import BadCertificate, Certificate
 from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
-from plp_data.evaluation.bounds.forced import Promises
-from plp_data.evaluation.bounds.infeasibility import broken_promise
+from plp_data.evaluation.bounds.forced import TightenedRules
+from plp_data.evaluation.bounds.infeasibility import calendar_conflict
 from reference_solver.bounds import bound, by_period, by_product, placed
 from reference_solver.bounds.certificates import proven_by
 from reference_solver.bounds.relaxation import BestBound
@@ -139,7 +139,7 @@ def test_orders_of_one_unit_leave_the_closed_form_no_gap():
         )
         optimum, closed = optimum_by_enumeration(instance), closed_form_bound(instance)
         assert closed.infeasible if optimum is None else closed.value == optimum, instance
-        assert bool(broken_promise(instance, Promises(instance))) == (optimum is None)
+        assert bool(calendar_conflict(instance, TightenedRules(instance))) == (optimum is None)
         outcomes[optimum is None] += 1
     assert min(outcomes[True], outcomes[False]) > 20
 
@@ -158,10 +158,10 @@ def test_forced_inversions_and_moves_are_those_of_every_plan():
     for seed in range(40):
         instance = drawn(seed, ("windows", "previous")).replace(capacity=None, products=map(Product, "AB"))
         rows = list(zip(instance.priorities, instance.earliest, instance.latest, strict=True))
-        promises = Promises(instance)
-        assert promises.forced_inversions() == sum(a[0] > b[0] and a[1] > b[2] for a in rows for b in rows)
+        tightened = TightenedRules(instance)
+        assert tightened.forced_inversions() == sum(a[0] > b[0] and a[1] > b[2] for a in rows for b in rows)
         moves = (evaluate(instance, np.array(plan)).moved for plan in plans_within_windows(instance))
-        assert promises.forced_moves() == min(moves)
+        assert tightened.forced_moves() == min(moves)
 
 
 @pytest.mark.parametrize("kind", ["absolute", "squared"])

@@ -1,1 +1,1 @@
-"""Lower bounds and proofs of infeasibility that need no search."""
+"""This package proves lower bounds and infeasibility without any search."""

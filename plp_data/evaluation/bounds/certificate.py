@@ -1,4 +1,4 @@
-"""What proves a searched bound again without the search (docs/reference/datasets.md)."""
+"""A certificate proves a searched bound again without the search (docs/reference/datasets.md)."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -9,11 +9,11 @@ Duals = Mapping[str, Ints]
 
 
 class Certificate(NamedTuple):
-    """A method of reference_solver.bounds, and lists of whole numbers under names that it chooses."""
+    """A certificate names a method of reference_solver.bounds, and holds that method's lists of integers."""
 
     method: str
     duals: Duals
 
 
 class BadCertificate(Exception):
-    """It does not fit the instance or its method, and so proves nothing."""
+    """The certificate does not fit the instance or its method, and so proves nothing."""

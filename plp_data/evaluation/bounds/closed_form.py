@@ -1,4 +1,8 @@
-"""A lower bound in closed form, and simple proofs that no plan is feasible (docs/methods/bounds.md)."""
+"""Work out a lower bound in closed form, and simple proofs that no plan is feasible.
+
+docs/methods/bounds.md explains both. A spread is the sum of one product's deviations from its targets, or the
+total's, scaled to a whole number.
+"""
 
 import itertools
 import math
@@ -10,8 +14,8 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from plp_data.evaluation.bounds.forced import Promises
-from plp_data.evaluation.bounds.infeasibility import broken_promise, capacity_name
+from plp_data.evaluation.bounds.forced import TightenedRules
+from plp_data.evaluation.bounds.infeasibility import calendar_conflict, capacity_name
 from plp_data.evaluation.bounds.levelling import levelled_spreads
 from plp_data.evaluation.score import sum_ratios
 from plp_data.model import limits
@@ -20,7 +24,7 @@ from plp_data.model.instance import Instance, require_instance
 from plp_data.model.numbers import Ints, float_below, fraction_text
 from plp_data.model.objective import Objective
 from plp_data.model.problem import CAPACITY_LISTS, PREVIOUS, SHARES, problem_data
-from plp_data.model.units import quantity_writer
+from plp_data.model.source import quantity_writer
 
 _DEMAND_BITS = limits.MAX_DEMAND.bit_length()
 _DEMAND_MASK = (1 << _DEMAND_BITS) - 1
@@ -32,7 +36,7 @@ _Writer = Callable[[int], str]
 
 @attrs.frozen
 class Bound:
-    """What is proven about an instance.
+    """A bound holds what is proven about an instance.
 
     Attributes:
         value: No feasible plan scores below it.
@@ -48,7 +52,7 @@ class Bound:
     interrupted: bool = attrs.field(default=False, eq=False)
 
     def json_fields(self) -> dict[str, Any]:
-        """The bound as JSON holds it.
+        """Return the bound as the fields that JSON output has for it.
 
         Returns:
             `lower_bound`, a float rounded down, and `lower_bound_exact`, a fraction as text.
@@ -56,8 +60,8 @@ class Bound:
         return {"lower_bound": float_below(self.value), "lower_bound_exact": fraction_text(self.value)}
 
 
-class _Rows(NamedTuple):
-    """Sets of orders that are each to be level: the products that have orders, or all orders as one."""
+class _OrderSets(NamedTuple):
+    """These sets of orders are each to be level: either each product's orders, or all orders as one set."""
 
     products: Ints  # -1 for all orders
     starts: Ints
@@ -65,7 +69,7 @@ class _Rows(NamedTuple):
     totals: Ints
     gcds: Ints
     limits: Ints
-    # These have an entry for each order, by row and then by falling demand.
+    # These have an entry for each order, by set and then by falling demand.
     keys: Ints
     demands: Ints
     before: Ints  # the sum of all demands before an entry, and of all at the end
@@ -78,7 +82,10 @@ class _ClosedForm(NamedTuple):
 
 
 def closed_form_bound(instance: Instance, objective: Objective | None = None) -> Bound:
-    """The score of the most level loads that order sizes and promises allow, and of what promises force.
+    """Return a lower bound that needs no search.
+
+    It is the score of the most level loads that the orders' sizes and the calendar rules allow, plus the
+    inversions and moves that those rules force.
 
     `objective` replaces the instance's own.
     """
@@ -87,13 +94,13 @@ def closed_form_bound(instance: Instance, objective: Objective | None = None) ->
 
 
 def closed_form_spreads(instance: Instance) -> dict[int, int]:
-    """What the closed form counts for each row with orders. The row -1 is the total."""
-    rows = [*np.flatnonzero(instance.product_demands).tolist(), -1]
-    return dict(zip(rows, _kept(instance, instance.objective).spreads, strict=True))
+    """Return the closed form's spread for each product that has orders. The key -1 is the total."""
+    products = [*np.flatnonzero(instance.product_demands).tolist(), -1]
+    return dict(zip(products, _kept(instance, instance.objective).spreads, strict=True))
 
 
 def _kept(instance: Instance, objective: Objective) -> _ClosedForm:
-    """The last one stays with the instance, as a solver and its search for bounds each ask for it."""
+    """Return the closed form, and keep it with the instance, as a solver and its bounds each ask for it."""
     kept: _ClosedForm | None = vars(instance).get("_closed_form")
     if kept is None or kept.objective != objective:
         kept = vars(instance)["_closed_form"] = _closed_form(instance, objective)
@@ -102,84 +109,86 @@ def _kept(instance: Instance, objective: Objective) -> _ClosedForm:
 
 def _closed_form(instance: Instance, objective: Objective) -> _ClosedForm:
     data, n, power = problem_data(instance), instance.periods, 2 if objective.kind == "squared" else 1
-    products = _sorted_rows(instance.demands, instance.product_indices, data.row_limits[:-1])
-    whole = _one_row(instance.demands, data.row_limits[-1])
-    promises = Promises(instance) if data.rules or instance.labels else None
-    spreads = _row_spreads(instance, products, whole, promises, power)
+    products = _sorted_sets(instance.demands, instance.product_indices, data.row_limits[:-1])
+    whole = _all_orders(instance.demands, data.row_limits[-1])
+    tightened = TightenedRules(instance) if data.rules or instance.labels else None
+    spreads = _spreads(instance, products, whole, tightened, power)
     unit = Fraction(data.share_sum**power, n ** (power - 1))
     g1, g2 = _unevenness(spreads[-1:], whole, power), _unevenness(spreads[:-1], products, power) / instance.m
     a1, a2, a3 = objective.weights
     value, reason = (a1 * g1 + a2 * g2) / unit, None
-    if promises:
-        value += a3 * Fraction(promises.forced_inversions(), max(math.comb(instance.k, 2), 1))
-        value += objective.stability * Fraction(promises.forced_moves(), instance.k)
-        reason = broken_promise(instance, promises)
+    if tightened:
+        value += a3 * Fraction(tightened.forced_inversions(), max(math.comb(instance.k, 2), 1))
+        value += objective.stability * Fraction(tightened.forced_moves(), instance.k)
+        reason = calendar_conflict(instance, tightened)
     reason = reason or next(_obstacles(instance, whole, products), None)
     return _ClosedForm(objective, Bound(value, "closed form", reason), spreads)
 
 
-def _row_spreads(
-    instance: Instance, products: _Rows, whole: _Rows, promises: Promises | None, power: int
+def _spreads(
+    instance: Instance, products: _OrderSets, whole: _OrderSets, tightened: TightenedRules | None, power: int
 ) -> list[int]:
-    """For the products that have orders, and last for the total."""
+    """Return the least spread of each product that has orders, and last that of the total."""
     rules, n = problem_data(instance).rules, instance.periods
     if SHARES in rules:
         spreads = [0] * (instance.m + 1)
     else:
         spreads = _least_spreads(products, n, power) + _least_spreads(whole, n, power)
-    if promises is None or rules in ((), (PREVIOUS,)):
+    if tightened is None or rules in ((), (PREVIOUS,)):
         return spreads
-    levelled = levelled_spreads(instance, promises, power)
+    levelled = levelled_spreads(instance, tightened, power)
     return list(map(max, spreads, map(levelled.__getitem__, [*products.products.tolist(), -1])))
 
 
-def _sorted_rows(demands: Ints, row_indices: Ints, load_limits: Ints) -> _Rows:
+def _sorted_sets(demands: Ints, set_indices: Ints, load_limits: Ints) -> _OrderSets:
     # Sorting one packed key is many times faster than sorting by two columns.
-    keys = np.sort(row_indices << _DEMAND_BITS | _DEMAND_MASK - demands)
+    keys = np.sort(set_indices << _DEMAND_BITS | _DEMAND_MASK - demands)
     demands = _DEMAND_MASK - (keys & _DEMAND_MASK)
     edges = np.searchsorted(keys, np.arange(len(load_limits) + 1) << _DEMAND_BITS)
     used = np.flatnonzero(np.diff(edges))
     starts, ends = edges[used], edges[used + 1]
     before = np.concatenate(([0], np.cumsum(demands)))
     totals, gcds = before[ends] - before[starts], np.gcd.reduceat(demands, starts)
-    return _Rows(used, starts, ends - starts, totals, gcds, load_limits[used], keys, demands, before)
+    return _OrderSets(used, starts, ends - starts, totals, gcds, load_limits[used], keys, demands, before)
 
 
-def _one_row(demands: Ints, limit: int = 0) -> _Rows:
-    return _sorted_rows(demands, np.zeros_like(demands), np.array([limit]))._replace(products=np.array([-1]))
+def _all_orders(demands: Ints, limit: int = 0) -> _OrderSets:
+    return _sorted_sets(demands, np.zeros_like(demands), np.array([limit]))._replace(products=np.array([-1]))
 
 
 def _runs(lengths: Ints) -> tuple[Ints, Ints]:
-    """For runs of these lengths, end to end: each entry's run, and its place in the run."""
+    """Lay runs of these lengths end to end, and return each entry's run and its place in that run."""
     run = np.repeat(np.arange(len(lengths)), lengths)
     return run, np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
 
 
-def _least_spreads(rows: _Rows, n: int, power: int) -> list[int]:
-    """Orders above the mean of what is left sit alone, and the rest is spread in steps of the gcd.
+def _least_spreads(sets: _OrderSets, n: int, power: int) -> list[int]:
+    """Return the least spread of each set of orders over `n` equal periods.
+
+    Orders above the mean of what is left sit alone, and the rest is spread in steps of the gcd.
 
     The j fullest periods of any plan hold at least what they hold here, so no convex cost is lower there.
     """
-    row, rank = _runs(np.minimum(rows.counts, n - 1))
-    entry = rows.starts[row] + rank
-    left = rows.before[rows.starts + rows.counts][row] - rows.before[entry]
-    alone = rows.demands[entry] * (n - rank) > left
-    row, entry = row[alone], entry[alone]
-    alone_counts = np.bincount(row, minlength=len(rows.starts))
-    rest = rows.before[rows.starts + rows.counts] - rows.before[rows.starts + alone_counts]
+    index, rank = _runs(np.minimum(sets.counts, n - 1))
+    entry = sets.starts[index] + rank
+    left = sets.before[sets.starts + sets.counts][index] - sets.before[entry]
+    alone = sets.demands[entry] * (n - rank) > left
+    index, entry = index[alone], entry[alone]
+    alone_counts = np.bincount(index, minlength=len(sets.starts))
+    rest = sets.before[sets.starts + sets.counts] - sets.before[sets.starts + alone_counts]
     shared = n - alone_counts
-    steps, fuller = np.divmod(rest // rows.gcds, shared)
-    kind = np.int64 if (4 * n * int(rows.totals.max())) ** power < 2**63 else object
-    totals, level = rows.totals.astype(kind), (steps * rows.gcds).astype(kind)
+    steps, fuller = np.divmod(rest // sets.gcds, shared)
+    kind = np.int64 if (4 * n * int(sets.totals.max())) ** power < 2**63 else object
+    totals, level = sets.totals.astype(kind), (steps * sets.gcds).astype(kind)
     spreads = (shared - fuller) * abs(n * level - totals) ** power
-    spreads += fuller * abs(n * (level + rows.gcds) - totals) ** power
-    np.add.at(spreads, row, abs(n * rows.demands[entry].astype(kind) - totals[row]) ** power)
+    spreads += fuller * abs(n * (level + sets.gcds) - totals) ** power
+    np.add.at(spreads, index, abs(n * sets.demands[entry].astype(kind) - totals[index]) ** power)
     return list(spreads.tolist())
 
 
-def _unevenness(spreads: list[int], rows: _Rows, power: int) -> Fraction:
+def _unevenness(spreads: list[int], sets: _OrderSets, power: int) -> Fraction:
     numerators: Counter[int] = Counter()
-    for spread, total in zip(spreads, rows.totals.tolist(), strict=True):
+    for spread, total in zip(spreads, sets.totals.tolist(), strict=True):
         common = math.gcd(spread, total**power)
         numerators[total**power // common] += spread // common
     if sum(denominator.bit_length() for denominator in numerators) > _EXACT_SUM_BITS:
@@ -187,62 +196,66 @@ def _unevenness(spreads: list[int], rows: _Rows, power: int) -> Fraction:
     return sum_ratios([(above, below) for below, above in numerators.items()])
 
 
-def _obstacles(instance: Instance, *tables: _Rows) -> Iterator[str]:
-    """Why some row's orders do not fit its capacity, where a simple argument shows it."""
+def _obstacles(instance: Instance, *all_sets: _OrderSets) -> Iterator[str]:
+    """Yield the reasons why a set of orders does not fit its capacity, where a simple argument shows it."""
     arguments = _large_order, _large_total, _crowded_period, _wasted_room
-    at_most = "at most " * (CAPACITY_LISTS in problem_data(instance).rules)
+    at_most = "at most " if CAPACITY_LISTS in problem_data(instance).rules else ""
 
     def quantity(amount: int) -> str:
-        return quantity_writer(instance)(amount)  # on demand, as a source may hold the whole book
+        return quantity_writer(instance)(amount)  # on demand, as a source may hold the whole order book
 
-    for rows, argument in itertools.product(tables, arguments):
-        for row, words in argument(rows, instance.periods, quantity):
-            name = capacity_name(instance, int(rows.products[row]))
-            yield f"{name} allows {at_most}{quantity(rows.limits[row])} a period, but {words}"
-
-
-def _large_order(rows: _Rows, n: int, quantity: _Writer) -> Iterator[tuple[int, str]]:
-    largest = rows.demands[rows.starts]
-    for row in np.flatnonzero(largest > rows.limits).tolist():
-        yield row, f"one order has a demand of {quantity(largest[row])}"
+    for sets, argument in itertools.product(all_sets, arguments):
+        for index, words in argument(sets, instance.periods, quantity):
+            name = capacity_name(instance, int(sets.products[index]))
+            yield f"{name} allows {at_most}{quantity(sets.limits[index])} a period, but {words}"
 
 
-def _large_total(rows: _Rows, n: int, quantity: _Writer) -> Iterator[tuple[int, str]]:
-    peaks = -(-rows.totals // rows.gcds // n) * rows.gcds
-    for row in np.flatnonzero(peaks > rows.limits).tolist():
-        demand, peak = quantity(rows.totals[row]), quantity(peaks[row])
+def _large_order(sets: _OrderSets, n: int, quantity: _Writer) -> Iterator[tuple[int, str]]:
+    largest = sets.demands[sets.starts]
+    for index in np.flatnonzero(largest > sets.limits).tolist():
+        yield index, f"one order has a demand of {quantity(largest[index])}"
+
+
+def _large_total(sets: _OrderSets, n: int, quantity: _Writer) -> Iterator[tuple[int, str]]:
+    peaks = -(-sets.totals // sets.gcds // n) * sets.gcds
+    for index in np.flatnonzero(peaks > sets.limits).tolist():
+        demand, peak = quantity(sets.totals[index]), quantity(peaks[index])
         words = f"a demand of {demand} in {counted(n, 'period')} puts at least {peak} in one"
-        yield (
-            row,
-            words
-            + (f", as all demands are multiples of {quantity(rows.gcds[row])}" * int(rows.gcds[row] > 1)),
-        )
+        if sets.gcds[index] > 1:
+            words += f", as all demands are multiples of {quantity(sets.gcds[index])}"
+        yield index, words
 
 
-def _crowded_period(rows: _Rows, n: int, quantity: _Writer) -> Iterator[tuple[int, str]]:
-    """Some period holds q + 1 of the q·n + 1 largest orders, at best the smallest of them."""
-    row, q = _runs((rows.counts - 1) // n)
+def _crowded_period(sets: _OrderSets, n: int, quantity: _Writer) -> Iterator[tuple[int, str]]:
+    """Yield the sets that overload a period because too many large orders must meet in it.
+
+    Some period holds q + 1 of the q·n + 1 largest orders, at best the smallest of them.
+    """
+    index, q = _runs((sets.counts - 1) // n)
     q += 1
-    last = rows.starts[row] + q * n
-    loads = rows.before[last + 1] - rows.before[last - q]
-    for i in np.flatnonzero(loads > rows.limits[row]):
+    last = sets.starts[index] + q * n
+    loads = sets.before[last + 1] - sets.before[last - q]
+    for i in np.flatnonzero(loads > sets.limits[index]):
         words = f"some period gets {q[i] + 1} of the {q[i] * n + 1} largest orders"
-        yield row[i], f"{words}, at least {quantity(loads[i])} together"
+        yield index[i], f"{words}, at least {quantity(loads[i])} together"
 
 
-def _wasted_room(rows: _Rows, n: int, quantity: _Writer) -> Iterator[tuple[int, str]]:
-    """Martello and Toth's L2: orders of at least some size cannot join those that leave less room."""
-    row, rank = _runs(np.where(2 * rows.demands[rows.starts] > rows.limits, rows.counts, 0))
-    entry = rows.starts[row] + rank
-    small = 2 * rows.demands[entry] <= rows.limits[row]
-    row, entry = row[small], entry[small]
-    size, limit = rows.demands[entry], rows.limits[row]
-    row_key = rows.keys[entry] & ~_DEMAND_MASK
-    first_joinable = np.searchsorted(rows.keys, row_key | np.maximum(_DEMAND_MASK - (limit - size), 0))
-    blocked = first_joinable - rows.starts[row]
-    others = rows.before[entry + 1] - rows.before[first_joinable]
+def _wasted_room(sets: _OrderSets, n: int, quantity: _Writer) -> Iterator[tuple[int, str]]:
+    """Yield the sets that do not fit by Martello and Toth's bound L2.
+
+    Orders of at least some size cannot join those that leave less room than that.
+    """
+    index, rank = _runs(np.where(2 * sets.demands[sets.starts] > sets.limits, sets.counts, 0))
+    entry = sets.starts[index] + rank
+    small = 2 * sets.demands[entry] <= sets.limits[index]
+    index, entry = index[small], entry[small]
+    size, limit = sets.demands[entry], sets.limits[index]
+    set_key = sets.keys[entry] & ~_DEMAND_MASK
+    first_joinable = np.searchsorted(sets.keys, set_key | np.maximum(_DEMAND_MASK - (limit - size), 0))
+    blocked = first_joinable - sets.starts[index]
+    others = sets.before[entry + 1] - sets.before[first_joinable]
     for i in np.flatnonzero(others > (n - blocked) * limit):
         largest = counted(int(blocked[i]), "largest order")
         words = f"no order of {quantity(size[i])} or more can join the {largest}"
         periods = counted(int(n - blocked[i]), "period")
-        yield row[i], f"{words}, which leaves a demand of at least {quantity(others[i])} for {periods}"
+        yield index[i], f"{words}, which leaves a demand of at least {quantity(others[i])} for {periods}"

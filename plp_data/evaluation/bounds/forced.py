@@ -1,4 +1,4 @@
-"""What windows, frozen orders and capacities by period force on every feasible plan (docs/methods/bounds.md)."""
+"""Work out what the calendar rules force on every feasible plan (docs/methods/bounds.md)."""
 
 import heapq
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,23 +15,24 @@ from plp_data.model.problem import CAPACITY_LISTS, PREVIOUS, problem_data
 Window = tuple[int, int, int]  # the first slot, the last one, and the demand that must stay within them
 
 
-class Row(NamedTuple):
-    """A product or the total, as its frozen orders leave it."""
+class FreeOrders(NamedTuple):
+    """These are the orders of a product, or of all, that are not frozen, with the room left for them."""
 
     frozen: Ints  # by slot
-    room: Ints  # by slot, for the other orders
-    # These have an entry for each of those.
+    room: Ints  # by slot, for the free orders
+    # These have an entry for each free order.
     demands: Ints
     earliest: Ints
     latest: Ints
 
 
-class Promises:
-    """An instance's rules, tightened without losing a feasible plan.
+class TightenedRules:
+    """These are an instance's calendar rules, tightened without losing a feasible plan.
 
     Attributes:
-        rooms: By row and slot, the largest load: no more than the row's demand, for a product no more than
-            the total's limit, and for the total no more than the products' rooms together.
+        rooms: The largest load in each slot, with a row for each product and a last one for the total. It is
+            at most the demand that there is. A product's is at most the total's limit, and the total's is at
+            most the products' rooms together.
         earliest: Each order's first slot that is not closed to its product.
         latest: The last one. If they are the same, the order counts as frozen.
     """
@@ -47,20 +48,20 @@ class Promises:
         self._is_frozen = self.earliest == self.latest
         self._frozen_total = self._frozen_loads(np.flatnonzero(self._is_frozen))
 
-    def row(self, row: int) -> Row:
-        """The row -1 is the total."""
-        if row < 0:
+    def free_orders(self, product: int) -> FreeOrders:
+        """Return a product's free orders and the room for them. The product -1 stands for all orders."""
+        if product < 0:
             orders = np.arange(self._instance.k)
         else:
             by_product, edges = self._by_product
-            orders = by_product[edges[row] : edges[row + 1]]
+            orders = by_product[edges[product] : edges[product + 1]]
         is_frozen = self._is_frozen[orders]
         frozen, free = self._frozen_loads(orders[is_frozen]), orders[~is_frozen]
-        room = np.maximum(np.minimum(self.rooms[row] - frozen, self.rooms[-1] - self._frozen_total), 0)
-        return Row(frozen, room, self._instance.demands[free], self.earliest[free], self.latest[free])
+        room = np.maximum(np.minimum(self.rooms[product] - frozen, self.rooms[-1] - self._frozen_total), 0)
+        return FreeOrders(frozen, room, self._instance.demands[free], self.earliest[free], self.latest[free])
 
     def forced_moves(self) -> int:
-        """Orders whose previous slot is outside their window, or has no room for them."""
+        """Count the orders whose previous slot is outside their window, or has no room for them."""
         if PREVIOUS not in self._data.rules:
             return 0
         instance, previous = self._instance, self._data.previous
@@ -72,7 +73,7 @@ class Promises:
         return int(np.count_nonzero((previous >= 0) & (outside | displaced)))
 
     def forced_inversions(self) -> int:
-        """Pairs in which the more urgent order's window begins after the other's has ended."""
+        """Count the pairs in which the more urgent order's window begins after the other's has ended."""
         n, waiting, due = (
             self._instance.n,
             self.earliest > self.latest.min(),
@@ -90,7 +91,7 @@ class Promises:
         return (both + _rising_pairs(*ranks) - _rising_pairs(*slots)) // 2
 
     def _skip_closed_slots(self) -> None:
-        """A window that is closed throughout stays as it is."""
+        """Trim closed slots from both ends of each window, unless the window is closed throughout."""
         products, slots = self._instance.product_indices, np.arange(self._instance.n, dtype=np.int16)
         is_open = self.rooms > 0
         following = np.minimum.accumulate(np.where(is_open, slots, len(slots))[:, ::-1], axis=1)[:, ::-1]
@@ -116,7 +117,7 @@ def _rising_pairs(first: Ints, second: Ints) -> int:
 
 
 def merged_windows(earliest: Ints, latest: Ints, demands: Ints) -> tuple[Ints, Ints, Ints]:
-    """Each distinct window with its demand, by first slot."""
+    """Return the first slot, last slot and summed demand of each distinct window, sorted by first slot."""
     keys = earliest << 32 | latest
     order = np.argsort(keys)
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
@@ -124,7 +125,9 @@ def merged_windows(earliest: Ints, latest: Ints, demands: Ints) -> tuple[Ints, I
 
 
 def overloaded_runs(windows: Iterable[Window], rooms: Sequence[int]) -> Iterator[tuple[int, int, int]]:
-    """Disjoint runs of slots with more due than fits, and the excess of each: as much in all as can be.
+    """Yield the first slot, last slot and excess of each run of slots in which more is due than fits.
+
+    The runs are disjoint, and their excesses add up to as much as is possible.
 
     `windows` come by first slot. Serving the earliest deadline first misses the least, if orders may split.
     """

@@ -1,28 +1,31 @@
-"""Why windows and capacities cannot all be kept, in the planner's terms (docs/methods/bounds.md)."""
+"""Explain in a planner's terms why windows and capacities cannot all be kept (docs/methods/bounds.md)."""
 
 import numpy as np
 
-from plp_data.evaluation.bounds.forced import Promises, merged_windows, overloaded_runs
+from plp_data.evaluation.bounds.forced import TightenedRules, merged_windows, overloaded_runs
 from plp_data.model.errors import printable, shown
 from plp_data.model.instance import Instance, period_name
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
-from plp_data.model.units import quantity_writer
+from plp_data.model.source import quantity_writer
 
 _ORDERS_NAMED = 3
 _AMPLE = 2**62  # more than any instance's demand
 
 
 def capacity_name(instance: Instance, product: int) -> str:
-    """For use in a reason. The product -1 stands for all orders."""
+    """Return the words for a product's capacity in a reason. The product -1 stands for all orders."""
     if product < 0:
         return "the total capacity"
     return f"the capacity of product {shown(instance.products[product].name)}"
 
 
-def broken_promise(instance: Instance, promises: Promises) -> str | None:
-    """None if every order fits some period of its window, and a plan exists once orders may split."""
-    data, rooms = problem_data(instance), promises.rooms
+def calendar_conflict(instance: Instance, tightened: TightenedRules) -> str | None:
+    """Return a reason why the calendar rules cannot all be kept, or None if none is found.
+
+    None means that every order fits some period of its window, and that a plan exists if orders may split.
+    """
+    data, rooms = problem_data(instance), tightened.rooms
     if len(misfits := _misfits(instance, rooms)):
         return _misfit_reason(instance, misfits)
     # One capacity alone makes the plainest reason, so the total's room is first taken as it is given.
@@ -37,7 +40,7 @@ def broken_promise(instance: Instance, promises: Promises) -> str | None:
 
 
 def _misfits(instance: Instance, rooms: Ints) -> Ints:
-    """The orders that are too large for every period of their windows."""
+    """Return the orders that are too large for every period of their windows."""
     data, products = problem_data(instance), instance.product_indices
     at_ends = np.maximum(rooms[products, data.earliest], rooms[products, data.latest])
     orders = np.flatnonzero(instance.demands > at_ends)
@@ -53,7 +56,10 @@ def _misfits(instance: Instance, rooms: Ints) -> Ints:
 
 
 def _worst_product(instance: Instance, rooms: Ints) -> list[tuple[int, int, Ints]]:
-    """The largest excess of a product, with its row and rooms. The products are laid end to end."""
+    """Return the largest excess of any product, with that product and its rooms, or an empty list.
+
+    The products are laid end to end, so that one pass serves them all.
+    """
     data, stride = problem_data(instance), instance.n + 1
     orders = np.flatnonzero((rooms.min(axis=1) < data.totals)[instance.product_indices])
     starts = instance.product_indices[orders] * stride
@@ -72,7 +78,7 @@ def _total_overload(instance: Instance, room: Ints) -> list[tuple[int, int, Ints
 
 
 def _worst_run(earliest: Ints, latest: Ints, demands: Ints, room: Ints) -> tuple[int, int]:
-    """The largest excess of an overloaded run, or 0, and the run's last slot."""
+    """Return the largest excess of an overloaded run, or 0, and that run's last slot."""
     if not len(demands):
         return 0, 0
     first, last, due = merged_windows(earliest, latest, demands)
@@ -89,7 +95,7 @@ def _worst_run(earliest: Ints, latest: Ints, demands: Ints, room: Ints) -> tuple
 
 
 def _telling_run(earliest: Ints, latest: Ints, demands: Ints, room: Ints) -> tuple[int, int]:
-    """The run with the largest excess; of several, the shortest and then the first."""
+    """Return the run with the largest excess. Ties go to the shortest run, and then to the first."""
     first, last, due = merged_windows(earliest, latest, demands)
     starts, places = np.unique(first, return_index=True)
     balance, runs = -room, []
@@ -144,7 +150,8 @@ def _misfit_reason(instance: Instance, misfits: Ints) -> str:
     if not len(others := misfits[misfits != order]):
         return reason
     more = "1 more order fits" if len(others) == 1 else f"{len(others):,} more orders fit"
-    return f"{reason}; {more} nowhere: {_listed(instance, others)}" + ", ..." * (len(others) > _ORDERS_NAMED)
+    ellipsis = ", ..." if len(others) > _ORDERS_NAMED else ""
+    return f"{reason}; {more} nowhere: {_listed(instance, others)}{ellipsis}"
 
 
 def _run_name(instance: Instance, first: int, last: int) -> str:

@@ -1,4 +1,4 @@
-"""The most level loads that a calendar and promises allow, row by row (docs/methods/bounds.md)."""
+"""Find the most level loads that the calendar rules allow for each product (docs/methods/bounds.md)."""
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
@@ -6,13 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plp_data.evaluation.bounds.forced import Promises, Row, Window, merged_windows, overloaded_runs
+from plp_data.evaluation.bounds.forced import (
+    FreeOrders,
+    TightenedRules,
+    Window,
+    merged_windows,
+    overloaded_runs,
+)
 from plp_data.model.instance import Instance
 from plp_data.model.problem import problem_data
 
-# In slots and windows visited. Rows that come after it is spent get a weaker bound.
+# In slots and windows visited. Products that come after it is spent get a weaker bound.
 _WORK = 500_000
-_WORK_A_ROW = 100
+_WORK_A_PRODUCT = 100
 _MOST_WINDOWS = 25_000
 
 
@@ -21,21 +27,24 @@ class _Slot(NamedTuple):
     room: int  # in steps of the other orders' gcd
 
 
-def levelled_spreads(instance: Instance, promises: Promises, power: int) -> dict[int, int]:
-    """For each row with orders, a spread that no feasible plan is below. The row -1 is the total."""
+def levelled_spreads(instance: Instance, tightened: TightenedRules, power: int) -> dict[int, int]:
+    """Return a lower bound on the spread of each product that has orders. The key -1 is the total."""
     data, n = problem_data(instance), instance.n
     shares, totals = data.shares.tolist(), data.totals.tolist()
     counts = [*np.bincount(instance.product_indices, minlength=len(totals) - 1).tolist(), instance.k]
     least_shares = np.append(0, (np.sort(data.shares).astype(object) ** power).cumsum())
     leveller, spreads = _Leveller(power), {}
-    # Rows with few orders are the least level.
-    for row in [-1, *sorted(np.flatnonzero(data.totals[:-1]).tolist(), key=counts.__getitem__)]:
+    # Products with few orders are the least level.
+    for product in [-1, *sorted(np.flatnonzero(data.totals[:-1]).tolist(), key=counts.__getitem__)]:
         # Periods stay empty for want of orders. Shortfalls and surpluses are equal in sum.
-        spreads[row] = least_shares[max(n - counts[row], 0)] * totals[row] ** power * (2 if power == 1 else 1)
+        spreads[product] = (
+            least_shares[max(n - counts[product], 0)] * totals[product] ** power * (2 if power == 1 else 1)
+        )
         if leveller.work > 0:
-            targets = [share * totals[row] for share in shares]
-            spreads[row] = max(
-                spreads[row], leveller.least_spread(promises.row(row), targets, data.share_sum)
+            targets = [share * totals[product] for share in shares]
+            spreads[product] = max(
+                spreads[product],
+                leveller.least_spread(tightened.free_orders(product), targets, data.share_sum),
             )
     return spreads
 
@@ -44,23 +53,23 @@ class _Leveller:
     def __init__(self, power: int) -> None:
         self.work, self._power = _WORK, power
 
-    def least_spread(self, row: Row, targets: list[int], scale: int) -> int:
-        """The better of two relaxations: one sees windows and rooms, the other the sizes of the orders."""
-        self.work -= _WORK_A_ROW + len(targets)
+    def least_spread(self, free: FreeOrders, targets: list[int], scale: int) -> int:
+        """Return the higher of two relaxations: one sees windows and rooms, the other the orders' sizes."""
+        self.work -= _WORK_A_PRODUCT + len(targets)
         deviations = [
-            scale * load - target for load, target in zip(row.frozen.tolist(), targets, strict=True)
+            scale * load - target for load, target in zip(free.frozen.tolist(), targets, strict=True)
         ]
-        if not len(row.demands):
+        if not len(free.demands):
             return self._spread(deviations)
-        gcd, n = int(np.gcd.reduce(row.demands)), len(targets)
-        sizes, step = np.sort(row.demands)[::-1] // gcd, scale * gcd
+        gcd, n = int(np.gcd.reduce(free.demands)), len(targets)
+        sizes, step = np.sort(free.demands)[::-1] // gcd, scale * gcd
         covered = (
-            np.bincount(row.earliest, minlength=n) - np.bincount(row.latest + 1, minlength=n)[:n]
+            np.bincount(free.earliest, minlength=n) - np.bincount(free.latest + 1, minlength=n)[:n]
         ).cumsum()
-        rooms = np.where((covered > 0) & (row.room // gcd >= sizes[-1]), row.room // gcd, 0)
+        rooms = np.where((covered > 0) & (free.room // gcd >= sizes[-1]), free.room // gcd, 0)
         slots = list(map(_Slot, deviations, rooms.tolist()))
         demand = int(sizes.sum())
-        merged = merged_windows(row.earliest, row.latest, row.demands // gcd)
+        merged = merged_windows(free.earliest, free.latest, free.demands // gcd)
         # Too many windows are rounded outwards, to whole blocks of slots.
         block = 1
         while len(merged[0]) > _MOST_WINDOWS:
@@ -82,7 +91,9 @@ class _Leveller:
         return sum(map(abs, deviations)) if self._power == 1 else sum(x * x for x in deviations)
 
     def _within(self, all_slots: list[_Slot], all_windows: list[Window], step: int) -> int:
-        """The least spread if demand may split into steps, by the decomposition of Fujishige and Groenevelt.
+        """Return the least spread if demand may split into steps.
+
+        This is the decomposition of Fujishige and Groenevelt.
 
         Level the loads regardless of windows. Where that leaves the most demand without room, some optimum
         has only what must be there. So those runs, and the other slots, are problems of their own.
@@ -104,7 +115,7 @@ class _Leveller:
 def _split(
     slots: list[_Slot], windows: list[Window], inside: list[int]
 ) -> list[tuple[list[_Slot], list[Window]]]:
-    """The slots `inside` with the windows that lie within them, and the other slots with the rest."""
+    """Split a problem in two: the slots `inside` with the windows within them, and all the rest."""
     places = inside, sorted(set(range(len(slots))).difference(inside))
     demands: list[Counter[tuple[int, int]]] = [Counter(), Counter()]
     for first, last, demand in windows:
@@ -117,7 +128,10 @@ def _split(
 
 
 def _level_loads(slots: list[_Slot], demand: int, step: int) -> list[int]:
-    """Each step goes to the slot with room that is furthest below its target: best for any convex cost."""
+    """Return the most level loads, in steps, that add up to `demand`.
+
+    Each step goes to the slot with room that is furthest below its target, which is best for any convex cost.
+    """
     floors = [slot.deviation // step for slot in slots]
     changes = [(floor, 1) for floor in floors]
     changes += [(floor + slot.room, -1) for floor, slot in zip(floors, slots, strict=True)]
