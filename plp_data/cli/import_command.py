@@ -21,6 +21,7 @@ from plp_data.formats.instances import instance_chunks
 from plp_data.model.errors import ParameterError, counted, printable, shown_some
 from plp_data.model.numbers import decimal_text
 from plp_data.model.option_names import naming_flags
+from plp_data.planning.findings import cause_of
 from plp_data.planning.importer import import_orders
 
 _LONG_FILE_BYTES = 1_000_000
@@ -90,6 +91,7 @@ def binpacking(
 
 
 def _finish(imported: Imported, output: str | None, force: bool, as_json: bool) -> None:
+    """Write the instance, and print the account of its import."""
     instance, scale, choices, skipped, warnings = imported
     for warning in warnings:
         note(f"warning: {warning}")
@@ -116,11 +118,11 @@ def _finish(imported: Imported, output: str | None, force: bool, as_json: bool) 
 
 
 def _left_out(skipped: dict[int, str]) -> list[tuple[str, str]]:
-    """All the rows, and then those of each reason."""
+    """Return the report's lines on skipped rows: first all of them, and then those of each cause."""
     if not skipped:
         return []
     by_reason: dict[str, list[int]] = {}
     for number, reason in skipped.items():
-        by_reason.setdefault(reason.partition(", got ")[0], []).append(number)
+        by_reason.setdefault(cause_of(reason), []).append(number)
     fields = [("left out", f"{counted(len(skipped), 'row')}: {shown_some(list(skipped), 30)}")]
     return fields + [("", f"{reason}: {shown_some(rows, 8)}") for reason, rows in by_reason.items()]

@@ -5,17 +5,19 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from plp_data.formats.files import FilePath, display_name, read_bytes
-from plp_data.formats.imported import Imported, name_after
+from plp_data.formats.imported import Imported, name_after, whole_scale
 from plp_data.model.arguments import checked_whole
 from plp_data.model.errors import InputError, LimitError, ParameterError, in_file, shown, shown_some
 from plp_data.model.instance import Instance, Product
 from plp_data.model.limits import MAX_DEMAND, MAX_ORDERS, MAX_PERIODS, check_sizes
 from plp_data.model.numbers import is_moderate, parse_decimal
-from plp_data.planning.values.quantities import whole_scale
+from plp_data.model.option_names import option
 from plp_data.tables.text import decode
 
 
 class Packing(NamedTuple):
+    """One bin packing problem: the capacity of a bin, and the sizes of the items."""
+
     capacity: Fraction
     sizes: list[Fraction]
 
@@ -55,14 +57,14 @@ def import_bin_packing(path: FilePath, bins: int, *, name: str | None = None) ->
         >>> plp_data.import_bin_packing("items.txt", bins=2).instance.demands.tolist()
         [6, 5, 4]
     """
-    bins = checked_whole("--bins", bins, 1, MAX_PERIODS)
+    bins = checked_whole(option("bins"), bins, 1, MAX_PERIODS)
     with in_file(display_name(path)):
         packings = read_packings(decode(read_bytes(path)), name_after(path))
         if name is None and len(packings) == 1:
             (name,) = packings
         if name not in packings:
             wrong = "the file has several instances" if name is None else f"there is no {shown(name)}"
-            raise ParameterError(f"--name: {wrong}; choose from {shown_some(list(packings), 20)}")
+            raise ParameterError(f"{option('name')}: {wrong}; choose from {shown_some(list(packings), 20)}")
         return Imported(packings[name].instance(name, bins), whole_scale(packings[name].sizes), {}, {}, [])
 
 
@@ -71,6 +73,7 @@ class _Line(NamedTuple):
     words: list[str]
 
     def values(self, meaning: str, *widths: int) -> list[Fraction]:
+        """Return the line's numbers, whose count must be one of `widths`. `meaning` goes into the error."""
         numbers = [parse_decimal(word) for word in self.words[:4]]
         usable = [Fraction(n) for n in numbers if n is not None and is_moderate(n) and n >= 0]
         if len(self.words) not in widths or len(usable) < len(self.words) or not usable[0]:
@@ -85,7 +88,7 @@ class _Line(NamedTuple):
 
 
 def read_packings(text: str, own_name: str) -> dict[str, Packing]:
-    """By name: those of an OR-Library file, or the one of a BPPLIB file under `own_name`."""
+    """Return the problems of an OR-Library file by name, or that of a BPPLIB file under `own_name`."""
     if max(text.count("\n"), text.count("\r")) > 3 * MAX_ORDERS:
         raise LimitError(f"the file has more lines than the limit of {MAX_ORDERS:,} orders allows")
     lines = [
@@ -124,10 +127,11 @@ def _next(lines: Iterator[_Line], wanted: str) -> _Line:
 
 
 def _sizes(lines: Iterator[_Line], count: int, width: int) -> list[Fraction]:
+    meaning = "a size above 0 and its multiplicity" if width == 2 else "a size above 0"
     sizes: list[Fraction] = []
     for _ in range(count):
         line = _next(lines, f"all {count:,} sizes")
-        size, *copies = line.values("a size above 0" + " and its multiplicity" * (width == 2), width)
+        size, *copies = line.values(meaning, width)
         check_sizes(orders=len(sizes) + (times := line.count(copies[0]) if copies else 1))
         sizes += [size] * times
     return sizes

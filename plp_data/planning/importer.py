@@ -1,4 +1,4 @@
-"""An order book to an instance, with an account of every choice, every doubt and every row left out."""
+"""The import of an order book: the keywords are checked, and then the stages run in turn."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -8,26 +8,33 @@ from plp_data.formats.files import FilePath, display_name, read_bytes
 from plp_data.formats.imported import Imported, name_after
 from plp_data.formats.json_text import collector_paused
 from plp_data.model.arguments import checked_whole, optional_whole
-from plp_data.model.errors import (
-    ParameterError,
-    counted,
-    in_file,
-)
-from plp_data.model.instance import Instance, Product
+from plp_data.model.errors import ParameterError, in_file
 from plp_data.model.limits import MAX_PERIODS
-from plp_data.model.numbers import decimal_text, fraction_text
-from plp_data.model.objective import Objective
-from plp_data.planning.calendar.horizon import Closure, Day, Horizon, checked_horizon
+from plp_data.model.numbers import fraction_text
+from plp_data.model.objective import DEFAULT_OBJECTIVE
+from plp_data.model.option_names import option, setting
+from plp_data.planning.build import build_instance
+from plp_data.planning.calendar.horizon import Closure, Day, checked_horizon
 from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import NONE
-from plp_data.planning.options import capacities_by_period, check_needs, checked_objective, dated_additions
-from plp_data.planning.pipeline import OrderBook, Reading, read_order_book
-from plp_data.planning.plant.capacities import Amount, Capacities, ProductAmounts, from_options, from_table
+from plp_data.planning.layout.table import find_layout, read_book_table
+from plp_data.planning.options import (
+    Amount,
+    BookOptions,
+    PlantOptions,
+    ProductAmounts,
+    ReplanOptions,
+    check_needs,
+    objective_with_stability,
+)
+from plp_data.planning.orders.reading import Orders, read_orders
+from plp_data.planning.plant.capacities import read_capacities
 from plp_data.planning.plant.lots import checked_max_lot, in_lots
 from plp_data.planning.replan.matching import replanned
+from plp_data.planning.rows.classify import order_lines
 from plp_data.planning.rows.selection import conditions
-from plp_data.planning.sheets.book_columns import KEY, book_source, fits_a_file, without_book_columns
 from plp_data.planning.values.quantities import checked_mark
+from plp_data.tables.delimited import Progress
 from plp_data.tables.reading import Layout
 
 
@@ -72,7 +79,7 @@ def import_orders(
 ) -> Imported:
     """Make an instance from an order book, as `plp-data import orders` does. What you leave out is found.
 
-    A column is given by its name or by its number from 1. Errors name the keywords as the command's options.
+    A column is given by its name or by its number from 1.
 
     Args:
         path: A CSV, TSV or XLSX file; "-" is standard input.
@@ -87,8 +94,8 @@ def import_orders(
         day_first: Whether 01/02/2026 is in February.
         decimal: "point" or "comma": how to read 1.234.
         round: Round quantities to so many decimals.
-        capacity: The most for one period, in the book's units.
-        product_capacity: The same by product, as a mapping or as texts "PRODUCT=NUMBER".
+        capacity: The largest total quantity for one period, in the book's units.
+        product_capacity: The most of each product for one period, as a mapping or as texts "PRODUCT=NUMBER".
         capacities: A table file of products and capacities. The two keywords above win over it.
         where: Conditions "COLUMN=VALUE" or "COLUMN!=VALUE" that a row must meet, in any letter case. Several
             values after = for one column are alternatives.
@@ -97,12 +104,12 @@ def import_orders(
         book_columns: Keep the book's own columns in the instance, for the exported plan.
         sheet: A workbook's sheet, by name or number.
         header_row: The header's row; 0 for none.
-        encoding: Such as "utf-8", "cp1252" or "mac_roman".
-        separator: One character, or "tab".
-        from_date: `--from`: the first period's first day, as a `date` or as in "2027-01-04".
+        encoding: The text encoding, such as "utf-8", "cp1252" or "mac_roman".
+        separator: What separates the cells: one character, or "tab".
+        from_date: The first period's first day, as a `date` or as in "2027-01-04".
         period: "day", "week" or "month". With `from_date` it gives the periods dates, which the next six
             keywords need.
-        workdays: Such as "Sun-Thu" or "Mon,Wed,Fri"; "Mon-Fri" by default.
+        workdays: The weekdays that are worked, such as "Sun-Thu" or "Mon,Wed,Fri"; "Mon-Fri" by default.
         closed: Days without work: a list of dates, texts "DATE..DATE" and pairs of a first and a last day.
         holidays: The country or region whose public holidays are not worked, such as "DE-BY".
         per_day: The capacities are for one working day.
@@ -111,8 +118,8 @@ def import_orders(
         max_lot: Split a larger order into the fewest near-equal lots of at most this quantity.
         previous: The last plan, as `export` wrote it. Moving an order from its period there has a cost.
         freeze: What `previous` had in the first so many periods stays there.
-        stability: The weight of g4, the share of orders that move; 1/4 by default.
-        progress: Called now and then with the share of the work that is done, from 0 to 1.
+        stability: The weight of g4, the fraction of orders that move; 1/4 by default.
+        progress: Called now and then with the fraction of the work that is done, from 0 to 1.
 
     Returns:
         The `instance`; the `scale` by which quantities were multiplied to make them whole; the `choices`
@@ -131,108 +138,114 @@ def import_orders(
         >>> book.instance.demands.tolist(), book.scale, book.warnings
         ([25, 40], 10, [])
     """
-    periods = checked_whole("--periods", periods, 1, MAX_PERIODS)
+    periods = checked_whole(option("periods"), periods, 1, MAX_PERIODS)
     if demand == NONE:
-        raise ParameterError("--demand: every order needs a quantity; name its column")
+        raise ParameterError(f"{option('demand')}: every order needs a quantity; name its column")
     if deadlines and due == NONE:
-        raise ParameterError("--deadlines needs due dates; drop --due none")
-    release = None if release in (None, NONE) else str(release)
+        raise ParameterError(f"{option('deadlines')} needs due dates; drop {setting('due', NONE)}")
+    release = None if release == NONE else _text(release)
     check_needs(
-        {"--from": from_date, "--period": period, "--workdays": workdays, "--closed": closed}
-        | {"--holidays": holidays, "--per-day": per_day, "--deadlines": deadlines, "--release": release}
-        | {"--previous": previous, "--freeze": freeze, "--stability": stability}
+        from_date=from_date,
+        period=period,
+        workdays=workdays,
+        closed=closed,
+        holidays=holidays,
+        per_day=per_day,
+        deadlines=deadlines,
+        release=release,
+        previous=previous,
+        freeze=freeze,
+        stability=stability,
     )
     horizon = None
     if from_date is not None and period is not None:
         horizon = checked_horizon(periods, from_date, period, workdays, closed, holidays)
-    objective, frozen = checked_objective(stability), optional_whole("--freeze", freeze, 0, periods)
-    columns = {"id": id, "product": product, "demand": demand, "priority": priority, "due": due}
-    words = priority_words.split(",") if isinstance(priority_words, str) else priority_words
-    mark, decimals = checked_mark(decimal), optional_whole("--round", round, 0, 12)
-    largest = None if max_lot is None else checked_max_lot(max_lot, mark)
-    layout = Layout(encoding, separator, None if sheet is None else str(sheet))
-    reading = Reading(
-        layout, header_row, mark, decimals, day_first, low_is_urgent, words, conditions(where), skip_invalid
-    )._replace(horizon=horizon, deadlines=deadlines, release=release)
-    with in_file(display_name(path)), collector_paused():
-        findings = Findings()
-        book = read_order_book(read_bytes(path), columns, reading, progress or (lambda share: None), findings)
-        if largest:
-            book = in_lots(book, largest, findings)
-        scale, choices = book.scale, findings.choices
-        if (low_is_urgent or words) and not choices.get("priority", "").startswith("column"):
-            raise ParameterError(
-                "--low-is-urgent and --priority-words need a priority column; give --priority"
-            )
-        products = dict.fromkeys(book.products)
-        limits = {} if capacities is None else from_table(str(capacities), products, mark, findings)
-        limits |= from_options(capacity, product_capacity, products, mark)
-        instance = _instance(
-            book,
-            name_after(path),
-            periods,
-            horizon,
-            limits,
-            objective,
-            findings,
-            per_day=per_day,
-            own=book_columns,
+    replan = None
+    if previous is not None:
+        replan = ReplanOptions(
+            previous=previous,
+            objective=None if stability is None else objective_with_stability(stability),
+            freeze=optional_whole(option("freeze"), freeze, 0, periods) or 0,
         )
-        del book  # or the collector would first go through all its cells
-        listed = [f"{name or 'total'} {decimal_text(limit)}" for name, limit in limits.items()]
-        choices["capacities"] = ", ".join(listed[:8]) + ", ..." * (len(listed) > 8) or "none"
-        if horizon:
-            if limits:
-                choices["capacities"] += f", for each {'working day' if per_day else 'open ' + horizon.unit}"
-            choices |= horizon.choices()
-        if previous is not None:
-            instance = replanned(instance, previous, frozen or 0, findings, lots=bool(largest))
-            if stability is not None:
-                choices["stability"] = fraction_text(objective.stability)
-        if obstacle := closed_form_bound(instance).infeasible:
-            findings.warn(f"no plan can keep the capacities: {obstacle}")
-        return findings.finish(instance, scale, strict=strict)
-
-
-def _instance(
-    book: OrderBook,
-    name: str,
-    periods: int,
-    horizon: Horizon | None,
-    limits: Capacities,
-    objective: Objective,
-    findings: Findings,
-    *,
-    per_day: bool,
-    own: bool,
-) -> Instance:
-    """`own` keeps the book's own columns, if they fit, and adds to the book's choices or doubts."""
-    products = {name: index for index, name in enumerate(dict.fromkeys(book.products))}
-    scaled = {name: limit * book.scale for name, limit in limits.items()}
-    by_period = capacities_by_period(scaled, horizon, per_day=per_day) if horizon else scaled
-    header = book.header.cells if book.header else []
-    kept = book_source(book.ids, header, book.columns, book.positions) if own else {}
-    dated = dated_additions(horizon, book.ids, book.windows)
-    instance = Instance(
-        ids=book.ids,
-        demands=book.demands,
-        priorities=book.priorities,
-        product_indices=list(map(products.__getitem__, book.products)),
-        products=[Product(name, by_period.get(name)) for name in products],
-        name=name,
-        periods=periods,
-        capacity=by_period.get(None),
-        objective=objective,
-        source={"importer": "orders", "scale": book.scale, "low_is_urgent": book.negated}
-        | dated.source
-        | kept,
-        **dated.arguments,
+    columns = {"demand": demand, "product": product, "priority": priority, "due": due, "id": id}
+    book = BookOptions(
+        file_form=Layout(encoding, separator, _text(sheet)),
+        header_row=header_row,
+        columns={role: _text(column) for role, column in columns.items()},
+        deadlines=deadlines,
+        release=release,
+        decimal_mark=checked_mark(decimal),
+        decimals=optional_whole(option("round"), round, 0, 12),
+        where=conditions(where),
+        day_first=day_first,
+        low_is_urgent=low_is_urgent,
+        priority_words=priority_words.split(",") if isinstance(priority_words, str) else priority_words,
+        skip_invalid=skip_invalid,
+        keep_columns=book_columns,
+        strict=strict,
     )
-    if kept and not fits_a_file(instance, kept, findings):
-        return without_book_columns(instance)
-    if kept:
-        findings.choices["kept"] = (
-            f"the book's {counted(len(kept[KEY]['columns']), 'column')}, for the exported plan; "
-            "--no-book-columns leaves them out"
-        )
-    return instance
+    plant = PlantOptions(
+        periods=periods,
+        horizon=horizon,
+        capacity=capacity,
+        product_capacity=product_capacity,
+        capacity_table=capacities,
+        per_day=per_day,
+        max_lot=None if max_lot is None else checked_max_lot(max_lot, book.decimal_mark),
+    )
+    with in_file(display_name(path)), collector_paused():
+        return _import(path, book, plant, replan, progress or (lambda done: None))
+
+
+def _import(
+    path: FilePath, book: BookOptions, plant: PlantOptions, replan: ReplanOptions | None, progress: Progress
+) -> Imported:
+    """Run the stages. Each returns a value, and tells `findings` what the user should know."""
+    findings = Findings()
+    orders = _read_book(path, book, plant, findings, progress)
+    if plant.max_lot:
+        orders = in_lots(orders, plant.max_lot, findings)
+    capacities = read_capacities(plant, orders.products, book.decimal_mark, findings)
+    instance = build_instance(
+        orders,
+        capacities,
+        plant,
+        findings,
+        name=name_after(path),
+        objective=replan.objective if replan and replan.objective else DEFAULT_OBJECTIVE,
+        keep_columns=book.keep_columns,
+    )
+    scale = orders.scale
+    del orders  # frees the book's cells before the last plan is read
+    if replan:
+        instance = replanned(instance, replan.previous, replan.freeze, findings, lots=bool(plant.max_lot))
+        if replan.objective:
+            findings.choose("stability", fraction_text(replan.objective.stability))
+    if obstacle := closed_form_bound(instance).infeasible:
+        findings.warn(f"no plan can keep the capacities: {obstacle}")
+    return findings.finish(instance, scale, strict=book.strict)
+
+
+def _read_book(
+    path: FilePath, book: BookOptions, plant: PlantOptions, findings: Findings, progress: Progress
+) -> Orders:
+    """Run the stages from the file to its orders: the table, its layout, the kinds of row and the values."""
+    table = read_book_table(
+        read_bytes(path), book.file_form, book.columns, findings, lambda done: progress(done / 2)
+    )
+    layout = find_layout(
+        table, book.columns, book.header_row, findings, deadlines=book.deadlines, release=book.release
+    )
+    progress(0.6)
+    lines, other_rows = order_lines(
+        layout.body, layout.columns, layout.above, book.decimal_mark, book.where, findings
+    )
+    findings.skip(other_rows)
+    progress(0.75)
+    orders = read_orders(lines, table, book, plant, findings)
+    progress(0.9)
+    return orders
+
+
+def _text(value: str | int | None) -> str | None:
+    return None if value is None else str(value)

@@ -1,69 +1,84 @@
-"""The import's options for a real plant: which need which, and what they add to the instance."""
+"""The keywords of `import_orders`, checked and grouped by what they are about."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
 
+from plp_data.formats.files import FilePath
 from plp_data.model.errors import ParameterError
-from plp_data.model.limits import check_sizes
 from plp_data.model.numbers import Number
-from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
+from plp_data.model.objective import Objective, _weight
+from plp_data.model.option_names import option, setting
 from plp_data.planning.calendar.horizon import Horizon
-from plp_data.planning.plant.capacities import Capacities
-from plp_data.planning.plant.time_windows import Window
+from plp_data.planning.rows.selection import Condition
+from plp_data.tables.reading import Layout
 
-_DATES = "--from and --period, which give the periods their dates"
-_NEEDS = {
-    "--from": ("--period", "--period day, week or month"),
-    "--period": ("--from", "--from, the first period's first day, as in --from 2027-01-04"),
-    **dict.fromkeys(
-        ("--workdays", "--closed", "--holidays", "--per-day", "--deadlines", "--release"), ("--from", _DATES)
-    ),
-    **dict.fromkeys(("--freeze", "--stability"), ("--previous", "--previous, the last plan")),
-}
+Amount = int | float | str
+ProductAmounts = Mapping[str, Amount] | Sequence[str]
 
 
-class Additions(NamedTuple):
-    arguments: dict[str, Any]  # for `Instance`
-    source: dict[str, Any]
+@dataclass(frozen=True, kw_only=True)
+class BookOptions:
+    """How to read the order book. None leaves a thing to be found from the file."""
+
+    file_form: Layout
+    header_row: int | None
+    columns: Mapping[str, str | None]  # by role, a name, a number from 1 or "none"
+    deadlines: bool
+    release: str | None  # the column of the release dates
+    where: list[Condition]
+    decimal_mark: str | None
+    decimals: int | None  # quantities are rounded to so many
+    day_first: bool | None
+    low_is_urgent: bool
+    priority_words: Sequence[str] | None
+    skip_invalid: bool
+    keep_columns: bool  # whether the instance keeps the book's own columns
+    strict: bool
 
 
-def check_needs(options: Mapping[str, object]) -> None:
-    """`options` has the value of each, by its name on the command line."""
-    given = {name for name, value in options.items() if not (value is None or value is False or value == [])}
-    for option, (needed, words) in _NEEDS.items():
-        if option in given and needed not in given:
-            raise ParameterError(f"{option} needs {words}")
+@dataclass(frozen=True, kw_only=True)
+class PlantOptions:
+    """When the plant works, and how much it can make. Amounts are in the book's units."""
+
+    periods: int
+    horizon: Horizon | None  # None if the periods have no dates
+    capacity: Amount | None
+    product_capacity: ProductAmounts | None
+    capacity_table: FilePath | None
+    per_day: bool
+    max_lot: Fraction | None
 
 
-def checked_objective(stability: Number | None) -> Objective:
-    try:
-        return DEFAULT_OBJECTIVE if stability is None else Objective(stability=stability)
-    except ParameterError as error:
-        raise ParameterError(f"--{error}") from None
+@dataclass(frozen=True, kw_only=True)
+class ReplanOptions:
+    """The last plan, and how closely the new one keeps to it."""
+
+    previous: FilePath
+    freeze: int
+    objective: Objective | None  # None unless the user gave a weight for stability
 
 
-def capacities_by_period(limits: Capacities, horizon: Horizon, *, per_day: bool) -> dict[str | None, Any]:
-    """A list only where the periods differ. The total's 0 closes a period for all products."""
-    if per_day and not limits:
-        raise ParameterError("--per-day needs --capacity, --product-capacity or --capacities")
-    shares, total = horizon.shares, limits.get(None)
-    lists: dict[str | None, Sequence[Fraction | int | None]] = {None: [total if s else 0 for s in shares]}
-    if per_day:
-        check_sizes(periods=len(shares), products=len(limits) - (None in limits))
-        for name, limit in limits.items():
-            for_days = {share: limit * share for share in set(shares)}
-            lists[name] = list(map(for_days.__getitem__, shares))
-    return {**limits, **{name: each[0] if len(set(each)) == 1 else each for name, each in lists.items()}}
+def check_needs(**keywords: object) -> None:
+    """Refuse a keyword that was given without another one that it needs."""
+    given = {name for name, value in keywords.items() if not (value is None or value is False or value == [])}
+    start, period, previous = map(option, ("from_date", "period", "previous"))
+    example = setting("from_date", "2027-01-04")
+    needs = [
+        (["from_date"], "period", f"{period} day, week or month"),
+        (["period"], "from_date", f"{start}, the first period's first day, as in {example}"),
+        (
+            ["workdays", "closed", "holidays", "per_day", "deadlines", "release"],
+            "from_date",
+            f"{start} and {period}, which give the periods their dates",
+        ),
+        (["freeze", "stability"], "previous", f"{previous}, the last plan"),
+    ]
+    for dependants, needed, words in needs:
+        for keyword in dependants:
+            if keyword in given and needed not in given:
+                raise ParameterError(f"{option(keyword)} needs {words}")
 
 
-def dated_additions(horizon: Horizon | None, ids: Sequence[str], windows: Sequence[Window]) -> Additions:
-    if horizon is None:
-        return Additions({}, {})
-    arguments: dict[str, Any] = {"labels": horizon.labels, "shares": horizon.shares}
-    source: dict[str, Any] = {"calendar": horizon.record()}
-    if windows:
-        arguments |= {"earliest": [w.earliest for w in windows], "latest": [w.latest for w in windows]}
-        if overdue := [order for order, window in zip(ids, windows, strict=True) if window.overdue]:
-            source["overdue"] = overdue
-    return Additions(arguments, source)
+def objective_with_stability(stability: Number) -> Objective:
+    return Objective(stability=_weight(stability, option("stability")))

@@ -1,1 +1,1 @@
-"""CSV and XLSX to rows, and back."""
+"""Reading and writing tables, such as CSV and XLSX files. Nothing here knows about orders."""

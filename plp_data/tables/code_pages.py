@@ -3,6 +3,7 @@
 import re
 from itertools import pairwise
 
+from plp_data.model.option_names import option
 from plp_data.tables.text import unicode_encoding
 
 _SIGNS = "€£°µ²³½¼¾×§®™–—’‘“”„…«»\xa0"
@@ -31,7 +32,11 @@ _ASIAN = (
 
 
 def table_encoding(data: bytes) -> str:
-    """Unicode where the bytes allow it; else the code page in which most words look like some language's."""
+    """Return the encoding of a table's bytes.
+
+    That is Unicode where the bytes allow it, and else the code page in which most words look like those of
+    some language.
+    """
     encoding = unicode_encoding(data)
     if encoding != "utf-8":
         return encoding
@@ -62,17 +67,18 @@ def table_encoding(data: bytes) -> str:
 
 
 def encoding_doubts(encoding: str) -> list[str]:
-    """For an encoding that was found, not given."""
+    """Return the warnings that are due if this encoding was guessed."""
     if encoding not in {name for name, _, _ in _ASIAN}:
         return []
     return [
         f"The text seems to be in an Asian code page, and is read as {encoding}; if names look wrong, give "
-        "--encoding (cp932 for Japanese, gbk or cp950 for Chinese, cp949 for Korean), or save it as UTF-8."
+        f"{option('encoding')} (cp932 for Japanese, gbk or cp950 for Chinese, cp949 for Korean), "
+        "or save it as UTF-8."
     ]
 
 
 def _asian_code_page(data: bytes) -> str | None:
-    """The first in which the text is mostly words of everyday characters."""
+    """Return the first Asian code page in which the text is mostly words of everyday characters."""
     for name, script, everyday in _ASIAN:
         try:
             text = data.decode(name)[:100_000]
@@ -86,7 +92,7 @@ def _asian_code_page(data: bytes) -> str | None:
 
 
 def _fit(words: list[bytes], encoding: str, letters: str) -> float:
-    """The share of words that are plausible; a word from a neighbouring language counts for less."""
+    """Return the fraction of words that are plausible. Those of a neighbouring language count for less."""
     is_latin = encoding not in ("cp1251", "cp1253")
     kindred = "".join(_CODE_PAGES[encoding])
     points = 0.0

@@ -1,4 +1,4 @@
-"""Delimited text to rows of cells."""
+"""Splitting delimited text into rows of cells."""
 
 import csv
 import io
@@ -38,7 +38,7 @@ class Row(NamedTuple):
 
 
 def detect_separator(text: str) -> str:
-    """The separator that splits most rows into the same number of cells; spaces if none does."""
+    """Return the separator that splits most rows into the same number of cells, or else a space."""
     if declared := SEPARATOR_LINE.match(text):
         return declared[1]
     sample = text[:_SAMPLE_CHARACTERS]
@@ -52,8 +52,8 @@ def detect_separator(text: str) -> str:
             return 0
         split = Counter(width for width in widths if width > 1)
         # Ragged rows still count for something; a tie goes to the separator that text holds least often.
-        share = (max(split.values(), default=0) + split.total()) / (2 * max(len(widths), 1))
-        return round(share, 1)
+        regular = (max(split.values(), default=0) + split.total()) / (2 * max(len(widths), 1))
+        return round(regular, 1)
 
     best = max(SEPARATORS, key=regularity)
     # A comma in a title does not make a table; the last line has a say.
@@ -74,7 +74,7 @@ def text_rows(text: str, separator: str | None = None, progress: Progress | None
 
 
 def check_length(text: str) -> int:
-    """The number of lines. Blank ones are allowed for; a file far past the limit is refused unsplit."""
+    """Return the number of lines, and refuse a text far past the limit before it is split."""
     lines = max(text.count("\n"), text.count("\r")) + 1
     if lines > 3 * _MAX_ROWS:
         raise _too_long()
@@ -82,6 +82,7 @@ def check_length(text: str) -> int:
 
 
 def limited_rows(rows: Iterator[Row], progress: Progress | None, lines: int) -> list[Row]:
+    """Collect the rows while reporting progress, and refuse more of them than the limit allows."""
     kept: list[Row] = []
     while batch := list(islice(rows, _ROWS_PER_REPORT)):
         kept += batch
@@ -122,7 +123,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def _unquoted_rows(text: str, separator: str) -> Iterator[Row]:
-    """As `_rows`, where each line is a record. That needs no loop in Python, and takes half as long."""
+    """Split a text without quotes as `_rows` does, but faster, since it needs no loop in Python."""
     lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
     if separator == SPACES or SEPARATOR_LINE.match(text) or max(map(len, lines)) > csv.field_size_limit():
         return _rows(text, separator)
@@ -134,7 +135,7 @@ def _unquoted_rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def _is_padded(text: str, separator: str) -> bool:
-    """Whether some cell may begin or end with white space."""
+    """Tell whether some cell may begin or end with white space."""
     if any(space in text for space in _ODD_SPACES if space != separator) or " " in (text[:1], text[-1:]):
         return True
     end = rf"[\r\n{re.escape(separator)}]"
@@ -142,7 +143,7 @@ def _is_padded(text: str, separator: str) -> bool:
 
 
 def _swallows_rows(record: list[str], separator: str) -> bool:
-    """A cell that holds a full row's separators for each of its line breaks, as between two ditto marks."""
+    """Tell whether a cell seems to hold whole rows, as happens between two ditto marks."""
     each = len(record) - 1
     return each > 1 and any(0 < cell.count("\n") * each == cell.count(separator) for cell in record)
 
@@ -170,12 +171,12 @@ def _checked_lines(text: str, separator: str) -> Iterator[str]:
 
 
 def column_key(name: str) -> str:
-    """A column's name without case, spaces and punctuation."""
+    """Return a column's name without case, spaces and punctuation."""
     return "".join(filter(str.isalnum, name.casefold()))
 
 
 def find_column(header: list[str], names: tuple[str, ...]) -> int | None:
-    """The column with the earliest of `names`, which are column keys. Two of that name are an error."""
+    """Return the column with the earliest of `names`, which are column keys. Two such are an error."""
     keys = list(map(column_key, header))
     for name in names:
         if keys.count(name) > 1:

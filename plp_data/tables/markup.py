@@ -1,4 +1,4 @@
-"""Web pages and SpreadsheetML 2003, which ERP systems like to name .xls, to sheets."""
+"""Reading web pages and SpreadsheetML 2003 as sheets. ERP systems like to name both .xls."""
 
 import re
 from contextlib import suppress
@@ -25,7 +25,7 @@ def is_markup(text: str) -> bool:
 
 
 def unpacked(data: bytes) -> bytes:
-    """The pages of a web archive (MHTML), as SAP writes one; any other file as it is."""
+    """Return the pages of a web archive (MHTML), as SAP writes one, or any other file as it is."""
     if data[:13].lower() != b"mime-version:":
         return data
     import email
@@ -38,7 +38,7 @@ def unpacked(data: bytes) -> bytes:
 
 
 class Markup:
-    """A web page is one sheet, with its tables one below the other, as a spreadsheet shows it."""
+    """The sheets of such a file. A web page is one sheet, with its tables one below the other."""
 
     def __init__(self, text: str, progress: Progress | None) -> None:
         is_workbook = "urn:schemas-microsoft-com:office:spreadsheet" in text and "Worksheet " in text
@@ -67,7 +67,7 @@ class Markup:
 
 
 class _Tables(HTMLParser):
-    """Both formats are rows of cells with spans. This parser expands no entity that a file declares."""
+    """Collects the rows and cells of either format. It expands no entity that a file declares."""
 
     def __init__(self, is_workbook: bool) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Lists that were made to be looked at: framed by bars and rules, or aligned by spaces."""
+"""Reading lists that were made to be looked at: framed by bars and rules, or aligned by spaces."""
 
 import re
 from collections import Counter
@@ -61,7 +61,7 @@ def framed_rows(lines: list[str], left_out: dict[int, str]) -> Iterator[Row]:
 
 
 def aligned_columns(lines: list[str]) -> list[Span]:
-    """Where the columns stand; empty unless the lines are aligned."""
+    """Return where each column begins and ends, or nothing if the lines are not aligned."""
     sample = [line.expandtabs() for line in lines[:_SAMPLE_LINES] if line.strip() and len(line) < 2000]
     for line in filter(is_rule, sample):
         if len(dashes := [run.span() for run in re.finditer(r"[-=─]+", line)]) > 1 and not line.strip("-=─ "):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from plp_data.model.errors import InputError, ParameterError, shown, shown_some
+from plp_data.model.option_names import option
 from plp_data.tables.code_pages import encoding_doubts, table_encoding
 from plp_data.tables.delimited import Progress, Row
 from plp_data.tables.markup import Markup, is_markup, unpacked
@@ -27,10 +28,11 @@ class TableFile(NamedTuple):
     """A file's cells, with what was decided and what is in doubt."""
 
     rows: list[Row]
-    choices: dict[str, str]  # has "separator" only if a stray one can shift a row's cells
+    choices: dict[str, str]  # by topic, what was decided, in words
     doubts: list[str]  # complete sentences, each with its rows and its cure
     left_out: dict[int, str]  # by line number, why a line such as a rule or a comment is not among the rows
     merged: dict[int, list[int]]  # by column, the rows whose cell is a merged one from above
+    is_delimited: bool = False  # whether a stray separator can shift a row's cells
 
 
 def read_table(
@@ -39,9 +41,10 @@ def read_table(
     layout: Layout,
     progress: Progress | None = None,
 ) -> TableFile:
-    """Of a workbook's sheets, the one whose first rows `fit` best is read.
+    """Return the rows of a table file of any form.
 
-    On a long file, `progress` is called now and then with the share that has been read.
+    Of a workbook's sheets, the one whose first rows `fit` best is read. On a long file, `progress` is called
+    now and then with the fraction that has been read.
     """
     if is_workbook(data):
         return _read_sheet(Workbook(data), fit, layout.sheet, progress)
@@ -49,7 +52,7 @@ def read_table(
         raise InputError("this is a PDF; export the list as .xlsx or CSV")
     data = unpacked(data)
     encoding = table_encoding(data) if layout.encoding is None else _checked_encoding(layout.encoding)
-    text = decode(data, encoding, "name its encoding with --encoding, or save it as UTF-8")
+    text = decode(data, encoding, f"name its encoding with {option('encoding')}, or save it as UTF-8")
     doubts = encoding_doubts(encoding) if layout.encoding is None else []
     if is_markup(text):
         markup = Markup(text, progress)
@@ -59,39 +62,42 @@ def read_table(
         )
         return table._replace(choices=choices, doubts=doubts + table.doubts)
     if layout.sheet is not None:
-        raise ParameterError("--sheet: this file is text, not a workbook; leave the option out")
+        raise ParameterError(f"{option('sheet')}: this file is text, not a workbook; leave the option out")
     separator = None if layout.separator is None else _checked_separator(layout.separator)
     left_out: dict[int, str] = {}
-    rows, choices = read_text(text, separator, left_out, progress)
+    rows, choices, is_delimited = read_text(text, separator, left_out, progress)
     if "#" in text or "//" in text:
         doubts += comment_doubts(rows)
-    return TableFile(rows, {"encoding": encoding} | choices, doubts, left_out, {})
+    return TableFile(rows, {"encoding": encoding} | choices, doubts, left_out, {}, is_delimited)
 
 
 def _read_sheet(
-    book: Workbook | Markup, fit: Callable[[list[Row]], float], wanted: str | None, progress: Progress | None
+    workbook: Workbook | Markup,
+    fit: Callable[[list[Row]], float],
+    wanted: str | None,
+    progress: Progress | None,
 ) -> TableFile:
     rivals = ""
-    if wanted is None and len(book.names) == 1:
-        name = book.names[0]
+    if wanted is None and len(workbook.names) == 1:
+        name = workbook.names[0]
     elif wanted is None:
         # Sheets that the user can see come first.
         heads = {
-            name: book.sheet(name, HEAD_ROWS).rows
-            for name in sorted(book.names, key=book.hidden.__contains__)
+            name: workbook.sheet(name, HEAD_ROWS).rows
+            for name in sorted(workbook.names, key=workbook.hidden.__contains__)
         }
         fits = {name: fit(head) if head else -1 for name, head in heads.items()}
         name, *others = [name for name in fits if fits[name] == max(fits.values())]
-        rivals = f" (not {shown_some(others)}; --sheet chooses)" if others else ""
+        rivals = f" (not {shown_some(others)}; {option('sheet')} chooses)" if others else ""
     else:
-        spellings = {str(number): name for number, name in enumerate(book.names, start=1)}
-        spellings |= {name.strip().casefold(): name for name in book.names}
+        spellings = {str(number): name for number, name in enumerate(workbook.names, start=1)}
+        spellings |= {name.strip().casefold(): name for name in workbook.names}
         name = spellings.get(wanted.strip().casefold(), "")
         if not name:
             raise ParameterError(
-                f"--sheet: there is no {shown(wanted)}; there are {shown_some(book.names, 20)}"
+                f"{option('sheet')}: there is no {shown(wanted)}; there are {shown_some(workbook.names, 20)}"
             )
-    sheet = book.sheet(name, None, progress)
+    sheet = workbook.sheet(name, None, progress)
     merged = sheet.spread_merges()
     return TableFile(sheet.rows, {"sheet": name + rivals}, sheet.doubts(), {}, merged)
 
@@ -101,13 +107,16 @@ def _checked_encoding(name: str) -> str:
         b"a".decode(name, errors="replace")
         return codecs.lookup(name).name
     except (LookupError, ValueError):
-        raise ParameterError(f"--encoding: expected one such as utf-8 or cp1252, got {shown(name)}") from None
+        raise ParameterError(
+            f"{option('encoding')}: expected one such as utf-8 or cp1252, got {shown(name)}"
+        ) from None
 
 
 def _checked_separator(text: str) -> str:
     separator = "\t" if text == "\\t" else SEPARATOR_NAMES.get(text, text)
     if len(separator) != 1 or separator in '"\r\n':
         raise ParameterError(
-            f"--separator: expected one character or {', '.join(SEPARATOR_NAMES)}, got {shown(text)}"
+            f"{option('separator')}: expected one character or {', '.join(SEPARATOR_NAMES)}, "
+            f"got {shown(text)}"
         )
     return separator

@@ -14,7 +14,7 @@ MAX_AREA = 50_000_000
 
 
 class Merge(NamedTuple):
-    """Rows count from 1 and columns from 0; both ends are included."""
+    """A range of merged cells. Rows count from 1 and columns from 0, and both ends are included."""
 
     top: int
     left: int
@@ -30,6 +30,7 @@ class Sheet:
     uncalculated: set[int] = field(default_factory=set)
 
     def doubts(self) -> list[str]:
+        """Return warnings about hidden rows, and about formulas that have no saved value."""
         doubts = []
         if hidden := [row.number for row in self.rows if row.number in self.hidden]:
             doubts.append(
@@ -45,7 +46,7 @@ class Sheet:
         return doubts
 
     def spread_merges(self) -> dict[int, list[int]]:
-        """Copy merged cells down, and in a header across. Returns the rows filled from above, by column."""
+        """Copy merged cells down, and across in a header. Return the rows filled from above, by column."""
         numbers = [row.number for row in self.rows] if self.merges else []
         filled: dict[int, list[int]] = {}
         check_area(sum((m.bottom - m.top + 1) * (m.right + 1) for m in self.merges) // 100)
@@ -64,13 +65,17 @@ class Sheet:
         return filled
 
     def _heads_columns(self, first: int, below: int, left: int, right: int) -> bool:
-        """As "Delivery" does above "Quantity" and "Date". A title, a note or a total's label does not."""
+        """Tell whether a merged cell heads several columns, as "Delivery" does above "Quantity" and "Date".
+
+        A title, a note and the label of a total do not.
+        """
         cells, under = self.rows[first].cells, self.rows[below].cells
         worded = not any(cell[:1].isdigit() for cell in under)
         return worded and len(set(cells) - {""}) > 1 and sum(map(bool, under[left : right + 1])) > 1
 
 
 def put(cells: list[str], column: int, text: str) -> None:
+    """Set a row's cell, and lengthen the row if it is too short."""
     cells.extend([""] * (column + 1 - len(cells)))
     cells[column] = text
 

@@ -1,4 +1,4 @@
-"""Bytes to text: the one place that knows about encodings."""
+"""Decoding a file's bytes as text."""
 
 import codecs
 
@@ -14,7 +14,7 @@ _MARKS = (
 
 
 def unicode_encoding(data: bytes) -> str:
-    """The Unicode encoding that the first bytes point to."""
+    """Return the Unicode encoding that the first bytes point to."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -25,6 +25,7 @@ def unicode_encoding(data: bytes) -> str:
 
 
 def decode(data: bytes, encoding: str | None = None, cure: str = "save the file as UTF-8") -> str:
+    """Return the bytes as text. `cure` is the advice that an error about the encoding ends with."""
     encoding = encoding or unicode_encoding(data)
     try:
         text = data.decode(encoding)

@@ -1,7 +1,8 @@
-"""Text to rows: which form it has, and which of its lines are no rows."""
+"""Reading a text file as a table: finding its form, and which of its lines are no rows."""
 
 import re
 from collections import Counter
+from typing import NamedTuple
 
 from plp_data.tables import printed
 from plp_data.tables.delimited import (
@@ -24,19 +25,26 @@ _NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*")
 _MARKS = frozenset("#/-=_+:─━═")
 
 
+class TextTable(NamedTuple):
+    """The rows of a text file, and how they were cut into cells."""
+
+    rows: list[Row]
+    choices: dict[str, str]
+    is_delimited: bool  # whether a stray separator can shift a row's cells
+
+
 def read_text(
     text: str, separator: str | None, left_out: dict[int, str], progress: Progress | None
-) -> tuple[list[Row], dict[str, str]]:
-    """The rows and the choice that was made. Other lines are entered in `left_out`."""
+) -> TextTable:
+    """Return the rows of a text. Each line that is no row is entered in `left_out`, with the reason."""
     if declared := SEPARATOR_LINE.match(text):
         left_out[1] = "names the separator"
     head = _lines(text[:_SAMPLE_CHARACTERS])
     if separator in (None, "|") and not declared and printed.is_framed(head):
         check_length(text)
         lines = _lines(text)
-        return limited_rows(printed.framed_rows(lines, left_out), progress, len(lines)), {
-            "layout": "framed list"
-        }
+        rows = limited_rows(printed.framed_rows(lines, left_out), progress, len(lines))
+        return TextTable(rows, {"layout": "framed list"}, is_delimited=False)
     if separator is None:
         plain = [line for line in head if not _COMMENT.match(line) and not printed.is_rule(line)]
         separator = detect_separator("\n".join(plain) if sum(map(bool, plain)) > 1 else text)
@@ -46,9 +54,11 @@ def read_text(
             check_length(text)
             lines = _lines(text)
             rows = limited_rows(printed.aligned_rows(lines, columns, left_out), progress, len(lines))
-            return _without_remarks(rows, left_out), {"separator": "aligned by spaces"}
+            rows = _without_remarks(rows, left_out)
+            return TextTable(rows, {"separator": "aligned by spaces"}, is_delimited=True)
     name = next((name for name, char in SEPARATOR_NAMES.items() if char == separator), separator)
-    return _without_remarks(text_rows(text, separator, progress), left_out), {"separator": name}
+    rows = _without_remarks(text_rows(text, separator, progress), left_out)
+    return TextTable(rows, {"separator": name}, is_delimited=True)
 
 
 def _lines(text: str) -> list[str]:
@@ -56,7 +66,7 @@ def _lines(text: str) -> list[str]:
 
 
 def _has_aligned_header(lines: list[str]) -> bool:
-    """The line above the first with a comma has gaps, and no line with a comma lacks them."""
+    """Tell whether the lines with commas, and the one above them, all have gaps between their words."""
     first = next((position for position, line in enumerate(lines) if "," in line), 0)
     gapped = [
         bool(re.search(r"[^,\s]  +[^,\s]", line)) for line in lines[max(first - 1, 0) : 50] if line.strip()
@@ -82,7 +92,7 @@ def _without_remarks(rows: list[Row], left_out: dict[int, str]) -> list[Row]:
 
 
 def comment_doubts(rows: list[Row]) -> list[str]:
-    """A few rows that begin with a mark may have been commented out."""
+    """Return a warning if a few rows begin with # or //, since they may have been commented out."""
     marked = [
         row.number for row in rows[1:] if row.cells[0].startswith(("#", "//")) and row.cells[0] != "#N/A"
     ]

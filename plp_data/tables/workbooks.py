@@ -35,9 +35,10 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[object]]], *, filters: bool = False) -> bytes:
-    """The first row of each sheet is its header. A number that would lose digits is written as text.
+    """Return an XLSX file with these sheets, whose first rows are their headers.
 
-    `filters` gives each heading a button to filter and sort by it.
+    A number that would lose digits is written as text. `filters` gives each heading a button to filter and
+    sort by it.
     """
     require_extra("excel", "writing a workbook")
     import openpyxl
@@ -50,18 +51,18 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[object]]], *, filters:
                 f"a sheet is limited to {_MAX_ROWS:,} rows, {_MAX_COLUMNS:,} columns and {_MAX_TEXT:,} "
                 "characters a cell; export to .csv"
             )
-    book, buffer = openpyxl.Workbook(write_only=True), io.BytesIO()
+    workbook, buffer = openpyxl.Workbook(write_only=True), io.BytesIO()
     try:
-        _fill(book, tables, filters)
-        book.save(buffer)
+        _fill(workbook, tables, filters)
+        workbook.save(buffer)
     except _write_errors() as error:
-        _abandon(book)
+        _abandon(workbook)
         raise InputError(
             f"the workbook cannot be written: {getattr(error, 'strerror', None) or error}. Its sheets "
             "pass through the folder for temporary files; make room there, or name another one in TMPDIR"
         ) from None
     except KeyboardInterrupt:
-        _abandon(book)
+        _abandon(workbook)
         raise
     return buffer.getvalue()
 
@@ -72,22 +73,23 @@ def _write_errors() -> tuple[type[Exception], ...]:
     return (OSError, lxml.SerialisationError) if lxml else (OSError,)
 
 
-def _abandon(book: Any) -> None:
+def _abandon(workbook: Any) -> None:
     """Close the streams of half-written sheets, which would print tracebacks when they are collected."""
-    for sheet in book.worksheets:
+    for sheet in workbook.worksheets:
         for stream in (getattr(sheet, "_rows", None), getattr(sheet, "_writer", None)):
             with suppress(Exception):
                 if stream is not None:
                     stream.close()
 
 
-def _fill(book: Any, tables: Mapping[str, list[list[object]]], filters: bool) -> None:
+def _fill(workbook: Any, tables: Mapping[str, list[list[object]]], filters: bool) -> None:
     import openpyxl
     from openpyxl.styles import Alignment, Font
 
     heading = Font(name="Calibri", size=11, bold=True) if filters else Font(bold=True)
+    button_width = 2 if filters else 0
     for name, rows in tables.items():
-        sheet = book.create_sheet(name)
+        sheet = workbook.create_sheet(name)
         sheet.freeze_panes = "A2"
         if filters:
             sheet.auto_filter.ref = f"A1:{openpyxl.utils.get_column_letter(len(rows[0]))}{len(rows)}"
@@ -96,10 +98,10 @@ def _fill(book: Any, tables: Mapping[str, list[list[object]]], filters: bool) ->
             header[column - 1].font = heading
             # Numbers and dates stand on the right, so their heading does too, clear of its button.
             if not isinstance(next((cell for cell in cells[1:] if cell not in (None, "")), ""), str):
-                header[column - 1].alignment = Alignment(horizontal="right", indent=2 * filters)
+                header[column - 1].alignment = Alignment(horizontal="right", indent=button_width)
             # A date that lacks room shows as ####, and a column may begin with many blanks.
-            width = max(*map(_width, cells[:200]), 10 * (date in map(type, cells)))
-            width = max(width, _width(cells[0]) + 2 * filters)
+            width = max(*map(_width, cells[:200]), 10 if date in map(type, cells) else 0)
+            width = max(width, _width(cells[0]) + button_width)
             sheet.column_dimensions[openpyxl.utils.get_column_letter(column)].width = min(width, 40) + 3
         sheet.append(header)
         for row in rows[1:]:

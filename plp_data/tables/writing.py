@@ -22,6 +22,7 @@ def _guarded(cell: object) -> object:
 
 
 def unguarded(text: str) -> str:
+    """Return the text without the apostrophe that kept it from being run as a formula."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
@@ -36,22 +37,23 @@ def csv_chunks(rows: Iterable[Cells]) -> Iterator[bytes]:
 def table_files(
     path: Path, sheets: Mapping[str, Iterable[Cells]], *, marked: bool = False, filters: bool = False
 ) -> dict[Path, Iterable[bytes]]:
-    """A workbook for x.xlsx; else x.csv for the first sheet and x.NAME.csv for each further one.
+    """Return the content of each file that the sheets are written to.
 
-    `marked` begins a CSV file with the byte order mark, without which Excel assumes a legacy code page.
-    `filters` is for a workbook.
+    A path x.xlsx gets one workbook. Otherwise the first sheet goes to x.csv, and each further one to
+    x.NAME.csv. `marked` begins a CSV file with the byte order mark, without which Excel assumes a legacy code
+    page. `filters` gives a workbook's headings their filter buttons.
     """
     name = Path(path.name.removesuffix(".gz"))
     if name.suffix.lower() == ".xlsx":
         with in_file(str(path)):
             return {path: [workbook_bytes(sheets, filters=filters)]}
     paths = [path, *(path.with_name(f"{name.stem}.{sheet.lower()}.csv") for sheet in list(sheets)[1:])]
-    mark = "\ufeff".encode() * marked
+    mark = "\ufeff".encode() if marked else b""
     return {path: [mark, *csv_chunks(rows)] for path, rows in zip(paths, sheets.values(), strict=True)}
 
 
 def aligned_lines(rows: Iterable[Cells]) -> Iterator[str]:
-    """For a terminal. None is a blank cell, as in the files."""
+    """Return the rows as aligned lines for a terminal. None is a blank cell, as in the files."""
     lines = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
     widths = [min(max(map(len, column)), 50) for column in zip(*lines, strict=True)]
     return ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

@@ -1,4 +1,4 @@
-"""XLSX workbooks to sheets. Calamine gives the values; a scan of the XML finds what it passes over."""
+"""Reading XLSX workbooks. Calamine gives the values, and a scan of the XML finds what it passes over."""
 
 import io
 import posixpath
@@ -62,7 +62,7 @@ class Workbook:
             # Calamine does not hold a part to its declared size; zipfile does, by the checksum.
             if damaged := self._archive.testzip():
                 raise ValueError(f"{damaged} is damaged")
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            self._workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
             self._longest: Any = None  # kept, since a sheet is loaded whole even for its first rows
             self._parts: dict[str, str] = {}
             self.hidden: set[str] = set()
@@ -88,7 +88,7 @@ class Workbook:
                     self.hidden.add(sheet.get("name"))
 
     def sheet(self, name: str, most: int | None = None, progress: Progress | None = None) -> Sheet:
-        """With `most`, only so many rows, and only their values."""
+        """Return a sheet. With `most` it has only so many rows, and nothing but their values."""
         with _reading():
             xml = self._archive.read(self._parts[name])
             if _FAR_CELL.search(xml):  # calamine makes room for the whole rectangle
@@ -97,7 +97,7 @@ class Workbook:
                 check_area(width * max(int(number) for _, number in places))
             loaded = self._longest
             if loaded is None or loaded.name != name:
-                loaded = self._book.get_sheet_by_name(name)
+                loaded = self._workbook.get_sheet_by_name(name)
             if self._longest is None or loaded.height > self._longest.height:
                 self._longest = loaded
             wanted = None if most is None or loaded.start is None else loaded.start[0] + 20 * most
@@ -147,7 +147,7 @@ def _column(letters: bytes) -> int:
 
 
 def _cell_around(xml: bytes, position: int) -> re.Match[bytes] | None:
-    """The opening tag, which is at most two tags back: a value may follow a formula."""
+    """Return the opening tag of the cell around a position. A formula may stand between the two."""
     for _ in range(5):
         position = max(xml.rfind(b"<", 0, position), 0)
         if place := _PLACE.match(xml, position):
@@ -156,7 +156,7 @@ def _cell_around(xml: bytes, position: int) -> re.Match[bytes] | None:
 
 
 def _exact_cells(xml: bytes) -> dict[int, dict[int, str]]:
-    """By row and column: errors such as #N/A, which calamine leaves blank, and digits that a float loses."""
+    """Return by row and column what calamine loses: errors such as #N/A, and the digits of long numbers."""
     exact: dict[int, dict[int, str]] = {}
     for pattern, kind in ((_ERROR, str), (_LONG_NUMBER, NumberCell)):
         for match in pattern.finditer(xml):

@@ -13,6 +13,7 @@ from typing import Any
 import attrs
 
 from plp_data.model.errors import ParameterError, counted, shown
+from plp_data.model.option_names import option
 from plp_data.planning.calendar.public_holidays import PublicHolidays, public_holidays
 
 Day = date | str
@@ -27,7 +28,7 @@ _LISTED = 20
 
 @attrs.frozen(slots=False)
 class Horizon:
-    """Periods count from 1."""
+    """The periods of a plan with their dates and working days. Periods count from 1."""
 
     unit: str
     edges: list[date]  # each period's first day, and the day after the last period
@@ -49,20 +50,20 @@ class Horizon:
 
     @cached_property
     def shares(self) -> list[int]:
-        """Each period's working days."""
+        """Return the number of working days in each period, which sets its share of the load."""
         return [sum(day not in self._days_off for day in days) for days in self._usual_days]
 
     def period_of(self, day: date) -> int:
-        """0 before the horizon, and n + 1 after it."""
+        """Return the period that holds a day: 0 before the horizon, and n + 1 after it."""
         return bisect_right(self.edges, day)
 
     def open_until(self, period: int) -> int | None:
-        """That period, or the last open one before it."""
+        """Return the period if it is open, else the last open one before it, or None."""
         count = bisect_right(self._open, period)
         return self._open[count - 1] if count else None
 
     def open_from(self, period: int) -> int | None:
-        """That period, or the next open one."""
+        """Return the period if it is open, else the next open one, or None."""
         index = bisect_left(self._open, period)
         return self._open[index] if index < len(self._open) else None
 
@@ -72,22 +73,22 @@ class Horizon:
 
     @cached_property
     def _usual_days(self) -> list[list[date]]:
-        """For each period, the days that are worked unless something closes them."""
+        """Return for each period the days that are worked unless something closes them."""
         spans = (_days(first, end - DAY) for first, end in pairwise(self.edges))
         return [[day for day in days if day.weekday() in self.weekdays] for days in spans]
 
     @cached_property
     def _days_off(self) -> dict[date, str]:
-        """With the cause."""
+        """Return the days that a closure or a holiday takes away, each with its cause in words."""
         causes: dict[date, str] = {}
         for first, last in self.closures:
             days = _days(max(first, self.first_day), min(last, self.last_day))
-            causes |= dict.fromkeys(days, f"--closed {_closure_text(first, last)}")
+            causes |= dict.fromkeys(days, f"{option('closed')} {_closure_text(first, last)}")
         named = self.holidays.names if self.holidays else {}
         return causes | {day: f"{name} on {day}" for day, name in named.items()}
 
     def record(self) -> dict[str, Any]:
-        """For the instance's source."""
+        """Return the calendar as it is recorded in the instance's source."""
         record: dict[str, Any] = {"from": self.labels[0], "period": self.unit, "workdays": self._workdays()}
         if self.closures:
             record["closed"] = [_closure_text(*closure) for closure in self.closures]
@@ -96,7 +97,7 @@ class Horizon:
         return record
 
     def choices(self) -> dict[str, str]:
-        """What was decided, in words."""
+        """Return the lines that describe the calendar in the import's report, by topic."""
         span = f"{counted(len(self.labels), self.unit)}, from {self.first_day} to {self.last_day}"
         worked = f"{counted(sum(self.shares), 'working day')} ({self._workdays()})"
         choices = {"horizon": f"{span}{self._unusual_start()}; {worked}"}
@@ -110,17 +111,17 @@ class Horizon:
         for label, share, days in zip(self.labels, self.shares, self._usual_days, strict=True):
             if share < len(days):
                 causes = ", ".join(dict.fromkeys(filter(None, map(self._days_off.get, days))))
-                size = f" has {share} of {len(days)} days" * bool(share)
+                size = f" has {share} of {len(days)} days" if share else ""
                 lists["short" if share else "closed"].append(f"{label}{size} ({causes})")
         if idle := sum(not days for days in self._usual_days):
             lists["closed"].insert(0, f"{counted(idle, 'day')} outside {self._workdays()}")
         for key, lines in lists.items():
             if lines:
-                rest = [f"and {len(lines) - _LISTED:,} more"] * (len(lines) > _LISTED)
+                rest = [f"and {len(lines) - _LISTED:,} more"] if len(lines) > _LISTED else []
                 choices[key] = "\n".join(lines[:_LISTED] + rest)
         if beyond := [c for c in self.closures if c[1] < self.first_day or c[0] > self.last_day]:
             texts = ", ".join(_closure_text(*closure) for closure in beyond)
-            choices["unused"] = f"--closed {texts}: outside the horizon"
+            choices["unused"] = f"{option('closed')} {texts}: outside the horizon"
         return choices
 
     def _unusual_start(self) -> str:
@@ -128,11 +129,11 @@ class Horizon:
         if self.unit == "week" and weekday:
             return f", each from {_WEEKDAYS[weekday]} to {_WEEKDAYS[weekday - 1]}"
         if self.unit == "month" and day > 1:
-            return f", each from day {day} of a month" + " or its last" * (day > 28)
+            return f", each from day {day} of a month" + (" or its last" if day > 28 else "")
         return ""
 
     def _workdays(self) -> str:
-        """As --workdays takes them."""
+        """Return the weekdays that are worked as a user would give them, such as "Mon-Fri"."""
         firsts = [day for day in sorted(self.weekdays) if (day - 1) % 7 not in self.weekdays] or [0]
         if len(firsts) > 1 or len(self.weekdays) == 1:
             return ",".join(_WEEKDAYS[day][:3] for day in sorted(self.weekdays))
@@ -147,12 +148,14 @@ def checked_horizon(
     closed: Day | Sequence[Closure] | None = None,
     holidays: str | None = None,
 ) -> Horizon:
-    """From the options' values. Raises a ParameterError that names the option."""
-    first = _checked_day("--from", first_day)
+    """Return the horizon that the options describe, or raise a ParameterError that names the wrong one."""
+    first = _checked_day(option("from_date"), first_day)
     if first.year not in _YEARS:
-        raise ParameterError(f"--from: expected a year from {_YEARS[0]} to {_YEARS[-1]}, got {first}")
+        raise ParameterError(
+            f"{option('from_date')}: expected a year from {_YEARS[0]} to {_YEARS[-1]}, got {first}"
+        )
     if str(unit).lower() not in _UNITS:
-        raise ParameterError(f"--period: expected day, week or month, got {shown(unit)}")
+        raise ParameterError(f"{option('period')}: expected day, week or month, got {shown(unit)}")
     unit = unit.lower()
     edges = [_later(first, count, unit) for count in range(periods + 1)]
     closures = [closed] if isinstance(closed, str | date) else closed or []
@@ -166,8 +169,9 @@ def checked_horizon(
     )
     if not any(horizon.shares):
         raise ParameterError(
-            f"no day from {horizon.first_day} to {horizon.last_day} is a working day; give more --periods, "
-            "or check --from, --workdays, --closed and --holidays"
+            f"no day from {horizon.first_day} to {horizon.last_day} is a working day; "
+            f"give more {option('periods')}, or check {option('from_date')}, {option('workdays')}, "
+            f"{option('closed')} and {option('holidays')}"
         )
     return horizon
 
@@ -183,24 +187,26 @@ def _later(day: date, count: int, unit: str) -> date:
     return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
-def _checked_day(option: str, value: object) -> date:
+def _checked_day(name: str, value: object) -> date:
     if isinstance(value, date):
         return value.date() if isinstance(value, datetime) else value
     with suppress(ValueError):
         # `fromisoformat` alone would take a week for its Monday.
         if isinstance(value, str) and re.fullmatch("[0-9]{4}-[0-9]{2}-[0-9]{2}", value.strip()):
             return date.fromisoformat(value.strip())
-    raise ParameterError(f"{option}: expected a date as year-month-day, as in 2027-01-04, got {shown(value)}")
+    raise ParameterError(f"{name}: expected a date as year-month-day, as in 2027-01-04, got {shown(value)}")
 
 
 def _checked_closure(closure: Closure) -> tuple[date, date]:
     ends = closure.split("..") if isinstance(closure, str) else closure
-    days = [_checked_day("--closed", end) for end in (ends if isinstance(ends, list | tuple) else [ends])]
+    days = [
+        _checked_day(option("closed"), end) for end in (ends if isinstance(ends, list | tuple) else [ends])
+    ]
     if len(days) not in (1, 2):
-        raise ParameterError(f"--closed: expected DATE or DATE..DATE, got {shown(closure)}")
+        raise ParameterError(f"{option('closed')}: expected DATE or DATE..DATE, got {shown(closure)}")
     if days[-1] < days[0]:
         raise ParameterError(
-            f"--closed: {days[0]}..{days[1]} ends before it begins; give the first day first"
+            f"{option('closed')}: {days[0]}..{days[1]} ends before it begins; give the first day first"
         )
     return days[0], days[-1]
 
@@ -217,7 +223,8 @@ def _checked_weekdays(workdays: str | Sequence[str]) -> frozenset[int]:
         ends = [number_of.get(name.strip().lower(), -1) for name in part.split("-")]
         if -1 in ends or len(ends) > 2:
             raise ParameterError(
-                f"--workdays: expected English days, as in Mon-Fri, Sun-Thu or Mon,Wed,Fri, got {shown(text)}"
+                f"{option('workdays')}: expected English days, as in Mon-Fri, Sun-Thu or Mon,Wed,Fri, "
+                f"got {shown(text)}"
             )
         weekdays.update((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
     return frozenset(weekdays)

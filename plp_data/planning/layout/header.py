@@ -6,19 +6,17 @@ from functools import cached_property
 from operator import itemgetter
 
 from plp_data.model.errors import shown, shown_some
+from plp_data.model.option_names import option
 from plp_data.planning.findings import Findings
+from plp_data.tables.cells.words import pattern
 from plp_data.tables.delimited import Row
 from plp_data.tables.reading import HEAD_ROWS
 
 Fit = Callable[[Row], float]
 
 _STARTS_A_VALUE = re.compile(r"[-+#]?[0-9]")
-# What the second row of a header holds: the ends of names, and units.
-_NAME_ENDING = re.compile(
-    r"[(\[].*[)\]]|(in )?(no|nr|num|number|nummer|id|code|name|date|datum|qty|quantity|menge|description|"
-    r"unit|units|pcs|pieces|ea|stk|stück|kg|t|m|l|eur|usd|[dmytj./-]{6,10})\.?",
-    re.IGNORECASE,
-)
+# What the second row of a header holds: the ends of names, units, and date formats.
+_NAME_ENDING = r"(?i)[(\[].*[)\]]|(in )?(<headers.endings>|[dmytj./-]{6,10})\.?"
 
 
 class Body:
@@ -41,7 +39,7 @@ class Body:
         return set(map(len, self.cells))
 
     def column(self, position: int | None) -> list[str]:
-        """Blank where a row is too short, and throughout for None."""
+        """Return a column's cells. They are blank where a row is too short, and all blank for None."""
         if position is None:
             return [""] * len(self.rows)
         if position not in self._columns:
@@ -53,8 +51,8 @@ class Body:
         return self._columns[position]
 
     def named(self, indices: Sequence[int]) -> str:
-        """Such as "rows 4, 7"."""
-        return "row" + "s" * (len(indices) > 1) + " " + shown_some([self.numbers[i] for i in indices])
+        """Return the rows at these indices in words, such as "rows 4, 7"."""
+        return ("rows " if len(indices) > 1 else "row ") + shown_some([self.numbers[i] for i in indices])
 
 
 def without(indices: list[int], unwanted: Collection[int]) -> list[int]:
@@ -64,9 +62,10 @@ def without(indices: list[int], unwanted: Collection[int]) -> list[int]:
 def with_joined_header(
     rows: list[Row], fit: Fit, header_row: int | None, findings: Findings
 ) -> tuple[list[Row], int | None]:
-    """The rows with a header of two rows made one, under the lower's number; and the upper's number.
+    """Join a header of two rows into one, and return all rows and the number of the upper one.
 
-    A `header_row` that the user gave is taken as it stands.
+    The joined row has the lower one's number. If nothing is joined, the second result is None. A `header_row`
+    that the user gave is taken as it stands.
     """
     if header_row is not None:
         return rows, None
@@ -98,11 +97,16 @@ def _belong_together(upper: Row, lower: Row, upper_fit: float, lower_fit: float)
     names = list(filter(None, lower.cells))
     if lower_fit > upper_fit:
         return len(set(filter(None, upper.cells))) > 1 and len(set(names)) < len(names)
-    return lower_fit >= 4 or 3 * sum(bool(_NAME_ENDING.fullmatch(name)) for name in names) >= 2 * len(names)
+    endings = list(filter(pattern(_NAME_ENDING).fullmatch, names))
+    return lower_fit >= 4 or 3 * len(endings) >= 2 * len(names)
 
 
 def _joined(upper: Row, lower: Row, fit: Fit, findings: Findings) -> Row:
-    """Each name is its two parts, or one part alone if only that names a column which is still lacking."""
+    """Return one header made of two rows.
+
+    Each name is made of its two parts, or of one part alone if only that names a column which is still
+    lacking.
+    """
     width = max(len(upper.cells), len(lower.cells))
     tops, bottoms = (row.cells + [""] * (width - len(row.cells)) for row in (upper, lower))
     for position in range(1, width):
@@ -121,6 +125,7 @@ def _joined(upper: Row, lower: Row, fit: Fit, findings: Findings) -> Row:
                     findings.warn(
                         f"rows {upper.number} and {lower.number}: several columns are called {shown(part)}, "
                         f"and column {position + 1}, {shown(full[position])}, is taken; to take another, "
-                        "give its number to --demand, --due, --product or --id"
+                        f"give its number to {option('demand')}, {option('due')}, "
+                        f"{option('product')} or {option('id')}"
                     )
     return Row(lower.number, names)

@@ -3,21 +3,26 @@
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
+from typing import Any
 
 from plp_data.formats.files import read_bytes
 from plp_data.model.errors import Faults, InputError, ParameterError, in_file, shown, shown_some, suggestion
+from plp_data.model.limits import check_sizes
+from plp_data.model.numbers import decimal_text
+from plp_data.model.option_names import option
 from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import plain_name, usual_positions
-from plp_data.planning.values.quantities import decimal_mark, looks_like_number, read_number
+from plp_data.planning.options import Amount, PlantOptions, ProductAmounts
+from plp_data.planning.values.quantities import decimal_mark
+from plp_data.tables.cells.numbers import looks_like_number, read_number
 from plp_data.tables.delimited import NumberCell, Row, column_key
 from plp_data.tables.reading import Layout, read_table
 
-# By product name; None is the total.
+# The keys are the names of products, and None stands for the total.
 Capacities = dict[str | None, Fraction]
-Amount = int | float | str
-ProductAmounts = Mapping[str, Amount] | Sequence[str]
 _Entry = tuple[str, str | None, str]  # place, product, number
 
+_LISTED = 8
 _CAPACITY_NAMES = (
     "capacity",
     "dailycapacity",
@@ -32,29 +37,78 @@ _CAPACITY_NAMES = (
 )
 
 
-def from_options(
+def read_capacities(
+    plant: PlantOptions, products: Sequence[str], mark: str | None, findings: Findings
+) -> Capacities:
+    """Return the capacities that the options state. One that is given directly wins over the table's."""
+    known, table = dict.fromkeys(products), plant.capacity_table
+    listed = {} if table is None else from_table(str(table), known, mark, findings)
+    capacities = listed | _from_options(plant.capacity, plant.product_capacity, known, mark)
+    if plant.per_day and not capacities:
+        raise ParameterError(
+            f"{option('per_day')} needs {option('capacity')}, {option('product_capacity')} "
+            f"or {option('capacities')}"
+        )
+    return capacities
+
+
+def capacities_by_period(capacities: Capacities, scale: int, plant: PlantOptions) -> dict[str | None, Any]:
+    """Return the capacities in the instance's units, each as a number, or as a list if the periods differ.
+
+    A period without a working day gets a total capacity of 0, which closes it for all products.
+    """
+    limits = {name: limit * scale for name, limit in capacities.items()}
+    if plant.horizon is None:
+        return limits
+    working_days, total = plant.horizon.shares, limits.get(None)
+    lists: dict[str | None, Sequence[Fraction | int | None]] = {
+        None: [total if days else 0 for days in working_days]
+    }
+    if plant.per_day:
+        check_sizes(periods=len(working_days), products=len(limits) - (None in limits))
+        for name, limit in limits.items():
+            for_days = {days: limit * days for days in set(working_days)}
+            lists[name] = list(map(for_days.__getitem__, working_days))
+    return {**limits, **{name: each[0] if len(set(each)) == 1 else each for name, each in lists.items()}}
+
+
+def describe_capacities(capacities: Capacities, plant: PlantOptions) -> str:
+    """Return the line of the import's report that lists the first few capacities."""
+    if not capacities:
+        return "none"
+    parts = [f"{name or 'total'} {decimal_text(limit)}" for name, limit in capacities.items()]
+    if len(parts) > _LISTED:
+        parts[_LISTED:] = ["..."]
+    if plant.horizon:
+        parts.append("for each working day" if plant.per_day else f"for each open {plant.horizon.unit}")
+    return ", ".join(parts)
+
+
+def _from_options(
     total: Amount | None, by_product: ProductAmounts | None, products: Collection[str], mark: str | None
 ) -> Capacities:
-    entries: list[_Entry] = [] if total is None else [("--capacity", None, _cell(total))]
+    entries: list[_Entry] = [] if total is None else [(option("capacity"), None, _cell(total))]
     if isinstance(by_product, Mapping):
-        entries += [("--product-capacity", name, _cell(amount)) for name, amount in by_product.items()]
+        entries += [(option("product_capacity"), name, _cell(amount)) for name, amount in by_product.items()]
     else:
         for text in by_product or ():
             name, equals, number = text.rpartition("=")
             if not equals:
-                raise ParameterError(f"--product-capacity: expected PRODUCT=NUMBER, got {shown(text)}")
-            entries.append(("--product-capacity", name.strip(), number.strip()))
+                raise ParameterError(
+                    f"{option('product_capacity')}: expected PRODUCT=NUMBER, got {shown(text)}"
+                )
+            entries.append((option("product_capacity"), name.strip(), number.strip()))
     try:
         return _checked(entries, products, mark)
     except InputError as error:
         raise ParameterError(str(error)) from None
 
 
-def checked_amount(option: str, amount: Amount, mark: str | None) -> Fraction | None:
-    """None unless it is a number of 0 or more."""
+def checked_amount(place: str, amount: Amount, mark: str | None) -> Fraction | None:
+    """Return the amount as a number, or None unless it is one of 0 or more. `place` goes into an error."""
     text = _cell(amount)
     try:
-        number = read_number(text, decimal_mark([(option, text)], mark))
+        number = read_number(text, decimal_mark([(place, text)], mark))
     except InputError as error:
         raise ParameterError(str(error)) from None
     return None if number is None or number < 0 else number
@@ -65,7 +119,7 @@ def _cell(amount: Amount) -> str:
 
 
 def from_table(path: str, products: Collection[str], mark: str | None, findings: Findings) -> Capacities:
-    """A product and a capacity on each row, under any header. The product "total" is the total capacity."""
+    """Read a table with a product and a capacity on each row. The product "total" means the total."""
     with in_file(path):
         rows = read_table(read_bytes(path), lambda head: _header(head) is not None, Layout()).rows
         header = _header(rows[:20])
@@ -89,7 +143,7 @@ def from_table(path: str, products: Collection[str], mark: str | None, findings:
                 blank[row.number] = name
         if blank:
             findings.warn(
-                f"{path}, row{'s' * (len(blank) > 1)} {shown_some(list(blank))}: the capacity of "
+                f"{path}, {'rows' if len(blank) > 1 else 'row'} {shown_some(list(blank))}: the capacity of "
                 f"{shown_some(list(blank.values()))} is blank, which sets no limit; give a number, or remove "
                 "the row"
             )
@@ -99,7 +153,7 @@ def from_table(path: str, products: Collection[str], mark: str | None, findings:
 
 
 def _header(rows: list[Row]) -> tuple[int, int, int] | None:
-    """Where the data begins, and its two columns."""
+    """Return the index of the first row of data and the columns of product and capacity, or None."""
     for position, row in enumerate(rows):
         keys = list(map(plain_name, row.cells))
         capacity = next((column for column, key in enumerate(keys) if key in _CAPACITY_NAMES), None)

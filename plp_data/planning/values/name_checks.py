@@ -1,4 +1,4 @@
-"""What looks wrong in a column whose cells can all be read."""
+"""Warnings about ids and product names that can be read, but look damaged."""
 
 import re
 import unicodedata
@@ -6,36 +6,38 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from plp_data.model.errors import shown, shown_some
+from plp_data.model.option_names import option
 from plp_data.planning.findings import Findings
+from plp_data.tables.cells.words import pattern, words
 
 _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]{2,3}")
-_DITTOS = {'"', '""', "''", "〃", "”", "„", '-"-', "ditto", "dito", "dto", "dto.", "idem", "ídem"}
-_MONTH = "(?:Jan|Feb|Mar|Mrz|Apr|May|Mai|Jun|Jul|Aug|Sep|Oct|Okt|Nov|Dec|Dez)"
-_TURNED_DATE = re.compile(
-    rf"[0-9]{{1,2}}(?:-|\. ){_MONTH}|{_MONTH}-[0-9]{{2}}|20[0-9]{{2}}-[01][0-9]-[0-3][0-9]"
+_DITTO_MARKS = {'"', '""', "''", "〃", "”", "„", '-"-'}
+_TURNED_DATE = (
+    r"[0-9]{1,2}(?:-|\. )<dates.spreadsheet_months>|<dates.spreadsheet_months>-[0-9]{2}"
+    r"|20[0-9]{2}-[01][0-9]-[0-3][0-9]"
 )
 
 
 def rows_with(texts: Collection[str], cells: Sequence[str], numbers: Sequence[int]) -> str:
-    """Where some texts stand in a column, as in "rows 3, 7"."""
+    """Return the rows in which a column holds one of the texts, as in "rows 3, 7"."""
     rows = [number for number, cell in zip(numbers, cells, strict=True) if cell in texts]
-    return f"row{'s' * (len(rows) > 1)} {shown_some(rows)}"
+    return f"{'rows' if len(rows) > 1 else 'row'} {shown_some(rows)}"
 
 
 def doubt_codes(role: str, cells: Sequence[str], numbers: Sequence[int], findings: Findings) -> None:
-    """Long codes that a spreadsheet took for numbers, and rounded. `role` is "id" or "product"."""
+    """Warn of long codes that a spreadsheet took for numbers and rounded. `role` is "id" or "product"."""
     if "+" in "".join(cells) and (rounded := dict.fromkeys(filter(_EXPONENT.fullmatch, cells))):
         findings.warn(
             f"{rows_with(rounded, cells, numbers)}: a spreadsheet seems to have rounded the {role} to "
             f"{shown(next(iter(rounded)))}, so different codes may now be the same; export the column as "
-            f"text, or choose another with --{role}"
+            f"text, or choose another with {option(role)}"
         )
 
 
 def doubt_copies(
     ids: Sequence[str], columns: Sequence[Sequence[str]], numbers: Sequence[int], findings: Findings
 ) -> None:
-    """A book that was pasted below itself. A few equal lines are usual."""
+    """Warn of a book that was pasted below itself. A few equal lines are usual, and pass."""
     if len(ids) < 4 or not 1 < ids.count(ids[0]) < len(ids) or not ids[0]:
         return
     firsts = dict(zip(reversed(list(zip(*columns, strict=True))), reversed(numbers), strict=True))
@@ -48,14 +50,14 @@ def doubt_copies(
 
 
 def doubt_products(cells: Sequence[str], numbers: Sequence[int], findings: Findings) -> None:
-    """Cells that stand where a product's name should."""
-    distinct = dict.fromkeys(cells)
-    if dittos := [cell for cell in distinct if cell.casefold() in _DITTOS]:
+    """Warn of ditto marks and dates that stand where a product's name should."""
+    distinct, marks = dict.fromkeys(cells), _DITTO_MARKS.union(words("names.ditto"))
+    if dittos := [cell for cell in distinct if cell.casefold() in marks]:
         findings.warn(
             f"{rows_with(dittos, cells, numbers)}: the ditto mark {shown(dittos[0])} is read as a product "
             "of its own; write the product's name"
         )
-    dated = [cell for cell in distinct if _TURNED_DATE.fullmatch(cell)]
+    dated = list(filter(pattern(_TURNED_DATE).fullmatch, distinct))
     if dated and 2 * len(dated) <= len(distinct):
         findings.warn(
             f"{rows_with(set(dated), cells, numbers)}: a spreadsheet seems to have turned the product into "
@@ -64,7 +66,7 @@ def doubt_products(cells: Sequence[str], numbers: Sequence[int], findings: Findi
 
 
 def doubt_spellings(cells: Sequence[str], numbers: Sequence[int], findings: Findings) -> None:
-    """Products that differ only in letter case, spaces, leading zeros or how an accent is encoded."""
+    """Warn of products that differ only in letter case, spaces, leading zeros or an accent's encoding."""
     spellings: dict[str, list[str]] = {}
     for name, _ in Counter(cells).most_common():
         key = " ".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -2,9 +2,7 @@
 
 import re
 
-from plp_data.model.errors import (
-    shown,
-)
+from plp_data.model.errors import shown
 from plp_data.planning.findings import Findings
 from plp_data.tables.writing import unguarded
 
@@ -12,7 +10,7 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
 def plain_names(cells: list[str]) -> list[str]:
-    """As plain text, without the two wrappings that keep a cell text in a spreadsheet."""
+    """Return the cells as plain text, without the ="..." or the apostrophe that guards text in a sheet."""
     names = cells if set(map(type, cells)) == {str} else list(map(str, cells))
     text = "".join(names)
     if '="' not in text and "'" not in text:
@@ -22,14 +20,17 @@ def plain_names(cells: list[str]) -> list[str]:
     ]
 
 
-def unique_ids(names: list[str], numbers: list[int], findings: Findings) -> list[str]:
-    """An order without an id is named after its row; the second with an id gets #2, and so on."""
+def unique_ids(names: list[str], numbers: list[int], origin: str, findings: Findings) -> list[str]:
+    """Return a unique id for each order. `origin` says for the report where the names came from.
+
+    An order without a name is named after its row. The second order with a name gets #2, and so on.
+    """
     given = (
         names
         if all(names)
         else [name or f"row {number}" for name, number in zip(names, numbers, strict=True)]
     )
-    findings.choices.setdefault("id", "the row number")
+    findings.choose("id", origin)
     if len(set(given)) == len(given):
         return given
     uses = dict.fromkeys(given, 0)
@@ -42,5 +43,6 @@ def unique_ids(names: list[str], numbers: list[int], findings: Findings) -> list
             example = example or unique
         uses[order] = use
         ids.append(unique)
-    findings.choices["id"] += f"; {len(given) - len(uses):,} repeated, and made unique as in {shown(example)}"
+    repeats = len(given) - len(uses)
+    findings.choose("id", f"{origin}; {repeats:,} repeated, and made unique as in {shown(example)}")
     return ids

@@ -7,22 +7,18 @@ from typing import Any, NamedTuple
 
 from plp_data.model.errors import InputError, shown, shown_some
 from plp_data.model.limits import MAX_PRIORITY
-from plp_data.planning.findings import Findings
-from plp_data.planning.layout.vocabulary import unaccented
+from plp_data.model.option_names import setting
+from plp_data.planning.findings import Findings, Reason
 from plp_data.planning.values.date_columns import read_due_dates
-from plp_data.planning.values.quantities import decimal_mark, looks_like_number, read_number
+from plp_data.planning.values.quantities import decimal_mark
+from plp_data.tables.cells.numbers import looks_like_number, read_number
+from plp_data.tables.cells.words import unaccented
+from plp_data.tables.cells.words import words as known_words
 from plp_data.tables.delimited import column_key
 
-# The most urgent first; the words of one entry mean the same.
-_USUAL_WORDS = (
-    "critical c kritisch critique critica critico",
-    "urgent highest veryhigh dringend urgente sehrhoch",
-    "high h hoch haute elevee alta alto",
-    "medium m med normal standard mittel normale moyenne media medio",
-    "low l niedrig noturgent basse faible baja bajo bassa",
-    "lowest verylow",
-    "notspecified none",
-)
+# The levels of urgency that words.toml has words for, the most urgent first.
+_LEVELS = ("critical", "urgent", "high", "medium", "low", "lowest", "unset")
+_EXAMPLE_WORDS = "Rush,Normal,Stock"
 
 _SERIALS = ((40_000, 55_000), (200_001, 209_953), (1_000_101, 1_991_231))  # the last is IBM's CYYMMDD
 
@@ -40,6 +36,7 @@ class Urgency(NamedTuple):
 
 
 def _ranked(values: Mapping[str, Any], *, rising: bool) -> dict[str, int]:
+    """Return each text's rank from 1 by its value, leaving out the texts whose value is None."""
     usable = {text: value for text, value in values.items() if value is not None}
     rank_of = {value: rank for rank, value in enumerate(sorted(set(usable.values()), reverse=not rising), 1)}
     return {text: rank_of[value] for text, value in usable.items()}
@@ -53,11 +50,14 @@ def _numbers(texts: Texts, mark: str | None) -> dict[str, Any]:
 def from_priorities(
     texts: Texts, words: Sequence[str] | None, mark: str | None, *, low_is_urgent: bool
 ) -> Urgency:
+    """Read a priority column. It holds words if `words` are given, or if most texts are no numbers."""
     if words is not None or 2 * sum(map(looks_like_number, texts)) < len(texts):
         return _from_words(texts, words)
     values = {text: value for text, value in _numbers(texts, mark).items() if value is not None}
     meaning = (
-        "smaller is more urgent" if low_is_urgent else "larger is more urgent (--low-is-urgent turns that)"
+        "smaller is more urgent"
+        if low_is_urgent
+        else f"larger is more urgent ({setting('low_is_urgent', True)} turns that)"
     )
     if all(value.denominator == 1 and abs(value) <= MAX_PRIORITY for value in values.values()):
         priorities = {text: -int(value) if low_is_urgent else int(value) for text, value in values.items()}
@@ -70,12 +70,16 @@ def _from_words(texts: Texts, words: Sequence[str] | None) -> Urgency:
         # A usual word may come with its number, as in "2-HIGH".
         return text.strip().casefold() if words else column_key(unaccented(re.sub(r"^[0-9]+\W+", "", text)))
 
-    levels = [[key(word)] for word in words] if words else [entry.split() for entry in _USUAL_WORDS]
+    levels = (
+        [[key(word)] for word in words]
+        if words
+        else [list(known_words(f"urgency.{level}")) for level in _LEVELS]
+    )
     level_of = {word: level for level, entry in enumerate(levels) for word in entry}
     if unknown := [text for text in texts if key(text) not in level_of]:
         raise InputError(
             f"{texts[unknown[0]]}: unknown priority {shown_some(unknown)}; list all words, the most urgent "
-            "first, as in --priority-words 'Rush,Normal,Stock'"
+            f"first, as in {setting('priority_words', _EXAMPLE_WORDS, typed=repr(_EXAMPLE_WORDS))}"
         )
     priorities = _ranked({text: level_of[key(text)] for text in texts}, rising=False)
     examples = {priority: text for text, priority in priorities.items()}
@@ -85,7 +89,7 @@ def _from_words(texts: Texts, words: Sequence[str] | None) -> Urgency:
 
 
 def _unset_serials(values: Mapping[str, Any]) -> list[str]:
-    """Among a spreadsheet's day numbers, or years with their week, 0 is no date, nor is 1 January 1900."""
+    """Return the texts that mean "no date", such as 0, in a column of day numbers or packed weeks."""
     early = [text for text, value in values.items() if value is not None and value <= 2]
     rest = [value for value in values.values() if value is not None and value > 2]
     are_dates = rest and any(low <= min(rest) and max(rest) <= high for low, high in _SERIALS)
@@ -95,7 +99,7 @@ def _unset_serials(values: Mapping[str, Any]) -> list[str]:
 def from_due_dates(
     texts: Texts, mark: str | None, day_first: bool | None, findings: Findings, name: str
 ) -> Urgency:
-    """`name` is the column's header."""
+    """Read a due column, whose header is `name`. The earliest date or smallest number is most urgent."""
     dates = read_due_dates(texts, day_first, findings, name)
     if dates is None:
         values = _numbers(texts, mark)
@@ -109,6 +113,8 @@ def from_due_dates(
 
 
 class Ranking(NamedTuple):
+    """The priorities of all rows, with an account of how they were read."""
+
     priorities: list[int]  # for each row; meaningless for a row in `unusable`
     meanings: dict[str, str]  # by role, in words
     unusable: dict[int, str]  # by row number, the reason
@@ -126,7 +132,11 @@ def read_urgency(
     low_is_urgent: bool = False,
     due_name: str = "",
 ) -> Ranking:
-    """`columns` has the cells of "priority", "due", both or neither. With both, the date breaks ties."""
+    """Return a priority for each row.
+
+    `columns` has the cells of "priority", of "due", of both or of neither. With both, the due date breaks
+    ties of priority.
+    """
     unusable: dict[int, str] = {}
     meanings, levels, negated = {}, [], False
     for role in (role for role in ("priority", "due") if role in columns):
@@ -144,12 +154,12 @@ def read_urgency(
         known = found.priorities | {"": blank}
         if texts.keys() - known.keys():
             unusable |= {
-                number: f"the {role} column must hold {found.expected}, got {shown(cell)}"
+                number: Reason(f"the {role} column must hold {found.expected}", shown(cell))
                 for number, cell in zip(numbers, cells, strict=True)
                 if cell not in known
             }
         blanks = cells.count("") if "" in first_rows else 0
-        meanings[role] = found.meaning + f"; {blanks:,} blank, least urgent" * bool(blanks)
+        meanings[role] = f"{found.meaning}; {blanks:,} blank, least urgent" if blanks else found.meaning
         levels.append(list(map(known.get, cells, repeat(blank))))
         negated = found.negated
     if len(levels) < 2:

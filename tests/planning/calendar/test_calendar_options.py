@@ -124,7 +124,7 @@ def test_the_day_of_a_deadline(dues, name, cells, days):
         ("due", ["010227"], "day or the month first"),
         ("due", ["01/02/2027", "01/03/2027"], "day or the month first"),
         ("due", ["04.01.2027", "1/13/2027"], "row 2: .*seems to have the day first"),
-        ("due", ["01/02"], "day or the month first|--day-first"),
+        ("due", ["01/02"], "day or the month first|day_first"),
         ("due", ["27-01-15", "27-01-20"], "year first"),
         ("due", ["03/2027", "02/2027"], '"week" or "month"'),
         ("due", ["202703"], '"week" or "month"'),
@@ -190,11 +190,11 @@ def test_deadlines_leave_the_priorities_alone(book):
 
 
 def test_which_column_holds_the_deadlines(book):
-    with pytest.raises(InputError, match="no column of due dates.*--due"):
+    with pytest.raises(InputError, match="no column of due dates.*with due"):
         import_orders(book("item;qty;order date", "A;1;2027-01-05"), 4, deadlines=True, **WEEKS)
     path = book("item;qty;due date;promised date", "A;1;2027-01-05;2027-01-12")
     (warning,) = import_orders(path, 4, deadlines=True, **WEEKS).warnings
-    assert '--due "promised date"' in warning
+    assert 'due="promised date"' in warning
 
 
 def test_releases(dues):
@@ -208,7 +208,7 @@ def test_a_release_that_cannot_be_kept_names_its_row(dues):
     cells = ["2027-01-19;2027-01-05", "2027-02-01;", "2027-01-12;2027-01-14", "2027-01-07;2027-01-05"]
     path = dues("ready;due", *cells)
     keywords = WEEKS | {"release": "ready", "deadlines": True, "closed": "2027-01-11..2027-01-15"}
-    with pytest.raises(InputError, match=r"(?s)row 2: no open.*row 3: .*more --periods.*row 4: no open"):
+    with pytest.raises(InputError, match=r"(?s)row 2: no open.*row 3: .*more periods.*row 4: no open"):
         import_orders(path, 4, **keywords)
     imported = import_orders(path, 4, skip_invalid=True, **keywords)
     assert (list(imported.skipped), imported.instance.ids) == ([2, 3, 4], ("o3",))
@@ -267,19 +267,19 @@ def test_too_many_lots_are_refused_before_they_are_made(book):
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"from_date": "2027-01-04"}, "--from needs --period"),
-        ({"period": "week"}, "--period needs --from"),
-        *(({key: "x"}, f"--{key} needs --from") for key in ("workdays", "closed", "holidays", "release")),
-        ({"deadlines": True}, "--deadlines needs --from"),
-        ({"per_day": True}, "--per-day needs --from"),
-        (WEEKS | {"per_day": True}, "--per-day needs --capacity"),
-        (WEEKS | {"deadlines": True, "due": "none"}, "--deadlines needs due dates"),
-        (WEEKS | {"release": "ready"}, "--release: there is no column"),
-        ({"freeze": 0}, "--freeze needs --previous"),
-        ({"freeze": 3, "previous": "x"}, "--freeze"),
-        ({"stability": 0}, "--stability needs --previous"),
-        ({"stability": "-1", "previous": "x"}, "--stability: expected 0 or more"),
-        *(({"max_lot": value}, "--max-lot") for value in (0, -1, "x", "1.000", float("nan"))),
+        ({"from_date": "2027-01-04"}, "from_date needs period"),
+        ({"period": "week"}, "period needs from_date"),
+        *(({key: "x"}, f"{key} needs from_date") for key in ("workdays", "closed", "holidays", "release")),
+        ({"deadlines": True}, "deadlines needs from_date"),
+        ({"per_day": True}, "per_day needs from_date"),
+        (WEEKS | {"per_day": True}, "per_day needs capacity"),
+        (WEEKS | {"deadlines": True, "due": "none"}, "deadlines needs due dates"),
+        (WEEKS | {"release": "ready"}, "release: there is no column"),
+        ({"freeze": 0}, "freeze needs previous"),
+        ({"freeze": 3, "previous": "x"}, "freeze"),
+        ({"stability": 0}, "stability needs previous"),
+        ({"stability": "-1", "previous": "x"}, "stability: expected 0 or more"),
+        *(({"max_lot": value}, "max_lot") for value in (0, -1, "x", "1.000", float("nan"))),
     ],
 )
 def test_usage_errors(book, keywords, message):
@@ -312,7 +312,7 @@ def test_promises_that_cannot_be_kept_are_explained(book, run):
 
 def test_help_has_groups(run):
     text = run("import", "orders", "--help").out
-    assert text.index("Calendar:") < text.index("--holidays") < text.index("Promises and the last plan:")
+    assert text.index("Calendar:") < text.index("--holidays") < text.index("releases and the last plan")
 
 
 @pytest.mark.slow

@@ -42,8 +42,8 @@ def test_the_account_names_each_cause():
         "2026-12-21 has 4 of 5 days (Christmas Day on 2026-12-25)",
         "2027-01-04 has 4 of 5 days (Epiphany on 2027-01-06)",
     ]
-    assert choices["closed"] == "2026-12-28 (--closed 2026-12-28..2026-12-31, New Year's Day on 2027-01-01)"
-    assert choices["unused"] == "--closed 2027-08-02: outside the horizon"
+    assert choices["closed"] == "2026-12-28 (closed 2026-12-28..2026-12-31, New Year's Day on 2027-01-01)"
+    assert choices["unused"] == "closed 2027-08-02: outside the horizon"
     assert horizon.record()["holidays_version"] == holidays.__version__
     assert "each from Wednesday to Tuesday" in checked_horizon(2, "2027-01-06", "week").choices()["horizon"]
 
@@ -56,15 +56,15 @@ def test_workdays_are_recorded_as_the_option_takes_them(workdays):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (("01/02/2027", "day"), "--from: expected a date as year-month-day"),
-        (("2027-02-30", "day"), "--from: expected a date"),
-        (("9999-12-31", "month"), "--from: expected a year"),
-        (("2027-01-04", "year"), "--period: expected day, week or month"),
-        (("2027-01-04", "day", ""), "--workdays"),
-        (("2027-01-04", "day", "Mon-Wed-Fri"), "--workdays"),
-        (("2027-01-04", "day", 5), "--workdays"),
-        (("2027-01-04", "day", None, "2027-W02"), "--closed: expected a date"),
-        (("2027-01-04", "day", None, "2027-01-04.."), "--closed: expected a date"),
+        (("01/02/2027", "day"), "from_date: expected a date as year-month-day"),
+        (("2027-02-30", "day"), "from_date: expected a date"),
+        (("9999-12-31", "month"), "from_date: expected a year"),
+        (("2027-01-04", "year"), "period: expected day, week or month"),
+        (("2027-01-04", "day", ""), "workdays"),
+        (("2027-01-04", "day", "Mon-Wed-Fri"), "workdays"),
+        (("2027-01-04", "day", 5), "workdays"),
+        (("2027-01-04", "day", None, "2027-W02"), "closed: expected a date"),
+        (("2027-01-04", "day", None, "2027-01-04.."), "closed: expected a date"),
         (("2027-01-04", "day", None, "2027-01-05..2027-01-04"), "ends before it begins"),
         (("2027-01-09", "day"), "no day from 2027-01-09 to 2027-01-10 is a working day"),
         (("2027-01-04", "day", None, None, "Bavaria"), "unknown country.* DE DJ DK"),

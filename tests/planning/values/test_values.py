@@ -1,25 +1,36 @@
 import time
-from datetime import datetime
+from datetime import date, datetime
+from types import SimpleNamespace
 
 import pytest
 
 from plp_data import read_instance
 from plp_data.model.errors import InputError
-from plp_data.planning.layout.columns import ROLES, find_columns
+from plp_data.model.option_names import naming_flags
+from plp_data.planning.findings import Findings
+from plp_data.planning.layout.columns import ROLES
+from plp_data.planning.layout.roles import find_columns
 from plp_data.planning.plant.capacities import from_table
-from plp_data.planning.values.dates import is_empty_date, read_date
+from plp_data.planning.values.due_dates import read_days
 from plp_data.planning.values.name_checks import doubt_codes, doubt_spellings
 from plp_data.planning.values.quantities import quantity_keys, read_quantities
 from plp_data.planning.values.units import doubt_units
 from plp_data.planning.values.urgency import read_urgency
+from plp_data.tables.cells.dates import is_empty_date, read_date
 from plp_data.tables.delimited import NumberCell, Row
 
 
+@pytest.fixture(autouse=True)
+def messages_name_flags():
+    with naming_flags():
+        yield
+
+
 def ranked(cells, **options):
-    doubts = []
-    ranking = read_urgency({"due": cells}, range(2, len(cells) + 2), doubts, **options)
+    findings = Findings()
+    ranking = read_urgency({"due": cells}, range(2, len(cells) + 2), findings, **options)
     assert not ranking.unusable
-    return ranking.priorities, " ".join(doubts)
+    return ranking.priorities, " ".join(findings.warnings)
 
 
 @pytest.mark.parametrize(
@@ -134,7 +145,7 @@ def test_the_machines_zone_has_no_say(monkeypatch):
 
 def test_the_due_date_breaks_ties_of_priority():
     columns = {"priority": ["Low", "High", "High", "Low"], "due": ["1.1.2027", "9.1.2027", "5.1.2027", ""]}
-    assert read_urgency(columns, range(4), []).priorities == [2, 3, 4, 1]
+    assert read_urgency(columns, range(4), Findings()).priorities == [2, 3, 4, 1]
 
 
 @pytest.mark.parametrize(
@@ -147,31 +158,32 @@ def test_the_due_date_breaks_ties_of_priority():
     ],
 )
 def test_quantities_may_have_their_unit(cells, values, doubt):
-    doubts = []
+    findings = Findings()
     keys = quantity_keys(cells)
-    assert list(map(read_quantities(keys, range(2, len(cells) + 2), None, doubts).get, keys)) == values
-    assert doubt in doubts[0] if doubt else not doubts
+    assert list(map(read_quantities(keys, range(2, len(cells) + 2), None, findings).get, keys)) == values
+    assert doubt in findings.warnings[0] if doubt else not findings.warnings
 
 
 def test_doubts_name_their_rows(tmp_path):
-    doubts, rows = [], [2, 3, 4]
-    doubt_units(["EA", "pcs", ""], rows, doubts, "Unit")
-    doubt_codes("product", ["1E5", "2E10", "A+"], rows, doubts)
-    doubt_spellings(["a", "b", "a"], rows, doubts)
-    assert not doubts
-    doubt_units(["kg", "t", "KG"], rows, doubts, "Unit")
-    doubt_codes("product", ["A", "4,00638E+12", "B"], rows, doubts)
-    doubt_spellings(["BR-1", "br-1", "BR-1"], rows, doubts)
+    findings, rows = Findings(), [2, 3, 4]
+    doubt_units(["EA", "pcs", ""], rows, findings, "Unit")
+    doubt_codes("product", ["1E5", "2E10", "A+"], rows, findings)
+    doubt_spellings(["a", "b", "a"], rows, findings)
+    assert not findings.warnings
+    doubt_units(["kg", "t", "KG"], rows, findings, "Unit")
+    doubt_codes("product", ["A", "4,00638E+12", "B"], rows, findings)
+    doubt_spellings(["BR-1", "br-1", "BR-1"], rows, findings)
     (tmp_path / "limits").write_text("product,capacity\nA,1\nB,\n")
-    assert from_table(str(tmp_path / "limits"), ["A", "B"], None, doubts) == {"A": 1}
-    assert ["row 3:" in doubt for doubt in doubts] == [True] * 4
+    assert from_table(str(tmp_path / "limits"), ["A", "B"], None, findings) == {"A": 1}
+    assert ["row 3:" in doubt for doubt in findings.warnings] == [True] * 4
 
 
 def roles(text):
-    rows, doubts = [Row(n, line.split(";")) for n, line in enumerate(text.split("|"), 1)], []
-    columns = find_columns(rows, dict.fromkeys(ROLES), None, doubts)
+    rows, findings = [Row(n, line.split(";")) for n, line in enumerate(text.split("|"), 1)], Findings()
+    columns = find_columns(rows, dict.fromkeys(ROLES), None, findings)
     positions = columns.positions | ({} if columns.unit is None else {"unit": columns.unit})
-    return {role: rows[0].cells[position] for role, position in positions.items()}, " ".join(doubts)
+    names = {role: rows[0].cells[position] for role, position in positions.items()}
+    return names, " ".join(findings.warnings)
 
 
 @pytest.mark.parametrize(
@@ -228,3 +240,9 @@ def test_the_command_takes_a_priority_and_then_a_due_date(run, tmp_path):
     outcome = run("import", "orders", "book.csv", "--periods", 2, "--priority", "prio", "--due", "due")
     assert not outcome.err
     assert read_instance(tmp_path / "book.json").priorities.tolist() == [1, 2, 3]
+
+
+def test_a_time_does_not_shift_the_days_of_a_week():
+    horizon = SimpleNamespace(first_day=date(2027, 1, 4), last_day=date(2027, 3, 28))
+    days = read_days({"2027-W03 00:30 CET": "row 2"}, None, horizon, Findings(), "due")
+    assert list(days.spans.values()) == [(date(2027, 1, 18), date(2027, 1, 24))]

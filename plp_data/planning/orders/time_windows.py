@@ -6,15 +6,18 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from plp_data.model.errors import counted, shown
+from plp_data.model.option_names import option
 from plp_data.planning.calendar.horizon import DAY, Horizon
-from plp_data.planning.findings import Findings
+from plp_data.planning.findings import Findings, Reason
 from plp_data.planning.rows.classify import OrderLines
-from plp_data.planning.values.dates import split_time
 from plp_data.planning.values.due_dates import Days, read_days
+from plp_data.tables.cells.dates import split_time
 from plp_data.tables.sheets import named_rows
 
 
-class Window(NamedTuple):
+class TimeWindow(NamedTuple):
+    """The first and the last period in which an order may be planned. None sets no limit."""
+
     earliest: int | None
     latest: int | None
     overdue: bool
@@ -33,7 +36,7 @@ class DatedColumns:
             first_rows = dict(zip(reversed(cells), reversed(orders.numbers), strict=True))
             texts = {cell: f"row {first_rows[cell]}" for cell in dict.fromkeys(cells) if cell}
             self._days[role] = read_days(texts, day_first, horizon, trial, orders.columns.describe(role))
-            # The ranking has its say on the due column.
+            # The ranking warns about the due column, so its warnings would appear twice.
             if orders.columns.positions[role] != orders.columns.positions.get("due"):
                 findings.adopt_warnings(trial)
         due, release = (self._days[r].spans if r in self._days else {} for r in ("deadline", "release"))
@@ -41,30 +44,33 @@ class DatedColumns:
         self._release = {text: span.first for text, span in release.items()}
 
     def _last_workday(self, first: date, last: date) -> date:
-        """A week's idle Sunday may belong to the next period, whose work would come too late."""
+        """Return a span's last weekday that is worked.
+
+        A week's idle Sunday may belong to the next period, whose work would come too late.
+        """
         while last > first and last.weekday() not in self._horizon.weekdays:
             last -= DAY
         return last
 
     def for_ranking(self, cells: list[str]) -> list[str]:
-        """Due dates as the ranking should see them, so that it agrees with the deadlines."""
+        """Return the due cells with open dates written in full, so that ranking and deadlines agree."""
         days = self._days.get("deadline")
         if not (days and days.anchored):
             return cells
         full = dict.fromkeys(days.faults, "")  # their rows are refused
         for text in days.anchored:
             midnight = datetime.fromordinal(days.spans[text].first.toordinal())
-            full[text] = (midnight + (split_time(text)[1] or timedelta())).isoformat()
+            full[text] = (midnight + (split_time(text).utc or timedelta())).isoformat()
         return [full.get(cell, cell) for cell in cells]
 
     def _pairs(self) -> list[tuple[str, str]]:
         return list(zip(self._orders.cells("release"), self._orders.cells("deadline"), strict=True))
 
-    def _window(self, release: str, due: str) -> Window | str:
-        """Or else why there is none."""
+    def _window(self, release: str, due: str) -> TimeWindow | str:
+        """Return the time window for a release cell and a due cell, or the reason why there is none."""
         for role, word, cell in (("deadline", "due", due), ("release", "release", release)):
             if cell and (expected := self._days[role].faults.get(cell)):
-                return f"the {word} column must hold {expected}, got {shown(cell)}"
+                return Reason(f"the {word} column must hold {expected}", shown(cell))
         horizon, earliest, latest, overdue = self._horizon, None, None, False
         if (day := self._due.get(due)) and day <= horizon.last_day:
             latest = horizon.open_until(horizon.period_of(day))
@@ -72,27 +78,24 @@ class DatedColumns:
         if (day := self._release.get(release)) and day >= horizon.first_day:
             earliest = horizon.open_from(horizon.period_of(day))
             if earliest is None:
-                return (
-                    f"the release is after the last open period (give more --periods), got {shown(release)}"
-                )
+                cause = f"the release is after the last open period (give more {option('periods')})"
+                return Reason(cause, shown(release))
             if latest and earliest > latest:
-                return (
-                    "no open period lies between the release and the deadline (move one of them), "
-                    f"got {shown(release)} and {shown(due)}"
-                )
-        return Window(earliest, latest, overdue)
+                cause = "no open period lies between the release and the deadline (move one of them)"
+                return Reason(cause, f"{shown(release)} and {shown(due)}")
+        return TimeWindow(earliest, latest, overdue)
 
     def unusable(self) -> dict[int, str]:
-        """By row number, the reason."""
+        """Return the reason for each row whose dates allow no time window, by the row's number."""
         pairs = self._pairs()
         reasons = {pair: found for pair in set(pairs) if isinstance(found := self._window(*pair), str)}
         rows = zip(self._orders.numbers, pairs, strict=True)
         return {number: reasons[pair] for number, pair in rows if pair in reasons} if reasons else {}
 
-    def windows(self, findings: Findings) -> list[Window]:
-        """For the orders that are left once the unusable ones have been refused."""
+    def windows(self, findings: Findings) -> list[TimeWindow]:
+        """Return each order's time window. The unusable rows must have been refused before."""
         pairs, numbers = self._pairs(), self._orders.numbers
-        found = {pair: window for pair in set(pairs) if isinstance(window := self._window(*pair), Window)}
+        found = {pair: window for pair in set(pairs) if isinstance(window := self._window(*pair), TimeWindow)}
         windows = list(map(found.__getitem__, pairs))
         if overdue := [number for number, window in zip(numbers, windows, strict=True) if window.overdue]:
             first = self._horizon.labels[(self._horizon.open_from(1) or 1) - 1]
@@ -114,12 +117,13 @@ class DatedColumns:
                 "move one of them"
             )
         if "deadline" in self._days:
-            findings.choices["deadlines"] = self._account("deadline", self._due, "after", len(overdue))
+            findings.choose("deadlines", self._account("deadline", self._due, "after", len(overdue)))
         if "release" in self._days:
-            findings.choices["release"] = self._account("release", self._release, "before", 0)
+            findings.choose("release", self._account("release", self._release, "before", 0))
         return windows
 
     def _account(self, role: str, day_of: Mapping[str, date], free_side: str, overdue: int) -> str:
+        """Return the line of the report for one column. Dates on `free_side` of the horizon set no limit."""
         days, uses = self._days[role], Counter(self._orders.cells(role))
         dated = {text: day_of[text] for text in uses if text in day_of}
         first, last = self._horizon.first_day, self._horizon.last_day
