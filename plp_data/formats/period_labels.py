@@ -1,80 +1,30 @@
-"""A plan's period cells, read by an instance's labels, also as a spreadsheet respells them."""
+"""Finds the period that a plan's cell names by its label, even if a spreadsheet has respelled it."""
 
 import re
 from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from contextlib import suppress
 from datetime import datetime, timedelta
 from itertools import pairwise
 
 from plp_data.model.errors import Faults, InputError, shown, shown_some
-from plp_data.model.numbers import parse_decimal, whole
+from plp_data.model.numbers import whole
 from plp_data.model.plans import Place
+from plp_data.tables.cells.dates import date_readings, midnight, read_serial, read_span
+from plp_data.tables.cells.numbers import read_ungrouped
 from plp_data.tables.writing import unguarded
 
-_ISO = re.compile(r"[0-9]{4}-[0-9]{2}(-[0-9]{2}([T ][0-9]{2}:[0-9]{2}(:[0-9]{2})?)?)?")
-_TIME = re.compile(
-    r"(?:T|,? +)([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?\s*(?:([ap])\.?m\.?)?(?:Z|\+00:?00)?$",
-    re.IGNORECASE,
-)
-_NUMERIC = re.compile(
-    r"(?:[^\W\d]{2,10}[.,]* )?([0-9]{1,4})([-/.年]) ?([0-9]{1,2})[-/.月] ?([0-9]{1,4})[.日]?"
-)
-_MONTH_NAMES = (
-    *("jan|jän|ene|gen", "feb|fév|fev", "mar|mär|mrz|mrt", "apr|avr|abr", "may|mai|mei|mag", "jun|juin|giu"),
-    *("jul|juil|lug", "aug|aoû|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|déc|dic"),
-)
-_SERIAL = re.compile(r"[2-7][0-9]{4}(\.0*)?")
-_SERIAL_ZERO = datetime(1899, 12, 30)
-# Where the year, the month and the day stand in 1/4/27.
-_SEQUENCES = ((2, 1, 0), (2, 0, 1), (0, 1, 2))
-
-
-def date_readings(cell: str) -> list[datetime | None]:
-    """The date with the day, the month and the year first. One that shows its sequence is alike in all."""
-    text, time = " ".join(cell[:80].split()), timedelta()
-    if clock := _TIME.search(text):
-        hour = int(clock[1]) % 12 + 12 * (clock[4] in "pP") if clock[4] else int(clock[1])
-        time = timedelta(hours=hour, minutes=int(clock[2]), seconds=int(clock[3] or 0))
-        text = text[: clock.start()]
-    if match := _NUMERIC.fullmatch(text):
-        parts = match[1], match[3], match[4]
-        settled = _SEQUENCES[2] if len(parts[0]) == 4 else _SEQUENCES[0] if match[2] == "." else None
-        sequences = [settled or sequence for sequence in _SEQUENCES]
-        return [_moment(parts[year], parts[month], parts[day], time) for year, month, day in sequences]
-    if re.fullmatch("20[0-9]{6}", text):
-        return [_moment(text[:4], text[4:6], text[6:], time)] * 3
-    numbers, words = re.findall("[0-9]+", text), re.findall(r"[^\W\d_]+", text.casefold())
-    months = [n for word in words for n, names in enumerate(_MONTH_NAMES, 1) if re.match(names, word)]
-    if not months or len(numbers) != 2:
-        return [None] * 3
-    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-    return [_moment(year, str(months[-1]), day, time)] * 3
-
-
-def _moment(year: str, month: str, day: str, time: timedelta) -> datetime | None:
-    if len(year) in (2, 4) and len(day) <= 2 and time < timedelta(days=1):
-        with suppress(ValueError):
-            return datetime(int(year) + 2000 * (len(year) == 2), int(month), int(day)) + time
-    return None
+_ISO_MONTH = "[0-9]{4}-[0-9]{2}"
+_SERIAL_YEARS = range(1954, 2120)  # Five digits that would be a day of another year are a plain number.
 
 
 def _label_date(label: str) -> datetime | None:
-    """A spreadsheet takes 2027-01 for the first of the month."""
-    if match := _ISO.fullmatch(label):
-        with suppress(ValueError):
-            return datetime.fromisoformat(label if match[1] else f"{label}-01")
-        return None
-    readings = set(date_readings(label)) - {None}
+    """Return the day that a label names beyond doubt. A spreadsheet takes 2027-01 for the month's first."""
+    readings = set(date_readings(f"{label}-01" if re.fullmatch(_ISO_MONTH, label) else label)) - {None}
     return readings.pop() if len(readings) == 1 else None
 
 
-def _number(text: str) -> Hashable:
-    return parse_decimal(text.replace(",", "."))
-
-
 def _unique(keys: Iterable[Hashable]) -> dict[Hashable, int]:
-    """The period of each key; 0 where several have it."""
+    """Return the period of each key, or 0 where several periods have the same key."""
     periods: dict[Hashable, int] = {}
     for period, key in enumerate(keys, start=1):
         if key is not None:
@@ -83,17 +33,17 @@ def _unique(keys: Iterable[Hashable]) -> dict[Hashable, int]:
 
 
 def rhythms(dates: Iterable[datetime]) -> set[tuple[str, int]]:
-    """What the dates all share: their day of the week, or of the month."""
+    """Return what all of the dates have in common: their day of the week, of the month, or both."""
     return set.intersection(*({("week", day.weekday()), ("month", day.day)} for day in dates))
 
 
 class Labels:
-    """An instance's labels, by each form in which a table may hold them."""
+    """Looks up an instance's labels in each form in which a table may hold them."""
 
     def __init__(self, labels: Sequence[str]) -> None:
         self.labels = labels
         texts = [label.strip() for label in labels]
-        self._texts, self._numbers = _unique(texts), _unique(map(_number, texts))
+        self._texts, self._numbers = _unique(texts), _unique(map(read_ungrouped, texts))
         self._loose = _unique(" ".join(text.casefold().split()) for text in texts)
         dates = list(map(_label_date, texts))
         self._dates = _unique(dates)
@@ -101,13 +51,13 @@ class Labels:
         self.numeric, self.dated = bool(self._numbers), all(dates)
         self._timed = any(day.time() != datetime.min.time() for day in self.dates)
         # The first period may be a part of one.
-        self.rhythms = rhythms(self.dates[len(dates) > 2 :]) if self.dated else set()
+        self.rhythms = rhythms(self.dates[1:] if len(dates) > 2 else self.dates) if self.dated else set()
         self._step = min((b - a for a, b in pairwise(self.dates[-3:])), default=timedelta(days=1))
 
     def read(
         self, cells: Sequence[str], place: Place, *, guarded: bool, rolling: bool = False
     ) -> dict[str, int | datetime | None]:
-        """For each distinct cell the period that it names, or else its date, or else None.
+        """Return for each distinct cell the period that it names, or else its date, or else None.
 
         `guarded` cells come from a CSV file. With `rolling`, dates outside the horizon are to be expected.
         """
@@ -129,7 +79,7 @@ class Labels:
             return 2 if day in self._dates or self.is_in_rhythm(day) else 1
 
         # A column is in one sequence throughout.
-        ways = [{cell: days[way] for cell, days in readings.items()} for way in range(len(_SEQUENCES))]
+        ways = [{cell: days[way] for cell, days in readings.items()} for way in range(3)]
         merits = [(sum(map(fit, way.values())), sum(map(bool, way.values()))) for way in ways]
         best, *rivals = (way for way, merit in zip(ways, merits, strict=True) if merit == max(merits))
         for cell, day in best.items():
@@ -147,13 +97,22 @@ class Labels:
         for text in (bare, cell) if guarded else (cell, bare):
             if text in self._texts:
                 return self._texts[text]
-        return self._numbers.get(_number(bare), self._loose.get(" ".join(bare.casefold().split())))
+        return self._numbers.get(read_ungrouped(bare), self._loose.get(" ".join(bare.casefold().split())))
 
     def _readings(self, cell: str) -> list[datetime | None]:
-        if _SERIAL.fullmatch(cell) and int(cell[:5]) > len(self.labels):  # a date that lost its format
-            return [_SERIAL_ZERO + timedelta(days=int(cell[:5]))] * 3
+        """Return the cell's date with the day, the month and the year first."""
         days = date_readings(cell)
-        return days if self._timed else [day and datetime(day.year, day.month, day.day) for day in days]
+        if (
+            (serial := read_serial(cell))
+            and serial.year in _SERIAL_YEARS
+            and int(cell[:5]) > len(self.labels)
+        ):
+            days = [(serial + timedelta(seconds=0.5)).replace(microsecond=0)] * 3
+        elif not any(days) and any(map(str.isalpha, cell)) and (span := read_span(cell)):
+            # A week or month names one period only if the periods are as long. Months differ by a tenth.
+            is_one_period = self._step >= 0.9 * (span.last - span.first + timedelta(days=1))
+            days = [midnight(span.first) if is_one_period else None] * 3
+        return days if self._timed else [day and midnight(day) for day in days]
 
     def is_outside(self, day: datetime) -> bool:
         return self.dated and (day < self.dates[0] or day - self.dates[-1] >= self._step)
@@ -162,7 +121,7 @@ class Labels:
         return not self.rhythms or bool(self.rhythms & rhythms([day]))
 
     def fault(self, cell: str, day: datetime | None) -> str:
-        """For a cell that names no period."""
+        """Explain why a cell names no period, and what to write instead."""
         if day is None:
             return f"expected a period's label ({shown_some(self.labels, 3)}), got {shown(cell)}"
         at = bisect_left(self.dates, day)
@@ -187,23 +146,25 @@ def labelled_periods(
     guarded: bool,
     exported: bool,
 ) -> list[object]:
-    """The periods, counted from `first`. A number that is no label stays as it is, to be checked as such."""
+    """Return the cells' periods, counted from `first`. A number that is no label is left to be checked."""
     known, faults = Labels(labels), Faults()
     periods: dict[str, object] = {}
-    plain, twofold = [], []
+    plain, ambiguous = [], []
     found = known.read(cells, place, guarded=guarded)
     for cell, named in found.items():
         number = as_number(cell)
         is_period = (count := whole(number)) is not None and 0 <= count - first < len(labels)
         if isinstance(named, int):
             periods[cell] = named - 1 + first
-            twofold += [cell] * (is_period and count != periods[cell])
+            if is_period and count != periods[cell]:
+                ambiguous.append(cell)
         elif named is None and not isinstance(number, str):
             periods[cell] = number
-            plain += [cell] * is_period
-    if plain and twofold and not exported:
+            if is_period:
+                plain.append(cell)
+    if plain and ambiguous and not exported:
         raise InputError(
-            f"{place(cells.index(twofold[0]))}: {shown(twofold[0])} is one period's label and another's "
+            f"{place(cells.index(ambiguous[0]))}: {shown(ambiguous[0])} is one period's label and another's "
             f"number, and {shown(plain[0])} is only a number; write labels throughout, or the plan as JSON"
         )
     for entry, cell in enumerate(cells):

@@ -1,15 +1,16 @@
-"""Plans as text files and tables: a list of periods, or an order column and a period column."""
+"""Reads a plan from a text file or table: a list of periods, or an order column and a period column."""
 
 import re
 from typing import Any, NamedTuple
 
 from plp_data.formats.json_text import RepeatedKeys
-from plp_data.formats.period_labels import date_readings
 from plp_data.model.errors import InputError, shown, shown_some
 from plp_data.model.instance import Instance
 from plp_data.model.limits import MAX_ORDERS, check_sizes
-from plp_data.model.numbers import parse_decimal
 from plp_data.model.plans import Place
+from plp_data.tables.cells.dates import date_readings
+from plp_data.tables.cells.numbers import read_ungrouped
+from plp_data.tables.cells.words import words
 from plp_data.tables.delimited import Row, column_key, find_column, text_rows
 from plp_data.tables.writing import unguarded
 
@@ -17,8 +18,6 @@ PLAN_HEADER = ("order", "product", "quantity", "priority", "period")
 DATED_COLUMNS = ("release", "deadline", "late", "frozen", "previous")
 CHANGES_HEADER = ("order", "product", "quantity", "change", "from", "to")
 _EXPORTED = re.compile(r'"?order"?([,;\t|])"?product"?\1')
-_ORDER_COLUMNS = ("orderid", "order", "id", "ordernumber", "orderno", "ordernr", "orders", "job", "item")
-_PERIOD_COLUMNS = ("period", "periods", "assignedperiod", "plannedperiod", "periode", "assignment", "week")
 _HEADER_SEARCH_ROWS = 20
 _FAILED_NUMBERS = {"nan", "true", "false", "null", "none", "inf", "-inf", "infinity", "na", "n/a", "#n/a"}
 _PLAIN_LINES = re.compile(r"[0-9][0-9\r\n]*")
@@ -27,7 +26,7 @@ _DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]{1,2}")
 
 
 class Entries(NamedTuple):
-    """A plan as its file lists it, not yet checked."""
+    """Holds a plan as its file lists it, before any check."""
 
     ids: tuple[str, ...] | None
     periods: list[Any]
@@ -41,7 +40,7 @@ class Entries(NamedTuple):
 
 
 class PlanTable(NamedTuple):
-    """A plan with ids, whose orders and periods need not be any instance's."""
+    """Holds a plan with ids, whose orders and periods need not be those of any instance."""
 
     ids: tuple[str, ...]
     cells: list[str]  # the periods
@@ -57,14 +56,14 @@ class PlanTable(NamedTuple):
         return list(map(unguarded, cells)) if self.guarded else cells
 
     def of_orders(self, instance: Instance, entries: dict[int, int]) -> Entries:
-        """The rows of some of the instance's orders; `entries` has each one's place in this table."""
+        """Return the rows of some of the instance's orders. `entries` has each one's place in this table."""
         rows = [self.rows[entry] for entry in entries.values()] if self.header else []
         return Entries(tuple(instance.ids[order] for order in entries), [], table=(self.header, rows))
 
 
 def is_reserved(name: str, *, dated: bool) -> bool:
-    """Whether a further column of this name could be mistaken for one of an exported plan's."""
-    return column_key(name) in (*PLAN_HEADER, *_PERIOD_COLUMNS, *DATED_COLUMNS * dated)
+    """Return whether a further column of this name could be mistaken for one of an exported plan's."""
+    return column_key(name) in (*PLAN_HEADER, *words("plans.period"), *(DATED_COLUMNS if dated else ()))
 
 
 def entries_from_text(text: str, instance: Instance | None) -> Entries:
@@ -81,9 +80,12 @@ def entries_from_text(text: str, instance: Instance | None) -> Entries:
 
 
 def entries_from_records(records: list[Any]) -> Entries:
-    """A JSON list of [order, period] pairs, or of objects with an order key and a period key."""
+    """Read a JSON list of [order, period] pairs, or of objects with an order key and a period key."""
     header = list(records[0]) if isinstance(records[0], dict) else ["order", "period"]
-    order_column, period_column = find_column(header, _ORDER_COLUMNS), find_column(header, _PERIOD_COLUMNS)
+    order_column, period_column = (
+        find_column(header, words("plans.order")),
+        find_column(header, words("plans.period")),
+    )
     if order_column is None or period_column is None:
         raise InputError(f'entry 1: expected the keys "order" and "period", got {shown_some(header)}')
     order_key, period_key = header[order_column], header[period_column]
@@ -129,11 +131,11 @@ def entries_from_rows(rows: list[Row], instance: Instance | None, unit: str = "l
 
 def has_plan_header(rows: list[Row]) -> bool:
     heads = (row.cells for row in rows[:_HEADER_SEARCH_ROWS] if tuple(row.cells) != CHANGES_HEADER)
-    return any(_is_exported(cells) or find_column(cells, _ORDER_COLUMNS) is not None for cells in heads)
+    return any(_is_exported(cells) or find_column(cells, words("plans.order")) is not None for cells in heads)
 
 
 def _is_exported(header: list[str]) -> bool:
-    """Then the other columns are the book's own, whatever their names."""
+    """Return whether `export` wrote this header. Its further columns are then the order book's own."""
     return all(header.count(name) == 1 for name in PLAN_HEADER)
 
 
@@ -149,7 +151,7 @@ def _without_guards(entries: Entries, instance: Instance | None) -> Entries:
 
 
 def _is_wrapped_list(rows: list[Row], cells: int, instance: Instance | None) -> bool:
-    """Lines of periods, one for each order, and not the start of a table with the ids down its side."""
+    """Return whether the rows hold one period for each order, and are no table with ids down its side."""
     if instance is None or cells != instance.k:
         return False
     rectangular = len(rows[0].cells) == len(rows[-1].cells)
@@ -157,18 +159,18 @@ def _is_wrapped_list(rows: list[Row], cells: int, instance: Instance | None) -> 
 
 
 def _named_header(rows: list[Row]) -> tuple[int, int | None, int] | None:
-    """The header's position, its order column and its period column."""
+    """Return the header's position, its order column and its period column, if there is a header."""
     for position, row in enumerate(rows[:_HEADER_SEARCH_ROWS]):
         if _is_exported(row.cells):
             return position, row.cells.index("order"), row.cells.index("period")
-        if len(row.cells) > 1000 or (period_column := find_column(row.cells, _PERIOD_COLUMNS)) is None:
+        if len(row.cells) > 1000 or (period_column := find_column(row.cells, words("plans.period"))) is None:
             continue
         others = [column for column, cell in enumerate(row.cells) if cell and column != period_column]
         below = rows[position + 1].cells if position + 1 < len(rows) else []
         # A title may hold the word too, as in "Period plan" or "periods,20".
         if len(others) >= len(below) > 0 or any(_is_value(row.cells[column]) for column in others):
             continue
-        if (order_column := find_column(row.cells, _ORDER_COLUMNS)) is not None:
+        if (order_column := find_column(row.cells, words("plans.order"))) is not None:
             return position, order_column, period_column
         if period_column < len(below) and _is_value(below[period_column]):
             if not others and sum(map(bool, below)) == 1:
@@ -179,8 +181,8 @@ def _named_header(rows: list[Row]) -> tuple[int, int | None, int] | None:
 
 
 def _column_with_the_ids(names: list[str], body: list[Row], preferred: int, instance: Instance) -> int:
-    """With columns such as "id" and "order" side by side, the one that holds the instance's ids."""
-    candidates = [column for column, name in enumerate(names) if column_key(name) in _ORDER_COLUMNS]
+    """Return the column that holds the instance's ids, among several such as "id" and "order"."""
+    candidates = [column for column, name in enumerate(names) if column_key(name) in words("plans.order")]
     if len(candidates) < 2:
         return preferred
     known = set(instance.ids)
@@ -192,7 +194,7 @@ def _column_with_the_ids(names: list[str], body: list[Row], preferred: int, inst
 
 
 def _without_margins(rows: list[Row]) -> list[Row]:
-    """Spreadsheets pad rows with empty cells, on the right and sometimes on the left."""
+    """Remove the empty cells with which spreadsheets pad rows, on the right and sometimes on the left."""
     for row in rows:
         while not row.cells[-1]:
             row.cells.pop()
@@ -246,15 +248,16 @@ def _from_columns(
 
 
 def period_number(cell: str) -> object:
-    """The number in a cell, or else its text, for the error message."""
+    """Return the number in a cell, or else its text for the error message."""
     if len(cell) < 19 and cell.isascii() and cell.isdigit():
         return int(cell)
-    number = parse_decimal(cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell)
+    # 1,000 may be one or a thousand, so it stays text.
+    number = read_ungrouped(cell) if "," not in cell or _DECIMAL_COMMA.fullmatch(cell) else None
     return cell if number is None else number
 
 
 def has_labels(entries: Entries) -> bool:
-    """Whether the periods are named, as far as can be told without the instance."""
+    """Return whether the periods are given by labels, as far as can be told without the instance."""
     names = [cell for cell in entries.periods if isinstance(cell, str) and cell and not _is_value(cell)]
     if 2 * len(names) <= len(entries.periods):
         return False
@@ -262,5 +265,5 @@ def has_labels(entries: Entries) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    """A number, or what a program prints in place of one."""
+    """Return whether the cell is a number, or what a program prints in place of one."""
     return not isinstance(period_number(cell), str) or cell.casefold() in _FAILED_NUMBERS

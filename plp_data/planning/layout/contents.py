@@ -1,14 +1,16 @@
-"""What a sample of a column's cells says about its role."""
+"""Judges a column's role by a sample of its cells."""
 
 import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from plp_data.model.errors import InputError
+from plp_data.planning.findings import Findings
 from plp_data.planning.values.date_columns import read_due_dates
-from plp_data.planning.values.dates import is_empty_date, is_short_date, read_date
-from plp_data.planning.values.quantities import looks_like_number, looks_like_quantity, read_number
+from plp_data.planning.values.quantities import looks_like_quantity
 from plp_data.planning.values.units import is_unit, split_unit
+from plp_data.tables.cells.dates import is_empty_date, is_short_date, read_date
+from plp_data.tables.cells.numbers import looks_like_number, read_number
 from plp_data.tables.delimited import Row
 
 _ENOUGH = 40  # distinct cells, to tell what a column holds
@@ -24,7 +26,7 @@ def are_quantities(cells: Sequence[str]) -> bool:
 
 
 def are_units(cells: Sequence[str]) -> bool:
-    """Single letters alone are as likely to be sizes or classes."""
+    """Return whether all cells are units. Single letters alone are as likely to be sizes or classes."""
     distinct = set(filter(None, cells))
     return all(map(is_unit, distinct)) and any(len(cell) > 1 for cell in distinct)
 
@@ -34,7 +36,7 @@ def _is_date(cell: str) -> bool:
 
 
 def are_dates(cells: Sequence[str], *, digits: bool = True) -> bool:
-    """Without `digits`, what may as well be a code or an amount does not count."""
+    """Return whether most cells are dates. Without `digits`, a plain number does not count."""
     cells = [cell for cell in set(cells) if not is_empty_date(cell)]
     if not digits:
         return _mostly(lambda cell: not looks_like_number(cell) and _is_date(cell), sorted(cells))
@@ -44,7 +46,7 @@ def are_dates(cells: Sequence[str], *, digits: bool = True) -> bool:
 
 
 def are_periods(names: Sequence[str]) -> bool:
-    """The header of a cross table."""
+    """Return whether a header names several dates or weeks, as that of a cross table does."""
     return (
         sum(not looks_like_number(name) and (_is_date(name) or is_short_date(name)) for name in names[:100])
         > 1
@@ -52,13 +54,13 @@ def are_periods(names: Sequence[str]) -> bool:
 
 
 def are_dues(cells: Sequence[str]) -> bool:
-    """Dates in any form, or numbers such as hours."""
+    """Return whether most cells are dates in any form, or numbers such as hours."""
     cells = [cell for cell in dict.fromkeys(cells) if not is_empty_date(cell)]
     return _mostly(lambda cell: looks_like_number(cell) or is_short_date(cell) or _is_date(cell), cells)
 
 
 def are_line_numbers(cells: Sequence[str]) -> bool:
-    """Counted in ones, tens or ten thousands, and mostly going on by one step or starting again."""
+    """Return whether the cells count in ones, tens or ten thousands, mostly going on or starting again."""
     if not _mostly(lambda cell: re.fullmatch("[0-9]{1,7}", cell) is not None, cells):
         return False
     values = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,7}", cell)]
@@ -72,7 +74,7 @@ def are_line_numbers(cells: Sequence[str]) -> bool:
 
 
 def first_difference(rows: Sequence[Row], left: int, right: int) -> int | None:
-    """The first row in which two columns have different numbers."""
+    """Return the number of the first row in which two columns have different numbers."""
     last = max(left, right)
     for number, cells in rows:
         if last >= len(cells) or cells[left] == cells[right] or not (cells[left] and cells[right]):
@@ -84,11 +86,13 @@ def first_difference(rows: Sequence[Row], left: int, right: int) -> int | None:
 
 
 def rank_differently(left: Sequence[str], right: Sequence[str]) -> bool:
-    """Whether the second column of dates reverses two rows of the first."""
+    """Return whether the second column of dates reverses two rows of the first."""
     if left == right:
         return False
     try:
-        first, second = (read_due_dates(dict.fromkeys(filter(None, c), ""), None, []) for c in (left, right))
+        first, second = (
+            read_due_dates(dict.fromkeys(filter(None, c), ""), None, Findings()) for c in (left, right)
+        )
     except InputError:
         return True
     if first is None or second is None:

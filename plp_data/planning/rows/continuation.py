@@ -1,6 +1,5 @@
 """Fills in the cells that a row leaves to an earlier one, as an order's lines and pivot tables do."""
 
-import re
 from itertools import pairwise
 from operator import ne
 
@@ -8,8 +7,9 @@ from plp_data.model.option_names import option
 from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import Columns
 from plp_data.planning.layout.header import Body
+from plp_data.tables.cells.words import pattern
 
-_PIVOT_SUM = re.compile("(sum of|summe von|somme de|suma de|somma di) ", re.IGNORECASE)
+_PIVOT_SUM = "(?i)<headers.pivot_sum> "
 
 
 class Lines:
@@ -27,7 +27,7 @@ class Lines:
             body.column(p) for role, p in self._positions.items() if role in ("due", "priority")
         ]
         names, demand = columns.header.cells if columns.header else [], self._positions["demand"]
-        self._is_pivot = any(map(_PIVOT_SUM.match, names[demand : demand + 1]))
+        self._is_pivot = any(map(pattern(_PIVOT_SUM).match, names[demand : demand + 1]))
         self.first_lines = self._by_id() if "id" in self._positions else self._by_first_column()
         self.product_lines = self._product_lines()
 

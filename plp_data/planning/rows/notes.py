@@ -9,31 +9,19 @@ from plp_data.planning.layout.header import Body
 from plp_data.planning.rows.kinds import RowKind
 from plp_data.planning.rows.totals.labels import Label, total_label
 from plp_data.tables.cells.dates import is_week_alone
+from plp_data.tables.cells.words import pattern
 from plp_data.tables.delimited import Row
 
 _RULER = re.compile(r"[-=_+|*. ]{5,}|[-–—]{2,}")
 _DIGITS = re.compile(r"[0-9]+")
-_COUNTED = (
-    r"(rows?|records?|lines?|items?|orders?|entries|results?|zeilen|datensätze|einträge|lignes|"
-    r"positionen|registros|filas|líneas|righe|enregistrements)"
+_PAGE = r"<footers.page>\W+[0-9].*"
+_FOOTER = (
+    r"(?is)\W*([0-9][0-9.,]* <footers.counted>\b.*"
+    r"|(<footers.number_of> )?<footers.counted>( count| \w+ed)?\W*[0-9]*"
+    rf"|<footers.alone>\W*[0-9]*|{_PAGE}|<footers.end_of>|<footers.captions>:.*"
+    r"|<footers.printed>(:.*| <footers.printed_on>\b.*| [0-9].*|))"
 )
-_FOOTER = re.compile(
-    rf"\W*([0-9][0-9.,]* {_COUNTED}\b.*|(total |number of |no\. of |anzahl )?{_COUNTED}"
-    r"( count| \w+ed)?\W*[0-9]*"
-    r"|(count|anzahl|eof|trailer|trl|end|ende|confidential)\W*[0-9]*|(page|seite|p[aá]gina)\W+[0-9].*"
-    r"|(end of|ende de[rs]|fin d[eu]l?) .*|fine (del|elenco|lista|stampa|report).*"
-    r"|(printed|generated|exported|created|run|gedruckt|erstellt|druckdatum|"
-    r"imprim[ée]|édité|impreso|stampato)"
-    r"(:.*| (on|by|at|from|date|am|von|le|el|il)\b.*| [0-9].*|)|(applied filters|filters?|source|notes?"
-    r"|user):.*)",
-    re.IGNORECASE | re.DOTALL,
-)
-_PAGE = re.compile(r"(page|seite|p[aá]gina)\W+[0-9].*", re.IGNORECASE)
-_STATISTIC = re.compile(
-    r"(grand |gesamt)?(average|avg|mean|median|count|min|max|minimum|maximum|mittelwert|durchschnitt|anzahl|"
-    r"moyenne|nombre|promedio|media)\W*",
-    re.IGNORECASE,
-)
+_STATISTIC = r"(?i)<footers.overall>?<footers.statistics>\W*"
 
 
 def rows_without_load(
@@ -84,7 +72,9 @@ def rows_without_load(
             and not _DIGITS.search(quantity.strip("0"))
         ):
             kinds[index] = RowKind.TOTAL
-        elif (_FOOTER.fullmatch(filled[0]) or _PAGE.fullmatch(filled[-1])) and not is_numbered:
+        elif (
+            pattern(_FOOTER).fullmatch(filled[0]) or pattern(f"(?i){_PAGE}").fullmatch(filled[-1])
+        ) and not is_numbered:
             kinds[index] = RowKind.FOOTER
         elif filled[0].startswith(("# ", "//", "--", "* ", "**")):
             kinds[index] = RowKind.NOTE
@@ -131,7 +121,7 @@ def _statistics(body: Body, columns: Columns, amounts: list[int | None]) -> dict
     closing: dict[int, RowKind] = {}
     for index in range(len(amounts) - 1, max(len(amounts) - 12, 0), -1):
         filled = list(filter(None, body.cells[index]))
-        if len(filled) == 2 and amounts[index] and _STATISTIC.fullmatch(filled[0]):
+        if len(filled) == 2 and amounts[index] and pattern(_STATISTIC).fullmatch(filled[0]):
             closing[index] = RowKind.STATISTIC
         elif total_label(filled[0]) is Label.TOTAL:
             if closing:
@@ -151,7 +141,7 @@ def _closing_count(
         if (
             amounts[index]
             and len(filled) == 2
-            and _FOOTER.fullmatch(filled[0])
+            and pattern(_FOOTER).fullmatch(filled[0])
             and not total_label(filled[0])
         ):
             counts = {str(count) for count in range(index - len(kinds) - 1, index + 3)}

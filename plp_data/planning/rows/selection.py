@@ -12,29 +12,16 @@ from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import Columns, plain_name
 from plp_data.planning.layout.header import Body, without
 from plp_data.planning.rows.continuation import Lines
+from plp_data.tables.cells.words import pattern, words
 
-_STATUS = re.compile(r"stat(us|e$|ut|o)|estado|etat|zustand|situacao|stage")
-_CLOSED = re.compile(
-    r"(?<!not )(?<!partially )(?<!partly )(?<!nicht )(?<!to be )\b(cancell?ed|cancel|canc|cncl|"
-    r"closed|completed?|done|"
-    r"finished|delivered|shipped|invoiced|fulfilled|billed|rejected|void(ed)?|deleted|stopped|blocked|"
-    r"on hold|refunded|draft|quotation|teco|clsd|dlfl|dlv|tabg|storniert|storno|abgeschlossen|"
-    r"erledigt|geliefert|"
-    r"abgesagt|gesperrt|gelöscht|annulée?|clôturée?|terminée?|livrée?|soldée?|cancelad[oa]|anulad[oa]|"
-    r"cerrad[oa]|entregad[oa]|annullat[oa]|chius[oa]|evas[oa])\b"
-)
-_CANCELLED = re.compile(r"cancell?ed|storniert|annulée?|cancelad[oa]|anulad[oa]|annullat[oa]")
-_FLAG = re.compile(
-    r"(is)?(cancell?ed(at|on)?|closed|deleted|void(ed)?|rejected|blocked|onhold|completed|storniert|storno)"
-    r"|.*(rejection|deletion(flag|indicator)|absagegrund|loschkennzeichen|cancell?(ation)?reason).*"
-)
-_KIND = re.compile(r"(document|doc|order|transaction)?type|belegart|auftragsart")
-_NO_ORDER = re.compile(r"\b(returns?|quote|quotation|credit (memo|note)|retoure|angebot|gutschrift)\b")
-_UNSET = {"", "0", "0.0", "0.00", "n", "no", "f", "false", "nein", "non", "falsch", "-", "null"}
-_PLANT = re.compile(
-    r"(production|delivering|manufacturing|planning)?(plant|plnt|werks?|site|factory|usine|planta|centro|"
-    r"stabilimento)(code|id|no|name)?"
-)
+_STATUS = "<statuses.header>"
+_CANCELLED = "<statuses.cancelled>"
+_CLOSED = r"\b(<statuses.cancelled>|<statuses.closed>)\b"
+_FLAG = "(is)?<statuses.flag_header>|.*<statuses.reason_header>.*"
+_KIND = "<statuses.type_header>"
+_NO_ORDER = r"\b<statuses.no_order>\b"
+_UNSET = ("", "0", "0.0", "0.00", "-")
+_PLANT = "<statuses.plant_kind>?<statuses.plant_header>(code|id|no|name)?"
 
 
 class Condition(NamedTuple):
@@ -123,11 +110,11 @@ def _warn_of_mixtures(
         if position in chosen or position in columns.positions.values():
             continue
         key = plain_name(name)
-        is_flag, is_plant = _FLAG.fullmatch(key), _PLANT.fullmatch(key)
-        is_kind = _KIND.fullmatch(key)
-        if not (is_flag or is_plant or is_kind or _STATUS.search(key)):
+        is_flag, is_plant = pattern(_FLAG).fullmatch(key), pattern(_PLANT).fullmatch(key)
+        is_kind = pattern(_KIND).fullmatch(key)
+        if not (is_flag or is_plant or is_kind or pattern(_STATUS).search(key)):
             seen = {cells[position].casefold() for cells in sample if position < len(cells)}
-            if not any(map(_CANCELLED.fullmatch, seen)):
+            if not any(map(pattern(_CANCELLED).fullmatch, seen)):
                 continue
         cells = lines.column(position)
         values = list({cells[index]: None for index in indices})
@@ -142,13 +129,17 @@ def _warn_of_mixtures(
                 )
             continue
         if is_flag:
-            closed = [value for value in values if value.casefold() not in _UNSET]
+            closed = [value for value in values if value.casefold() not in _UNSET + words("statuses.unset")]
         else:
             plain = {value: value.casefold().replace("_", " ") for value in values}
             closed = [
                 value
                 for value, text in plain.items()
-                if (_NO_ORDER.search(text) or _CANCELLED.fullmatch(text) if is_kind else _CLOSED.search(text))
+                if (
+                    pattern(_NO_ORDER).search(text) or pattern(_CANCELLED).fullmatch(text)
+                    if is_kind
+                    else _says_closed(text)
+                )
             ]
         if closed:
             among = set(closed)
@@ -167,3 +158,9 @@ def _where(column: str, relation: str, values: list[str]) -> str:
     texts = [f"{column}{relation}{value}"[:200] for value in values]
     typed = f" {option('where')} ".join(printable(shlex.quote(text)) for text in texts)
     return setting("where", texts, typed=typed)  # type: ignore[arg-type]
+
+
+def _says_closed(status: str) -> bool:
+    """Return whether a status has a word such as "delivered" that no word such as "not" comes before."""
+    negations = "".join(f"(?<!{word} )" for word in words("statuses.negations"))
+    return pattern(negations + _CLOSED).search(status) is not None

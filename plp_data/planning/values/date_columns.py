@@ -1,4 +1,8 @@
-"""A column of due dates, which settles what one cell leaves open: the day's place, the year, "no date"."""
+"""Reads a column of due dates for ranking.
+
+The column settles what one cell leaves open: whether the day or the month comes first, which year is meant,
+and which cells stand for no date.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -8,18 +12,25 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from plp_data.model.errors import InputError, shown, shown_some
+from plp_data.model.option_names import setting
 from plp_data.planning.findings import Concern, Findings
-from plp_data.planning.values.dates import (
-    TWO_NUMBERS,
-    WEEK_ALONE,
+from plp_data.tables.cells.dates import (
+    DateForm,
+    Unit,
     full_year,
     is_empty_date,
     is_short_date,
+    is_two_numbers,
+    midnight,
     month_and_numbers,
     read_date,
+    read_serial,
+    short_readings,
     split_time,
+    three_pairs,
 )
-from plp_data.planning.values.quantities import looks_like_number
+from plp_data.tables.cells.numbers import looks_like_number
+from plp_data.tables.cells.words import pattern
 
 # Distinct texts, each with the first place where it stands.
 Texts = Mapping[str, str]
@@ -27,15 +38,22 @@ Moments = dict[str, datetime]
 
 _YEAR = timedelta(days=366)
 _LEAP_YEAR = 2004  # stands for a year that is not given
-THREE_PAIRS = re.compile(r"([0-9]{2})([-/.]?)([0-9]{2})\2([0-9]{2})(?![0-9])(.*)")
 _YEAR_LAST = re.compile(r"[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2}")
 _WITH_STOPS = re.compile(r"[0-9]{1,2}\. ?[0-9]{1,2}\. ?[0-9]{2}")
 _PACKED_WEEK = re.compile("[0-5]?[0-9]20[2-9][0-9]")
-_DATE_NAME = re.compile("dat[aeu]|termin|fecha", re.IGNORECASE)
-WEEK_NAME = re.compile(r"week|woche|\b[kc]w\b|semaine|semana|settimana", re.IGNORECASE)
+_NAME_AND_PAIR = re.compile(r"[^\W\d]+-[0-9]{2}")  # Spreadsheets show a month as Jan-27.
+_WEEK_NUMBER = re.compile("[0-4]?[0-9]|5[0-3]")
+# These forms of short dates can rank orders, and the likeliest comes first.
+_RANKING_FORMS = (
+    DateForm.MONTH_AND_YEAR,
+    DateForm.WEEK_AND_YEAR,
+    DateForm.DAY_AND_MONTH,
+    DateForm.MONTH_AND_DAY,
+    DateForm.YEAR_AND_WEEK,
+    DateForm.WEEK,
+)
 # 9999-12-31, 1899-12-30, 1900-01-01, 0001-01-01 and 1753-01-01, once they have lost their century.
 _SHORTENED_EMPTY = {(1999, 12, 31), (1999, 12, 30), (2000, 1, 1), (2001, 1, 1), (2053, 1, 1), (1970, 1, 1)}
-DAY_OR_MONTH = "say which with --day-first or --month-first"
 IN_FULL = "write the dates in full, as in 2027-01-21"
 
 
@@ -45,20 +63,40 @@ class DueDates(NamedTuple):
     span: str  # in words, after a comma
 
 
+def day_first_options() -> str:
+    """Name the two settings that say whether the day or the month comes first."""
+    return f"{setting('day_first', True)} or {setting('day_first', False)}"
+
+
+def day_or_month_cure() -> str:
+    return f"say which with {day_first_options()}"
+
+
+def names_weeks(header: str) -> bool:
+    return pattern("(?i)<headers.week>").search(header) is not None
+
+
 def read_due_dates(
     texts: Texts, day_first: bool | None, findings: Findings, name: str = ""
 ) -> DueDates | None:
-    """None if the column holds plain numbers, such as hours. `name` is its header."""
+    """Read a column's dates, or return None if it holds plain numbers such as hours.
+
+    `name` is the column's header.
+    """
     empty = {text: place for text, place in texts.items() if is_empty_date(text)}
     dated = {text: place for text, place in texts.items() if text not in empty}
-    if WEEK_NAME.search(name) and dated and all(re.fullmatch("[0-4]?[0-9]|5[0-3]", text) for text in dated):
-        moments = _without_year({text: _week(int(text)) for text in dated}, dated, findings)
+    if names_weeks(name) and dated and all(_WEEK_NUMBER.fullmatch(text) for text in dated):
+        moments = _across_new_year({text: _week(int(text)) for text in dated}, dated, findings)
     elif any(len(text) == 6 for text in dated) and all(map(_PACKED_WEEK.fullmatch, dated)):
         moments = _read_all({text: f"{text[:-4]}/{text[-4:]}" for text in dated}, day_first=True)
     elif dated and all(map(is_short_date, dated)):
-        moments = _short(dated, day_first, findings, named_date=bool(_DATE_NAME.search(name)))
+        moments = _read_short_dates(
+            dated, day_first, findings, named_date=bool(pattern("(?i)<headers.date>").search(name))
+        )
     else:
-        moments = _two_digit_years(dated, day_first, findings) or _full(dated, empty, day_first)
+        moments = _read_two_digit_years(dated, day_first, findings) or _read_full_dates(
+            dated, empty, day_first
+        )
     if 2 * len(moments) < len(dated) and 2 * sum(map(looks_like_number, dated)) >= len(dated):
         _doubt_numbers(dated, findings)
         return None
@@ -81,7 +119,8 @@ def _read_all(written: Mapping[str, str], *, day_first: bool) -> Moments:
     return {text: date for text, form in written.items() if (date := read_date(form, day_first=day_first))}
 
 
-def _span(moments: Moments) -> timedelta:
+def _spread(moments: Moments) -> timedelta:
+    """Return the time from the first date to the last, leaving out those that may stand for no date."""
     dates = [date for date in moments.values() if date.timetuple()[:3] not in _SHORTENED_EMPTY]
     return max(dates) - min(dates) if dates else timedelta()
 
@@ -90,8 +129,8 @@ def _same_sequence(one: Moments, other: Moments) -> bool:
     return sorted(one, key=one.__getitem__) == sorted(other, key=other.__getitem__)
 
 
-def _full(texts: Texts, empty: Texts, day_first: bool | None) -> Moments:
-    """Dates with a year, and among them a few in other forms."""
+def _read_full_dates(texts: Texts, empty: Texts, day_first: bool | None) -> Moments:
+    """Read dates that have their year, and a few in other forms if they lie close to the rest."""
     # 12/31/9999 is no date, but it shows where the month stands.
     telling = {text: place for text, place in empty.items() if re.match("(12.3|3..12)", text)}
     first = _is_day_first({**texts, **telling}, day_first)
@@ -99,22 +138,20 @@ def _full(texts: Texts, empty: Texts, day_first: bool | None) -> Moments:
     if 0 < len(moments) < len(texts) <= 2 * len(moments):
         earliest, latest = min(moments.values()), max(moments.values())
         for text in texts.keys() - moments.keys():
-            worded, date = month_and_numbers(text), None
-            if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text):  # a spreadsheet's date that lost its format
-                date = datetime(1899, 12, 30) + timedelta(days=float(text))
-            elif worded and re.fullmatch(r"[^\W\d]+-[0-9]{2}", text):  # how spreadsheets show a month
+            worded, date = month_and_numbers(text), read_serial(text)
+            if worded and _NAME_AND_PAIR.fullmatch(text):
                 date = datetime(full_year(worded[1][0]), worded[0], 1)
             if date and earliest - date < _YEAR and date - latest < _YEAR:
                 moments[text] = date
-    elif moments and all(text in moments or re.fullmatch(r"[^\W\d]+-[0-9]{2}", text) for text in texts):
+    elif moments and all(text in moments or _NAME_AND_PAIR.fullmatch(text) for text in texts):
         rest = {text: place for text, place in texts.items() if text not in moments}
-        months = _readings(rest).get("month and year", {})
-        moments |= months if _span(moments | months) < 3 * _YEAR else {}
+        months = _readings(rest)[DateForm.MONTH_AND_YEAR]
+        moments |= months if _spread(moments | months) < 3 * _YEAR else {}
     return moments
 
 
 def _is_day_first(texts: Texts, given: bool | None) -> bool:
-    """What a column's own dates show; dates with full stops are day first."""
+    """Return whether the day comes first, as the column's dates show. Full stops suggest that it does."""
     if given is not None:
         return given
     proofs: dict[bool, str] = {}
@@ -132,21 +169,24 @@ def _is_day_first(texts: Texts, given: bool | None) -> bool:
             if day != month and not re.search(r"^\D*[0-9]+\.", cell):
                 doubt = doubt or f"{place}: {shown(cell)} may have the day or the month first"
     if len(proofs) == 2:
-        raise InputError(f"{proofs[True]} has the day first, but {proofs[False]} the month; {DAY_OR_MONTH}")
+        raise InputError(
+            f"{proofs[True]} has the day first, but {proofs[False]} the month; {day_or_month_cure()}"
+        )
     if doubt and not proofs and len(readings) > 1:
-        raise InputError(f"{doubt}; {DAY_OR_MONTH}")
+        raise InputError(f"{doubt}; {day_or_month_cure()}")
     return next(iter(proofs), True)
 
 
-def _two_digit_years(texts: Texts, day_first: bool | None, findings: Findings) -> Moments:
-    """27-01-21 and 210127: the year is at the end that keeps the dates together. Empty for other forms."""
+def _read_two_digit_years(texts: Texts, day_first: bool | None, findings: Findings) -> Moments:
+    """Read dates such as 27-01-21 and 210127 with the year at the end that keeps them closest together.
+
+    The result is empty if the column has another form.
+    """
     parts = {}
     for text in texts:
         # As a number, 040227 has lost its zero.
-        if match := THREE_PAIRS.fullmatch(text.zfill(6) if len(text) == 5 and text.isdigit() else text):
-            parts[text] = match.groups()
-        elif re.fullmatch(r"[0-9]{2}\W?[^\W\d]+\W?[0-9]{2}", text) and (worded := month_and_numbers(text)):
-            parts[text] = (text[:2], "-", f"{worded[0]:02}", text[-2:], "")
+        if pairs := three_pairs(text.zfill(6) if len(text) == 5 and text.isdigit() else text):
+            parts[text] = pairs
         elif len(texts) > 20 and not parts:
             return {}
     packed = all(text.isdigit() for text in parts)
@@ -155,34 +195,35 @@ def _two_digit_years(texts: Texts, day_first: bool | None, findings: Findings) -
     weekly = all(re.fullmatch("20[2-9][0-9]([0-4][0-9]|5[0-3])", text) for text in parts)
     if weekly and int(max(parts)) - int(min(parts)) < 300:
         return {}  # a year and its week or month, which sort as numbers
-    year_last = {text: f"{a}/{b}/{c}{time}" for text, (a, _, b, c, time) in parts.items()}
-    in_full = {text: f"{full_year(a)}-{b}-{c}{time}" for text, (a, _, b, c, time) in parts.items()}
+    year_last = {text: f"{a}/{b}/{c}{time}" for text, (a, b, c, time) in parts.items()}
+    in_full = {text: f"{full_year(a)}-{b}-{c}{time}" for text, (a, b, c, time) in parts.items()}
     year_first = _read_all(in_full, day_first=True)
     others = [_read_all(year_last, day_first=first) for first in (True, False) if day_first in (None, first)]
-    other = min(others, key=lambda moments: (-len(moments), _span(moments)))
+    other = min(others, key=lambda moments: (-len(moments), _spread(moments)))
     text, place = next((text, texts[text]) for text in parts)
-    if day_first is None and len(year_first) == len(texts) and _span(year_first) < 5 * _YEAR:
-        if len(other) < len(texts) and (packed or _span(year_first) < _span(other) or not other):
+    if day_first is None and len(year_first) == len(texts) and _spread(year_first) < 5 * _YEAR:
+        if len(other) < len(texts) and (packed or _spread(year_first) < _spread(other) or not other):
             return year_first
-        plausible = min(year_first.values()).year >= 2020 or _span(other) > 5 * _YEAR
-        if plausible and _span(year_first) < _span(other) and not _same_sequence(year_first, other):
-            if 4 * _span(year_first) > _span(other):
+        plausible = min(year_first.values()).year >= 2020 or _spread(other) > 5 * _YEAR
+        if plausible and _spread(year_first) < _spread(other) and not _same_sequence(year_first, other):
+            if 4 * _spread(year_first) > _spread(other):
                 raise InputError(
-                    f"{place}: {shown(text)} may have the year first; {IN_FULL}, or {DAY_OR_MONTH}"
+                    f"{place}: {shown(text)} may have the year first; {IN_FULL}, or {day_or_month_cure()}"
                 )
             findings.warn(
                 f"{place}: dates such as {shown(text)} were read with the year first, which keeps them "
-                "closest together; if it is last, give --day-first or --month-first",
+                f"closest together; if it is last, give {day_first_options()}",
                 Concern.WRONG_DAY,
             )
             return year_first
-    if not packed or 2 * len(other) <= len(texts) or _span(other) > 10 * _YEAR:
+    if not packed or 2 * len(other) <= len(texts) or _spread(other) > 10 * _YEAR:
         return {}
     try:
         first = _is_day_first({year_last[text]: texts[text] for text in parts}, day_first)
     except InputError:
         raise InputError(
-            f"{place}: six digits such as {shown(text)} may have the day or the month first; {DAY_OR_MONTH}"
+            f"{place}: six digits such as {shown(text)} may have the day or the month first; "
+            f"{day_or_month_cure()}"
         ) from None
     return _read_all(year_last, day_first=first)
 
@@ -191,76 +232,77 @@ def _week(number: int) -> datetime:
     return datetime(_LEAP_YEAR, 1, 1) + timedelta(weeks=max(number - 1, 0))
 
 
-def _readings(texts: Iterable[str]) -> dict[str, Moments]:
-    """Each way to read short forms, the likeliest first, with the texts that it fits."""
-    ways = ("month and year", "week and year", "day and month", "month and day", "year and week", "week")
-    found: dict[str, Moments] = {way: {} for way in ways}
+def _readings(texts: Iterable[str]) -> dict[DateForm, Moments]:
+    """Return for each form of short dates the texts that it fits, each with its moment."""
+    found: dict[DateForm, Moments] = {form: {} for form in _RANKING_FORMS}
     for text in texts:
-        day, time, _ = split_time(text)
-        fields: dict[str, tuple[int, int, int]] = {}
-        if time is None:
+        split = split_time(text)
+        if (time := split.utc) is None:
             continue
-        if match := WEEK_ALONE.fullmatch(day):
-            if 1 <= (week := int(match[1] or match[2])) <= 53:
-                found["week"][text] = _week(week)
-        elif match := TWO_NUMBERS.fullmatch(day):
-            a, b = int(match[1]), int(match[3])
-            fields = {"day and month": (_LEAP_YEAR, b, a), "month and day": (_LEAP_YEAR, a, b)}
-            for way, year, week in (("week and year", match[3], a), ("year and week", match[1], b)):
-                with suppress(ValueError):
-                    found[way][text] = datetime.fromisocalendar(full_year(year), week, 1)
-        elif worded := month_and_numbers(day):
-            month, numbers = worded
-            fields = {"day and month": (_LEAP_YEAR, month, int(numbers[0]) if numbers else 1)}
-            if numbers and len(numbers[0]) == 2 and not day[0].isdigit():
-                fields["month and year"] = (full_year(numbers[0]), month, 1)
-        for way, date in fields.items():
-            with suppress(ValueError):
-                found[way][text] = datetime(*date) + time
+        for reading in short_readings(split.day):
+            form = reading.form
+            span = reading.span(full_year(reading.year) if form.has_year else _LEAP_YEAR)
+            if span is None:
+                continue
+            if form is DateForm.WEEK:
+                found[form][text] = _week(reading.number)
+            elif form.unit is Unit.WEEK:
+                found[form][text] = midnight(span.first)
+            elif form is DateForm.NAME_AND_YEAR and len(reading.year) == 2:
+                found[DateForm.MONTH_AND_YEAR][text] = midnight(span.first) + time
+            elif form is DateForm.MONTH_AND_DAY:
+                found[form][text] = midnight(span.first) + time
+            elif not form.has_year:  # A month alone ranks as its first day.
+                found[DateForm.DAY_AND_MONTH][text] = midnight(span.first) + time
     return found
 
 
-def _short(texts: Texts, day_first: bool | None, findings: Findings, *, named_date: bool) -> Moments:
-    """Two numbers, a month's name with at most one, or a week. Empty if they are decimals after all."""
+def _read_short_dates(
+    texts: Texts, day_first: bool | None, findings: Findings, *, named_date: bool
+) -> Moments:
+    """Read dates such as 21.01, Dec-28 or KW 3. The result is empty if they are decimals after all."""
     decimals = all(map(looks_like_number, texts))
     if decimals and not named_date and not all(re.fullmatch(r"[0-9]+\.[0-9]{2}", text) for text in texts):
         return {}
     readings = _readings(texts)
-    if numeric := all(TWO_NUMBERS.match(text) for text in texts):
+    if numeric := all(re.match("[0-9]{1,2}[-/.][0-9]", text) for text in texts):
         if day_first is not None:
-            del readings["month and day" if day_first else "day and month"]
+            del readings[DateForm.MONTH_AND_DAY if day_first else DateForm.DAY_AND_MONTH]
         elif all("." in text for text in texts):
-            del readings["month and day"]
-    for way in [way for way in readings if "year" in way]:
+            del readings[DateForm.MONTH_AND_DAY]
+    for form in [form for form in readings if form.has_year]:
         # Years lie close together, and are not 01 to 12.
-        years = {date.year for date in readings[way].values()}
+        years = {date.year for date in readings[form].values()}
         if years and (max(years) - min(years) > 2 or all(2000 < year < 2013 for year in years)):
-            del readings[way]
+            del readings[form]
     most = max(map(len, readings.values()))
     if 2 * most <= len(texts) or (decimals and most < len(texts)):
         return {}
-    trials = {way: Findings() for way, moments in readings.items() if len(moments) == most}
+    trials = {form: Findings() for form, moments in readings.items() if len(moments) == most}
     fitting = {
-        way: readings[way] if "year" in way else _without_year(readings[way], texts, trials[way])
-        for way in trials
+        form: readings[form] if form.has_year else _across_new_year(readings[form], texts, trials[form])
+        for form in trials
     }
     if numeric and day_first is not None:
-        fitting = {way: moments for way, moments in fitting.items() if "year" not in way} or fitting
-    (way, moments), *rivals = fitting.items()
+        fitting = {form: moments for form, moments in fitting.items() if not form.has_year} or fitting
+    (form, moments), *rivals = fitting.items()
     text, place = next(iter(texts.items()))
     rival = next((other for other, dates in rivals if not _same_sequence(moments, dates)), None)
-    if (way, rival) == ("day and month", "month and day"):
-        raise InputError(f"{place}: {shown(text)} may have the day or the month first; {DAY_OR_MONTH}")
+    if (form, rival) == (DateForm.DAY_AND_MONTH, DateForm.MONTH_AND_DAY):
+        raise InputError(f"{place}: {shown(text)} may have the day or the month first; {day_or_month_cure()}")
+    rejected = rival.wording if rival else None
     if decimals and not rival and sorted(moments, key=moments.__getitem__) != sorted(moments, key=float):
-        rival = None if any(re.search(r"^0|\.0", text) for text in texts) else "a decimal number"
-    if rival:
-        findings.warn(f"{place}: dates such as {shown(text)} were read as {way}, not as {rival}; {IN_FULL}")
-    findings.adopt_warnings(trials[way])
+        rejected = None if any(re.search(r"^0|\.0", text) for text in texts) else "a decimal number"
+    if rejected:
+        findings.warn(
+            f"{place}: dates such as {shown(text)} were read as {form.wording}, not as {rejected}; {IN_FULL}"
+        )
+    findings.adopt_warnings(trials[form])
     return moments
 
 
-def _without_year(moments: Moments, texts: Texts, findings: Findings) -> Moments:
-    """The book begins after the longest stretch of the year in which nothing is due."""
+def _across_new_year(moments: Moments, texts: Texts, findings: Findings) -> Moments:
+    """Put dates without a year in sequence, beginning after the longest stretch in which nothing is due."""
     dates = sorted(set(moments.values()))
     gap, start = max((after - before, after) for before, after in pairwise([dates[-1] - _YEAR, *dates]))
     if gap < _YEAR / 2:
@@ -274,7 +316,7 @@ def _without_year(moments: Moments, texts: Texts, findings: Findings) -> Moments
 
 
 def _shortened_empty(moments: Moments) -> list[str]:
-    """31.12.99 is no date in a book of 2027, and a date in one of 1999."""
+    """Return the texts that stand for no date, as 31.12.99 does in a book of 2027 but not in one of 1999."""
     suspects = {
         text for text, date in moments.items() if (date.year, date.month, date.day) in _SHORTENED_EMPTY
     }
@@ -283,13 +325,14 @@ def _shortened_empty(moments: Moments) -> list[str]:
 
 
 def _doubt_dates(moments: Moments, texts: Texts, findings: Findings) -> None:
+    """Warn of dates that lie many years before the others, and of unknown time zones."""
     middle = sorted(moments.values())[len(moments) // 2]
     if early := [text for text, date in moments.items() if middle - date > 15 * _YEAR]:
         findings.warn(
             f"{texts[early[0]]}: {shown_some(early)} lies many years before the other due dates, and is the "
             "most urgent; clear the cell if it stands for no date"
         )
-    zones = {text: split_time(text)[2] for text in moments if text[-3:].isalpha() and ":" in text}
+    zones = {text: split_time(text).unknown_zone for text in moments if text[-3:].isalpha() and ":" in text}
     unknown = [text for text, zone in zones.items() if zone]
     if unknown and (len(set(zones.values())) > 1 or len(zones) < len(moments)):
         findings.warn(
@@ -299,20 +342,23 @@ def _doubt_dates(moments: Moments, texts: Texts, findings: Findings) -> None:
 
 
 def doubt_month_first_with_stops(moments: Moments, texts: Texts) -> list[str]:
-    """1/13/2027 says nothing of 04.01.2027, which someone else has typed."""
+    """Return a warning if a date such as 1/13/2027 made us read 04.01.2027 with the month first."""
     usual = {text: read_date(text, day_first=True) for text in moments if _WITH_STOPS.match(text)}
     if None not in usual.values():
         for text, moment in usual.items():
             if moment and moment.year == moments[text].year and moment != moments[text]:
                 return [
                     f"{texts[text]}: {shown(text)} seems to have the day first, but other dates have the "
-                    f"month first; {IN_FULL}, or {DAY_OR_MONTH}"
+                    f"month first; {IN_FULL}, or {day_or_month_cure()}"
                 ]
     return []
 
 
 def _doubt_swapped(moments: Moments, texts: Texts) -> list[str]:
-    """An American spreadsheet makes 1 April of 04/01/2027, and leaves 13/01/2027 as text."""
+    """Return a warning if a spreadsheet seems to have swapped days and months.
+
+    An American spreadsheet makes 1 April of 04/01/2027, and leaves 13/01/2027 as text.
+    """
     left = [moment for text, moment in moments.items() if _YEAR_LAST.match(text)]
     made = {text: moment for text, moment in moments.items() if text[4:5] == "-" and text[:4].isdigit()}
     if not (left and made) or min(m.day for m in left) <= 12 or max(m.day for m in made.values()) > 12:
@@ -329,20 +375,22 @@ def _doubt_swapped(moments: Moments, texts: Texts) -> list[str]:
 
 
 def _doubt_numbers(texts: Texts, findings: Findings) -> None:
-    """Numbers that may be dates, which would rank otherwise."""
+    """Warn of numbers that may be dates or weeks, if they would then rank differently."""
     text, place = next(iter(texts.items()))
-    forms = {t: f"{t[:2]}/{t[2:]}" if len(t) == 4 and t.isdigit() else t for t in texts}
-    if all(TWO_NUMBERS.fullmatch(form) for form in forms.values()):
-        readings = _readings(forms.values())
-        ways = ["day and month"] + ["month and day"] * text.isdigit()
-        days = next((readings[way] for way in ways if len(readings[way]) == len(texts)), None)
+    spelled = {t: f"{t[:2]}/{t[2:]}" if len(t) == 4 and t.isdigit() else t for t in texts}
+    if all(map(is_two_numbers, spelled.values())):
+        readings = _readings(spelled.values())
+        forms = (
+            [DateForm.DAY_AND_MONTH, DateForm.MONTH_AND_DAY] if text.isdigit() else [DateForm.DAY_AND_MONTH]
+        )
+        days = next((readings[form] for form in forms if len(readings[form]) == len(texts)), None)
         if days and all(map(looks_like_number, texts)):
-            dates = _without_year({t: days[form] for t, form in forms.items()}, texts, [])
+            dates = _across_new_year({t: days[short] for t, short in spelled.items()}, texts, Findings())
             if sorted(dates, key=dates.__getitem__) != sorted(dates, key=float):
                 findings.warn(
                     f"{place}: {shown(text)} was read as a number; if it is a day and month, {IN_FULL}"
                 )
-    elif all(re.fullmatch("[0-4]?[0-9]|5[0-3]", text) for text in texts):
+    elif all(_WEEK_NUMBER.fullmatch(text) for text in texts):
         weeks = sorted(map(int, texts))
         if weeks[-1] > 45 and any(after - before > 35 for before, after in pairwise(weeks)):
             findings.warn(

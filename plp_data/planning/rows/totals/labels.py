@@ -3,26 +3,15 @@
 import re
 from enum import Enum, auto
 
-_PLAIN = (
-    r"(?:sub|sous|grand|gran)[- ]?(?:total[es]?|totaal)|(?:zwischen|gesamt|end|teil)(?:summe|ergebnis)"
-    r"|subtotais|eindtotaal|zw\.?-?summe|総計|合計|小計|合计|小计|总计|итого|всего"
-)
-_WORDS = (
-    rf"{_PLAIN}|total(?:s|es?|t)?|totaux|totaal|sum(?:me|men|a|ma)?|somme|somma|(?:ins)?gesamt|ergebnis"
-    r"|result|razem|celkem|toplam|σ|∑"
-)
-_FILLER = r"overall|report|final|net|page|general|général|generale|complessivo|geral|all|qty|quantity"
-_ONLY_TOTAL = re.compile(
-    rf"\*+|\W*(?:(?:{_FILLER}) )?(?:{_WORDS})(?: (?:{_FILLER}))?\W*(?:\([0-9]+\))?", re.IGNORECASE
-)
-_MENTION = re.compile(rf"^\*+ |\b(?:{_WORDS})\b(?: (?:for|of|für|pour|de)\b)?", re.IGNORECASE)
-_PLAIN_MENTION = re.compile(rf"\b(?:{_PLAIN})\b|\b(?:total|summe) (?:for|für)\b", re.IGNORECASE)
+from plp_data.tables.cells.words import pattern, words
+
+_WORD = "(?:<totals.sure>|<totals.likely>)"
+_ONLY_TOTAL = rf"(?i)\*+|\W*(?:<totals.fillers> )?{_WORD}(?: <totals.fillers>)?\W*(?:\([0-9]+\))?"
+_MENTION = rf"(?i)^\*+ |\b{_WORD}\b(?: <totals.of>\b)?"
+_PLAIN_MENTION = r"(?i)\b(?:<totals.sure>|<totals.sure_openings>)\b"
 _COUNT = re.compile(r"\s\([0-9]+\)$")
-_STEMS = ("tot", "sum", "som", "gesamt", "ergebnis", "result", "razem", "celkem", "toplam", "*", ")")
 # A total of carried pages repeats load that is already counted.
-_CARRIED = re.compile(
-    r"\W*((carried|brought) (forward|over)|übertrag|à reporter|suma y sigue)\W*", re.IGNORECASE
-)
+_CARRIED = r"(?i)\W*<totals.carried>\W*"
 
 
 class Label(Enum):
@@ -37,16 +26,16 @@ def total_label(cell: str) -> Label | None:
     """Return the way in which the cell hints at a total, if it does."""
     if len(cell) > 200:
         return None
-    if _ONLY_TOTAL.fullmatch(cell) or _CARRIED.fullmatch(cell):
+    if pattern(_ONLY_TOTAL).fullmatch(cell) or pattern(_CARRIED).fullmatch(cell):
         return Label.TOTAL
-    if _MENTION.search(cell):
+    if pattern(_MENTION).search(cell):
         return Label.MENTION
     return Label.COUNT if _COUNT.search(cell) else None
 
 
 def is_unmistakable(cell: str) -> bool:
     """Tell whether the cell has a word, such as "Subtotal", that is part of no product's name."""
-    return bool(_PLAIN_MENTION.search(cell))
+    return bool(pattern(_PLAIN_MENTION).search(cell))
 
 
 def labels_among(cells: list[str]) -> dict[str, Label]:
@@ -54,7 +43,7 @@ def labels_among(cells: list[str]) -> dict[str, Label]:
     text = "\n".join(cells).lower()
     # Looking for one letter is far quicker than for a word, and most codes lack it.
     if text.isascii() and not any(
-        stem[0] in text and stem in text for stem in (*_STEMS, "carried", "brought")
+        stem[0] in text and stem in text for stem in (*words("totals.stems"), "*", ")")
     ):
         return {}
     return {cell: label for cell in set(cells) if (label := total_label(cell))}
@@ -68,6 +57,6 @@ def split_label(cell: str, label: Label, products: set[str]) -> tuple[Label, str
     if label is Label.TOTAL:
         return label, ""
     readings = [(Label.COUNT, _COUNT.sub("", cell))] if _COUNT.search(cell) else []
-    for match in _MENTION.finditer(cell):
+    for match in pattern(_MENTION).finditer(cell):
         readings.append((Label.MENTION, (cell[: match.start()] + cell[match.end() :]).strip(" :-–*")))
     return next((reading for reading in readings if reading[1] in products), (label, readings[-1][1]))
