@@ -118,8 +118,8 @@ STATUSES = (
 @pytest.mark.parametrize(
     ("where", "load", "cures"),
     [
-        (None, 31, ["--where 'Status!=Cancelled' --where 'Status!=On hold'", "--where Plant=P1"]),
-        ("status=OPEN", 17, ["--where Plant=P1"]),
+        (None, 31, ["where=['Status!=Cancelled', 'Status!=On hold']", "where=['Plant=P1']"]),
+        ("status=OPEN", 17, ["where=['Plant=P1']"]),
         (["Status!=Cancelled", "3=P1"], 1, []),
         (["Status=Open", "Status=On hold", "Plant = P2"], 24, []),
         (["Status!=Canceled", "Plant=P1"], 7, ['did you mean "Cancelled"', "rows 3, 4: "]),
@@ -142,7 +142,7 @@ def test_where_cures_a_doubt_about_statuses_and_plants(read, where, load, cures)
     ],
 )
 def test_a_condition_that_cannot_hold_is_refused(read, where, error):
-    with pytest.raises(error, match="--where"):
+    with pytest.raises(error, match="(^|: )where[:=]"):
         read(STATUSES, where=where)
 
 
@@ -154,6 +154,7 @@ def test_the_command_reports_warnings_and_rows_left_out(run, tmp_path):
     outcome = run(*command, "--json")
     assert [f"warning: {warning}" for warning in outcome.json["warnings"]] == outcome.err.splitlines() != []
     assert [entry["row"] for entry in outcome.json["skipped"]] == [5, 6, 7]
+    assert "--where 'Status!=Cancelled'" in outcome.err
     assert "a line of totals: 7" in run(*command).out
 
 

@@ -147,7 +147,7 @@ def labelled_run(suspect: Suspect, run: Run, keys: KeyColumns) -> Fit | None:
         Bolt,40
         Bolt,30
         Bolt Total,70                   <- total
-        Total Care,70                   <- order
+        Nut,15
     """
     names_the_run = all(suspect.group in (keys.products[index], keys.ids[index]) for index in run)
     # A further line of one order is blank too, so the run must hold more than one order.
