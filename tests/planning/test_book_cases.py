@@ -11,15 +11,22 @@ FOLDER = ROOT / "tests" / "fixtures" / "order-books"
 CASES = [json.loads(line) for line in (FOLDER / "cases.jsonl").read_text(encoding="utf-8").splitlines()]
 
 
+def ranked_orders(path):
+    """Returns each order as [product, quantity, rank], or None if no instance was written."""
+    if not path.exists():
+        return None
+    orders = read_instance(path).orders
+    levels = sorted({order.priority for order in orders}, reverse=True)
+    return [[order.product, order.demand, levels.index(order.priority) + 1] for order in orders]
+
+
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
-def test_a_book_is_read_right_or_its_doubt_is_named(run, tmp_path, case):
+def test_a_book_has_its_pinned_outcome(run, tmp_path, case):
     (tmp_path / "book").write_bytes((FOLDER / case["file"]).read_bytes())  # the name must not say the words
     outcome = run("import", "orders", "book", "--periods", 2, *case["args"])
-    if any(word.casefold() in outcome.err.casefold() for word in case.get("says", ())):
-        return
-    assert outcome.code == 0, outcome.err
-    orders = read_instance(tmp_path / "book.json").orders
-    levels = sorted({order.priority for order in orders}, reverse=True)
-    assert [[o.product, o.demand, levels.index(o.priority) + 1] for o in orders] == case.get("orders")
-    if case["kind"] in ("guard", "totals", "notes"):
-        assert not outcome.err
+    assert outcome.code == case["exit"], outcome.err
+    assert ranked_orders(tmp_path / "book.json") == case["orders"]
+    messages = outcome.err.splitlines()
+    assert len(messages) == len(case["says"]), outcome.err
+    for message, beginning in zip(messages, case["says"], strict=True):
+        assert message.startswith(beginning)
