@@ -2,17 +2,24 @@
 
 import itertools
 import json
+import os
 import sys
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 from plp_data import Instance, Objective, Product, evaluate
 from plp_data.formats.instances import parse_instance
 
 ROOT = Path(__file__).parent.parent
+OUTSIDE_FILES = Path(os.environ.get("PLP_DATA_OUTSIDE_FILES", "")).resolve()
+needs_outside_files = pytest.mark.skipif(
+    not os.environ.get("PLP_DATA_OUTSIDE_FILES"),
+    reason="PLP_DATA_OUTSIDE_FILES is not set; see tests/outside-files.md",
+)
 PLP_DATA = [sys.executable, "-m", "plp_data"]
 
 FIVE_ORDERS = {

@@ -5,6 +5,7 @@ import shutil
 from fractions import Fraction
 
 import attrs
+import numpy as np
 import pytest
 from jsonschema import Draft202012Validator
 from support import ROOT, schema
@@ -18,12 +19,17 @@ from plp_data import (
     best_plan,
     evaluate,
     load,
+    load_set,
     read_solution,
+    score_set,
     write_solution,
 )
 from plp_data.catalog import lookup
 from plp_data.catalog.recipes import SETS, select
 from plp_data.catalog.registry import FILE, read_registry, registry_chunks
+from plp_data.evaluation.bounds.closed_form import closed_form_bound
+from plp_data.generators.witness import largest_first_by_shares
+from plp_data.model.problem import RULES, problem_data
 from reference_solver import solve
 from reference_solver.construction import sort_and_cut
 
@@ -213,3 +219,38 @@ def test_a_submission_gets_a_row_for_every_instance(run, tmp_path):
     ]
     (folder / "tiny-04.solution.json").rename(folder / "anything.txt")
     assert run("score", "plans", "plans", "--json").json["counts"]["optimal"] == 17
+
+
+def test_the_planted_optima_are_proven_and_not_given_away():
+    instances = list(load_set("dated:planted"))
+    assert [best_known(instance).best > 0 for instance in instances].count(True) == 7
+    assert [problem_data(instance).rules == RULES for instance in instances].count(True) == 4
+    for instance in instances:
+        data, planted = problem_data(instance), best_plan(instance).periods - 1
+        optimal = evaluate(instance, planted + 1)
+        assert optimal.exact == closed_form_bound(instance).value
+        kept = (data.earliest <= data.previous) & (data.previous <= data.latest)
+        by_urgency = np.argsort(-instance.priorities, kind="stable")
+        cut = np.empty(instance.k, dtype=int)
+        reached = (instance.demands[by_urgency].cumsum() - 0.5) / instance.total_demand
+        cut[by_urgency] = np.searchsorted(data.shares.cumsum() / data.share_sum, reached)
+        first, last = (np.where(kept, data.previous, end) for end in (data.earliest, data.latest))
+        level = largest_first_by_shares(instance.demands, instance.product_indices, data.shares, first, last)
+        for guess in (first, last, (first + last) // 2, cut.clip(first, last), level):
+            assert optimal < evaluate(instance, guess + 1)
+            assert np.mean((guess == planted)[data.earliest < data.latest]) < 0.7
+
+
+def test_a_plan_outside_a_window_is_infeasible_to_the_catalog(run, tmp_path):
+    name = "dated/11"
+    instance, best = load(name), best_plan(name).periods
+    moves = ((order, period) for order in range(instance.k) for period in range(1, instance.n + 1))
+    plans = (np.where(np.arange(instance.k) == order, period, best) for order, period in moves)
+    late = next(p for p in plans if (s := evaluate(instance, p)).outside_window and not s.violation_count)
+    write_solution(Solution.for_instance(instance, late), tmp_path / "plans/dated-11.json")
+    row = score_set(name, tmp_path / "plans").rows[0]
+    assert (row["result"], row["outside_window"], row["gap"]) == ("infeasible", 1, None)
+    checkout = shutil.copytree(ROOT / "datasets", tmp_path / "datasets")
+    assert run("dataset", "update", "plans", "--json").json[0]["result"] == "infeasible"
+    write_solution(Solution.for_instance(instance, late), checkout / f"{name}.solution.json.gz")
+    assert "the best plan breaks 1 window" in run("dataset", "verify", name, "--datasets", checkout).out

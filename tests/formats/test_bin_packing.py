@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 from hypothesis import given
-from support import ROOT
+from support import OUTSIDE_FILES, needs_outside_files
 
 from plp_data import Instance, evaluate, read_instance
 from plp_data.formats.bin_packing import read_packings
@@ -11,7 +11,7 @@ from plp_data.strategies import perfect_cases
 from reference_solver import solve
 from reference_solver.hybrid.packing import pack
 
-OUTSIDE = ROOT.parent / "shared" / "outside" / "binpacking"
+OUTSIDE = OUTSIDE_FILES / "binpacking"
 ORLIB = "2\n one \n 0.3 2 1\n0.1\n0.2\n two\n 10 1 1\n7\n"
 
 
@@ -63,7 +63,7 @@ def test_packing_finds_a_plan_where_every_capacity_must_be_filled(case):
     assert evaluate(case.instance, pack(case.instance, 60, lambda: False) + 1).feasible
 
 
-@pytest.mark.skipif(not OUTSIDE.is_dir(), reason="needs the published bin packing files")
+@needs_outside_files
 @pytest.mark.slow
 def test_no_claim_contradicts_a_published_optimum():
     with (OUTSIDE / "optima.csv").open() as stream:

@@ -3,11 +3,11 @@ from datetime import datetime
 
 import openpyxl
 import pytest
-from support import ROOT
+from support import OUTSIDE_FILES, needs_outside_files
 
 from plp_data import read_instance
 
-OUTSIDE = ROOT.parent / "shared" / "outside" / "orders"
+OUTSIDE = OUTSIDE_FILES / "orders"
 CLEAN = "Order,Product,Quantity,Priority\na,Müsli grün,1200,3\nb,Brötchen,30,1\nc,Müsli grün,5,2\n"
 EXPECTED = (("a", 1200, 3, "Müsli grün"), ("b", 30, 1, "Brötchen"), ("c", 5, 2, "Müsli grün"))
 
@@ -191,7 +191,7 @@ def test_a_workbook_gives_its_order_sheet_with_typed_cells(load, tmp_path):
     assert load((tmp_path / "x.xlsx").read_bytes(), "--sheet", "Closed")[0].code == 2
 
 
-@pytest.mark.skipif(not OUTSIDE.is_dir(), reason="needs the published order books")
+@needs_outside_files
 @pytest.mark.parametrize(
     ("file", "options", "figures"),
     [

@@ -190,3 +190,9 @@ def test_a_function_gets_typed_values(run, books, tmp_path):
     options = "--parameter step=2..3 --iterations 7 --instances 1 --held-out 1"
     result = run("tune", books, "--solver", "mine:solve", *options.split(), "-o", "out", "--json").json
     assert result["solver"] == "mine:solve step=2" and result["comparison"]["wins"] == 1
+
+
+def test_a_solver_that_lacks_a_calendar_rule_is_refused(tmp_path):
+    with pytest.raises(ParameterError, match=r"^dated/\d+: the paper's sa cannot handle"):
+        plp_data.tune("dated", "sa", {"cooling": "0.5..0.9"}, tmp_path / "runs", trials=2)
+    assert not (tmp_path / "runs").exists()

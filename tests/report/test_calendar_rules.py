@@ -1,4 +1,4 @@
-"""Pictures and campaigns of instances with a calendar."""
+"""Pictures and campaign reports show the calendar rules of their instances."""
 
 import shlex
 import sys

@@ -1,51 +1,28 @@
-"""plp-instance/2: its scores, its files and its hash."""
+"""Calendar rules are stored and hashed in plp-instance/2, and refused by formats that cannot hold them."""
 
 import hashlib
-import json
-import pickle
 import struct
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from support import FIVE_ORDERS, ROOT, as_instance, cases, instances_with_plans, naive_score, with_dated_rules
+from support import FIVE_ORDERS, ROOT, as_instance
 
-from plp_data import InputError, Instance, Objective, ParameterError, Product, evaluate, read_instance
+from plp_data import InputError, Instance, Objective, ParameterError, Product, export, read_instance
 from plp_data.formats.instances import instance_chunks, parse_instance
 from reference_solver import solve
 
 STORED = ROOT / "tests" / "fixtures" / "plp-instance-2.json"
+PLAIN = Instance(periods=2, demands=[2, 1, 1], capacity=3)
+RULES = {
+    "shares": {"shares": [1, 2]},
+    "capacity by period": {"capacity": [3, 4]},
+    "windows": {"latest": [1, 2, 2]},
+    "previous periods": {"previous": [1, None, None]},
+}
 
 
 def text_of(instance):
     return b"".join(instance_chunks(instance)).decode()
-
-
-@pytest.mark.parametrize("case", cases("dated"))
-def test_scores_match_an_independent_scorer(case):
-    instance = as_instance(case["instance"])
-    score = evaluate(instance, case["assignment"])
-    for key, expected in case["score"].items():
-        assert getattr(score, key.replace("objective_", "")) == Fraction(expected), key
-    assert score.feasible == (score.violation_count + score.outside_window == 0)
-    if case["optimum"] is not None:
-        best = evaluate(instance, case["optimal_assignment"])
-        assert best.feasible and best.exact == Fraction(case["optimum"])
-
-
-@given(instances_with_plans(), st.data())
-def test_scores_follow_the_formulas_and_files_hold_all(drawn, data):
-    instance, plan = data.draw(with_dated_rules(drawn[0])), drawn[1]
-    score = evaluate(instance, plan)
-    assert (set(score.violations), score.g1, score.g2, score.g3, score.exact) == naive_score(instance, plan)
-    assert parse_instance(text_of(instance)) == instance == pickle.loads(pickle.dumps(instance))
-
-
-def test_a_broken_window_is_worse_than_any_overload():
-    instance = Instance(periods=2, demands=[1, 1], capacity=1, latest=[1, 1])
-    late, overloaded = evaluate(instance, [1, 2]), evaluate(instance, [1, 1])
-    assert overloaded < late and late.exact == 0 and not late.feasible
 
 
 @pytest.mark.parametrize(
@@ -106,23 +83,31 @@ def test_a_fault_is_named_with_its_place(old, new, message):
         parse_instance(STORED.read_text().replace(old, new))
 
 
-@pytest.mark.parametrize("solver", ["greedy", "vnd", "sa"])
-def test_the_papers_heuristics_name_the_rule_that_they_lack(solver):
-    with pytest.raises(ParameterError, match="windows"):
-        solve(Instance(periods=2, demands=[1, 1], latest=[1, None]), solver)
-
-
-def test_score_names_what_is_late_and_refutes_a_claim_of_feasibility(run, tmp_path):
-    claim = {"format": "plp-solution/1", "assignment": [3, 1, 2], "status": "feasible"}
-    (tmp_path / "plan.json").write_text(json.dumps(claim))
-    report = run("score", STORED, "plan.json", "--weights", "1,1,1", "--json").json
-    assert (report["feasible"], report["outside_window"], report["moved"]) == (False, 1, 2)
-    assert (report["g4_exact"], report["scored_with"]["stability"]) == ("2/3", 0.2)
-    result = run("score", STORED, "plan.json")
-    assert result.code == 1 and "breaks 1 window" in result.err
-    assert "1 2027-01-18 2027-01-04 2027-01-11 late" in " ".join(result.out.split())
-
-
 def test_info_shows_the_calendar(run):
     assert "2027-01-11 4 4 8.5 11" in " ".join(run("info", STORED).out.split())
     assert run("info", STORED, "--json").json["calendar"]["frozen"] == 1
+
+
+@pytest.mark.parametrize("name", ["x.txt", "x.dzn"])
+@pytest.mark.parametrize("rule", RULES)
+def test_a_rule_that_the_format_cannot_hold_is_refused_by_name(tmp_path, rule, name):
+    with pytest.raises(ParameterError, match=rf"{rule}.*export it as \.json"):
+        export(PLAIN.replace(**RULES[rule]), path=tmp_path / name)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("ending", ["txt", "dzn"])
+def test_labels_and_equal_periods_are_no_rules(tmp_path, ending):
+    export(PLAIN, path=tmp_path / f"a.{ending}")
+    export(
+        PLAIN.replace(labels=["May", "June"], shares=[5, 5], capacity=[3, 3]), path=tmp_path / f"b.{ending}"
+    )
+    assert (tmp_path / f"a.{ending}").read_bytes() == (tmp_path / f"b.{ending}").read_bytes()
+
+
+@pytest.mark.parametrize(("key", "meant"), [("deadline", "latest"), ("release", "earliest")])
+def test_a_planners_word_leads_to_the_right_end_of_the_window(tmp_path, key, meant):
+    export(PLAIN.replace(latest=[1, None, None]), path=(path := tmp_path / "x.json"))
+    path.write_text(path.read_text().replace('"latest"', f'"{key}"'))
+    with pytest.raises(InputError, match=f'did you mean "{meant}"'):
+        read_instance(path)

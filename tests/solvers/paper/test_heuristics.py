@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import instances_with_plans
 
-from plp_data import Instance, Objective, evaluate, generate_perfect, generate_random
+from plp_data import Instance, Objective, ParameterError, evaluate, generate_perfect, generate_random
 from reference_solver import IncrementalEvaluator, equivalent_moves_per_level, solve
 
 INSTANCE = generate_perfect(k=400, n=12, m=4, seed=3).instance
@@ -108,3 +108,9 @@ def test_without_limits_annealing_ends_with_its_schedule():
     result = solve(INSTANCE, "sa", temperature=1, cooling=0.5, final_temperature=0.13, moves_per_level=100)
     assert (result.iterations, result.notes) == (400, ())
     assert result.score == evaluate(INSTANCE, result.solution)
+
+
+@pytest.mark.parametrize("solver", ["greedy", "vnd", "sa"])
+def test_the_papers_heuristics_name_the_rule_that_they_lack(solver):
+    with pytest.raises(ParameterError, match="windows"):
+        solve(Instance(periods=2, demands=[1, 1], latest=[1, None]), solver)

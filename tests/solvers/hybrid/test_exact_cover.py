@@ -3,10 +3,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from plp_data import Instance, Order, evaluate, generate_planted, generate_random
+from plp_data import Instance, Order, Product, evaluate, generate_planted, generate_random
 from reference_solver import solve
 from reference_solver.clock import Clock
-from reference_solver.construction import cut_each_product
+from reference_solver.construction import cut_each_product, sort_and_cut
 from reference_solver.hybrid import driver
 from reference_solver.hybrid import exact_cover as module
 from reference_solver.hybrid.exact_cover import exact_cover
@@ -69,3 +69,17 @@ def test_a_partial_cover_is_the_annealers_start_even_if_it_scores_worse(monkeypa
     driver.search(Run(instance, iteration_limit=100))
     assert len(starts) == 1
     assert starts[0] is poor
+
+
+def test_the_exact_cover_hits_unequal_targets_within_the_windows():
+    instance = Instance(
+        periods=4, demands=[13, 7, 4, 6, 17, 2, 11], shares=[2, 0, 1, 3], earliest=[1, 1, 1, 1, 4, 1, 1]
+    )
+    score = evaluate(instance, exact_cover(instance, sort_and_cut(instance), Clock()) + 1)
+    assert (score.exact, score.outside_window) == (0, 0)
+
+
+def test_the_exact_cover_takes_products_without_orders():
+    products = [Product(name) for name in "ABC"]
+    instance = Instance(periods=2, demands=[5, 4, 3, 2], products=products, product_indices=[2] * 4)
+    assert evaluate(instance, exact_cover(instance, sort_and_cut(instance), Clock()) + 1).exact == 0

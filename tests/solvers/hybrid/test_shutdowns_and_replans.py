@@ -1,4 +1,4 @@
-"""What a planner sees of the hybrid under a calendar and promises."""
+"""The hybrid plans around shutdowns and shortages, and moves few orders in a replan."""
 
 import numpy as np
 import pytest
@@ -12,7 +12,6 @@ from plp_data.strategies import instances
 from reference_solver import solve
 from reference_solver.clock import Clock
 from reference_solver.construction import sort_and_cut
-from reference_solver.hybrid.exact_cover import exact_cover
 from reference_solver.hybrid.filling import fill_periods
 from reference_solver.hybrid.repacking import repack
 
@@ -120,17 +119,3 @@ def test_repacking_finds_a_rotation_of_three_orders():
     instance = Instance(periods=3, demands=[7, 5, 3], capacity=[7, 5, 3])
     assert repack(instance, np.array([1, 2, 0]), 0, Clock()).tolist() == [0, 1, 2]
     assert repack(instance.replace(earliest=[2, 1, 1]), np.array([1, 2, 0]), 0, Clock()) is None
-
-
-def test_the_exact_cover_hits_unequal_targets_within_the_windows():
-    instance = Instance(
-        periods=4, demands=[13, 7, 4, 6, 17, 2, 11], shares=[2, 0, 1, 3], earliest=[1, 1, 1, 1, 4, 1, 1]
-    )
-    score = evaluate(instance, exact_cover(instance, sort_and_cut(instance), Clock()) + 1)
-    assert (score.exact, score.outside_window) == (0, 0)
-
-
-def test_the_exact_cover_takes_products_without_orders():
-    products = [Product(name) for name in "ABC"]
-    instance = Instance(periods=2, demands=[5, 4, 3, 2], products=products, product_indices=[2] * 4)
-    assert evaluate(instance, exact_cover(instance, sort_and_cut(instance), Clock()) + 1).exact == 0

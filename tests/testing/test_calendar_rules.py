@@ -1,3 +1,5 @@
+"""The checks catch a solver that misreads a calendar rule, and pass a correct one."""
+
 import shlex
 import sys
 from fractions import Fraction
@@ -8,11 +10,9 @@ import numpy as np
 import pytest
 from dated_solvers import MISREADINGS, dealing, enumerate_plans
 from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 from support import optimum_by_enumeration
 
 from plp_data import Instance, Objective, Product, evaluate, read_instance, strategies, write_instance
-from plp_data.formats.instances import format_of
 from plp_data.model.instance import calendar_arguments
 from plp_data.model.problem import CAPACITY_LISTS, RULES, WINDOWS, problem_data
 from plp_data.strategies.dated import FEATURES
@@ -20,7 +20,6 @@ from plp_data.testing import CheckFailed, check_scoring, check_solver, shrinking
 from plp_data.testing.metamorphic import DATED_RELATIONS
 from plp_data.testing.near_ties import near_a_tie
 from plp_data.testing.recipes import Recipe, build
-from plp_data.testing.shrinking import smallest_fault
 from reference_solver import IncrementalEvaluator
 
 TINY = {"max_orders": 4, "max_periods": 3, "dated": True}
@@ -43,51 +42,10 @@ def without_hypothesis_shrinking(monkeypatch):
     monkeypatch.setattr(shrinking, "Phase", SimpleNamespace(generate=Phase.generate, shrink=Phase.generate))
 
 
-def drawn(strategy, count):
-    examples = []
-    smallest_fault(strategy, examples.append, count=count, seed=0)
-    return examples
-
-
 def caught(check, *arguments, **options):
     with pytest.raises(CheckFailed) as failure:
         check(*arguments, **options)
     return failure.value
-
-
-def test_the_rules_are_drawn_alone_and_together_and_only_when_asked():
-    rules = {problem_data(instance).rules for instance in drawn(strategies.instances(**TINY), 120)}
-    assert rules >= {(), RULES, *((rule,) for rule in RULES)}
-    assert set(map(format_of, drawn(strategies.instances(), 30))) == {"plp-instance/1"}
-
-
-@FEW
-@given(
-    st.sampled_from(["tight", "loose", "unlimited"]).flatmap(
-        lambda t: strategies.instances(tightness=t, **TINY)
-    )
-)
-def test_a_named_tightness_is_feasible(instance):
-    assert optimum_by_enumeration(instance) is not None
-
-
-@FEW
-@given(strategies.tiny_cases(**TINY))
-def test_tiny_cases_have_their_optimum(case):
-    assert case.optimum == optimum_by_enumeration(case.instance) is not None
-
-
-@FEW
-@given(strategies.perfect_cases(dated=True, max_demand=50))
-def test_perfect_cases_score_zero(case):
-    score = evaluate(case.instance, case.solution)
-    assert (score.feasible, score.exact, case.instance.demands.max() <= 50) == (True, 0, True)
-
-
-@FEW
-@given(strategies.infeasible_instances(**TINY))
-def test_infeasible_instances_have_no_plan(instance):
-    assert optimum_by_enumeration(instance) is None
 
 
 @FEW

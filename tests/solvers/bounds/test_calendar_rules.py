@@ -1,4 +1,4 @@
-"""Every bound and every proof of infeasibility on plp-instance/2, against enumeration."""
+"""Every bound and proof of infeasibility under calendar rules is compared with enumeration."""
 
 import itertools
 import math

@@ -1,3 +1,5 @@
+"""The MIP proves the true optimum under calendar rules, and so do the models that it writes."""
+
 import hashlib
 import random
 from fractions import Fraction

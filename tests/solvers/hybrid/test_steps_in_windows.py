@@ -1,3 +1,5 @@
+"""Each kind of search step keeps orders in their windows, and the running score right."""
+
 from fractions import Fraction
 
 import numpy as np
