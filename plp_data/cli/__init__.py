@@ -14,6 +14,7 @@ from plp_data._version import __version__
 from plp_data.cli.help_groups import CommandGroup, GroupedCommand
 from plp_data.cli.output import Exit, note
 from plp_data.model.errors import InputError, PLPError
+from plp_data.model.option_names import naming_flags
 
 _COMMANDS_BY_READER = {
     "For everyone": ("generate", "score", "solve", "bound", "dataset", "info", "validate"),
@@ -99,7 +100,8 @@ def main(arguments: list[str] | None = None) -> None:
         arguments = list(_with_wildcards_expanded(arguments, typer.main.get_command(app)))
     try:
         try:
-            app(args=arguments, prog_name="plp-data")
+            with naming_flags():
+                app(args=arguments, prog_name="plp-data")
         finally:
             sys.stdout.flush()
     except SystemExit as stop:

@@ -22,10 +22,8 @@ from plp_data.exporting import checked_ending, export
 from plp_data.formats.objectives import chosen_objective
 from plp_data.model.errors import in_file
 from plp_data.model.objective import DEFAULT_OBJECTIVE
-from plp_data.model.option_names import naming_flags
 
 
-@naming_flags()
 def command(
     instance: InstanceArgument,
     output: Annotated[

@@ -20,7 +20,6 @@ from plp_data.formats.imported import Imported
 from plp_data.formats.instances import instance_chunks
 from plp_data.model.errors import ParameterError, counted, printable, shown_some
 from plp_data.model.numbers import decimal_text
-from plp_data.model.option_names import naming_flags
 from plp_data.planning.findings import cause_of
 from plp_data.planning.importer import import_orders
 
@@ -42,7 +41,6 @@ Output = Annotated[
 
 @command.command(cls=GroupedCommand)
 @options_from(import_orders, **ORDER_OPTIONS)
-@naming_flags()
 def orders(
     file: File,
     periods: Annotated[int, typer.Option(help="How many periods to plan.")],
@@ -72,7 +70,6 @@ def orders(
 
 
 @command.command()
-@naming_flags()
 def binpacking(
     file: File,
     bins: Annotated[int, typer.Option(help="Bins, which become periods.")],

@@ -13,7 +13,7 @@ WEIGHT_DIGITS = 60
 DEFAULT_STABILITY = Fraction(1, 4)
 
 
-def _weight(value: Number, name: str = "weights") -> Fraction:
+def checked_weight(value: Number, name: str = "weights") -> Fraction:
     try:
         weight = exact(value)
     except InputError as error:
@@ -26,14 +26,14 @@ def _weight(value: Number, name: str = "weights") -> Fraction:
 
 
 def _stability(value: Number) -> Fraction:
-    return _weight(value, "stability")
+    return checked_weight(value, "stability")
 
 
 def _weights(values: Iterable[Number]) -> tuple[Fraction, Fraction, Fraction]:
     given = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
     if len(given) != 3:
         raise ParameterError(f"weights: expected three, for g1, g2 and g3, got {shown(values)}")
-    return _weight(given[0]), _weight(given[1]), _weight(given[2])
+    return checked_weight(given[0]), checked_weight(given[1]), checked_weight(given[2])
 
 
 @attrs.frozen(repr=False)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from plp_data.formats.files import FilePath
 from plp_data.model.errors import ParameterError
 from plp_data.model.numbers import Number
-from plp_data.model.objective import Objective, _weight
+from plp_data.model.objective import Objective, checked_weight
 from plp_data.model.option_names import option, setting
 from plp_data.planning.calendar.horizon import Horizon
 from plp_data.planning.rows.selection import Condition
@@ -81,4 +81,4 @@ def check_needs(**keywords: object) -> None:
 
 
 def objective_with_stability(stability: Number) -> Objective:
-    return Objective(stability=_weight(stability, option("stability")))
+    return Objective(stability=checked_weight(stability, option("stability")))

@@ -10,7 +10,7 @@ from plp_data.model.problem import problem_data
 from reference_solver.bounds.costs import UNIT, load_costs, rounded_down
 from reference_solver.clock import Clock
 from reference_solver.highs import Floats
-from reference_solver.kernels.jit.loading import load_off_the_clock
+from reference_solver.kernels.loading import load_off_the_clock
 from reference_solver.kernels.placed_pricing import TANGENTS, Line, make_work, price_places
 
 MAX_DUAL = 2**42

@@ -9,7 +9,7 @@ from reference_solver.bounds.line import MAX_DUAL, Windows
 from reference_solver.bounds.placed_proof import proven_values
 from reference_solver.clock import Clock
 from reference_solver.highs import Floats, GrowingLp
-from reference_solver.kernels.jit.loading import load_off_the_clock
+from reference_solver.kernels.loading import load_off_the_clock
 from reference_solver.kernels.pattern_walk import walk
 from reference_solver.kernels.placed_pricing import Line
 from reference_solver.kernels.state import Random, make_random

@@ -15,7 +15,7 @@ from reference_solver.hybrid.temperatures import LEVELS, TemperatureSchedule
 from reference_solver.kernels.cells import make_cells
 from reference_solver.kernels.chain_exchange import exchange_chains, make_chain
 from reference_solver.kernels.hybrid import improve
-from reference_solver.kernels.jit.loading import load_kernel
+from reference_solver.kernels.loading import load_kernel
 from reference_solver.kernels.search import make_search
 from reference_solver.kernels.state import Problem, cost_unit, make_random, make_state
 from reference_solver.openings import openings

@@ -124,7 +124,7 @@ def anneal(run: Run, parameters: Parameters, threads: int = 1, start: Ints | Non
     # Imported late: loading Numba takes longer than all that comes before.
     with run.clock.starting_up():
         from reference_solver.hybrid.annealer import Annealer
-        from reference_solver.kernels.jit.loading import problem_of
+        from reference_solver.kernels.loading import problem_of
 
     start, problem, floor = run.best_slots if start is None else start, problem_of(run), run.lower_bound
     assert start is not None

@@ -8,7 +8,7 @@ from plp_data.model.arguments import checked_between, checked_whole
 from plp_data.model.numbers import Ints
 from reference_solver.clock import Pace
 from reference_solver.kernels.annealing import anneal
-from reference_solver.kernels.jit.loading import load_kernel, problem_of
+from reference_solver.kernels.loading import load_kernel, problem_of
 from reference_solver.kernels.state import Problem, make_random, make_state
 from reference_solver.paper.greedy import starting_slots
 from reference_solver.paper.schedule import equivalent_moves_per_level, level_count

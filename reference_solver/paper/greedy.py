@@ -10,7 +10,7 @@ from plp_data.model.problem import problem_data
 from reference_solver.clock import Pace
 from reference_solver.construction import cut
 from reference_solver.kernels.greedy import Greedy, construct, make_greedy
-from reference_solver.kernels.jit.loading import load_kernel
+from reference_solver.kernels.loading import load_kernel
 from reference_solver.kernels.state import make_problem, make_random
 from reference_solver.run import Run
 

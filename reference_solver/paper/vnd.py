@@ -3,7 +3,7 @@
 from plp_data.model.errors import ParameterError, shown
 from reference_solver.clock import Pace
 from reference_solver.kernels.descent import descend, make_descent
-from reference_solver.kernels.jit.loading import load_kernel, problem_of
+from reference_solver.kernels.loading import load_kernel, problem_of
 from reference_solver.kernels.state import make_random, make_state
 from reference_solver.paper.greedy import starting_slots
 from reference_solver.run import Run
