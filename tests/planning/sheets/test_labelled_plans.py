@@ -163,7 +163,7 @@ def test_the_column_settles_day_and_month_or_nothing_does():
         ("13.01.2027", 'no period\'s first day; write the nearest, "2027-01-11" or "2027-01-18"'),
         ("2026-12-28", 'outside the periods "2027-01-04" to "2027-02-01".*own instance'),
         ("4/1/2027", r'\(2027-04-01\) is outside.*"2027-02-01"'),
-        ("2027-01-10T23:00:00-01:00", "expected a period's label"),
+        ("2027-01-10T23:00:00-01:00", "no period's first day"),
         ("", "expected a period's label"),
         ("6", "outside 1 to 5"),
     ],
