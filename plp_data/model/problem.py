@@ -28,14 +28,20 @@ class InstanceFields(Protocol):
     periods: int
     capacity: Capacities
     objective: Objective
-    total_demand: int
-    product_demands: Ints
     priorities: Ints
-    shares: Ints
-    earliest: Ints
-    latest: Ints
-    previous: Ints
 
+    @property
+    def total_demand(self) -> int: ...
+    @property
+    def product_demands(self) -> Ints: ...
+    @property
+    def shares(self) -> Ints: ...
+    @property
+    def earliest(self) -> Ints: ...
+    @property
+    def latest(self) -> Ints: ...
+    @property
+    def previous(self) -> Ints: ...
     @property
     def products(self) -> tuple[tuple[str, Capacities], ...]: ...
 

@@ -254,8 +254,8 @@ def _warnings_about_ids(
         if index not in entries and gone_wholes & {(_PARTS.sub("", order.id), p) for p in (order.product, "")}
     ]:
         warnings.append(
-            f"the last plan had other lots or lines in place of {_some_orders(parted)}, which count as new and "
-            f"are not frozen; keep {option('max_lot')} as it was, "
+            f"the last plan had other lots or lines in place of {_some_orders(parted)}, which count as new "
+            f"and are not frozen; keep {option('max_lot')} as it was, "
             "or write the new ids into that plan"
         )
     return warnings
