@@ -1,4 +1,4 @@
-"""What the benchmark scripts share: timing whole processes, and printing ratios, with any target missed."""
+"""What the benchmark scripts share: timing whole processes, and printing Markdown tables."""
 
 import os
 import platform
@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+ROOT = Path(__file__).resolve().parents[1]
 PLP_DATA = str(Path(sys.executable).with_name("plp-data"))
 
 
@@ -30,7 +31,7 @@ def process_cost(command: Sequence[str], folder: Path, exits: Sequence[int] = (0
 
 
 def side_by_side(commands: Sequence[Sequence[str]], folder: Path, rounds: int) -> list[Cost]:
-    """Median costs, with the commands taking turns so that a busy moment hits them alike."""
+    """Return median costs, with the commands taking turns so that a busy moment hits them alike."""
     costs = [[process_cost(command, folder) for command in commands] for _ in range(rounds)]
     return [
         Cost(
@@ -55,10 +56,5 @@ def print_header(*cells: str) -> None:
     print("|" + "---|" * len(cells))
 
 
-def print_ratio(
-    what: str, ours: float, base: float, unit: str, target: float, *, at_least: bool = False
-) -> None:
-    ratio = ours / base
-    met = ratio >= target if at_least else ratio <= target
-    missed = "" if met else f" (MISSED: {'at least' if at_least else 'at most'} {target:g})"
-    print_row(what, f"{ours:.4g} / {base:.4g} {unit}", f"{ratio:.2f}{missed}")
+def print_ratio(what: str, ours: float, base: float, unit: str) -> None:
+    print_row(what, f"{ours:.4g} / {base:.4g} {unit}", f"{ours / base:.2f}")

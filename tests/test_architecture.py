@@ -12,9 +12,10 @@ IMPORT_EACH = "import importlib, sys; [importlib.import_module(name) for name in
 @pytest.mark.slow
 @pytest.mark.parametrize("folder", ["tools", "benchmarks"])
 def test_scripts_import(folder):
-    names = [path.stem for path in (ROOT / folder).glob("*.py")]
+    paths = [path.relative_to(ROOT).with_suffix("") for path in (ROOT / folder).rglob("*.py")]
+    names = [".".join(path.parts) for path in paths if path.name != "__init__"]
     assert names
-    subprocess.run([sys.executable, "-c", IMPORT_EACH, *names], cwd=ROOT / folder, check=True)
+    subprocess.run([sys.executable, "-c", IMPORT_EACH, *names], cwd=ROOT, check=True)
 
 
 @pytest.mark.parametrize(

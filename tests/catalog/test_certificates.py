@@ -182,5 +182,5 @@ def test_the_tool_leaves_a_bound_that_its_certificate_proves(verify, root):
 
 
 def test_the_manual_and_the_readme_have_the_figures_of_the_registry():
-    for path, text in runpy.run_path(ROOT / "benchmarks" / "dataset_tables.py")["refreshed_pages"]().items():
-        assert path.read_text("utf-8") == text, "run python benchmarks/dataset_tables.py --write"
+    for path, text in runpy.run_path(ROOT / "tools" / "dataset_tables.py")["refreshed_pages"]().items():
+        assert path.read_text("utf-8") == text, "run python tools/dataset_tables.py --write"

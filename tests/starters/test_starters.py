@@ -71,7 +71,7 @@ def test_it_passes_the_thorough_check(language, tmp_path, monkeypatch):
 
 def test_the_stored_bugs_still_fit_the_source():
     source = (ROOT / "plp_data" / "starters" / "templates" / "cpp" / "solver.cpp").read_text("utf-8")
-    bugs = runpy.run_path(str(ROOT / "benchmarks" / "starter_bugs.py"))["BUGS"]
+    bugs = runpy.run_path(str(ROOT / "benchmarks" / "checker" / "starter_bugs.py"))["BUGS"]
     assert {source.count(old) for edits in bugs.values() for old in edits} == {1}
 
 

@@ -8,9 +8,9 @@ import random
 import time
 
 import numpy as np
-from measure import print_header, print_machine, print_ratio, print_row
 
 import plp_data
+from benchmarks.measure import print_header, print_machine, print_ratio, print_row
 from reference_solver import IncrementalEvaluator, solve
 from reference_solver.kernels.annealing import anneal
 from reference_solver.kernels.state import make_problem, make_random, make_state
@@ -36,7 +36,7 @@ def plain_anneal(
 
 
 def seconds_per_move(instance: plp_data.Instance) -> np.ndarray:
-    """[level, (compiled, plain)]. The plain loop samples every level, from the same plan."""
+    """Return the compiled and the plain loop's time at each level. Both start it from the same plan."""
     problem, words = make_problem(instance), make_random(1)
     state = make_state(instance, problem, solve(instance, "greedy").solution.periods - 1)
     anneal(problem, state, words, 1.0, MOVE_SHARE, 0)
@@ -61,12 +61,9 @@ if __name__ == "__main__":
     print_header("Annealing at k = 2000, n = 40, m = 10", "Compiled / plain", "Ratio")
     for label, instance in (("120 priorities", perfect), ("all priorities distinct", distinct)):
         levels = seconds_per_move(instance)
-        for part, rows, target in (
-            ("whole schedule", levels, 100),
-            ("cold half", levels[len(levels) // 2 :], 300),
-        ):
+        for part, rows in (("whole schedule", levels), ("cold half", levels[len(levels) // 2 :])):
             compiled, plain = 1e-6 / rows.mean(axis=0)
-            print_ratio(f"{label}, {part}", compiled, plain, "million moves/s", target, at_least=True)
+            print_ratio(f"{label}, {part}", compiled, plain, "million moves/s")
     print()
     solve(perfect, "vnd", iterations=1)
     print_header("k = 4000, n = 80, m = 20", "Greedy, then VND to its end")

@@ -5,9 +5,9 @@ from concurrent.futures import ProcessPoolExecutor
 
 import attrs
 import numpy as np
-from measure import print_header, print_machine, print_row
 
 import plp_data
+from benchmarks.measure import print_header, print_machine, print_row
 from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from reference_solver.bounds import bound
 from reference_solver.hybrid.driver import search_with

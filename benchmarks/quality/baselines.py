@@ -3,14 +3,12 @@
 import csv
 import statistics
 from collections.abc import Iterator
-from pathlib import Path
-
-from measure import print_header, print_machine, print_row
 
 import plp_data
+from benchmarks.measure import ROOT, print_header, print_machine, print_row
 from reference_solver import solve
 
-FOLDER = Path(__file__).parent.parent / "tests" / "data" / "baselines"
+FOLDER = ROOT / "tests" / "data" / "baselines"
 
 
 def baselines() -> Iterator[tuple[str, plp_data.Instance, dict[str, float]]]:
@@ -22,15 +20,17 @@ def baselines() -> Iterator[tuple[str, plp_data.Instance, dict[str, float]]]:
 
 if __name__ == "__main__":
     print_machine()
-    print_header("Instance", "k, n, m", "Baseline", "`hybrid`", "Share of the gap left", "Status", "Seconds")
-    shares = []
+    print_header(
+        "Instance", "k, n, m", "Baseline", "`hybrid`", "Fraction of the gap left", "Status", "Seconds"
+    )
+    fractions: list[float] = []
     for name, instance, values in baselines():
         result = solve(instance, time_limit=10, seed=1)
-        share = (result.score.objective - values["lower_bound"]) / (
+        fraction = (result.score.objective - values["lower_bound"]) / (
             values["annealing"] - values["lower_bound"]
         )
-        shares += [] if name.startswith("planted") else [share]
-        figures = f"{values['annealing']:.6f}", f"{result.score.objective:.6f}", f"{share:.3f}"
+        fractions += [] if name.startswith("planted") else [fraction]
+        figures = f"{values['annealing']:.6f}", f"{result.score.objective:.6f}", f"{fraction:.3f}"
         print_row(
             name,
             f"{instance.k}, {instance.n}, {instance.m}",
@@ -38,7 +38,7 @@ if __name__ == "__main__":
             result.status,
             f"{result.seconds:.1f}",
         )
-    print(f"\nGeometric mean over the ten random instances: {statistics.geometric_mean(shares):.3f}.")
+    print(f"\nGeometric mean over the ten random instances: {statistics.geometric_mean(fractions):.3f}.")
     results = [solve(plp_data.generate_perfect(seed=seed).instance) for seed in range(951, 1001)]
     print(
         f"Perfect instances solved to exactly 0: {sum(result.score.exact == 0 for result in results)} of 50."

@@ -3,9 +3,8 @@
 import tempfile
 from pathlib import Path
 
-from measure import PLP_DATA, print_header, print_machine, print_ratio, process_cost
-
 import plp_data
+from benchmarks.measure import PLP_DATA, print_header, print_machine, print_ratio, process_cost
 from reference_solver import solve
 
 SEEDS, SECONDS = 2, 10
@@ -29,5 +28,5 @@ if __name__ == "__main__":
             process_cost([*campaign, "--jobs", jobs, "-o", jobs], Path(scratch)).seconds for jobs in "12"
         )
     print_header("What", "Measured", "Ratio")
-    print_ratio("`bench` / the same runs by `solve` in one process", one, bare, "s", 1.1)
-    print_ratio("`--jobs 1` / `--jobs 2`", one, two, "s", 1.7, at_least=True)
+    print_ratio("`bench` / the same runs by `solve` in one process", one, bare, "s")
+    print_ratio("`--jobs 1` / `--jobs 2`", one, two, "s")

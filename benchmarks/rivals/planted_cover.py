@@ -12,6 +12,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import highspy
 import numpy as np
@@ -26,12 +27,12 @@ Leveller = Callable[[Ints, Ints, Ints, int, float], Ints | None]
 STARTED = time.monotonic()
 MOST_SUMS = 8_300_000  # enough for four of 120 orders
 FIRST_PATTERNS, MOST_PATTERNS = 50_000, 1_600_000  # of one group of periods
-LISTING_SHARE = 0.5  # of the time that is left
+LISTING_FRACTION = 0.5  # of the time that is left
 IDLE_ROUNDS = 25  # without a new pattern, after which the list counts as complete
 
 
-def windows(demands: Ints, priorities: Ints, periods: int) -> tuple[Ints, Ints]:
-    """The first and the last slot that each order can have."""
+def slot_ranges(demands: Ints, priorities: Ints, periods: int) -> tuple[Ints, Ints]:
+    """Return the first and the last slot that each order can have."""
     target, (_, classes) = demands.sum() // periods, np.unique(-priorities, return_inverse=True)
     sizes = np.zeros(classes.max() + 1, dtype=np.int64)
     np.add.at(sizes, classes, demands)
@@ -40,7 +41,7 @@ def windows(demands: Ints, priorities: Ints, periods: int) -> tuple[Ints, Ints]:
 
 
 def subset_sums(demands: Ints, size: int) -> Ints:
-    """Of all subsets of that size, in colexicographic order."""
+    """Return the sums of all subsets of that size, in colexicographic order."""
     sums = np.zeros(1, dtype=np.int64)
     for taken in range(size):
         ends = range(taken, len(demands) - size + taken + 1)
@@ -49,7 +50,7 @@ def subset_sums(demands: Ints, size: int) -> Ints:
 
 
 def subset_at(rank: int, size: int) -> Iterator[int]:
-    """The places whose sum has that rank in `subset_sums`."""
+    """Yield the places whose sum has that rank in `subset_sums`."""
     for left in range(size, 0, -1):
         last = left - 1
         while math.comb(last + 1, left) <= rank:
@@ -66,7 +67,7 @@ def some_patterns(
     random: Generator,
     most_sums: int = MOST_SUMS,
 ) -> Iterator[Orders]:
-    """Meeting in the middle: the patterns with half their orders on each side of a random split."""
+    """Yield the patterns with half their orders on each side of a random split, by meeting in the middle."""
     sides = []
     halves = np.array_split(random.permutation(candidates), 2)
     for orders, count in zip(halves, (size - size // 2, size // 2), strict=True):
@@ -92,11 +93,13 @@ def some_patterns(
 def growing_lists(
     demands: Ints, groups: Groups, sizes: Iterable[int], target: int, deadline: float
 ) -> Iterator[Patterns]:
-    """Ever longer lists of each group's patterns, until they are complete or the time is up."""
-    random, found, idle = np.random.default_rng(1), {group: set() for group in groups}, defaultdict(int)
+    """Yield ever longer lists of each group's patterns, until they are complete or the time is up."""
+    random = np.random.default_rng(1)
+    found: Patterns = {group: set() for group in groups}
+    idle: dict[Orders, int] = defaultdict(int)
     most = FIRST_PATTERNS
     while (now := time.monotonic()) < deadline and any(idle[group] < IDLE_ROUNDS for group in groups):
-        until = now + LISTING_SHARE * (deadline - now)
+        until = now + LISTING_FRACTION * (deadline - now)
         while time.monotonic() < until and (
             short := [group for group in groups if idle[group] < IDLE_ROUNDS and len(found[group]) < most]
         ):
@@ -112,7 +115,7 @@ def growing_lists(
 def cover(
     demands: Ints, first: Ints, last: Ints, periods: int, deadline: float, products: Ints | None = None
 ) -> Ints | None:
-    """A slot for each order, so that all loads are equal; with `products`, none twice in a period."""
+    """Return a slot for each order, so that all loads are equal; with `products`, none twice in a period."""
     groups = defaultdict(list)
     for slot in range(periods):
         groups[tuple(np.flatnonzero((first <= slot) & (slot <= last)).tolist())].append(slot)
@@ -154,12 +157,12 @@ def choose(
     return plan
 
 
-def solve(instance: dict, deadline: float, level: Leveller) -> Ints | None:
+def solve(instance: dict[str, Any], deadline: float, level: Leveller) -> Ints | None:
     demands, priorities, products = (
         np.array([order[key] for order in instance["orders"]]) for key in ("demand", "priority", "product")
     )
     periods, plan = instance["periods"], np.zeros(len(demands), dtype=np.int64)
-    first, last = windows(demands, priorities, periods)
+    first, last = slot_ranges(demands, priorities, periods)
     dense = [orders for name in np.unique(products) if (orders := products == name).sum() >= periods]
     sparse = ~np.any(dense, axis=0)
     for orders in dense + [sparse] * bool(sparse.any()):

@@ -4,13 +4,10 @@ import io
 from contextlib import redirect_stdout
 from functools import partial
 
-from fault_finding import SEEDS, catch
-from measure import print_header, print_row
-
+from benchmarks.checker.fault_finding import SEEDS, catch
+from benchmarks.measure import print_header, print_row
 from plp_data.model.problem import problem_data
-
-# Found through the path that fault_finding sets.
-from dated_solvers import MISREADINGS, dealing, enumerate_plans  # isort: skip
+from tests.dated_solvers import MISREADINGS, dealing, enumerate_plans
 
 if __name__ == "__main__":
     print_header(

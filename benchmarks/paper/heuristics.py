@@ -4,10 +4,10 @@ import tempfile
 from collections.abc import Sequence
 
 import numpy as np
-from measure import print_header, print_row
-from paper_runs import SMALL_SETS, Outcome, Runner, Scale, annealing
 
 import plp_data
+from benchmarks.measure import print_header, print_row
+from benchmarks.paper.runs import SMALL_SETS, Outcome, Runner, Scale, annealing
 from plp_data.report.wilcoxon import signed_rank_test
 
 CLOSE_GAP = 0.1  # the paper trusts a bound only below this gap
@@ -23,7 +23,7 @@ def heuristic_outcomes(scale: Scale, runner: Runner, instances: Sequence[str]) -
 
 
 def print_comparison(rows: dict[str, list[Outcome]], base: Sequence[Outcome]) -> None:
-    """Each row against the base, instance by instance."""
+    """Compare each setting with the base, instance by instance."""
     print_header(
         "Setting", "Median ratio", "Quartiles", "Mean", "Worst", "Better, worse", "Violations", "Wilcoxon p"
     )
@@ -52,7 +52,7 @@ def _vary(scale: Scale, runner: Runner, settings: dict[str, dict[str, float]]) -
 
 
 def tuning(scale: Scale, runner: Runner) -> None:
-    """In the paper's ranges. The winner and the paper's untuned setting then meet its tuned one."""
+    """Tune in the paper's ranges, and compare the winner and its untuned setting with its tuned one."""
     untuned = annealing(scale.moves, moves_per_level=10**3, temperature=5.0, move_share=0.5)
     longest = annealing(scale.moves, moves_per_level=10**6)["moves_per_level"]
     ranges = {
@@ -135,7 +135,7 @@ def print_gaps(rows: dict[str, list[Outcome]], bounds: Sequence[float]) -> None:
 
 
 def gaps(scale: Scale, runner: Runner) -> None:
-    """Against the registry's bounds, as a short run of the MIP proves too little. Ignores the stride."""
+    """Print gaps to the registry's bounds, as a short MIP run proves too little. This ignores the stride."""
     names = scale._replace(stride=1).instances(SMALL_SETS)
     records = {name: plp_data.best_known(plp_data.load(name)) for name in names}
     bounds = {name: float(record.lower_bound) for name, record in records.items() if record.gap < CLOSE_GAP}

@@ -1,4 +1,4 @@
-"""The scales, instances and runs that the parts of paper.py share."""
+"""The scales, instances and runs that the experiments have in common."""
 
 import json
 from collections.abc import Sequence
@@ -66,7 +66,7 @@ def annealing(
     move_share: float = 0.4,
     seed: int = 1,
 ) -> dict[str, float]:
-    """Options for the paper's annealing with its levels, given at the paper's length, shrunk to `moves`."""
+    """Return options for the paper's annealing, with its levels shortened to take `moves` moves in all."""
     level = moves_per_level or equivalent_moves_per_level(cooling)
     return {
         "iterations": moves,

@@ -3,14 +3,13 @@
 import tempfile
 from pathlib import Path
 
-from measure import PLP_DATA, print_header, print_machine, print_row, process_cost
-
 import plp_data
+from benchmarks.measure import PLP_DATA, print_header, print_machine, print_row, process_cost
 
 if __name__ == "__main__":
     print_machine()
     print_header("Orders", "Greedy", "`hybrid`, 10 s", "Process time", "Memory", "KB for each further order")
-    smaller = None
+    smaller: tuple[int, float] | None = None
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         for orders in (4000, 40_000, 400_000):

@@ -6,31 +6,24 @@ With the defaults it takes 80 minutes. CP-SAT needs a Python of its own with ort
 import argparse
 import subprocess
 import sys
-from pathlib import Path
-
-from measure import print_header, print_machine, print_row
 
 import plp_data
+from benchmarks.measure import print_header, print_machine, print_row
+from benchmarks.rivals import command_words
 from plp_data.execution.answers import Fault
 from plp_data.execution.command import Command
 from reference_solver import solve
 
-SCRIPTS = {"cover": "planted_cover.py", "sums": "planted_subset_sums.py", "cpsat": "cpsat.py"}
+RIVALS = {"cover": "planted_cover", "sums": "planted_subset_sums", "cpsat": "cpsat"}
 
 
 def attempt(
     instance: plp_data.Instance, solver: str, seed: int, options: argparse.Namespace
 ) -> plp_data.Score | None:
-    if solver not in SCRIPTS:
+    if solver not in RIVALS:
         return solve(instance, solver, time_limit=options.seconds, seed=seed).score
     python = options.ortools if solver == "cpsat" else sys.executable
-    words = (
-        python,
-        str(Path(__file__).with_name(SCRIPTS[solver])),
-        "{instance}",
-        "{solution}",
-        "{time_limit}",
-    )
+    words = command_words(python, RIVALS[solver])
     try:
         solution = Command(words, options.seconds, grace=1 + options.seconds / 4)(instance)
     except Fault as fault:
@@ -52,7 +45,7 @@ if __name__ == "__main__":
     parser.add_argument("seconds", nargs="?", type=float, default=60)
     parser.add_argument("--instances", nargs="+", default=["challenge"], help="sets or instances")
     parser.add_argument(
-        "--solvers", nargs="+", default=["hybrid", *SCRIPTS], choices=["hybrid", "sa", "vnd", *SCRIPTS]
+        "--solvers", nargs="+", default=["hybrid", *RIVALS], choices=["hybrid", "sa", "vnd", *RIVALS]
     )
     parser.add_argument("--seeds", nargs="+", type=int, default=[1], help="of our own solvers")
     parser.add_argument("--ortools", default=sys.executable, metavar="PYTHON")
@@ -71,7 +64,7 @@ if __name__ == "__main__":
             cells = (
                 ", ".join(
                     cell(instance, attempt(instance, solver, seed, options))
-                    for seed in options.seeds[: 1 if solver in SCRIPTS else None]
+                    for seed in options.seeds[: 1 if solver in RIVALS else None]
                 )
                 for solver in options.solvers
             )

@@ -1,4 +1,4 @@
-"""A CP-SAT model of the absolute form, as an outside program: cpsat.py INSTANCE SOLUTION SECONDS.
+"""A CP-SAT model of the absolute form, as an outside program: INSTANCE SOLUTION SECONDS.
 
 Needs `pip install ortools`, and imports nothing of ours, because ortools and highspy clash in one process.
 """
@@ -7,16 +7,26 @@ import json
 import sys
 import time
 from collections import defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 STARTED = time.monotonic()
 MOST_PAIRS = 60_000
 
+# OR-Tools is no dependency of the project, so its types are not known here.
+Model = Any
+Expression = Any
+Orders = list[dict[str, Any]]
+Placed = list[list[Expression]]  # for each order and period, whether the order is in it
 
-def level_cost(model, placed, orders, members, periods, capacity):
-    """The mean relative deviation of these orders' loads."""
+
+def level_cost(
+    model: Model, placed: Placed, orders: Orders, members: Sequence[int], periods: int, capacity: int | None
+) -> Expression:
+    """Return the mean relative deviation of these orders' loads."""
     total = sum(orders[j]["demand"] for j in members)
     excesses = []
     for period in range(periods):
@@ -28,7 +38,7 @@ def level_cost(model, placed, orders, members, periods, capacity):
     return sum(excesses) * (2 / (periods * total))
 
 
-def inversions_by_pairs(model, slots, orders):
+def inversions_by_pairs(model: Model, slots: list[Expression], orders: Orders) -> Expression:
     inverted = []
     for i, one in enumerate(orders):
         for j, other in enumerate(orders):
@@ -38,8 +48,8 @@ def inversions_by_pairs(model, slots, orders):
     return sum(inverted)
 
 
-def inversions_by_counts(model, placed, orders, periods):
-    """For many orders: each priority and period's count, times that of more urgent and later orders."""
+def inversions_by_counts(model: Model, placed: Placed, orders: Orders, periods: int) -> Expression:
+    """Multiply the orders of each priority and period by the more urgent ones that come later."""
     classes, products, above = defaultdict(list), [], [0] * periods
     for j, order in enumerate(orders):
         classes[order["priority"]].append(j)
@@ -55,7 +65,7 @@ def inversions_by_counts(model, placed, orders, periods):
     return sum(products)
 
 
-def main(instance_path, solution_path, seconds):
+def main(instance_path: str, solution_path: str, seconds: str) -> None:
     from ortools.sat.python import cp_model
 
     instance = json.loads(Path(instance_path).read_text(encoding="utf-8"))

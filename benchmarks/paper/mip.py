@@ -6,11 +6,10 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
-from measure import print_header, print_row
-from paper_heuristics import CLOSE_GAP, gap_cells, heuristic_outcomes, print_gaps
-from paper_runs import SMALL_SETS, TEST_SETS, Outcome, Runner, Scale
-
 import plp_data
+from benchmarks.measure import print_header, print_row
+from benchmarks.paper.heuristics import CLOSE_GAP, gap_cells, heuristic_outcomes, print_gaps
+from benchmarks.paper.runs import SMALL_SETS, TEST_SETS, Outcome, Runner, Scale
 from reference_solver import solve
 from reference_solver.construction import sort_and_cut
 

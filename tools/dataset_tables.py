@@ -1,6 +1,6 @@
-"""The registry's certified gaps, and the sizes of the test splits beside the paper's.
+"""Print the registry's certified gaps, and the sizes of the test splits beside the paper's.
 
-With --write, they replace the tables in docs/reference/datasets.md and the figures in the README.
+With --write, they replace the tables in docs/results.md and the figures in the README.
 """
 
 import argparse
@@ -51,13 +51,13 @@ def records_by_set() -> dict[str, list[Record]]:
 
 
 def gaps_of(records: list[Record]) -> tuple[list[float], list[float]]:
-    """Relative and absolute, of the instances that have a plan."""
+    """Return the relative and the absolute gaps of the instances that have a plan."""
     absolute = [float(record.best - record.lower_bound) for record in records if record.best is not None]
     return [record.gap for record in records if record.gap is not None], absolute
 
 
 def summary(gaps: list[float], style: str) -> list[str]:
-    """The median, the mean and the largest. Only 0 is shown as 0."""
+    """Return the median, the mean and the largest. Only 0 is shown as 0."""
     least = {".1%": "0.1%", ".4f": "0.0001"}[style]
     figures = (statistics.median(gaps), statistics.mean(gaps), max(gaps))
     return [
@@ -84,14 +84,23 @@ def gap_table() -> str:
     return table(("Test split", *relative, "Median absolute gap", "Mean", "Largest"), rows)
 
 
-def headline() -> str:
+def with_current_gaps(readme: str) -> str:
+    """Return the README with the registry's gaps in the passage on `random:test`, however that is worded.
+
+    A figure is known by the word before it. A percentage is a relative gap, and a decimal an absolute one.
+    """
+    passages = [text for text in re.split(r"\n\n|\n- ", readme) if "`random:test`" in text and "gap" in text]
+    if len(passages) != 1:
+        raise SystemExit(f"README.md needs one passage on the gaps of `random:test`, but has {len(passages)}")
     gaps, absolute = gaps_of(records_by_set()["random"])
-    words = "a median of {}, a mean of {} and a maximum of {}"
-    return (
-        f"on `random:test` has {words.format(*summary(gaps, '.1%'))}; "
-        f"{sum(gap > 0.5 for gap in gaps)} of the {len(gaps)} are above 50%. "
-        f"The absolute gap has {words.format(*summary(absolute, '.4f'))}."
-    )
+    passage = re.sub(rf"\d+(?= of (the )?{len(gaps)}\b)", str(sum(gap > 0.5 for gap in gaps)), passages[0])
+    for number, figures in (
+        (r"\d+\.\d%", summary(gaps, ".1%")),
+        (r"\d\.\d{4}", summary(absolute, ".4f")),
+    ):
+        for word, figure in zip(("median", "mean", "maximum|largest"), figures, strict=True):
+            passage = re.sub(rf"(\b(?:{word})\b[^\d<]*)(?:< )?{number}", rf"\g<1>{figure}", passage)
+    return readme.replace(passages[0], passage)
 
 
 def replaced(text: str, pattern: str, new: str) -> str:
@@ -102,13 +111,12 @@ def replaced(text: str, pattern: str, new: str) -> str:
 
 
 def refreshed_pages() -> dict[Path, str]:
-    """A table is found by its first two headings."""
-    manual, readme = ROOT / "docs" / "datasets.md", ROOT / "README.md"
+    """Return the new text of each page. A table is found by its first two headings."""
+    manual, readme = ROOT / "docs" / "results.md", ROOT / "README.md"
     text = manual.read_text("utf-8")
     for new in (status_table(), gap_table(), size_table()):
         text = replaced(text, re.escape("|".join(new.split("|")[:3])) + r"(\|.*\n)+", new)
-    figures = r"on `random:test` has a median .*? The absolute gap .*? a maximum of (< )?\d+\.\d+\."
-    return {manual: text, readme: replaced(readme.read_text("utf-8"), figures, headline())}
+    return {manual: text, readme: with_current_gaps(readme.read_text("utf-8"))}
 
 
 if __name__ == "__main__":
@@ -117,4 +125,4 @@ if __name__ == "__main__":
     if parser.parse_args().write:
         for path, text in refreshed_pages().items():
             path.write_text(text, "utf-8", newline="\n")
-    print(status_table(), gap_table(), size_table(), f"The certified gap {headline()}", sep="\n")
+    print(status_table(), gap_table(), size_table(), sep="\n")

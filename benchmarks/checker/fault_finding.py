@@ -1,19 +1,16 @@
 """How quickly check_solver, by default and then thorough, catches each faulty solver of the tests."""
 
-import sys
-from pathlib import Path
+from collections.abc import Callable
+from typing import Any
 
-from measure import print_header, print_row
-
+from benchmarks.measure import print_header, print_row
 from plp_data.testing import CheckFailed, check_solver
-
-sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
-from faulty_solvers import FAULTY, FAULTY_AT_SIZE
+from tests.faulty_solvers import FAULTY, FAULTY_AT_SIZE
 
 SEEDS = range(5)
 
 
-def catch(solver, seed: int, **settings) -> CheckFailed | None:
+def catch(solver: Callable[..., Any], seed: int, **settings: Any) -> CheckFailed | None:
     try:
         check_solver(solver, seed=seed, **settings)
     except CheckFailed as failure:

@@ -1,15 +1,14 @@
 """The hybrid beside the paper's annealing, the MIP and CP-SAT, which each get ten times its time.
 
-Usage: rivals.py [SECONDS [PYTHON]], where PYTHON is an interpreter that has ortools.
+Usage: python -m benchmarks.quality.rivals [SECONDS [PYTHON]], where PYTHON has ortools.
 """
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
-from baselines import baselines
-from measure import print_header, print_machine, print_row
-
+from benchmarks.measure import print_header, print_machine, print_row
+from benchmarks.quality.baselines import baselines
+from benchmarks.rivals import command_words
 from plp_data import Instance, LimitError, Score, evaluate
 from plp_data.execution.command import Command
 from reference_solver import solve
@@ -23,8 +22,7 @@ def ours(instance: Instance, solver: str, seconds: float) -> Score | None:
 
 
 def cpsat(instance: Instance, python: str, seconds: float) -> Score | None:
-    words = (python, str(Path(__file__).with_name("cpsat.py")), "{instance}", "{solution}", "{time_limit}")
-    solution = Command(words, seconds, grace=120)(instance)
+    solution = Command(command_words(python, "cpsat"), seconds, grace=120)(instance)
     return None if solution.periods is None else evaluate(instance, solution)
 
 

@@ -3,16 +3,16 @@
 import argparse
 from pathlib import Path
 
-from measure import print_machine
-from paper_heuristics import cooling, gaps, perfect, ranking, tuning, weightings
-from paper_mip import mip
-from paper_runs import SCALES, Runner
+from benchmarks.measure import print_machine
+from benchmarks.paper.heuristics import cooling, gaps, perfect, ranking, tuning, weightings
+from benchmarks.paper.mip import mip
+from benchmarks.paper.runs import SCALES, Runner
 
 PARTS = {part.__name__: part for part in (tuning, cooling, weightings, ranking, gaps, perfect, mip)}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.paper", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all")
     parser.add_argument("--scale", choices=SCALES, default="small", help="by default small")
     parser.add_argument("--workers", type=int, default=2, help="runs at a time; by default 2")

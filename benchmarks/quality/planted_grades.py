@@ -1,11 +1,10 @@
-"""How often each planted grade is solved to its optimum. Usage: planted_grades.py [GRADE ...]"""
+"""How often each planted grade is solved to its optimum. Arguments choose among the grades."""
 
 import statistics
 import sys
 
-from measure import print_header, print_machine, print_row
-
 import plp_data
+from benchmarks.measure import print_header, print_machine, print_row
 from reference_solver import solve
 from reference_solver.construction import sort_and_cut
 
@@ -13,7 +12,7 @@ SEEDS, SECONDS = (1, 2, 3), 10
 
 
 def distance(instance: plp_data.Instance, score: plp_data.Score) -> float:
-    """From the optimum; a violation counts as 1."""
+    """Return the distance from the optimum, where a violation counts as 1."""
     return float(score.exact - plp_data.best_known(instance).best) + score.violation_count
 
 

@@ -1,6 +1,6 @@
 """Puts realistic bugs into the C++ starter, one at a time, and shows which `check --thorough` catches.
 
-Usage: python benchmarks/starter_bugs.py [--seeds 1] [--only NUMBER...]. Needs g++.
+Usage: python -m benchmarks.checker.starter_bugs [--seeds 1] [--only NUMBER...]. Needs g++.
 """
 
 import argparse
@@ -49,7 +49,8 @@ BUGS = {
 }
 
 
-def build(edits, folder):
+def build(edits: dict[str, str], folder: Path) -> str:
+    """Compile the starter with these edits, and return the command that runs it."""
     write_starter("cpp", folder, overwrite=True)
     source = folder / "solver.cpp"
     text = source.read_text("utf-8")
@@ -61,7 +62,7 @@ def build(edits, folder):
     return f'"{folder / "solver"}" {{instance_txt}} {{solution}} {{time_limit}} {{seed}}'
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--only", type=int, nargs="+", default=range(1, len(BUGS) + 1))

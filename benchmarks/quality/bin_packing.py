@@ -1,6 +1,6 @@
 """The hybrid on published bin packing instances, with shuffled items.
 
-Usage: bin_packing.py FOLDER, with the files and an optima.csv of file, instance and optimum.
+The one argument is a folder with the files, and with an optima.csv of file, instance and optimum.
 """
 
 import csv
@@ -10,14 +10,14 @@ from itertools import groupby
 from pathlib import Path
 
 import numpy as np
-from measure import print_header, print_machine, print_row
 
+from benchmarks.measure import print_header, print_machine, print_row
 from plp_data.formats.bin_packing import read_packings
 from reference_solver import Result, solve
 
 
 def attempts(row: dict[str, str]) -> list[Result]:
-    """With the optimal number of bins, and with one fewer."""
+    """Solve with the optimal number of bins, and with one fewer."""
     packing = read_packings(Path(sys.argv[1], row["file"]).read_text(), row["instance"])[row["instance"]]
     instances = [packing.instance("", int(row["optimum"]) - fewer) for fewer in (0, 1)]
     demands = np.random.default_rng(1).permutation(instances[0].demands)

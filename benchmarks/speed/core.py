@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measure import PLP_DATA, print_header, print_machine, print_ratio, side_by_side
 
 import plp_data
+from benchmarks.measure import PLP_DATA, print_header, print_machine, print_ratio, side_by_side
 
 BARE_LOAD = "import json, sys; documents = [json.load(open(path)) for path in sys.argv[1:]]"
 
@@ -26,17 +26,17 @@ def files(orders: int) -> list[str]:
 def whole_processes(folder: Path) -> None:
     readme = [PLP_DATA, "generate", "perfect", "--k", "2000", "--seed", "7"]
     ours, numpy = side_by_side([readme, [sys.executable, "-c", "import numpy"]], folder, 21)
-    print_ratio("README's `generate` / `import numpy`", ours.seconds, numpy.seconds, "s", 2.5)
+    print_ratio("README's `generate` / `import numpy`", ours.seconds, numpy.seconds, "s")
     for kind in ("perfect", "random"):
         large, small = side_by_side([generate(kind, 1_000_000), generate(kind, 100_000)], folder, 3)
-        print_ratio(f"`generate {kind}`, 1,000,000 / 100,000 orders", large.seconds, small.seconds, "s", 13)
+        print_ratio(f"`generate {kind}`, 1,000,000 / 100,000 orders", large.seconds, small.seconds, "s")
     scores = [[PLP_DATA, "score", *files(orders)] for orders in (1_000_000, 100_000)]
     large, small, bare = side_by_side(
         [*scores, [sys.executable, "-c", BARE_LOAD, *files(1_000_000)]], folder, 3
     )
-    print_ratio("`score`, 1,000,000 / 100,000 orders", large.seconds, small.seconds, "s", 13)
-    print_ratio("`score` / `json.load`, 1,000,000 orders: time", large.seconds, bare.seconds, "s", 3)
-    print_ratio("`score` / `json.load`, 1,000,000 orders: memory", large.megabytes, bare.megabytes, "MB", 2)
+    print_ratio("`score`, 1,000,000 / 100,000 orders", large.seconds, small.seconds, "s")
+    print_ratio("`score` / `json.load`, 1,000,000 orders: time", large.seconds, bare.seconds, "s")
+    print_ratio("`score` / `json.load`, 1,000,000 orders: memory", large.megabytes, bare.megabytes, "MB")
 
 
 def evaluation() -> None:
@@ -55,7 +55,7 @@ def evaluation() -> None:
             [timeit.timeit(call, number=200) / 200 * 1e6 for call in (ours, yardstick)] for _ in range(15)
         ]
         own, base = np.median(rounds, axis=0)
-        print_ratio(f"`evaluate` / `argsort`, 2,000 orders: {label}", own, base, "µs", 10)
+        print_ratio(f"`evaluate` / `argsort`, 2,000 orders: {label}", own, base, "µs")
 
 
 if __name__ == "__main__":

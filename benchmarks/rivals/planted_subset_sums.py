@@ -12,14 +12,15 @@ from itertools import islice
 
 import numpy as np
 from numpy.random import Generator
-from planted_cover import Ints, main, some_patterns
+
+from benchmarks.rivals.planted_cover import Ints, main, some_patterns
 
 MOST_ORDERS = 24  # in one period
 SPLITS = 3  # tried for each number of orders and each pool
 
 
 def fill_period(demands: Ints, falling: Ints, load: int, random: Generator) -> list[int] | None:
-    """The largest order that fits, and the fewest others that complete the load."""
+    """Return the largest order that fits, and the fewest others that complete the load."""
     falling = falling[demands[falling] <= load]
     if not len(falling):
         return None
@@ -42,7 +43,7 @@ def fill_period(demands: Ints, falling: Ints, load: int, random: Generator) -> l
 def fill_class(
     demands: Ints, orders: Ints, loads: list[int], deadline: float, random: Generator
 ) -> list[list[int] | Ints] | None:
-    """The orders of one priority, split into those loads. A dead end reopens some of the periods."""
+    """Split the orders of one priority into those loads. A dead end reopens some of the periods."""
     falling, filled = orders[np.argsort(-demands[orders])], []
     while time.monotonic() < deadline:
         left = falling[~np.isin(falling, [order for period in filled for order in period])]
@@ -56,7 +57,7 @@ def fill_class(
 
 
 def fill(demands: Ints, first: Ints, last: Ints, periods: int, deadline: float) -> Ints | None:
-    """A slot for each order, so that all loads are equal."""
+    """Return a slot for each order, so that all loads are equal."""
     random, plan = np.random.default_rng(1), np.zeros(len(demands), dtype=np.int64)
     room = np.full(periods, demands.sum() // periods)
     for begin, end in sorted(set(zip(first, last, strict=True))):

@@ -1,0 +1,1 @@
+"""Which bugs the solver check catches."""

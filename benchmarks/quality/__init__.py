@@ -1,0 +1,1 @@
+"""How good the plans and the lower bounds are."""
