@@ -107,18 +107,29 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
 
 
+def readme_passage(*words):
+    """Return the README's one paragraph or bullet that has all these words."""
+    passages = re.split(r"\n\n|\n- ", (ROOT / "README.md").read_text("utf-8"))
+    (passage,) = [text for text in passages if all(word in text for word in words)]
+    return passage
+
+
 def test_the_readme_states_the_gaps_of_the_registry():
     gaps = [best_known(f"random/{number:04}").gap for number in range(951, 1001)]
-    assert (
-        f"a median of {statistics.median(gaps):.1%}, a mean of {statistics.mean(gaps):.1%} and a maximum of "
-        f"{max(gaps):.1%}; {sum(gap > 0.5 for gap in gaps)} of the 50 are above 50%"
-    ) in (ROOT / "README.md").read_text("utf-8")
+    median, mean, largest = (f"{of(gaps):.1%}" for of in (statistics.median, statistics.mean, max))
+    passage = readme_passage("`random:test`", "gap")
+    assert {median} <= set(re.findall(r"\d+\.\d%", passage)) <= {median, mean, largest}
+    assert set(re.findall(r"(\d+) of (?:the )?50\b", passage)) <= {str(sum(gap > 0.5 for gap in gaps))}
 
 
-def test_the_readme_counts_the_rivals_without_a_feasible_plan():
-    page = (ROOT / "docs" / "hybrid.md").read_text("utf-8")
-    rows = [line.split(" | ") for line in page.splitlines() if line.endswith(("| yes |", "| NO |"))]
-    cells = [cell for row in rows for cell in row[3:5]]
-    failed = sum(cell in ("no plan", "infeasible") for cell in cells)
-    assert f"{failed} of their {len(cells)} cells" in page
-    assert f"{failed} of their {len(cells)} runs" in (ROOT / "README.md").read_text("utf-8")
+def test_the_readme_agrees_with_the_table_of_rivals():
+    page = (ROOT / "docs" / "results.md").read_text("utf-8")
+    header, _, *rows = re.search(r".*\| No worse \|\n(\|.*\n)+", page)[0].splitlines()
+    passage = readme_passage("CP-SAT")
+    assert set(re.findall(r"([\d.]+) s\b", header)) <= set(re.findall(r"\d+(?:\.\d+)?", passage))
+    assert all(row.endswith("| yes |") for row in rows)
+    cells = [cell for row in rows for cell in row.split(" | ")[3:5]]
+    failed = str(sum(cell in ("no plan", "infeasible") for cell in cells))
+    count = rf"(\d+) of (?:\w+ )?{len(cells)}\b"
+    assert re.findall(count, page) == [failed]
+    assert set(re.findall(count, passage)) <= {failed}
