@@ -1,4 +1,4 @@
-"""plp-data import"""
+"""This module defines the command `plp-data import`."""
 
 import atexit
 import gc
@@ -9,9 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
-from plp_data.cli.help_groups import GroupedCommand
+from plp_data.cli.help_groups import OUTPUT
 from plp_data.cli.import_options import ORDER_OPTIONS, Closed, ProductCapacity, Where
-from plp_data.cli.options import AsJson, Force, options_from
+from plp_data.cli.options import AsJson, Force, option, options_from
 from plp_data.cli.output import note, print_fields, print_json
 from plp_data.cli.progress import progress_bar
 from plp_data.formats.bin_packing import import_bin_packing
@@ -33,17 +33,25 @@ command = typer.Typer(
     """,
 )
 
-File = Annotated[str, typer.Argument(metavar="FILE", help="The file, or - for standard input.")]
+File = Annotated[str, typer.Argument(metavar="FILE", help="Give the file to read, or - for standard input.")]
 Output = Annotated[
-    str | None, typer.Option("-o", "--output", metavar="PATH", help="Default: NAME.json here; - prints it.")
+    str | None,
+    option(
+        "Write the instance to this file, or with - to standard output.",
+        "-o",
+        "--output",
+        metavar="PATH",
+        default="NAME.json",
+        group=OUTPUT,
+    ),
 ]
 
 
-@command.command(cls=GroupedCommand)
+@command.command()
 @options_from(import_orders, **ORDER_OPTIONS)
 def orders(
     file: File,
-    periods: Annotated[int, typer.Option(help="How many periods to plan.")],
+    periods: Annotated[int, typer.Option(help="Plan this many periods.")],
     *,
     product_capacity: ProductCapacity = None,
     where: Where = None,
@@ -53,9 +61,10 @@ def orders(
     as_json: AsJson = False,
     **keywords: Any,
 ) -> None:
-    """Read orders from CSV, TSV or XLSX. What you leave out is found, and printed.
+    """Read an order book from a CSV, TSV or XLSX file.
 
-    A COLUMN is a name, or a number from 1.
+    The columns and the file's form are found for you, and each choice is printed. Use the options to
+    correct one. A COLUMN is a column's name, or its number from 1.
 
     Example: plp-data import orders export.csv --periods 20 --due 'Delivery date' --capacity 5000
     """
@@ -72,15 +81,17 @@ def orders(
 @command.command()
 def binpacking(
     file: File,
-    bins: Annotated[int, typer.Option(help="Bins, which become periods.")],
+    bins: Annotated[int, typer.Option(help="Use this many bins. They become the periods.")],
     name: Annotated[
-        str | None, typer.Option(metavar="INSTANCE", help="Which one, if the file has several.")
+        str | None, typer.Option(metavar="INSTANCE", help="Read this instance, if the file has several.")
     ] = None,
     output: Output = None,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Read an OR-Library or BPPLIB file. The instance is feasible exactly if the items fit the bins.
+    """Read an OR-Library or BPPLIB file.
+
+    The instance is feasible exactly if the items fit the bins.
 
     Example: plp-data import binpacking binpack1.txt --name u120_00 --bins 48
     """

@@ -52,6 +52,7 @@ def test_every_option_is_explained_in_sentences_on_its_page(help_of, path):
     text = unwrapped(help_of(*path))
     for parameter in PAGES[path].params:
         assert re.fullmatch(r"[A-Z].+\.(  \[default: [^\]]+\])?", parameter.help or ""), parameter.name
+        assert "Default" not in parameter.help
         assert unwrapped(parameter.help) in text
 
 
