@@ -18,7 +18,7 @@ MAX_CEILING = 2**50
 _LARGEST_COST = 2**7  # in `UNIT`s; with at most 250 orders, this keeps pricing's sums below 2^53
 
 
-class Windows:
+class Placing:
     """Prices patterns that take `size` places from `start` on. Costs are `units` to 1 of the objective."""
 
     def __init__(self, instance: Instance) -> None:

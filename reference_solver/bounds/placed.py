@@ -45,19 +45,19 @@ def bound_by_placed_patterns(
     if best.bound.infeasible or not clock.remaining() or not applies_to(instance):
         return
     with clock.starting_up():
-        from reference_solver.bounds.line import Windows
+        from reference_solver.bounds.line import Placing
         from reference_solver.bounds.placed_search import search
 
-    windows, power = Windows(instance), problem_data(instance).power
-    windows.load_kernel(clock)
+    placing, power = Placing(instance), problem_data(instance).power
+    placing.load_kernel(clock)
     start = []
-    for row, demands in zip(windows.products, windows.demands_by_product(), strict=True):
+    for row, demands in zip(placing.products, placing.demands_by_product(), strict=True):
         own = duals[row] if row in duals else closed_form_duals(demands, instance.n, power)
-        start.append(windows.product_weight * own[np.unique(demands).searchsorted(demands)])
+        start.append(placing.product_weight * own[np.unique(demands).searchsorted(demands)])
     with suppress(OutOfTime):
-        for value, proving, refinements in search(windows, np.concatenate(start), clock):
+        for value, proving, refinements in search(placing, np.concatenate(start), clock):
             certificate = {"all": proving.astype(np.int64), "refinements": np.array([refinements])}
-            best.prove(value / windows.units, METHOD, certificate)
+            best.prove(value / placing.units, METHOD, certificate)
 
 
 def proven_by(instance: Instance, duals: Duals) -> Fraction:
@@ -65,7 +65,7 @@ def proven_by(instance: Instance, duals: Duals) -> Fraction:
         raise BadCertificate("its method needs equal shares")
     if not applies_to(instance):
         raise TooLarge
-    from reference_solver.bounds.line import MAX_DUAL, Windows
+    from reference_solver.bounds.line import MAX_DUAL, Placing
     from reference_solver.bounds.placed_proof import MAX_REFINEMENTS, proven_values
 
     if {name: len(values) for name, values in duals.items()} != {"all": 2 * instance.k + 1, "refinements": 1}:
@@ -74,9 +74,9 @@ def proven_by(instance: Instance, duals: Duals) -> Fraction:
         raise BadCertificate("a dual value is too large for exact sums")
     if not 0 <= (refinements := int(duals["refinements"][0])) < MAX_REFINEMENTS:
         raise BadCertificate(f'"refinements" must be from 0 to {MAX_REFINEMENTS - 1}')
-    windows, clock = Windows(instance), Clock()
-    windows.load_kernel(clock)
+    placing, clock = Placing(instance), Clock()
+    placing.load_kernel(clock)
     return (
-        max(islice(proven_values(windows, duals["all"].astype(float), clock), refinements + 1))
-        / windows.units
+        max(islice(proven_values(placing, duals["all"].astype(float), clock), refinements + 1))
+        / placing.units
     )

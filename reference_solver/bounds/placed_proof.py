@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from plp_data.model.numbers import Ints
-from reference_solver.bounds.line import MAX_CEILING, Windows
+from reference_solver.bounds.line import MAX_CEILING, Placing
 from reference_solver.clock import Clock
 from reference_solver.highs import Floats
 from reference_solver.kernels.placed_pricing import first_multipliers
@@ -15,67 +15,67 @@ _FIRST_ROUNDS, _FIRST_STEPS = 6, 50_000
 _LATER_ROUNDS, _MOST_STEPS = 8, 20_000_000
 _NO_PATH = 2**62
 
-Window = tuple[int, int]  # start and size
+Segment = tuple[int, int]  # start and size
 OnPattern = Callable[[int, Ints, float], object]  # start, orders and cost
 
 
-def _ceilings(windows: Windows, places: Floats, period: float) -> Floats:
+def _ceilings(placing: Placing, places: Floats, period: float) -> Floats:
     """By start and size, what a pattern's cost less its orders' duals must be below to help the LP."""
     sums = np.append(0, places.cumsum())
-    ends = np.minimum(np.arange(windows.k)[:, None] + np.arange(windows.largest + 1), windows.k)
+    ends = np.minimum(np.arange(placing.k)[:, None] + np.arange(placing.largest + 1), placing.k)
     return np.asarray(np.clip(sums[ends] - sums[:-1, None] + period, -MAX_CEILING, MAX_CEILING))
 
 
 def proven_values(
-    windows: Windows, duals: Floats, clock: Clock, on_pattern: OnPattern = lambda *_: None
+    placing: Placing, duals: Floats, clock: Clock, on_pattern: OnPattern = lambda *_: None
 ) -> Iterator[int]:
     """Rising bounds, from the duals of the orders, of the places, and of a period.
 
-    A plan costs its orders' duals, plus a path of n windows from place 0 to place k. Every window gets a
+    A plan costs its orders' duals, plus a path of n segments from place 0 to place k. Every segment gets a
     short search first. Then those on the shortest path get ever longer ones, until none can gain.
     """
-    k, orders = windows.k, duals[: windows.k]
-    ceilings = _ceilings(windows, duals[k:-1], duals[-1])
+    k, orders = placing.k, duals[: placing.k]
+    ceilings = _ceilings(placing, duals[k:-1], duals[-1])
     least = np.full(ceilings.shape, -(2.0**53))
-    multipliers: dict[Window, Floats] = {}
-    unsettled: dict[Window, int] = {}
+    multipliers: dict[Segment, Floats] = {}
+    unsettled: dict[Segment, int] = {}
 
-    def price(window: Window, rounds: int, steps: int) -> None:
+    def price(segment: Segment, rounds: int, steps: int) -> None:
         clock.check()
-        proven, best, pattern = windows.price(
-            orders, multipliers[window], window[0], ceilings[window], rounds, steps
+        proven, best, pattern = placing.price(
+            orders, multipliers[segment], segment[0], ceilings[segment], rounds, steps
         )
-        least[window] = min(max(least[window], proven), MAX_CEILING)
+        least[segment] = min(max(least[segment], proven), MAX_CEILING)
         if pattern is not None:
-            on_pattern(window[0], pattern, best + orders[pattern].sum())
+            on_pattern(segment[0], pattern, best + orders[pattern].sum())
         if proven < best and 4 * steps <= _MOST_STEPS:
-            unsettled[window] = 4 * steps
+            unsettled[segment] = 4 * steps
 
-    for size in range(1, windows.largest + 1):
-        latest = first_multipliers(windows.line, size)
+    for size in range(1, placing.largest + 1):
+        latest = first_multipliers(placing.line, size)
         for start in range(k - size + 1):
             latest = multipliers[start, size] = latest.copy()
             price((start, size), _FIRST_ROUNDS, _FIRST_STEPS)
     for _ in range(MAX_REFINEMENTS):
-        length, path = _shortest_path(windows, least.astype(np.int64))
+        length, path = _shortest_path(placing, least.astype(np.int64))
         yield int(orders.sum()) + length
-        if not (open_windows := [window for window in path if window in unsettled]):
+        if not (open_segments := [segment for segment in path if segment in unsettled]):
             return
-        for window in open_windows:
-            price(window, _LATER_ROUNDS, unsettled.pop(window))
+        for segment in open_segments:
+            price(segment, _LATER_ROUNDS, unsettled.pop(segment))
 
 
-def _shortest_path(windows: Windows, least: Ints) -> tuple[int, list[Window]]:
-    """Over at most n windows; the other periods are empty. Without a path, it claims nothing."""
-    k, sizes = windows.k, np.arange(1, windows.largest + 1)
+def _shortest_path(placing: Placing, least: Ints) -> tuple[int, list[Segment]]:
+    """Over at most n segments; the other periods are empty. Without a path, it claims nothing."""
+    k, sizes = placing.k, np.arange(1, placing.largest + 1)
     starts = np.arange(k + 1)[:, None] - sizes
     arcs = least[starts.clip(0), sizes]
     lengths, choices, totals = np.append(0, np.full(k, _NO_PATH)), [], []
-    for used in range(1, min(windows.n, k) + 1):
+    for used in range(1, min(placing.n, k) + 1):
         options = np.where(starts < 0, _NO_PATH, lengths[starts.clip(0)] + arcs)
         lengths = options.min(axis=1)
         choices.append(options.argmin(axis=1) + 1)
-        totals.append(int(lengths[k]) + (windows.n - used) * windows.empty_cost)
+        totals.append(int(lengths[k]) + (placing.n - used) * placing.empty_cost)
     if min(totals) > _NO_PATH // 2:
         return -_NO_PATH, []
     path, end = [], k

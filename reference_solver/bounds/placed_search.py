@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from plp_data.model.numbers import Ints
-from reference_solver.bounds.line import MAX_DUAL, Windows
+from reference_solver.bounds.line import MAX_DUAL, Placing
 from reference_solver.bounds.placed_proof import proven_values
 from reference_solver.clock import Clock
 from reference_solver.highs import Floats, GrowingLp
@@ -21,16 +21,16 @@ _COLUMNS_A_ROW = 5
 _STEPS_A_STRETCH, _MOST_STRETCHES = 120, 6
 
 
-def search(windows: Windows, order_duals: Floats, clock: Clock) -> Iterator[tuple[int, Floats, int]]:
+def search(placing: Placing, order_duals: Floats, clock: Clock) -> Iterator[tuple[int, Floats, int]]:
     """Proven values, each with its duals and its number of refinements. A proof ends each stretch."""
-    master, before = _Master(windows, order_duals, clock), -np.inf
+    master, before = _Master(placing, order_duals, clock), -np.inf
     for _ in range(_MOST_STRETCHES):
         generating = clock.share(0.3)
-        for _ in range(min(_STEPS_A_STRETCH, 5 * windows.k)):
+        for _ in range(min(_STEPS_A_STRETCH, 5 * placing.k)):
             if not generating.remaining() or not master.step(clock):
                 break
         duals = master.centre
-        for refinements, value in enumerate(proven_values(windows, duals, clock, master.offer)):
+        for refinements, value in enumerate(proven_values(placing, duals, clock, master.offer)):
             yield value, duals, refinements
         if abs(value - before) < 0.25 * master.place_cost:
             return
@@ -44,27 +44,27 @@ class _Master:
         centre: A moving average of the duals of the orders, of the places and of a period, in whole numbers.
     """
 
-    def __init__(self, windows: Windows, order_duals: Floats, clock: Clock) -> None:
-        k = windows.k
+    def __init__(self, placing: Placing, order_duals: Floats, clock: Clock) -> None:
+        k = placing.k
         self.centre: Floats = np.rint(np.append(order_duals, np.zeros(k + 1))).clip(-MAX_DUAL, MAX_DUAL)
-        self.place_cost = max(windows.line.place_cost, 2.0**12)
-        self._windows, self._radius = windows, _FIRST_RADIUS
-        self._lp = GrowingLp(np.append(np.ones(2 * k), windows.n))
+        self.place_cost = max(placing.line.place_cost, 2.0**12)
+        self._placing, self._radius = placing, _FIRST_RADIUS
+        self._lp = GrowingLp(np.append(np.ones(2 * k), placing.n))
         slacks = np.eye(2 * k, 2 * k + 1, dtype=np.int8)
         self._lp.add_columns(np.zeros(4 * k), np.vstack((slacks, -slacks)))
-        self._lp.add_columns(np.array([windows.empty_cost / self.place_cost]), np.eye(1, 2 * k + 1, 2 * k))
+        self._lp.add_columns(np.array([placing.empty_cost / self.place_cost]), np.eye(1, 2 * k + 1, 2 * k))
         self._in_lp: list[bytes] = []
         self._known: set[bytes] = set()
         self._waiting: list[tuple[bytes, float]] = []
         self._used: list[bytes] = []
-        self._marks, self._loads = np.zeros((3, k), dtype=np.int64), np.zeros_like(windows.line.limits)
+        self._marks, self._loads = np.zeros((3, k), dtype=np.int64), np.zeros_like(placing.line.limits)
         self._draws, self._random, self._steps = np.random.default_rng(0), make_random(0), 0
         load_off_the_clock(clock, lambda: not clock.remaining(), walk, *self._walk_arguments(np.zeros(1)), 0)
-        self.centre[-1] = min(windows.empty_cost, MAX_DUAL)
+        self.centre[-1] = min(placing.empty_cost, MAX_DUAL)
 
     def offer(self, start: int, orders: Ints, cost: float) -> None:
         column = np.zeros(len(self.centre), dtype=np.int8)
-        column[orders] = column[self._windows.k + start :][: len(orders)] = column[-1] = 1
+        column[orders] = column[self._placing.k + start :][: len(orders)] = column[-1] = 1
         if (key := column.tobytes()) not in self._known:
             self._known.add(key)
             self._waiting.append((key, cost / self.place_cost))
@@ -97,7 +97,7 @@ class _Master:
 
     def _price(self, clock: Clock) -> None:
         """Walks from patterns that the LP uses, and from nothing."""
-        k, marks = self._windows.k, self._marks
+        k, marks = self._placing.k, self._marks
         sums = np.append(0, self.centre[k:-1].cumsum())
         used = [
             self._used[index] for index in self._draws.permutation(len(self._used))[:_WALKS_FROM_PATTERNS]
@@ -116,4 +116,4 @@ class _Master:
                 self.offer(start, orders, reduced_cost + duals)
 
     def _walk_arguments(self, sums: Floats) -> tuple[Line, Floats, Floats, Ints, Ints, Random]:
-        return self._windows.line, self.centre, sums, self._marks, self._loads, self._random
+        return self._placing.line, self.centre, sums, self._marks, self._loads, self._random

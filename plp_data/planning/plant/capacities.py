@@ -15,6 +15,7 @@ from plp_data.planning.layout.columns import plain_name, usual_positions
 from plp_data.planning.options import Amount, PlantOptions, ProductAmounts
 from plp_data.planning.values.quantities import decimal_mark
 from plp_data.tables.cells.numbers import looks_like_number, read_number
+from plp_data.tables.cells.words import words
 from plp_data.tables.delimited import NumberCell, Row, column_key
 from plp_data.tables.reading import Layout, read_table
 
@@ -23,18 +24,6 @@ Capacities = dict[str | None, Fraction]
 _Entry = tuple[str, str | None, str]  # place, product, number
 
 _LISTED = 8
-_CAPACITY_NAMES = (
-    "capacity",
-    "dailycapacity",
-    "limit",
-    "max",
-    "maximum",
-    "kapazitat",
-    "maxperday",
-    "capacite",
-    "capacidad",
-    "capacita",
-)
 
 
 def read_capacities(
@@ -156,7 +145,7 @@ def _header(rows: list[Row]) -> tuple[int, int, int] | None:
     """Return the index of the first row of data and the columns of product and capacity, or None."""
     for position, row in enumerate(rows):
         keys = list(map(plain_name, row.cells))
-        capacity = next((column for column, key in enumerate(keys) if key in _CAPACITY_NAMES), None)
+        capacity = next((column for column, key in enumerate(keys) if key in words("headers.capacity")), None)
         if capacity is not None and sum(map(bool, keys)) > 1:
             named = iter(usual_positions(row.cells, "product"))
             return position + 1, next(named, int(capacity == 0)), capacity

@@ -13,7 +13,7 @@ from plp_data.evaluation.exact import solve_exactly
 from reference_solver.bounds import placed
 from reference_solver.bounds.by_period import bound_by_period
 from reference_solver.bounds.certificates import proven_by
-from reference_solver.bounds.line import MAX_DUAL, Windows
+from reference_solver.bounds.line import MAX_DUAL, Placing
 from reference_solver.bounds.relaxation import BestBound
 from reference_solver.clock import Clock
 from reference_solver.kernels.placed_pricing import first_multipliers
@@ -72,21 +72,21 @@ def pattern_cost(line, orders, start):
 def test_pricing_agrees_with_enumeration_and_errs_low_when_cut_short():
     rng, cut_short = np.random.default_rng(0), 0
     for instance in small_instances(150, seed=1):
-        windows = Windows(instance)
-        size = int(rng.integers(1, windows.largest + 1))
+        placing = Placing(instance)
+        size = int(rng.integers(1, placing.largest + 1))
         start = int(rng.integers(0, instance.k - size + 1))
-        duals = np.rint(rng.normal(0, rng.choice([1, 30]) * windows.line.place_cost, instance.k))
+        duals = np.rint(rng.normal(0, rng.choice([1, 30]) * placing.line.place_cost, instance.k))
         least = min(
-            pattern_cost(windows.line, orders, start) - duals[list(orders)].sum()
+            pattern_cost(placing.line, orders, start) - duals[list(orders)].sum()
             for orders in itertools.combinations(range(instance.k), size)
         )
         for ceiling in (2.0**48, min(least + 1, 2.0**48), min(least, 2.0**48)):
             for steps in (3, 40, 10**7):
-                multipliers = first_multipliers(windows.line, size)
-                proven, best, orders = windows.price(duals, multipliers, start, ceiling, 3, steps)
+                multipliers = first_multipliers(placing.line, size)
+                proven, best, orders = placing.price(duals, multipliers, start, ceiling, 3, steps)
                 assert proven <= least
                 if orders is not None:
-                    assert best == pattern_cost(windows.line, orders, start) - duals[orders].sum()
+                    assert best == pattern_cost(placing.line, orders, start) - duals[orders].sum()
                 cut_short += proven < best
             assert proven >= best == min(least, ceiling)
     assert cut_short
