@@ -1,7 +1,7 @@
 """Run `hybrid` and `bound` on the test instances that have a gap or lack a certificate.
 
 Better plans, higher bounds and certificates are saved after each instance, the most promising first, so
-Ctrl-C or SIGTERM loses only the running ones. Afterwards, run benchmarks/dataset_tables.py --write.
+Ctrl-C or SIGTERM loses only the running ones. Afterwards, run tools/dataset_tables.py --write.
 """
 
 import argparse

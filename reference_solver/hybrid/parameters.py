@@ -1,4 +1,4 @@
-"""The hybrid's parameters. Users tune none of them; benchmarks/ablation.py switches parts off."""
+"""The hybrid's parameters. Users tune none of them; benchmarks/quality/ablation.py switches parts off."""
 
 import attrs
 
