@@ -34,7 +34,7 @@ def option(keyword: str) -> str:
     return _IRREGULAR_FLAGS.get(keyword) or "--" + keyword.replace("_", "-")
 
 
-def setting(keyword: str, value: str | int, *, typed: str | None = None) -> str:
+def setting(keyword: str, value: str | int | list[str], *, typed: str | None = None) -> str:
     """Return an option with its value: `decimal="comma"` in Python, and `--decimal comma` for a command.
 
     True gives the bare flag, and False its opposite. `typed` is the value as it is written on a command

@@ -157,7 +157,7 @@ def _where(column: str, relation: str, values: list[str]) -> str:
     """Return the option with one condition for each value, quoted so that the user can paste it."""
     texts = [f"{column}{relation}{value}"[:200] for value in values]
     typed = f" {option('where')} ".join(printable(shlex.quote(text)) for text in texts)
-    return setting("where", texts, typed=typed)  # type: ignore[arg-type]
+    return setting("where", texts, typed=typed)
 
 
 def _says_closed(status: str) -> bool:
