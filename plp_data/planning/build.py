@@ -7,7 +7,6 @@ from typing import Any
 from plp_data.model.errors import counted
 from plp_data.model.instance import Instance, Product
 from plp_data.model.objective import Objective
-from plp_data.model.option_names import setting
 from plp_data.model.source import BOOK_COLUMNS, OVERDUE, without_book_columns
 from plp_data.planning.calendar.horizon import Horizon
 from plp_data.planning.findings import Findings
@@ -80,6 +79,6 @@ def _within_file_limit(instance: Instance, kept: Mapping[str, Any], findings: Fi
     findings.choose(
         "kept",
         f"the book's {counted(len(kept[BOOK_COLUMNS]['columns']), 'column')}, for the exported plan; "
-        f"{setting('book_columns', False)} leaves them out",
+        "--no-book-columns leaves them out",
     )
     return instance

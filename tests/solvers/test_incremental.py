@@ -23,7 +23,7 @@ def compiled_step(problem, plan, one, other, is_swap):
     else:
         change = moves.move_change(problem, plan, one, other)
         moves.move(problem, plan, one, other)
-    moves.book(plan, change)
+    moves.add_to_tally(plan, change)
     return change.violations, change.cost
 
 
