@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from plp_data.campaigns.folder import read_campaign
     from plp_data.catalog.assessment import check_claims
     from plp_data.catalog.lookup import best_known, best_plan, load, load_set
+    from plp_data.catalog.recipes import generate_like
     from plp_data.catalog.registry import Record
     from plp_data.catalog.set_scores import score_set
+    from plp_data.evaluation.features import features
     from plp_data.evaluation.score import Score, Violation, evaluate
     from plp_data.exporting import export
     from plp_data.formats.bin_packing import import_bin_packing
@@ -54,6 +56,8 @@ _LAZY = {
     "check_claims": "catalog.assessment",
     "evaluate": "evaluation.score",
     "export": "exporting",
+    "features": "evaluation.features",
+    "generate_like": "catalog.recipes",
     "generate_perfect": "generators.perfect",
     "generate_planted": "generators.planted",
     "generate_random": "generators.random",
@@ -94,6 +98,8 @@ __all__ = [
     "check_claims",
     "evaluate",
     "export",
+    "features",
+    "generate_like",
     "generate_perfect",
     "generate_planted",
     "generate_random",

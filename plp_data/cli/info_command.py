@@ -1,44 +1,124 @@
 """This module defines the command `plp-data info`."""
 
+import statistics
+import sys
 from fractions import Fraction
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
 import numpy as np
+import typer
 
-from plp_data.cli.options import AsJson, InstanceArgument, open_instance
+from plp_data.catalog.members import is_set, members_of
+from plp_data.cli.help_groups import OUTPUT
+from plp_data.cli.options import AsJson, open_instance, option
 from plp_data.cli.output import lower_bound_text, print_fields, print_json, print_table
+from plp_data.cli.progress import progress_bar
 from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
+from plp_data.evaluation.features import FEATURES, Features, features
+from plp_data.formats.files import bare_name
 from plp_data.formats.instances import DATED_FORMAT, format_of
 from plp_data.formats.json_text import json_text
 from plp_data.formats.objectives import objective_document
 from plp_data.formats.score_report import capacity_json
 from plp_data.model.checks import Capacities
+from plp_data.model.errors import ParameterError
 from plp_data.model.instance import Instance, period_name
 from plp_data.model.numbers import Ints, decimal_text
 from plp_data.model.problem import SHARES, problem_data
 from plp_data.model.source import source_in_brief
+from plp_data.tables.writing import csv_chunks
 
 _SHOWN_PRODUCTS, _SHOWN_PERIODS = 25, 60
+_MOST_SIDE_BY_SIDE = 5
 _CALENDAR_RULES = (
     "{frozen} frozen, {with_latest} with a deadline, {with_earliest} with a release, "
     "{with_previous} from the last plan"
 )
 
 
-def command(instance: InstanceArgument, as_json: AsJson = False) -> None:
-    """Describe an instance.
+def command(
+    instance: Annotated[
+        str,
+        typer.Argument(
+            metavar="INSTANCE|SET",
+            help="Give a file, a bundled name such as random/0951, or - for standard input. To describe many "
+            "instances, give a set such as random:test or a folder.",
+        ),
+    ],
+    as_json: AsJson = False,
+    as_csv: Annotated[
+        bool, option("Print the features as CSV, with a row for each instance.", "--csv", group=OUTPUT)
+    ] = False,
+) -> None:
+    """Describe an instance, or list the features of a set.
 
-    The description has its sizes, target loads, capacities, a quick lower bound and its hash.
+    The description of an instance has its sizes, target loads, capacities, a quick lower bound and its hash.
+    Features are numbers such as the utilisation and the spread of demands; --csv and --json give them for one
+    instance too.
 
     Example: plp-data info instance.json
+    Example: plp-data info random:test --csv
     """
+    if as_json and as_csv:
+        raise ParameterError("--json and --csv both print to standard output; drop one")
+    if is_set(instance):
+        _print_set(_features_of_set(instance), as_json, as_csv)
+        return
     problem = open_instance(instance)
+    if as_csv:
+        # A file's row is named as it is among those of its folder.
+        name = bare_name(instance) if Path(instance).is_file() else problem.name
+        _print_csv({name: features(problem)})
+        return
     bound = closed_form_bound(problem)
     facts = _facts(problem, bound)
     if as_json:
-        print_json(facts)
+        print_json(facts | {"features": features(problem)})
     else:
         _print_facts(problem, facts, bound)
+
+
+def _features_of_set(selector: str) -> dict[str, Features]:
+    members, table = members_of(selector), {}
+    with progress_bar("info", len(members), remaining=True) as update:
+        for done, member in enumerate(members):
+            update(done, member.name)
+            table[member.name] = features(member.load())
+    return table
+
+
+def _print_csv(table: dict[str, Features]) -> None:
+    rows = [(name, *found.values()) for name, found in table.items()]
+    sys.stdout.buffer.writelines(csv_chunks([("instance", *FEATURES), *rows]))
+
+
+def _print_set(table: dict[str, Features], as_json: bool, as_csv: bool) -> None:
+    if as_csv:
+        _print_csv(table)
+    elif as_json:
+        print_json([{"instance": name, **found} for name, found in table.items()])
+    elif len(table) <= _MOST_SIDE_BY_SIDE:
+        rows = [(name, *(_feature_text(found[name]) for found in table.values())) for name in FEATURES]
+        print_table(rows, ("feature", *table))
+    else:
+        _print_summary(list(table.values()))
+
+
+def _print_summary(instances: list[Features]) -> None:
+    rows = []
+    for name in FEATURES:
+        values = [value for found in instances if (value := found[name]) is not None]
+        figures = (summary(values) if values else None for summary in (min, statistics.median, max))
+        rows.append((name, *map(_feature_text, figures), len(values)))
+    print_table(rows, ("feature", "lowest", "median", "highest", "instances"))
+    print(f"\n--csv gives a row for each of the {len(instances):,} instances.")
+
+
+def _feature_text(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.0f}" if 1000 <= value < 1e15 else f"{value:.4g}"
 
 
 def _value_range(values: Ints) -> dict[str, int]:
