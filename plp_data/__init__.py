@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from plp_data.formats.bin_packing import import_bin_packing
     from plp_data.formats.instances import read_instance, write_instance
     from plp_data.formats.solutions import read_solution, write_solution
+    from plp_data.generators.custom import generate_custom
+    from plp_data.generators.dated import generate_dated
     from plp_data.generators.perfect import generate_perfect
     from plp_data.generators.planted import generate_planted
     from plp_data.generators.random import generate_random
@@ -57,6 +59,8 @@ _LAZY = {
     "evaluate": "evaluation.score",
     "export": "exporting",
     "features": "evaluation.features",
+    "generate_custom": "generators.custom",
+    "generate_dated": "generators.dated",
     "generate_like": "catalog.recipes",
     "generate_perfect": "generators.perfect",
     "generate_planted": "generators.planted",
@@ -99,6 +103,8 @@ __all__ = [
     "evaluate",
     "export",
     "features",
+    "generate_custom",
+    "generate_dated",
     "generate_like",
     "generate_perfect",
     "generate_planted",

@@ -1,7 +1,8 @@
 """A named set is a list of recipes, each with the generator call that makes an instance and its hash."""
 
 import json
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,15 +10,20 @@ from typing import Any
 import attrs
 
 from plp_data.catalog.locations import data_folder
-from plp_data.formats.files import read_bytes
+from plp_data.formats.files import FilePath, read_bytes
 from plp_data.formats.instances import read_instance
+from plp_data.formats.profiles import profile_from_document, profile_sha256, read_instance_or_profile
+from plp_data.generators.custom import generate_custom
 from plp_data.generators.dated import generate_dated
+from plp_data.generators.like import twin_of
 from plp_data.generators.perfect import generate_perfect
 from plp_data.generators.planted import generate_planted
+from plp_data.generators.profiling import profile_of
 from plp_data.generators.random import generate_random
 from plp_data.model.case import Case
 from plp_data.model.errors import InputError, ParameterError, shown, suggestion
 from plp_data.model.instance import Instance
+from plp_data.model.profile import Profile
 from plp_data.model.solution import Solution
 
 SETS = {
@@ -30,11 +36,70 @@ SETS = {
     "tiny": "Solved exactly, with the three goals in conflict",
     "dated": "Calendars, deadlines and replans (plp-instance/2)",
 }
+
+
+# This generator is defined here because it reads files and bundled names, which the package `generators` cannot.
+def generate_like(
+    original: Instance | FilePath | Mapping[str, Any],
+    *,
+    k: int | None = None,
+    n: int | None = None,
+    m: int | None = None,
+    seed: int | None = None,
+    blind: bool = False,
+    version: int = 1,
+) -> Case:
+    """Generate a twin, which is a new instance that resembles a given one.
+
+    The twin keeps the objective, the product mix, each product's demands, the priority levels with their
+    links, and the tightness of the capacities. It leaves out ids, names and calendar rules. An instance and
+    its profile give the same twin.
+
+    Args:
+        original: An instance, a bundled name such as "random/0951", the path of an instance or a profile,
+            or a profile as a dict.
+        k: Orders. By default as many as the original has.
+        n: Periods. By default as many as the original has.
+        m: Products. By default as many as the original has.
+        seed: The same seed gives the same instance, in every release. None takes a fresh one.
+        blind: Leave the seed out of the instance, for competitions.
+        version: The generator's version.
+
+    Returns:
+        A case whose `solution` is a feasible plan. Its optimum is not known.
+
+    Raises:
+        InputError: The file is missing, or the instance or the profile is malformed.
+        ParameterError: A size is out of range, or there are fewer orders than products.
+
+    Example:
+        >>> import plp_data
+        >>> plp_data.generate_like("random/0951", k=500, seed=1).instance.k
+        500
+    """
+    if isinstance(original, Mapping):
+        opened: Instance | Profile = profile_from_document(original)
+    elif isinstance(original, str | os.PathLike):
+        opened = open_original(original)
+    elif isinstance(original, Instance):
+        opened = original
+    else:
+        raise TypeError(f"expected an Instance, a name, a path or a profile, got {type(original).__name__}")
+    profile = profile_of(opened) if isinstance(opened, Instance) else opened
+    return twin_of(profile, profile_sha256(profile), k=k, n=n, m=m, seed=seed, blind=blind, version=version)
+
+
+def open_original(name: FilePath) -> Instance | Profile:
+    return recipe_named(str(name)).load() if names_bundled_instance(name) else read_instance_or_profile(name)
+
+
 GENERATORS: dict[str, Callable[..., Case]] = {
     "perfect": generate_perfect,
     "random": generate_random,
     "planted": generate_planted,
     "dated": generate_dated,
+    "custom": generate_custom,
+    "like": generate_like,
 }
 
 
@@ -98,6 +163,11 @@ def recipes_of(set_name: str, root: Path | None = None) -> list[Recipe]:
 def is_bundled(text: str) -> bool:
     """Return whether the text begins with a set's name, as "perfect:test" and "perfect/0951" do."""
     return text.replace(":", "/").partition("/")[0] in SETS
+
+
+def names_bundled_instance(name: FilePath) -> bool:
+    """Return whether an argument means a bundled instance. A file of the same name wins."""
+    return isinstance(name, str) and is_bundled(name) and not Path(name).is_file() and "." not in name
 
 
 def select(selector: str, root: Path | None = None) -> list[Recipe]:

@@ -14,6 +14,8 @@ from plp_data.cli.output import note, number_text, print_json, sizes_text
 from plp_data.formats.files import Content, solution_path, write_files
 from plp_data.formats.instances import instance_chunks
 from plp_data.formats.solutions import solution_chunks
+from plp_data.generators.custom import generate_custom
+from plp_data.generators.custom_demands import is_other_spread, measured_cv
 from plp_data.generators.dated import generate_dated
 from plp_data.generators.parameters import checked_seed, series_seed
 from plp_data.generators.perfect import generate_perfect
@@ -22,7 +24,7 @@ from plp_data.generators.random import generate_random
 from plp_data.model.arguments import checked_whole
 from plp_data.model.case import Case
 from plp_data.model.errors import ParameterError, printable
-from plp_data.model.numbers import fraction_text
+from plp_data.model.numbers import exact, fraction_text
 from plp_data.model.source import source_of
 
 command = typer.Typer(
@@ -37,6 +39,7 @@ command = typer.Typer(
 )
 
 _SIZE, _SHAPE, _SEED = "Size", "Orders and capacities", "Seed"
+_DEMANDS, _PRIORITIES, _CAPACITIES = "Demands and products", "Priorities", "Capacities"
 _DRAWN = "drawn from the seed"
 Slack = Annotated[
     str,
@@ -66,6 +69,22 @@ Output = Annotated[
     ),
 ]
 _GUESSABLE_SEEDS = 2**64
+_SIZE_OPTIONS = {
+    "k": option("Make this many orders.", "--k", default=_DRAWN, group=_SIZE),
+    "n": option("Make this many periods.", "--n", default=_DRAWN, group=_SIZE),
+    "m": option("Make this many products.", "--m", default=_DRAWN, group=_SIZE),
+}
+_SEED_OPTIONS = {
+    "seed": option(
+        "Draw from this seed. The same seed gives the same file.", default="a fresh one", group=_SEED
+    ),
+    "blind": option(
+        "Leave the seed out of the instance, for competitions. Omit --seed to get an unguessable one.",
+        "--blind",
+        group=_SEED,
+    ),
+    "version": option("Use this version of the generator.", group=_SEED),
+}
 
 
 def _add_command(generator: Callable[..., Case], summary: str, example: str, **own_help: str) -> None:
@@ -75,9 +94,7 @@ def _add_command(generator: Callable[..., Case], summary: str, example: str, **o
     @command.command(name, help=f"{summary}\n\nExample: plp-data generate {name} {example}")
     @options_from(
         generator,
-        k=option("Make this many orders.", "--k", default=_DRAWN, group=_SIZE),
-        n=option("Make this many periods.", "--n", default=_DRAWN, group=_SIZE),
-        m=option("Make this many products.", "--m", default=_DRAWN, group=_SIZE),
+        **_SIZE_OPTIONS,
         **{
             keyword: option(
                 text,
@@ -87,15 +104,7 @@ def _add_command(generator: Callable[..., Case], summary: str, example: str, **o
             )
             for keyword, text in own_help.items()
         },
-        seed=option(
-            "Draw from this seed. The same seed gives the same file.", default="a fresh one", group=_SEED
-        ),
-        blind=option(
-            "Leave the seed out of the instance, for competitions. Omit --seed to get an unguessable one.",
-            "--blind",
-            group=_SEED,
-        ),
-        version=option("Use this version of the generator.", group=_SEED),
+        **_SEED_OPTIONS,
     )
     def generate(
         *,
@@ -106,28 +115,42 @@ def _add_command(generator: Callable[..., Case], summary: str, example: str, **o
         as_json: AsJson = False,
         **keywords: Any,
     ) -> None:
-        blind = keywords["blind"]
-        first_seed = checked_seed(keywords.pop("seed"), blind=blind)
-        total = 1 if count is None else checked_whole("count", count, 1, 1_000_000)
-        if output == "-" and total > 1:
-            raise ParameterError("-o - prints one instance; give --count a folder, as in -o instances")
-        if blind and first_seed < _GUESSABLE_SEEDS:
-            note("note: a short seed can be found by trying; leave out --seed for a secret one")
-        records = []
-        for index in range(total):
-            seed = series_seed(first_seed, index, blind=blind) if count and output != "-" else first_seed
-            case = generator(seed=seed, slack=slack, **keywords)
-            if output == "-":
-                sys.stdout.buffer.writelines(instance_chunks(case.instance))
-                return
-            if case.solution is None and generator is not generate_random:
-                note("note: with this slack the planted plan breaks a capacity, so no solution is written")
-            number = None if count is None else f"{index + 1:0{max(4, len(str(total)))}}"
-            records.append(_write(case, _instance_path(case, output, number), force) | {"seed": seed})
-            if not as_json:
-                _print_written(case, records[-1])
-        if as_json:
-            print_json(records[0] if count is None else records)
+        _generate(generator, keywords | {"slack": slack}, count, output, force, as_json)
+
+
+def _generate(
+    generator: Callable[..., Case],
+    keywords: dict[str, Any],
+    count: int | None,
+    output: str | None,
+    force: bool,
+    as_json: bool,
+) -> None:
+    """Make one instance or a series, and write each with its plan."""
+    blind = keywords["blind"]
+    first_seed = checked_seed(keywords.pop("seed"), blind=blind)
+    total = 1 if count is None else checked_whole("count", count, 1, 1_000_000)
+    if output == "-" and total > 1:
+        raise ParameterError("-o - prints one instance; give --count a folder, as in -o instances")
+    if blind and first_seed < _GUESSABLE_SEEDS:
+        note("note: a short seed can be found by trying; leave out --seed for a secret one")
+    records = []
+    for index in range(total):
+        seed = series_seed(first_seed, index, blind=blind) if count and output != "-" else first_seed
+        case = generator(seed=seed, **keywords)
+        if generator is generate_custom:
+            _note_other_spread(case)
+        if output == "-":
+            sys.stdout.buffer.writelines(instance_chunks(case.instance))
+            return
+        if case.solution is None and generator is not generate_random:
+            note("note: with this slack the planted plan breaks a capacity, so no solution is written")
+        number = None if count is None else f"{index + 1:0{max(4, len(str(total)))}}"
+        records.append(_write(case, _instance_path(case, output, number), force) | {"seed": seed})
+        if not as_json:
+            _print_written(case, records[-1])
+    if as_json:
+        print_json(records[0] if count is None else records)
 
 
 _add_command(
@@ -164,6 +187,82 @@ _add_command(
     rush="Make this many orders that are the most urgent, but cannot come first.",
     avg_demand="Make this the typical demand of an order.",
 )
+
+
+@command.command("custom")
+@options_from(
+    generate_custom,
+    **_SIZE_OPTIONS,
+    demand=option(
+        "Give each product's demands this shape: uniform, lognormal, pareto or lots.",
+        metavar="SHAPE",
+        group=_DEMANDS,
+    ),
+    demand_cv=option(
+        "Make this the standard deviation of a product's demands over their mean.",
+        metavar="NUMBER",
+        default="0.6",
+        group=_DEMANDS,
+    ),
+    avg_demand=option("Make this the mean demand of an order.", group=_DEMANDS),
+    product_skew=option(
+        "Make the t-th product's number of orders go as 1 / t to this power.",
+        metavar="NUMBER",
+        group=_DEMANDS,
+    ),
+    priority_levels=option("Use this many distinct priorities.", default="n", group=_PRIORITIES),
+    priority_by_product=option(
+        "Link priority to product, from 0 to 1, where each product has a range of its own.",
+        metavar="NUMBER",
+        group=_PRIORITIES,
+    ),
+    priority_by_demand=option(
+        "Make this the rank correlation of priority and demand, from -1 to 1.",
+        metavar="NUMBER",
+        group=_PRIORITIES,
+    ),
+    planted=option(
+        "Set the priorities so that the plan is a proven optimum.", "--planted", group=_PRIORITIES
+    ),
+    utilisation=option(
+        "Make the total demand this fraction of the capacity of all periods, up to 1.",
+        metavar="NUMBER",
+        group=_CAPACITIES,
+    ),
+    product_utilisation=option(
+        "Do the same for each product, as far as its largest order allows.",
+        metavar="NUMBER",
+        default="no product capacities",
+        group=_CAPACITIES,
+    ),
+    **_SEED_OPTIONS,
+)
+def custom(
+    *,
+    count: Count = None,
+    output: Output = None,
+    force: Force = False,
+    as_json: AsJson = False,
+    **keywords: Any,
+) -> None:
+    """Make instances with the demands, products, priorities and utilisation that you choose.
+
+    Each comes with a feasible plan.
+
+    Example: plp-data generate custom --k 600 --n 20 --m 6 --demand-cv 1.2 --utilisation 0.95 --seed 1
+    """
+    _generate(generate_custom, keywords, count, output, force, as_json)
+
+
+def _note_other_spread(case: Case) -> None:
+    instance = case.instance
+    wanted = exact(source_of(instance).parameters["demand_cv"])
+    found = measured_cv(instance.demands, instance.product_indices)
+    if is_other_spread(found, wanted):
+        note(
+            f"note: the demands' spread is {float(found):.2f}, not {float(wanted):g}, because they had to fit "
+            "the capacities, or are too few or too small; raise --k or --avg-demand, or lower the utilisation"
+        )
 
 
 def _instance_path(case: Case, output: str | None, number: str | None) -> Path:
