@@ -8,7 +8,7 @@ from benchmarks.measure import PLP_DATA, print_header, print_machine, print_rati
 
 SETTINGS = {
     "defaults": "",
-    "skewed and linked": "--demand-cv 1.2 --product-skew 1 --priority-by-product 0.5 --priority-by-demand 0.3",
+    "linked": "--demand-cv 1.2 --product-skew 1 --priority-by-product 0.5 --priority-by-demand 0.3",
     "full": "--utilisation 1 --product-utilisation 0.95",
     "planted": "--planted",
 }

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -211,6 +212,7 @@ def _orders(origin: Origin, controls: Controls) -> _Orders:
     tall = heights(controls.demand, quantiles(origin.stream("demands"), counts))
     totals = (counts * controls.avg_demand + controls.lot_size // 2) // controls.lot_size
 
+    @cache
     def drawn(cv: Fraction) -> Ints:
         return stretched(controls.demand, tall, products, totals, products, cv)
 
@@ -241,14 +243,14 @@ def _planted_orders(
     origin: Origin, controls: Controls, tall: Ints, drawn: Callable[[Fraction], Ints], products: Ints
 ) -> _Orders:
     def plant(cv: Fraction, attempt: int = 0) -> tuple[Packing, Fraction]:
-        """Return a planted plan, and by how much its spread misses beyond what is tolerated."""
+        """Return a planted plan, and by how much its spread misses, or 0 if it is near enough."""
         demands, stream = drawn(cv), origin.stream(f"planting {attempt}")
         packing = level_packing(stream, controls._replace(demand_cv=cv), tall, demands, products)
         found, wanted = measured_cv(packing.demands, products), measured_cv(demands, products)
         return packing, found - wanted if is_other_spread(found, wanted) else Fraction(0)
 
     rows, cv = origin.stream("shuffle").permutation(controls.k), controls.demand_cv
-    for attempt in range(_PLANTINGS):
+    for attempt in range(_PLANTINGS if controls.k > 50 else 4 * _PLANTINGS):
         packing, miss = plant(cv, attempt)
         if miss and not attempt:
             raise _unplantable(cv, miss, lambda other: not plant(other)[1])
@@ -273,7 +275,7 @@ def _unplantable(cv: Fraction, miss: Fraction, works: Callable[[Fraction], bool]
     for tenths in sorted(range(1, 21), key=lambda tenths: abs(Fraction(tenths, 10) - cv - miss))[:10]:
         if works(Fraction(tenths, 10)):
             return unmet("demand_cv", condition, nearest_working(works, cv, Fraction(tenths, 10)))
-    return ParameterError(f"{option('planted')}: {condition}; raise {option('k')} to at least 2·n·m")
+    return ParameterError(f"{option('planted')}: {condition}; raise {option('k')} or {option('avg_demand')}")
 
 
 def _case(origin: Origin, controls: Controls) -> Case:

@@ -26,7 +26,9 @@ _CLOSE_ONE_IN = 1000  # of the variance
 def quantiles(stream: Stream, counts: Ints) -> Ints:
     """Draw rising fractions for each product: one from the middle half of each of its equal strata."""
     places = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-    return (places * ONE + stream.integers(ONE // 4, 3 * ONE // 4, len(places))) // np.repeat(counts, counts)
+    shifts = stream.integers(ONE // 4, 3 * ONE // 4, len(places))
+    fractions: Ints = (places * ONE + shifts) // np.repeat(counts, counts)
+    return fractions
 
 
 @cache
@@ -46,7 +48,8 @@ def _halved(times: Ints) -> Ints:
     table, fine = _halvings(), _BITS - _GRID_BITS
     point = times >> fine & _GRID - 1
     values = table[point] + (np.diff(table)[point] * (times & (1 << fine) - 1) >> fine)
-    return values >> np.minimum(times >> _BITS, _BITS + 1)
+    halved: Ints = values >> np.minimum(times >> _BITS, _BITS + 1)
+    return halved
 
 
 def heights(shape: str, fractions: Ints) -> Ints:
@@ -64,7 +67,8 @@ def heights(shape: str, fractions: Ints) -> Ints:
     mass = fractions * (int(ends[-1]) >> 10) >> _BITS - 10
     point = np.searchsorted(ends, mass, side="right")
     step = ONE // _GRID
-    return (point + 1) * step - (ends[point] - mass) * step // density[point]
+    tall: Ints = (point + 1) * step - (ends[point] - mass) * step // density[point]
+    return tall
 
 
 def stretched(shape: str, tall: Ints, parts: Ints, totals: Ints, products: Ints, cv: Fraction) -> Ints:

@@ -145,7 +145,7 @@ def _dot(left: Ints, right: Ints) -> int:
 def _calibrated(
     arranged: Callable[[int], tuple[int, Ints]], wanted: int, low: int, guess: int
 ) -> tuple[int, Ints]:
-    """Search a setting from `low` to 1 whose measure is `wanted`, and return the least miss and its result."""
+    """Search a setting from `low` to 1 whose measure is `wanted`, and return the least miss and result."""
     high, best = ONE, None
     for number in range(_STEPS):
         measure, result = arranged(guess)
