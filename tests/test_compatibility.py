@@ -100,6 +100,11 @@ def test_a_stored_dated_instance_keeps_its_bytes_and_its_hash(tmp_path):
     assert instance.sha256.startswith("4348127c5a68e609")
 
 
+def test_a_stored_profile_opens():
+    twin = plp_data.generate_like(FIXTURES / "plp-profile-1.json", seed=1).instance
+    assert (twin.k, twin.n, twin.m) == (300, 8, 14)
+
+
 def test_a_stored_registry_opens():
     records = read_registry(FIXTURES / "plp-registry-1")
     assert [(r.status, r.best) for r in records.values()] == [("optimal", Fraction(0)), ("infeasible", None)]

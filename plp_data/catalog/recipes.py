@@ -38,7 +38,7 @@ SETS = {
 }
 
 
-# This generator is defined here because it reads files and bundled names, which the package `generators` cannot.
+# This generator stands here because it reads files and bundled names, which `generators` may not.
 def generate_like(
     original: Instance | FilePath | Mapping[str, Any],
     *,

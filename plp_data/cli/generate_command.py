@@ -8,11 +8,13 @@ from typing import Annotated, Any
 
 import typer
 
+from plp_data.catalog.recipes import generate_like, open_original
 from plp_data.cli.help_groups import OUTPUT
 from plp_data.cli.options import AsJson, Force, option, options_from
 from plp_data.cli.output import note, number_text, print_json, sizes_text
 from plp_data.formats.files import Content, solution_path, write_files
 from plp_data.formats.instances import instance_chunks
+from plp_data.formats.profiles import profile_bytes, profile_document
 from plp_data.formats.solutions import solution_chunks
 from plp_data.generators.custom import generate_custom
 from plp_data.generators.custom_demands import is_other_spread, measured_cv
@@ -20,11 +22,14 @@ from plp_data.generators.dated import generate_dated
 from plp_data.generators.parameters import checked_seed, series_seed
 from plp_data.generators.perfect import generate_perfect
 from plp_data.generators.planted import generate_planted
+from plp_data.generators.profiling import profile_of
 from plp_data.generators.random import generate_random
 from plp_data.model.arguments import checked_whole
 from plp_data.model.case import Case
 from plp_data.model.errors import ParameterError, printable
+from plp_data.model.instance import Instance
 from plp_data.model.numbers import exact, fraction_text
+from plp_data.model.problem import problem_data
 from plp_data.model.source import source_of
 
 command = typer.Typer(
@@ -260,9 +265,75 @@ def _note_other_spread(case: Case) -> None:
     found = measured_cv(instance.demands, instance.product_indices)
     if is_other_spread(found, wanted):
         note(
-            f"note: the demands' spread is {float(found):.2f}, not {float(wanted):g}, because they had to fit "
-            "the capacities, or are too few or too small; raise --k or --avg-demand, or lower the utilisation"
+            f"note: the demands' spread is {float(found):.2f}, not {float(wanted):g}, because they had to "
+            "fit the capacities, or are too few or too small; raise --k or --avg-demand, "
+            "or lower a utilisation"
         )
+
+
+_ORIGINALS = "as in the original"
+
+
+@command.command("like")
+@options_from(
+    generate_like,
+    k=option("Make this many orders.", "--k", default=_ORIGINALS, group=_SIZE),
+    n=option("Make this many periods.", "--n", default=_ORIGINALS, group=_SIZE),
+    m=option("Make this many products.", "--m", default=_ORIGINALS, group=_SIZE),
+    **_SEED_OPTIONS,
+)
+def like(
+    original: Annotated[
+        str,
+        typer.Argument(
+            metavar="ORIGINAL",
+            help="Give an instance, a profile, a bundled name such as random/0951, or - for standard input.",
+        ),
+    ],
+    *,
+    save_profile: Annotated[
+        Path | None,
+        option("Also write the profile, which gives the same twins.", metavar="FILE", group=OUTPUT),
+    ] = None,
+    count: Count = None,
+    output: Output = None,
+    force: Force = False,
+    as_json: AsJson = False,
+    **keywords: Any,
+) -> None:
+    """Make twins, which resemble an instance but have none of its ids, names or dates.
+
+    They are made from a small summary, the profile. Each comes with a feasible plan.
+
+    Example: plp-data generate like plant.json --save-profile plant.profile.json --seed 1
+    """
+    paths = [Path(path).resolve() for path in (original, save_profile, output) if path and path != "-"]
+    if len(set(paths)) < len(paths):
+        raise ParameterError(
+            "the original, --save-profile and -o must be different files; choose another path"
+        )
+    if str(save_profile) == "-":
+        raise ParameterError("--save-profile: expected a file, such as plant.profile.json, got -")
+    opened = open_original(original)
+    if isinstance(opened, Instance):
+        if left_out := [*(["the periods' labels"] if opened.labels else []), *problem_data(opened).rules]:
+            note(f"note: twins have no calendar, so they leave out {', '.join(left_out)}")
+        opened = profile_of(opened)
+    document, unsaved = (
+        profile_document(opened),
+        {save_profile: [profile_bytes(opened)]} if save_profile else {},
+    )
+
+    def twin(**arguments: Any) -> Case:
+        case = generate_like(document, **arguments)
+        if unsaved:  # only now, so that refused options leave no file behind
+            write_files(unsaved, overwrite=force)
+            unsaved.clear()
+            if output != "-" and not as_json:
+                print(f"wrote {printable(str(save_profile))} (the profile)")
+        return case
+
+    _generate(twin, keywords, count, output, force, as_json)
 
 
 def _instance_path(case: Case, output: str | None, number: str | None) -> Path:

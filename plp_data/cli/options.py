@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from plp_data.catalog.recipes import is_bundled, recipe_named
+from plp_data.catalog.recipes import names_bundled_instance, recipe_named
 from plp_data.cli.help_groups import OUTPUT
 from plp_data.formats.files import bare_name
 from plp_data.formats.instances import read_instance
@@ -105,7 +105,7 @@ def options_from(function: Callable[..., Any], **options: Any) -> Callable[[Any]
 
 def open_instance(argument: str) -> Instance:
     """Return the instance that an argument names. A file wins over a bundled instance of the same name."""
-    if is_bundled(argument) and not Path(argument).is_file() and "." not in argument:
+    if names_bundled_instance(argument):
         return recipe_named(argument).load()
     return read_instance(argument)
 

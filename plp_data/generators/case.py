@@ -41,6 +41,15 @@ class Origin(NamedTuple):
         """
         return Stream(self.generator, self.version, self.seed, purpose)
 
+    def name(self, k: int, n: int, m: int) -> str:
+        # A hash of the seed tells blind instances apart.
+        mark = f"blind-{int(self.stream('name').words(1)[0]) >> 32:08x}" if self.blind else f"seed{self.seed}"
+        return f"{self.generator}-k{k}-n{n}-m{m}-{mark}"
+
+    def source(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        seed = {} if self.blind else {"seed": self.seed}
+        return {"generator": self.generator, "version": self.version, **seed, "parameters": parameters}
+
 
 def checked_origin(generator: str, version: int, seed: int | None, blind: bool, slack: Number) -> Origin:
     if version != 1:
@@ -64,24 +73,15 @@ def assemble(draft: Draft, origin: Origin, **parameters: int | str) -> tuple[Ins
         return math.floor(peak * (1 + origin.slack))
 
     sizes = {"k": len(rows), "n": draft.periods, "m": product_count}
-    source: dict[str, Any] = {"generator": origin.generator, "version": origin.version}
-    if not origin.blind:
-        source["seed"] = origin.seed
-    source["parameters"] = {**sizes, **parameters, "slack": json_number(origin.slack)}
-    label = f"{origin.generator}-k{len(rows)}-n{draft.periods}-m{product_count}"
-    # A hash of the seed tells blind instances apart.
-    mark = (
-        f"blind-{int(origin.stream('name').words(1)[0]) >> 32:08x}" if origin.blind else f"seed{origin.seed}"
-    )
     instance = Instance(
-        name=f"{label}-{mark}",
+        name=origin.name(**sizes),
         periods=draft.periods,
         capacity=capacity(int(table.sum(axis=0).max())),
         products=[Product(f"P{t + 1}", capacity(peak)) for t, peak in enumerate(table.max(axis=1).tolist())],
         demands=draft.demands[rows],
         priorities=draft.priorities[rows],
         product_indices=product_indices[rows],
-        source=source,
+        source=origin.source({**sizes, **parameters, "slack": json_number(origin.slack)}),
     )
     return instance, draft.slots[rows] + 1
 
