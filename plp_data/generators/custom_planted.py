@@ -16,6 +16,8 @@ from plp_data.generators.packing import Packing, level_slots
 from plp_data.generators.stream import Stream
 from plp_data.model.numbers import Ints
 
+_ROW_BITS = 21  # enough to number the orders of the largest instance
+
 
 def can_be_level(counts: Ints, n: int) -> bool:
     """Return whether the pool is empty or has an order for every period."""
@@ -39,7 +41,8 @@ def level_packing(stream: Stream, controls: Controls, tall: Ints, drawn: Ints, p
     cells = groups * n + slots
     fullest = np.bincount(cells).reshape(rows, n).max(axis=1)
     loads = np.maximum((sums(drawn, groups, rows) + n // 2) // n, fullest)
-    sequence, demands = np.lexsort((tall, cells)), np.empty_like(drawn)
+    by_height = _sequence(tall)
+    sequence, demands = by_height[_sequence(cells[by_height])], np.empty_like(drawn)
     demands[sequence] = stretched(
         controls.demand,
         tall[sequence],
@@ -67,7 +70,7 @@ def banded_priorities(stream: Stream, slots: Ints, levels: int) -> Ints:
     starts, shuffle = level_starts(slots), stream.permutation(len(slots))
     borders = starts[np.arange(1, levels) * (len(starts) + 1) // levels - 1]
     priorities = np.empty_like(slots)
-    sequence = shuffle[np.argsort(-slots[shuffle], kind="stable")]
+    sequence = shuffle[_sequence(slots.max() - slots[shuffle])]
     priorities[sequence] = np.searchsorted(borders, np.arange(len(slots)), side="right") + 1
     return priorities
 
@@ -89,12 +92,19 @@ def is_found_by_cutting(demands: Ints, priorities: Ints, products: Ints, slots: 
     return False
 
 
+def _sequence(keys: Ints) -> Ints:
+    """Return the stable order of keys of up to 42 bits. Sorting them with their rows attached is faster."""
+    sequence: Ints = np.sort(keys << _ROW_BITS | np.arange(len(keys))) & (1 << _ROW_BITS) - 1
+    return sequence
+
+
 def _cuts(demands: Ints, priorities: Ints, products: Ints, n: int) -> Iterator[Ints]:
     rows = np.arange(len(demands))
-    for ties in (rows, -rows, demands, -demands, products, -products):
-        by_priority = np.lexsort((ties, -priorities))
-        for groups in (np.zeros_like(products), products):
-            sequence = by_priority[np.argsort(groups[by_priority], kind="stable")]
+    demand_ranks = np.unique(demands, return_inverse=True)[1]
+    for ties in (rows, -rows, demand_ranks, -demand_ranks, products, -products):
+        by_priority = _sequence(priorities.max() - priorities << _ROW_BITS | ties - ties.min())
+        by_product = by_priority[_sequence(products[by_priority])]
+        for groups, sequence in ((np.zeros_like(products), by_priority), (products, by_product)):
             own, sizes = groups[sequence], demands[sequence]
             totals = sums(sizes, own, int(own[-1]) + 1)
             doubled_middles = 2 * (np.cumsum(sizes) - (np.cumsum(totals) - totals)[own]) - sizes
