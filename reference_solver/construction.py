@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from plp_data.evaluation.cutting import cut as cut
 from plp_data.evaluation.cutting import cut_by_priority
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints

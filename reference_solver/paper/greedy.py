@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from plp_data.evaluation.cutting import cut
 from plp_data.model.arguments import checked_whole
 from plp_data.model.limits import MAX_ORDERS
 from plp_data.model.numbers import Ints
 from plp_data.model.objective import Objective
 from plp_data.model.problem import problem_data
 from reference_solver.clock import Pace
-from reference_solver.construction import cut
 from reference_solver.kernels.greedy import Greedy, construct, make_greedy
 from reference_solver.kernels.loading import load_kernel
 from reference_solver.kernels.state import make_problem, make_random
