@@ -116,7 +116,8 @@ def _aligned_borders(starts: Ints, k: int, levels: int) -> Ints:
     owner, had = np.repeat(np.arange(len(counts)), counts - 1), _places(counts - 1) + 1
     granted = owner[np.argsort(-(counts[owner] * ONE // had), kind="stable")[:extra]]
     own = np.bincount(granted, minlength=len(counts)) + 1
-    return np.repeat(starts, own) + _places(own) * np.repeat(counts, own) // np.repeat(own, own)
+    borders: Ints = np.repeat(starts, own) + _places(own) * np.repeat(counts, own) // np.repeat(own, own)
+    return borders
 
 
 def _level_of(standings: Ints, borders: Ints) -> Ints:
