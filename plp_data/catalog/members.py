@@ -86,4 +86,5 @@ def _instance_files(folder: Path) -> list[Path]:
 
 def _is_instance_name(file: Path) -> bool:
     is_plan = _PLAN_NAME.fullmatch(bare_name(file))
-    return file.name.endswith((".json", ".json.gz")) and not file.name.startswith(".") and not is_plan
+    is_other = is_plan or file.name.startswith(".") or bare_name(file).endswith(".profile")
+    return file.name.endswith((".json", ".json.gz")) and not is_other

@@ -85,7 +85,7 @@ def generate_custom(
     """Generate an instance with chosen demands, product mix, priorities and utilisation, and a feasible plan.
 
     Sizes left out are drawn by the seed. All values are recorded in `instance.source`. Demands that do not
-    fit the capacities are adjusted, which narrows their spread.
+    fit the capacities are adjusted, which changes their spread; `features` gives the value reached.
 
     Args:
         k: Orders.
