@@ -12,10 +12,12 @@ if TYPE_CHECKING:
     from plp_data.campaigns.campaign import bench
     from plp_data.campaigns.folder import read_campaign
     from plp_data.catalog.assessment import check_claims
+    from plp_data.catalog.creation import create_dataset
     from plp_data.catalog.lookup import best_known, best_plan, load, load_set
-    from plp_data.catalog.recipes import generate_like
     from plp_data.catalog.registry import Record
     from plp_data.catalog.set_scores import score_set
+    from plp_data.catalog.twins import generate_like
+    from plp_data.catalog.verification import verify_dataset
     from plp_data.evaluation.features import features
     from plp_data.evaluation.score import Score, Violation, evaluate
     from plp_data.exporting import export
@@ -56,12 +58,13 @@ _LAZY = {
     "best_known": "catalog.lookup",
     "best_plan": "catalog.lookup",
     "check_claims": "catalog.assessment",
+    "create_dataset": "catalog.creation",
     "evaluate": "evaluation.score",
     "export": "exporting",
     "features": "evaluation.features",
     "generate_custom": "generators.custom",
     "generate_dated": "generators.dated",
-    "generate_like": "catalog.recipes",
+    "generate_like": "catalog.twins",
     "generate_perfect": "generators.perfect",
     "generate_planted": "generators.planted",
     "generate_random": "generators.random",
@@ -75,6 +78,7 @@ _LAZY = {
     "read_solution": "formats.solutions",
     "score_set": "catalog.set_scores",
     "tune": "tuning.tuner",
+    "verify_dataset": "catalog.verification",
     "write_instance": "formats.instances",
     "write_report": "report",
     "write_solution": "formats.solutions",
@@ -100,6 +104,7 @@ __all__ = [
     "best_known",
     "best_plan",
     "check_claims",
+    "create_dataset",
     "evaluate",
     "export",
     "features",
@@ -119,6 +124,7 @@ __all__ = [
     "read_solution",
     "score_set",
     "tune",
+    "verify_dataset",
     "write_instance",
     "write_report",
     "write_solution",

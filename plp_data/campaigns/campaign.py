@@ -21,14 +21,16 @@ from plp_data.campaigns.records import Campaign, InstanceSpec, RunKey, RunRecord
 from plp_data.campaigns.references import referenced, scored_plans
 from plp_data.campaigns.remarks import copy_remarks, solver_remarks
 from plp_data.campaigns.solvers import require_known_rules, require_runnable, solver_specs
+from plp_data.catalog.lookup import under_objective
 from plp_data.catalog.members import Member, members_of
+from plp_data.catalog.selection import selector_text
 from plp_data.formats.files import FilePath
 from plp_data.formats.objectives import chosen_objective
 from plp_data.model.arguments import checked_between, checked_whole, optional_whole
 from plp_data.model.errors import InputError, ParameterError, counted, printable, shown
 from plp_data.model.extras import require_extra
 from plp_data.model.numbers import Number
-from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
+from plp_data.model.objective import Objective
 
 _TABLE_SECONDS = 10
 # About twice what each kind of solver takes to start.
@@ -192,11 +194,13 @@ def _listed(solvers: Any) -> list[Any]:
 
 def _members(selector: FilePath | Sequence[FilePath], choose: Choose) -> dict[InstanceSpec, Member]:
     """An instance that is named twice counts once."""
-    texts = [os.fspath(s) for s in ([selector] if isinstance(selector, str | os.PathLike) else selector)]
+    texts = [selector_text(s) for s in ([selector] if isinstance(selector, str | os.PathLike) else selector)]
     parts = [part for text in texts for part in _parts(text)]
     if not parts:
         raise ParameterError("name a set, a folder or an instance, such as small or small/01,small/02")
     members = {_spec_of(member, choose): member for part in parts for member in members_of(part)}
+    for caveat in {m.dataset.caveat for m in members.values() if m.dataset and m.dataset.caveat}:
+        _log.warning("note: %s", caveat)
     names: set[str] = set()
     for spec in members:
         if spec.name in names:
@@ -213,8 +217,8 @@ def _parts(text: str) -> list[str]:
 
 
 def _spec_of(member: Member, choose: Choose) -> InstanceSpec:
-    if member.sha256 is not None:
-        return InstanceSpec(member.name, member.sha256, str(choose(DEFAULT_OBJECTIVE)))
+    if member.recipe is not None:
+        return InstanceSpec(member.name, member.recipe.sha256, str(choose(member.recipe.objective)))
     instance = member.load()
     return InstanceSpec(member.name, instance.sha256, str(choose(instance.objective)))
 
@@ -245,7 +249,7 @@ def _tasks(
     for position, own_keys in groupby(keys, lambda key: key[0]):
         spec = campaign.instances[position]
         instance = members[spec].load()
-        instance = instance.replace(objective=choose(instance.objective))
+        instance = under_objective(instance, choose(instance.objective))
         if (instance.sha256, str(instance.objective)) != (spec.sha256, spec.objective):
             raise InputError("it changed during the campaign; restore it, and resume", file=spec.name)
         # A name can give away the seed or the registry entry, as the source does.

@@ -3,8 +3,7 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from plp_data.catalog.lookup import record_of
-from plp_data.catalog.recipes import recipe_for
+from plp_data.catalog.lookup import origin_of
 from plp_data.catalog.registry import Record, best_fields
 from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
 from plp_data.evaluation.claims import Knowledge, Verdict, claim_verdicts
@@ -13,7 +12,7 @@ from plp_data.formats.score_report import score_report
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance, require_instance
 from plp_data.model.numbers import certified_gap
-from plp_data.model.objective import DEFAULT_OBJECTIVE, Objective
+from plp_data.model.objective import Objective
 from plp_data.model.solution import Solution
 
 
@@ -37,6 +36,7 @@ class Assessment(NamedTuple):
     record: Record | None
     verdicts: list[Verdict]
     claims_about: Objective
+    caveat: str | None = None  # says whose claim the record is, unless it is ours
 
     @property
     def value(self) -> Fraction | None:
@@ -94,19 +94,21 @@ def assess(instance: Instance, solution: Solution, objective: Objective) -> Asse
     Claims are taken to be about the objective that the file names. If it names none, they are about the
     instance's objective or the chosen one.
     """
-    recipe = recipe_for(instance)
-    record = record_of(recipe) if recipe else None
+    origin = origin_of(instance)
+    record = origin.dataset.record(origin.recipe) if origin else None
+    caveat = origin.dataset.caveat if origin and record else None
 
     def under(chosen: Objective) -> Assessment:
         score = None if solution.periods is None else evaluate(instance, solution, chosen)
-        bound, own = closed_form_bound(instance, chosen), record if chosen == DEFAULT_OBJECTIVE else None
+        bound = closed_form_bound(instance, chosen)
+        own = record if origin and chosen == origin.recipe.objective else None
         known = Knowledge(
             max(bound.value, own.lower_bound if own else bound.value),
             own.best if own else None,
             bound.infeasible is not None or (record is not None and record.status == "infeasible"),
             feasible=record is not None and record.best is not None,
         )
-        return Assessment(chosen, score, bound, own, claim_verdicts(solution, score, known), chosen)
+        return Assessment(chosen, score, bound, own, claim_verdicts(solution, score, known), chosen, caveat)
 
     result = under(objective)
     candidates = [solution.scored_with] if solution.scored_with else [instance.objective, objective]
@@ -124,7 +126,7 @@ def assess(instance: Instance, solution: Solution, objective: Objective) -> Asse
 def check_claims(instance: Instance, solution: Solution) -> list[Verdict]:
     """Check what a solution says about its objective, lower bound and status, as `plp-data score` does.
 
-    Claims are tested against the plan's exact score, the closed-form bound and, for a bundled instance, the
+    Claims are tested against the plan's exact score, the closed-form bound and, for a member of a set, its
     registry. They are taken to be about `solution.scored_with`, or else the instance's objective.
 
     Args:
@@ -160,6 +162,7 @@ def assessment_report(instance: Instance, assessment: Assessment) -> dict[str, A
             **{key: excess and excess._asdict() for key, excess in assessment.excess_members.items()},
             "new_record": assessment.is_new_record,
             "contradiction": assessment.contradiction,
+            **({"caveat": assessment.caveat} if assessment.caveat else {}),
         }
     report = score_report(
         instance, assessment.objective, assessment.score, assessment.verdicts, assessment.claims_about

@@ -1,10 +1,9 @@
 """Read and write plp-certificate/1 files, which lie beside an instance and prove its recorded bound again."""
 
 from fractions import Fraction
-from pathlib import Path
 from typing import NamedTuple
 
-from plp_data.catalog.journal import current_file
+from plp_data.catalog.folder import Dataset
 from plp_data.catalog.registry import Record, check_against_schema
 from plp_data.evaluation.bounds.certificate import Certificate
 from plp_data.formats.files import Content, read_bytes
@@ -25,17 +24,13 @@ class StoredCertificate(NamedTuple):
     shortfall: Fraction
 
 
-def certificate_file(name: str) -> str:
-    return f"{name}.certificate.json.gz"
-
-
-def lacks_certificate(root: Path, record: Record) -> bool:
+def lacks_certificate(dataset: Dataset, record: Record) -> bool:
     """Return whether a record needs a certificate and has none.
 
     A bound from the closed form or from exhaustive search needs none.
     """
     needs_one = not record.bound_by.startswith(("closed form", "exhaustive search"))
-    return needs_one and not current_file(root, certificate_file(record.name)).exists()
+    return needs_one and not dataset.path(dataset.certificate_file(record.name)).exists()
 
 
 def certificate_chunks(stored: StoredCertificate) -> Content:
@@ -44,8 +39,8 @@ def certificate_chunks(stored: StoredCertificate) -> Content:
     return [f"{json_text(document)}\n".encode()]
 
 
-def read_certificate(root: Path, name: str) -> StoredCertificate | None:
-    if not (path := current_file(root, certificate_file(name))).exists():
+def read_certificate(dataset: Dataset, name: str) -> StoredCertificate | None:
+    if not (path := dataset.path(dataset.certificate_file(name))).exists():
         return None
     with in_file(str(path)):
         document = parse_json(decode(read_bytes(path)))

@@ -3,43 +3,75 @@
 The new files are first written to a draft folder. Renaming that folder to the journal is the one moment at
 which the change takes effect. The files are then moved from the journal to their places. Readers prefer a
 file in the journal, and the next writer finishes what a killed one left there.
+
+The folder may be a stranger's, so no link in it is followed, and only records are taken from a journal.
 """
 
+import re
 import shutil
+import stat
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from plp_data.catalog.checksums import SUMS, file_sum, read_sums, sums_chunks
 from plp_data.formats.files import Content, write_files
 from plp_data.formats.locks import held_lock
 from plp_data.model.errors import InputError
 
-_JOURNAL, _DRAFT, _LOCK = ".journal", ".journal.draft", ".lock"
+WORK_FILES = _JOURNAL, _DRAFT, _LOCK = ".journal", ".journal.draft", ".lock"
+_RECORD_FILE = re.compile(rf"{SUMS}|registry\.json|(\w[^/]*/)?\w[^/]*\.(solution|certificate)\.json\.gz")
 _WAIT_SECONDS = 120
+
+
+def inside(root: Path, name: str) -> Path:
+    """Return the path of a file in the folder, having made sure that opening it does not lead elsewhere."""
+    path = root
+    for part in name.split("/"):
+        path /= part
+        try:
+            mode = path.lstat().st_mode
+        except OSError:  # whoever opens it will say why
+            break
+        if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):
+            fault = "this is a link or a device, which a set may not hold; put the file itself in its place"
+            raise InputError(fault, file=str(path))
+    return root / name
 
 
 def current_file(root: Path, name: str) -> Path:
     """Return the path at which the file `name` of a registry's folder is to be read."""
-    pending = root / _JOURNAL / name
-    return pending if pending.exists() else root / name
+    if _RECORD_FILE.fullmatch(name) and (pending := inside(root, f"{_JOURNAL}/{name}")).exists():
+        return pending
+    return inside(root, name)
 
 
 @contextmanager
 def exclusive_access(root: Path) -> Iterator[None]:
     """Wait until no other command changes the folder, and keep them out. Read the registry after this."""
-    with held_lock(root / _LOCK, "update", wait_seconds=_WAIT_SECONDS):
+    with held_lock(inside(root, _LOCK), "update", wait_seconds=_WAIT_SECONDS):
         with _changing(root):
             _finish(root)
         yield
 
 
 def commit_files(root: Path, files: Mapping[str, Content]) -> None:
-    """Replace all of these files, named relative to `root`, or none. The caller has exclusive access."""
+    """Replace all of these files, named relative to `root`, or none. The caller has exclusive access.
+
+    Only their own lines of SHA256SUMS change, so that damage to another file still shows.
+    """
+    sums = read_sums(root / SUMS) if inside(root, SUMS).exists() else None
+    for name in files:
+        inside(root, name)
+    draft = root / _DRAFT
     with _changing(root):
         try:
-            (root / _DRAFT).mkdir()
-            write_files({root / _DRAFT / name: content for name, content in files.items()}, overwrite=True)
-            (root / _DRAFT).rename(root / _JOURNAL)
+            draft.mkdir()
+            write_files({draft / name: content for name, content in files.items()}, overwrite=True)
+            if sums is not None:
+                sums |= {name: file_sum(draft / name) for name in files}
+                write_files({draft / SUMS: sums_chunks(sums)}, overwrite=True)
+            draft.rename(root / _JOURNAL)
         except InputError as error:
             raise (error.__context__ or error) from None  # the draft's name would mean nothing to the user
         finally:
@@ -47,11 +79,16 @@ def commit_files(root: Path, files: Mapping[str, Content]) -> None:
 
 
 def _finish(root: Path) -> None:
-    shutil.rmtree(root / _DRAFT, ignore_errors=True)
-    journal = root / _JOURNAL
+    shutil.rmtree(inside(root, _DRAFT), ignore_errors=True)
+    journal = inside(root, _JOURNAL)
     if journal.exists():
-        for path in sorted(filter(Path.is_file, journal.rglob("*"))):
-            path.replace(root / path.relative_to(journal))
+        names = sorted(path.relative_to(journal).as_posix() for path in journal.rglob("*"))
+        files = [name for name in names if inside(journal, name).is_file()]
+        for name in files:
+            if not _RECORD_FILE.fullmatch(name):
+                raise InputError("no update has left this file; remove it", file=str(journal / name))
+        for name in files:
+            (journal / name).replace(inside(root, name))
         shutil.rmtree(journal)
 
 

@@ -12,14 +12,19 @@ def data_folder(name: str) -> Path:
 
 
 def records_folder(chosen: Path | None) -> Path:
-    """Return the folder whose registry a command checks or changes.
+    """Return the folder whose sets a command checks or changes.
 
-    It is the chosen one, else ./datasets if that holds a registry, else the one that ships with the package.
+    It is the chosen one, else the current one if that is a set, else ./datasets if that holds a registry,
+    else the one that ships with the package.
     """
     if chosen is not None:
         return chosen
-    return Path("datasets") if Path("datasets", "registry.json").is_file() else data_folder("datasets")
+    if Path("dataset.json").is_file() and Path("recipes.jsonl").is_file():
+        return Path()
+    local = Path("datasets")
+    holds_sets = (local / "registry.json").is_file() or any(local.glob("*/registry.json"))
+    return local if holds_sets else data_folder("datasets")
 
 
 def is_installed_copy(folder: Path) -> bool:
-    return folder.resolve().parent == _PACKAGE
+    return _PACKAGE in folder.resolve().parents

@@ -1,71 +1,80 @@
-"""Load bundled instances, and look up what is known about them."""
+"""Load the members of sets, and look up what is known about them."""
 
+import os
 from collections.abc import Iterator
+from pathlib import Path
 
-from plp_data.catalog.journal import current_file
-from plp_data.catalog.locations import data_folder
-from plp_data.catalog.recipes import Recipe, recipe_for, recipe_named, select
-from plp_data.catalog.registry import Record, plan_file, shipped_registry
-from plp_data.formats.solutions import read_solution
+from plp_data.catalog.folder import Dataset, Origin, is_set_folder, remembered_origin, with_origin
+from plp_data.catalog.registry import Record
+from plp_data.catalog.selection import SETS, bundled, member_named, select
+from plp_data.formats.files import FilePath
+from plp_data.formats.instances import read_instance
 from plp_data.model.instance import Instance, require_instance
-from plp_data.model.objective import DEFAULT_OBJECTIVE
+from plp_data.model.objective import Objective
 from plp_data.model.solution import Solution
 
 
 def load(name: str) -> Instance:
-    """Load a bundled instance.
+    """Load one instance of a set.
 
     Args:
-        name: The set and the number, such as "perfect/0951". Leading zeros may be left out.
+        name: The set and the number, such as "perfect/0951". Leading zeros may be left out. For a set of
+            your own, give its folder and the member, as in "./mine/01".
 
     Returns:
         The instance, checked against its recorded hash.
 
     Raises:
         ParameterError: There is no such instance.
-        InputError: The installed data is damaged.
+        InputError: The set's files are damaged.
 
     Example:
         >>> import plp_data
         >>> plp_data.load("perfect/951").name
         'perfect/0951'
     """
-    return recipe_named(name).load()
+    dataset, recipe = member_named(name)
+    return dataset.load(recipe)
 
 
-def load_set(selector: str) -> Iterator[Instance]:
-    """Load the instances of a bundled set, one at a time.
+def load_set(selector: FilePath) -> Iterator[Instance]:
+    """Load the instances of a set, one at a time.
 
     Args:
         selector: A set ("random"), a split ("random:test"), a grade ("planted:hard") or one instance.
+            The folder of a set can stand for the name, as in "./mine:test".
 
     Returns:
-        An iterator over the instances, in the order of their numbers.
+        An iterator over the instances, in the set's order.
 
     Raises:
         ParameterError: There is no such set or part. The message lists those that there are.
-        InputError: The installed data is damaged.
+        InputError: The set's files are damaged.
 
     Example:
         >>> import plp_data
         >>> next(plp_data.load_set("random:test")).name
         'random/0951'
     """
-    return map(Recipe.load, select(selector))
+    dataset, recipes, _ = select(selector)
+    return map(dataset.load, recipes)
 
 
 def best_known(instance: Instance | str) -> Record | None:
-    """Look up the best value and the lower bound of a bundled instance.
+    """Look up the best value and the lower bound of a set's member.
+
+    For a set that is not bundled, the record is that set's own claim, which `verify_dataset` checks.
 
     Args:
-        instance: Its name, or the instance, which is recognised by its hash.
+        instance: Its name, or the instance. One from `load` or `load_set` knows its set, and a bundled one
+            is also recognised by its hash.
 
     Returns:
-        The record. None for an instance that is not bundled, has another objective than the default, or is
-        a training instance without a planted optimum.
+        The record. None for an instance that is in no set, has another objective than it has in its set, or
+        is a bundled training instance without a planted optimum.
 
     Raises:
-        ParameterError: No bundled instance has that name.
+        ParameterError: No instance has that name.
         InputError: The argument is neither a name nor an instance.
 
     Example:
@@ -73,21 +82,22 @@ def best_known(instance: Instance | str) -> Record | None:
         >>> plp_data.best_known("perfect/0951").status
         'optimal'
     """
-    recipe = _recipe(instance)
-    return record_of(recipe) if recipe else None
+    known = _known(instance)
+    return known.dataset.record(known.recipe) if known else None
 
 
 def best_plan(instance: Instance | str) -> Solution | None:
-    """Load the plan that has a bundled instance's best known value.
+    """Load the plan that has the best known value of a set's member.
 
     Args:
-        instance: Its name, or the instance, which is recognised by its hash.
+        instance: Its name, or the instance. One from `load` or `load_set` knows its set, and a bundled one
+            is also recognised by its hash.
 
     Returns:
         The plan, or None where `best_known` has no best value.
 
     Raises:
-        ParameterError: No bundled instance has that name.
+        ParameterError: No instance has that name.
         InputError: The argument is neither a name nor an instance.
 
     Example:
@@ -96,31 +106,36 @@ def best_plan(instance: Instance | str) -> Solution | None:
         >>> plp_data.evaluate(instance, plp_data.best_plan(instance)).objective
         0.0
     """
-    recipe = _recipe(instance)
-    return plan_of(recipe) if recipe else None
+    known = _known(instance)
+    return known.dataset.plan(known.recipe) if known else None
 
 
-def _recipe(instance: Instance | str) -> Recipe | None:
+def _known(instance: Instance | str) -> Origin | None:
     if isinstance(instance, str):
-        return recipe_named(instance)
+        return member_named(instance)
     require_instance(instance)
-    return recipe_for(instance) if instance.objective == DEFAULT_OBJECTIVE else None
+    origin = origin_of(instance)
+    return origin if origin and instance.objective == origin.recipe.objective else None
 
 
-def record_of(recipe: Recipe) -> Record | None:
-    if recipe.split == "test":
-        return shipped_registry().get(recipe.name)
-    optimum = None if recipe.generator == "random" else recipe.generate().optimum
-    if optimum is None:
-        return None
-    origin = {"best_by": "planted", "bound_by": "closed form"}
-    return Record(name=recipe.name, status="optimal", best=optimum, lower_bound=optimum, **origin)
+def origin_of(instance: Instance) -> Origin | None:
+    """Return the set that the instance was loaded from, or else the bundled set that has its hash."""
+    return remembered_origin(instance) or next(filter(None, (_in(bundled(n), instance) for n in SETS)), None)
 
 
-def plan_of(recipe: Recipe) -> Solution | None:
-    if recipe.split != "test":
-        return recipe.generate().solution
-    record = record_of(recipe)
-    if record is None or record.best is None:
-        return None
-    return read_solution(current_file(data_folder("datasets"), plan_file(recipe.name)), recipe.load())
+def _in(dataset: Dataset, instance: Instance) -> Origin | None:
+    recipe = dataset.recipe_for(instance)
+    return recipe and Origin(dataset, recipe)
+
+
+def read_member_file(path: FilePath) -> Instance:
+    """Read an instance file. One that lies in a set's folder, and is a member, remembers that set."""
+    instance, folder = read_instance(path), Path(path).parent
+    if os.fspath(path) == "-" or not is_set_folder(folder):
+        return instance
+    return with_origin(instance, _in(Dataset(folder), instance))
+
+
+def under_objective(instance: Instance, objective: Objective) -> Instance:
+    """Return the instance with this objective, still remembering its set."""
+    return with_origin(instance.replace(objective=objective), remembered_origin(instance))

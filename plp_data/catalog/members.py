@@ -1,4 +1,4 @@
-"""Find the instances that a SET argument names: a bundled set, a part of one, or a folder of files."""
+"""Find the instances that a SET argument names: a set, a part of one, or a folder of files."""
 
 import re
 from collections import defaultdict
@@ -6,11 +6,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from plp_data.catalog.recipes import Recipe, is_bundled, select
+from plp_data.catalog.folder import Dataset
+from plp_data.catalog.lookup import read_member_file
+from plp_data.catalog.recipes import Recipe
+from plp_data.catalog.selection import is_selector, names_set, select
 from plp_data.formats.files import bare_name, read_bytes
-from plp_data.formats.instances import read_instance
 from plp_data.formats.plain_instances import holds_plain_instance
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
@@ -24,14 +26,21 @@ class Member(NamedTuple):
     sha256: str | None = None  # where it is known without loading
     plain: bool = False  # known, without loading, to have none of the rules of plp-instance/2
     plans: tuple[Path, ...] = ()  # the files beside it that are named as its plans
+    dataset: Dataset | None = None
+    recipe: Recipe | None = None
+
+    @property
+    def factors(self) -> dict[str, Any]:
+        return self.recipe.factors if self.recipe else {}
 
 
-def member_of(recipe: Recipe, root: Path | None = None) -> Member:
-    return Member(recipe.name, partial(recipe.load, root), recipe.sha256, recipe.generator != "dated")
+def member_of(dataset: Dataset, recipe: Recipe) -> Member:
+    plain = recipe.generator not in (None, "dated")
+    return Member(recipe.name, partial(dataset.load, recipe), recipe.sha256, plain, (), dataset, recipe)
 
 
 def is_set(text: str) -> bool:
-    return Path(text).is_dir() or (is_bundled(text) and "/" not in text and not Path(text).is_file())
+    return Path(text).is_dir() or (names_set(text) and not Path(text).is_file())
 
 
 def members_of(text: str) -> list[Member]:
@@ -40,10 +49,11 @@ def members_of(text: str) -> list[Member]:
     A set's name means the set even where a folder has that name; ./name means the folder.
     """
     path = Path(text)
-    if not path.exists() or (is_bundled(text) and "/" not in text):
-        if is_bundled(text) or not {"/", "\\", "."} & set(text):
-            return [member_of(recipe) for recipe in select(text)]
-        raise InputError("no such folder or file; check the path", file=text)
+    if names_set(text) or not path.exists():
+        if not is_selector(text) and {"/", "\\", "."} & set(text):
+            raise InputError("no such folder or file; check the path", file=text)
+        dataset, recipes, _ = select(text)
+        return [member_of(dataset, recipe) for recipe in recipes]
     files = [path]
     if path.is_dir():
         files = _instance_files(path)
@@ -56,7 +66,7 @@ def members_of(text: str) -> list[Member]:
     for file in files:
         if (name := bare_name(file)) in members:
             raise InputError(f"two files have the name {name}; remove or rename one", file=text)
-        members[name] = Member(name, partial(read_instance, file), plans=tuple(plans.get(name, ())))
+        members[name] = Member(name, partial(read_member_file, file), plans=tuple(plans.get(name, ())))
     return list(members.values())
 
 

@@ -1,9 +1,8 @@
-"""The plp-registry/1 file records what is known about each test instance, under the default objective."""
+"""The plp-registry/1 file records what is known about each instance that a set stores."""
 
 import json
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ import attrs
 
 from plp_data.catalog.journal import current_file
 from plp_data.catalog.locations import data_folder
+from plp_data.catalog.names import check_name
 from plp_data.formats.files import read_bytes
 from plp_data.formats.json_text import check_format, json_text, parse_json
 from plp_data.model.errors import Faults, in_file, printable
@@ -23,7 +23,7 @@ FILE = "registry.json"
 
 @attrs.frozen(kw_only=True)
 class Record:
-    """A record holds what is known about a bundled instance under the default objective.
+    """A record holds what is known about a member of a set, under that member's objective.
 
     `best_known` returns it.
 
@@ -71,21 +71,23 @@ def status_of(best: Fraction | None, lower_bound: Fraction, *, infeasible: bool 
     return "optimal" if best == lower_bound else "best known"
 
 
-def plan_file(name: str) -> str:
-    return f"{name}.solution.json.gz"
+def plan_file(name: str, *, shared: bool = False) -> str:
+    """Return the plan's path from the registry, which lies one folder up if several sets share it."""
+    return f"{name if shared else name.partition('/')[2]}.solution.json.gz"
 
 
-def record_document(record: Record) -> dict[str, Any]:
+def record_document(record: Record, shared: bool) -> dict[str, Any]:
     best = None
     if record.best is not None:
-        best = {"value": fraction_text(record.best), "plan": plan_file(record.name), "by": record.best_by}
+        plan = plan_file(record.name, shared=shared)
+        best = {"value": fraction_text(record.best), "plan": plan, "by": record.best_by}
     bound = {"value": fraction_text(record.lower_bound), "by": record.bound_by}
     return {"name": record.name, "status": record.status, "best": best, "lower_bound": bound}
 
 
-def registry_chunks(records: Mapping[str, Record]) -> Iterator[bytes]:
+def registry_chunks(records: Mapping[str, Record], *, shared: bool = False) -> Iterator[bytes]:
     """Yield the registry's file with one instance on each line, so that a change is a small diff."""
-    lines = ",\n".join(f"  {json_text(record_document(records[name]))}" for name in sorted(records))
+    lines = ",\n".join(f"  {json_text(record_document(records[name], shared))}" for name in sorted(records))
     yield f'{{"format": "{FORMAT}",\n "instances": [\n{lines}\n ]}}\n'.encode()
 
 
@@ -103,9 +105,9 @@ def _records(document: Any) -> dict[str, Record]:
     }
 
 
-@cache
-def shipped_registry() -> dict[str, Record]:
-    return _records(json.loads(read_bytes(current_file(data_folder("datasets"), FILE))))
+def read_own_registry(root: Path) -> dict[str, Record]:
+    """Read a bundled set's registry without the schema, whose validator takes long to load."""
+    return _records(json.loads(read_bytes(current_file(root, FILE))))
 
 
 def check_against_schema(document: Any, definition: str | None = None) -> None:
@@ -121,7 +123,7 @@ def check_against_schema(document: Any, definition: str | None = None) -> None:
     faults.raise_any()
 
 
-def read_registry(root: Path) -> dict[str, Record]:
+def read_registry(root: Path, *, shared: bool = False) -> dict[str, Record]:
     """Read a registry that people may have edited, and so check it against its schema."""
     with in_file(str(root / FILE)):
         document = parse_json(decode(read_bytes(current_file(root, FILE))))
@@ -129,10 +131,13 @@ def read_registry(root: Path) -> dict[str, Record]:
         check_against_schema(document)
         faults, seen = Faults(), set()
         for entry in document["instances"]:
+            for part in entry["name"].split("/"):
+                check_name(part, "name")
             if entry["name"] in seen:
                 faults.add(f"{entry['name']} is listed twice; keep one")
-            if entry["best"] and entry["best"]["plan"] != plan_file(entry["name"]):
-                faults.add(f"{entry['name']}: its plan must be in {plan_file(entry['name'])}")
+            plan = plan_file(entry["name"], shared=shared)
+            if entry["best"] and entry["best"]["plan"] != plan:
+                faults.add(f"{entry['name']}: its plan must be in {plan}")
             seen.add(entry["name"])
         faults.raise_any()
         return _records(document)

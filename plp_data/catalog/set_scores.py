@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from plp_data.catalog.assessment import Assessment, assess
 from plp_data.catalog.members import Member, members_of
 from plp_data.catalog.registry import best_fields
+from plp_data.catalog.selection import selector_text
 from plp_data.catalog.submissions import match_files
 from plp_data.formats.files import FilePath
 from plp_data.formats.objectives import chosen_objective
@@ -48,7 +49,7 @@ def score_set(
     A missing or unreadable plan is a row's result, not an error.
 
     Args:
-        selector: A bundled set or a part of one, such as "random:test", or a folder of instance files.
+        selector: A set or a part of one, such as "random:test" or "./mine", or a folder of instance files.
         folder: Plans in any form, matched by their file names or by the instance that they name.
         kind: "absolute" or "squared", in place of each instance's own.
         weights: The weights of g1, g2 and g3, in place of each instance's own.
@@ -69,7 +70,7 @@ def score_set(
         >>> plp_data.score_set("tiny", "plans").rows[0]["result"]
         'optimal'
     """
-    members = members_of(str(selector))
+    members = members_of(selector_text(selector))
     submission = match_files(Path(folder), members)
     objective_of = partial(chosen_objective, kind=kind, weights=weights)
     rows: list[dict[str, Any]] = []

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from plp_data.catalog.members import Member
-from plp_data.catalog.recipes import SETS
+from plp_data.catalog.selection import SETS
 from plp_data.formats.files import bare_name, read_bytes
 from plp_data.formats.json_text import format_family, looks_like_json, parse_json
 from plp_data.model.errors import InputError

@@ -11,13 +11,12 @@ from plp_data.catalog.certificates import (
     MAX_SHORTFALL,
     StoredCertificate,
     certificate_chunks,
-    certificate_file,
     read_certificate,
 )
-from plp_data.catalog.journal import commit_files, exclusive_access
+from plp_data.catalog.folder import Dataset
+from plp_data.catalog.journal import exclusive_access
 from plp_data.catalog.members import member_of
-from plp_data.catalog.recipes import SETS, recipes_of
-from plp_data.catalog.registry import FILE, Record, plan_file, read_registry, registry_chunks, status_of
+from plp_data.catalog.registry import Record, status_of
 from plp_data.catalog.submissions import match_files
 from plp_data.evaluation.bounds.certificate import Certificate
 from plp_data.evaluation.score import evaluate
@@ -39,18 +38,16 @@ class Update(NamedTuple):
     detail: str = ""
 
 
-def update_from_folder(root: Path, folder: Path, credit: str) -> list[Update]:
+def update_from_folder(datasets: list[Dataset], folder: Path, credit: str) -> list[Update]:
     """Record each plan in the folder that beats the best known one, and say what became of every file."""
-    read_registry(root)  # a folder that is no registry gets its error, and no lock file
-    with exclusive_access(root):
-        return list(_updates(root, folder, credit))
+    return list(_updates(datasets, folder, credit))
 
 
-def _updates(root: Path, folder: Path, credit: str) -> Iterator[Update]:
-    records = read_registry(root)
-    members = [member_of(r, root) for name in SETS for r in recipes_of(name, root) if r.name in records]
+def _updates(datasets: list[Dataset], folder: Path, credit: str) -> Iterator[Update]:
+    members = [member_of(d, r) for d in datasets for r in d.recipes if d.is_stored(r) and d.record(r)]
     submission = match_files(folder, members)
     for member in members:
+        assert member.dataset is not None
         for path in submission.files[member.name]:
             instance = member.load()
             try:
@@ -58,14 +55,17 @@ def _updates(root: Path, folder: Path, credit: str) -> Iterator[Update]:
             except InputError as error:
                 result = "unreadable", "; ".join(error.faults)
             else:
-                result = record_plan(root, records, instance, plan, credit)
+                with exclusive_access(member.dataset.root):
+                    result = record_plan(
+                        member.dataset, member.dataset.read_records(), instance, plan, credit
+                    )
             yield Update(str(path), member.name, *result)
     for path in submission.unmatched:
         yield Update(str(path), None, "unmatched", "name it after a test instance, as in random-0951.json")
 
 
 def record_plan(
-    root: Path, records: dict[str, Record], instance: Instance, plan: Plan, credit: str
+    dataset: Dataset, records: dict[str, Record], instance: Instance, plan: Plan, credit: str
 ) -> tuple[str, str]:
     """Score a plan, and save it with the registry if it is better. Its claims count for nothing."""
     if isinstance(plan, Solution) and plan.periods is None:
@@ -80,15 +80,20 @@ def record_plan(
     status = status_of(score.exact, record.lower_bound)
     better = attrs.evolve(record, status=status, best=score.exact, best_by=credit)
     solution = Solution(plan_periods(instance, plan), instance=instance.name, instance_sha256=instance.sha256)
-    files = {plan_file(instance.name): solution_chunks(solution)}
-    commit_files(root, files | {FILE: registry_chunks(records | {instance.name: better})})
+    files = {dataset.plan_file(instance.name): solution_chunks(solution)}
+    dataset.commit(records | {instance.name: better}, files)
     records[instance.name] = better
     before = "none" if record.best is None else f"{float(record.best):.12g}"
     return "recorded", f"{score.objective:.12g}, was {before}"
 
 
 def record_bound(
-    root: Path, records: dict[str, Record], name: str, value: Fraction, certificate: Certificate, credit: str
+    dataset: Dataset,
+    records: dict[str, Record],
+    name: str,
+    value: Fraction,
+    certificate: Certificate,
+    credit: str,
 ) -> tuple[str, str]:
     """Save a certificate that proves `value`, if that is about the recorded bound or more. No bound falls."""
     record = records[name]
@@ -98,15 +103,15 @@ def record_bound(
         return "contradiction", f"{float(value):.12g} is above the score of a plan; please report this"
     if record.status == "infeasible" or shortfall > (0 if record.status == "optimal" else MAX_SHORTFALL):
         return "not better", figures
-    files = {certificate_file(name): certificate_chunks(StoredCertificate(certificate, shortfall))}
+    files = {dataset.certificate_file(name): certificate_chunks(StoredCertificate(certificate, shortfall))}
     if value > record.lower_bound:
         better = attrs.evolve(
             record, status=status_of(record.best, value), lower_bound=value, bound_by=credit
         )
-        commit_files(root, files | {FILE: registry_chunks(records | {name: better})})
+        dataset.commit(records | {name: better}, files)
         records[name] = better
         return "recorded", figures
-    if (stored := read_certificate(root, name)) and stored.shortfall <= shortfall:
+    if (stored := read_certificate(dataset, name)) and stored.shortfall <= shortfall:
         return "not better", figures
-    commit_files(root, files)
+    dataset.commit(records, files)
     return "certified", figures

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from plp_data.catalog.recipes import generate_like, open_original
+from plp_data.catalog.twins import generate_like, open_original
 from plp_data.cli.help_groups import OUTPUT
 from plp_data.cli.options import AsJson, Force, option, options_from
 from plp_data.cli.output import note, number_text, print_json, sizes_text

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 import typer
 
-from plp_data.catalog.recipes import names_bundled_instance, recipe_named
+from plp_data.catalog.lookup import load, read_member_file
+from plp_data.catalog.selection import names_member
 from plp_data.cli.help_groups import OUTPUT
 from plp_data.formats.files import bare_name
-from plp_data.formats.instances import read_instance
 from plp_data.model.instance import Instance
 
 RUNS = "Runs"
@@ -104,14 +104,15 @@ def options_from(function: Callable[..., Any], **options: Any) -> Callable[[Any]
 
 
 def open_instance(argument: str) -> Instance:
-    """Return the instance that an argument names. A file wins over a bundled instance of the same name."""
-    if names_bundled_instance(argument):
-        return recipe_named(argument).load()
-    return read_instance(argument)
+    """Return the instance that an argument names. A file wins over a set's member of the same name."""
+    return load(argument) if names_member(argument) else read_member_file(argument)
 
 
 def output_stem(argument: str) -> str:
     """Return the stem of the names of files that are made from this instance."""
     if argument == "-":
         return "instance"
-    return bare_name(argument if Path(argument).exists() else argument.replace("/", "-"))[:60]
+    if names_member(argument):
+        path = Path(argument).absolute()
+        return f"{path.parent.name.lstrip('.')}-{path.name}".lstrip("-")
+    return bare_name(argument)[:60]

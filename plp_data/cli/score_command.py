@@ -8,6 +8,7 @@ import typer
 
 from plp_data.catalog.assessment import Assessment, Excess, assess, assessment_report
 from plp_data.catalog.members import is_set
+from plp_data.catalog.selection import is_selector, select
 from plp_data.catalog.set_scores import COLUMNS, SetScores, score_set
 from plp_data.cli.help_groups import OUTPUT
 from plp_data.cli.options import (
@@ -57,7 +58,7 @@ def command(
         typer.Argument(
             metavar="INSTANCE|SET",
             help="Give a file, a bundled name such as random/0951, or - for standard input. To score many "
-            "plans, give a set such as random:test or a folder of instances.",
+            "plans, give a set such as random:test or ./mine, or a folder of instances.",
         ),
     ],
     solution: Annotated[
@@ -94,6 +95,8 @@ def command(
                 instance, solution, kind=kind, weights=weights, zero_based=zero_based, progress=update
             )
         _print_set(instance, scores, as_json, as_csv)
+        if is_selector(instance) and (caveat := select(instance).dataset.caveat):
+            note(f"note: {caveat}")
         raise typer.Exit(next((code for result, code in _EXITS.items() if scores.counts[result]), Exit.DONE))
     if as_csv:
         raise ParameterError("--csv is for a set and a folder of plans; for one plan use --json")
@@ -105,6 +108,8 @@ def command(
         print_json(assessment_report(problem, assessment) | edited)
     else:
         _print_assessment(problem.name or instance, problem, plan, assessment)
+    if assessment.caveat:
+        note(f"note: {assessment.caveat}")
     for warning in warnings:
         note(f"warning: {printable(solution)}: {warning}")
     for verdict in assessment.false_claims:

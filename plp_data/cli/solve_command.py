@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import attrs
 import typer
 
-from plp_data.catalog.lookup import best_known
+from plp_data.catalog.lookup import best_known, origin_of, under_objective
 from plp_data.cli.help_groups import OUTPUT
 from plp_data.cli.options import (
     AsJson,
@@ -193,7 +193,7 @@ def command(
     _check_output(output, force)
     problem = open_instance(instance)
     if kind is not None or weights is not None:
-        problem = problem.replace(objective=chosen_objective(problem.objective, kind, weights))
+        problem = under_objective(problem, chosen_objective(problem.objective, kind, weights))
     plan = None if start is None else _read_start(start, problem, zero_based)
     reading_seconds = time.perf_counter() - began
     with progress_bar(solver, None if time_limit == math.inf else time_limit) as update:
@@ -301,7 +301,9 @@ def _better_known_bound(instance: Instance, result: "Result") -> _KnownBound | N
         note(f"warning: the plan beats the recorded lower bound of {record.name}; please report this")
         return None
     gap = certified_gap(score.exact, record.lower_bound) if score.feasible else None
-    return _KnownBound(record.lower_bound, gap, f"the registry's record of {record.name}: {record.bound_by}")
+    source = f"the registry's record of {record.name}: {record.bound_by}"
+    caveat = (origin := origin_of(instance)) and origin.dataset.caveat
+    return _KnownBound(record.lower_bound, gap, f"{source} ({caveat})" if caveat else source)
 
 
 def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> None:

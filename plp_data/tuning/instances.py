@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from plp_data.catalog.members import Member, members_of
-from plp_data.catalog.recipes import SETS, recipes_of
+from plp_data.catalog.selection import SETS, bundled, selector_text
 from plp_data.formats.files import FilePath
 from plp_data.formats.instances import read_instance, write_instance
 from plp_data.formats.objectives import chosen_objective
@@ -23,7 +23,7 @@ _USUAL_COUNT = 12
 
 def _drawn(selector: FilePath, seed: int) -> list[Member]:
     """Without copies, in an order that only the seed and the instances' contents decide."""
-    members = [m._replace(sha256=m.sha256 or m.load().sha256) for m in members_of(os.fspath(selector))]
+    members = [m._replace(sha256=m.sha256 or m.load().sha256) for m in members_of(selector_text(selector))]
     distinct = {member.sha256: member for member in members}.values()
     return sorted(distinct, key=lambda member: hashlib.sha256(f"{seed} {member.sha256}".encode()).digest())
 
@@ -49,7 +49,9 @@ def split(
             f"tuning on {counted(count, 'instance')} leaves {len(others)} to compare on, which is too few; "
             "lower --instances or --held-out, or name other instances with --compare-on"
         )
-    tests = {recipe.sha256 for name in SETS for recipe in recipes_of(name) if recipe.split == "test"}
+    recipes = [recipe for name in SETS for recipe in bundled(name).recipes]
+    recipes += [member.recipe for member in members if member.recipe]
+    tests = {recipe.sha256 for recipe in recipes if recipe.split == "test"}
     if found := sum(member.sha256 in tests for member in members):
         logging.getLogger(__name__).warning(
             "warning: %s holds %s of a test split, and results on what was tuned on are no fair test; "
