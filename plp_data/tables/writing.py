@@ -15,6 +15,7 @@ Cells = Sequence[object]
 # A spreadsheet runs text that begins so as a formula. Marks already there are counted in, which makes
 # the guard reversible.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_MARKDOWN = re.compile(r"[\\`*_\[\]<>|$&~]")
 
 
 def _guarded(cell: object) -> object:
@@ -57,3 +58,8 @@ def aligned_lines(rows: Iterable[Cells]) -> Iterator[str]:
     lines = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
     widths = [min(max(map(len, column)), 50) for column in zip(*lines, strict=True)]
     return ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def markdown_text(text: str) -> str:
+    """Return the text so that Markdown shows it as it is, anywhere after the start of a line."""
+    return _MARKDOWN.sub(r"\\\g<0>", printable(text))
