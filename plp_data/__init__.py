@@ -10,7 +10,9 @@ from plp_data._version import __version__
 
 if TYPE_CHECKING:
     from plp_data.campaigns.campaign import bench
+    from plp_data.campaigns.crediting import update_dataset
     from plp_data.campaigns.folder import read_campaign
+    from plp_data.campaigns.improving import improve_dataset
     from plp_data.catalog.assessment import check_claims
     from plp_data.catalog.creation import create_dataset
     from plp_data.catalog.lookup import best_known, best_plan, load, load_set
@@ -70,6 +72,7 @@ _LAZY = {
     "generate_random": "generators.random",
     "import_bin_packing": "formats.bin_packing",
     "import_orders": "planning.importer",
+    "improve_dataset": "campaigns.improving",
     "load": "catalog.lookup",
     "load_set": "catalog.lookup",
     "plot_plan": "report",
@@ -78,6 +81,7 @@ _LAZY = {
     "read_solution": "formats.solutions",
     "score_set": "catalog.set_scores",
     "tune": "tuning.tuner",
+    "update_dataset": "campaigns.crediting",
     "verify_dataset": "catalog.verification",
     "write_instance": "formats.instances",
     "write_report": "report",
@@ -116,6 +120,7 @@ __all__ = [
     "generate_random",
     "import_bin_packing",
     "import_orders",
+    "improve_dataset",
     "load",
     "load_set",
     "plot_plan",
@@ -124,6 +129,7 @@ __all__ = [
     "read_solution",
     "score_set",
     "tune",
+    "update_dataset",
     "verify_dataset",
     "write_instance",
     "write_report",

@@ -23,8 +23,14 @@ class Submission(NamedTuple):
 
 
 def _key(name: str) -> str:
-    """Return a key that is the same for perfect/0951, perfect-951 and perfect_0951."""
-    return re.sub(r"(?<![0-9])0+(?=[0-9])", "", re.sub(r"[/_]", "-", name))
+    """Return a key that is the same for perfect/0951, perfect-951 and perfect_0951. 0.05 keeps its zero."""
+    return re.sub(r"(?<![0-9.])0+(?=[0-9])", "", re.sub(r"[/_]", "-", name))
+
+
+def _spellings(name: str) -> set[str]:
+    """The exact spellings tell apart names that have the same key, such as a_1 and a-01."""
+    stem = name.rpartition("/")[2]
+    return {stem, name.replace("/", "-"), _key(stem), _key(name)}
 
 
 def match_files(folder: Path, members: Sequence[Member]) -> Submission:
@@ -35,7 +41,8 @@ def match_files(folder: Path, members: Sequence[Member]) -> Submission:
     """
     if not folder.is_dir():
         raise InputError("this is not a folder; name the folder that holds the plans", file=str(folder))
-    spellings = [(key, m.name) for m in members for key in {_key(m.name), _key(m.name.rpartition("/")[2])}]
+    spellings = [(key, member.name) for member in members for key in _spellings(member.name)]
+    set_names = {*SETS, *(member.dataset.name for member in members if member.dataset)}
     uses = Counter(key for key, _ in spellings)
     names = {key: name for key, name in spellings if uses[key] == 1} | {m.name: m.name for m in members}
     for member in members:
@@ -50,8 +57,9 @@ def match_files(folder: Path, members: Sequence[Member]) -> Submission:
         is_instance, claimed = _peek(path)
         stem = _PLAN_MARK.sub("", bare_name(path))
         # In small/01, the 01 must not be taken for tiny/01.
-        bare = [] if path.parent.name in SETS and path.parent != folder else [stem, _key(stem)]
-        keys = [_key(f"{path.parent.name}/{stem}"), *bare, *claimed, *map(_key, claimed)]
+        bare = [] if path.parent.name in set_names and path.parent != folder else [stem, _key(stem)]
+        in_folder = f"{path.parent.name}/{stem}"
+        keys = [in_folder, _key(in_folder), *bare, *claimed, *map(_key, claimed)]
         if not is_instance:
             name = next((names[key] for key in keys if key in names), None)
             (submission.unmatched if name is None else submission.files[name]).append(path)

@@ -3,7 +3,7 @@
 import typer
 
 from plp_data.cli.dataset_create import create
-from plp_data.cli.dataset_records import update
+from plp_data.cli.dataset_records import improve, update
 from plp_data.cli.dataset_verify import verify
 from plp_data.cli.dataset_viewing import export, list_sets, show
 
@@ -21,4 +21,5 @@ command.command()(show)
 command.command()(export)
 command.command()(create)
 command.command()(verify)
+command.command()(improve)
 command.command()(update)
