@@ -15,20 +15,23 @@ import attrs
 
 from plp_data.campaigns import folder as storage
 from plp_data.campaigns.attempts import attempt_run, record_of
+from plp_data.campaigns.descriptions import Description, Descriptions, refreshed
 from plp_data.campaigns.executors import Tasks, run_locally, run_on_cluster
 from plp_data.campaigns.growth import Growth, grown
 from plp_data.campaigns.records import Campaign, InstanceSpec, RunKey, RunRecord
-from plp_data.campaigns.references import referenced, scored_plans
+from plp_data.campaigns.references import scored_plans
 from plp_data.campaigns.remarks import copy_remarks, solver_remarks
 from plp_data.campaigns.solvers import require_known_rules, require_runnable, solver_specs
 from plp_data.catalog.lookup import under_objective
 from plp_data.catalog.members import Member, members_of
 from plp_data.catalog.selection import selector_text
+from plp_data.evaluation.features import features
 from plp_data.formats.files import FilePath
 from plp_data.formats.objectives import chosen_objective
 from plp_data.model.arguments import checked_between, checked_whole, optional_whole
 from plp_data.model.errors import InputError, ParameterError, counted, printable, shown
 from plp_data.model.extras import require_extra
+from plp_data.model.instance import Instance
 from plp_data.model.numbers import Number
 from plp_data.model.objective import Objective
 
@@ -129,6 +132,7 @@ def bench(
         if (campaign := growth.campaign) != earlier:
             storage.write_definition(folder, campaign)
         references = storage.add_references(folder, scored_plans(members, choose))
+        descriptions = _store_descriptions(folder, campaign, members, choose)
         _note(copy_remarks(campaign))
         runs, next_table = storage.read_runs(folder, campaign), 0.0
         waiting = _waiting(growth, runs, retry_failed)
@@ -142,18 +146,19 @@ def bench(
                     name = storage.run_name(campaign, *key)
                     record, solution = record_of(campaign, key, instance, attempt, f"plans/{name}.json")
                     storage.save_run(folder, name, record, solution)
-                    runs[key] = campaign.timed(referenced(record, campaign.instances[key[0]], references))
+                    runs[key] = storage.updated(campaign, key, record, references, descriptions)
                     progress(done := done + 1, total)
                     if time.monotonic() > next_table:
-                        storage.write_table(folder, runs)
+                        storage.write_table(folder, storage.table_rows(campaign, runs, descriptions))
                         next_table = time.monotonic() + _TABLE_SECONDS
         finally:
-            storage.write_table(folder, runs, last=True)
+            rows = storage.table_rows(campaign, runs, descriptions)
+            storage.write_table(folder, rows, last=True)
     if missing := campaign.run_count - len(runs):
         cure = "name all of its instances, solvers and seeds to complete it"
         _log.warning("note: the folder still lacks %s; %s", counted(missing, "run"), cure)
     _note(solver_remarks(campaign, runs.values()), _solvers_log)
-    return storage.table_rows(runs)
+    return rows
 
 
 def _note(remarks: Iterator[str], log: logging.Logger = _log) -> None:
@@ -223,6 +228,27 @@ def _spec_of(member: Member, choose: Choose) -> InstanceSpec:
     return InstanceSpec(member.name, instance.sha256, str(choose(instance.objective)))
 
 
+def _store_descriptions(
+    folder: Path, campaign: Campaign, members: dict[InstanceSpec, Member], choose: Choose
+) -> Descriptions:
+    known = storage.read_descriptions(folder, campaign)
+    for spec, member in members.items():
+        if spec not in known or not known[spec].is_complete:
+            known[spec] = Description(spec, member.factors, features(_loaded(spec, member, choose)))
+        known[spec] = refreshed(known[spec], member)
+    descriptions = {spec: known[spec] for spec in campaign.instances if spec in known}
+    storage.write_descriptions(folder, descriptions)
+    return descriptions
+
+
+def _loaded(spec: InstanceSpec, member: Member, choose: Choose) -> Instance:
+    instance = member.load()
+    instance = under_objective(instance, choose(instance.objective))
+    if (instance.sha256, str(instance.objective)) != (spec.sha256, spec.objective):
+        raise InputError("it changed during the campaign; restore it, and resume", file=spec.name)
+    return instance
+
+
 def _waiting(growth: Growth, runs: dict[RunKey, RunRecord], retry_failed: bool) -> list[RunKey]:
     return [key for key in growth.asked() if key not in runs or (retry_failed and runs[key].failed)]
 
@@ -248,10 +274,7 @@ def _tasks(
 ) -> Tasks:
     for position, own_keys in groupby(keys, lambda key: key[0]):
         spec = campaign.instances[position]
-        instance = members[spec].load()
-        instance = under_objective(instance, choose(instance.objective))
-        if (instance.sha256, str(instance.objective)) != (spec.sha256, spec.objective):
-            raise InputError("it changed during the campaign; restore it, and resume", file=spec.name)
+        instance = _loaded(spec, members[spec], choose)
         # A name can give away the seed or the registry entry, as the source does.
         anonymous, limits = instance.replace(name="", source=None), attrs.evolve(campaign, instances=())
         for key in own_keys:

@@ -1,4 +1,4 @@
-"""A campaign's folder: campaign.json, a file for each run and each plan, results.csv and references.json."""
+"""A campaign's folder: its definition, runs, plans and table, and what it keeps about its instances."""
 
 import json
 import logging
@@ -11,8 +11,10 @@ from typing import Any, TypeVar
 import attrs
 import cattrs
 
+from plp_data.campaigns.descriptions import Description, Descriptions, bundled_descriptions, factor_names
 from plp_data.campaigns.records import FIRST_FORMAT, FORMAT, Campaign, RunKey, RunRecord, machine, versions
 from plp_data.campaigns.references import Reference, References, best_references, referenced
+from plp_data.evaluation.features import FEATURES
 from plp_data.formats.files import Content, FilePath, WriteError, read_bytes, write_files
 from plp_data.formats.json_text import check_format, json_text, parse_json
 from plp_data.formats.locks import held_lock
@@ -25,7 +27,7 @@ from plp_data.tables.writing import csv_chunks
 Stored = TypeVar("Stored")
 
 CAMPAIGN_FILE, TABLE_FILE = "campaign.json", "results.csv"
-_REFERENCES_FILE = "references.json"
+_REFERENCES_FILE, _DESCRIPTIONS_FILE = "references.json", "instances.json"
 _COLUMNS = [field.name for field in attrs.fields(RunRecord) if field.name != "trace"]
 
 
@@ -70,10 +72,37 @@ def read_runs(folder: Path, campaign: Campaign) -> dict[RunKey, RunRecord]:
     cure = "delete the file, and bench repeats that run"
     runs = {key: _structured(path, RunRecord, cure) for key, path in paths.items() if path.exists()}
     # Records of version 1 have no overrun and no primal integral.
-    known = read_references(folder)
+    references, descriptions = read_references(folder), stored_descriptions(folder)
+    return {key: updated(campaign, key, run, references, descriptions) for key, run in runs.items()}
+
+
+def updated(
+    campaign: Campaign, key: RunKey, run: RunRecord, references: References, descriptions: Descriptions
+) -> RunRecord:
+    """Return the run as measured against the best values and bounds that the folder has now."""
+    spec = campaign.instances[key[0]]
+    if spec in descriptions:
+        run = descriptions[spec].applied_to(run)
+    return campaign.timed(referenced(run, spec, references))
+
+
+def stored_descriptions(folder: Path) -> Descriptions:
+    path, cure = folder / _DESCRIPTIONS_FILE, "delete the file, and bench describes the instances again"
     return {
-        key: campaign.timed(referenced(run, campaign.instances[key[0]], known)) for key, run in runs.items()
+        one.instance: one for one in (_structured(path, list[Description], cure) if path.exists() else ())
     }
+
+
+def read_descriptions(folder: Path, campaign: Campaign) -> Descriptions:
+    """Return the descriptions in the campaign's order. Those of bundled instances need not be stored."""
+    known = stored_descriptions(folder)
+    known |= bundled_descriptions(spec for spec in campaign.instances if spec not in known)
+    return {spec: known[spec] for spec in campaign.instances if spec in known}
+
+
+def write_descriptions(folder: Path, descriptions: Descriptions) -> None:
+    lines = ",\n".join(json_text(attrs.asdict(one)) for one in descriptions.values())
+    write_files({folder / _DESCRIPTIONS_FILE: [f"[\n{lines}\n]\n".encode()]}, overwrite=True)
 
 
 def read_references(folder: Path) -> References:
@@ -118,11 +147,12 @@ def save_run(folder: Path, name: str, record: RunRecord, solution: Solution) -> 
     write_files(files, overwrite=True)
 
 
-def write_table(folder: Path, runs: dict[RunKey, RunRecord], *, last: bool = False) -> None:
+def write_table(folder: Path, rows: list[dict[str, Any]], *, last: bool = False) -> None:
     """The table only repeats the records, so a spreadsheet that holds it open does not stop the campaign."""
-    rows = [[str(v).upper() if isinstance(v, bool) else v for v in row.values()] for row in table_rows(runs)]
+    header = list(rows[0] if rows else dict.fromkeys([*_COLUMNS, *FEATURES]))
+    cells = [[str(v).upper() if isinstance(v, bool) else v for v in row.values()] for row in rows]
     try:
-        write_files({folder / TABLE_FILE: csv_chunks([_COLUMNS, *rows])}, overwrite=True)
+        write_files({folder / TABLE_FILE: csv_chunks([header, *cells])}, overwrite=True)
     except WriteError as error:
         cure = "close it where it is open; runs are saved, and the same command brings it up to date"
         if last:
@@ -130,8 +160,21 @@ def write_table(folder: Path, runs: dict[RunKey, RunRecord], *, last: bool = Fal
             logging.getLogger(__name__).warning("note: %s: %s; %s", table, error.reason, cure)
 
 
-def table_rows(runs: dict[RunKey, RunRecord]) -> list[dict[str, Any]]:
-    return [_row(runs[key]) for key in sorted(runs)]
+def table_rows(
+    campaign: Campaign, runs: dict[RunKey, RunRecord], descriptions: Descriptions
+) -> list[dict[str, Any]]:
+    """Return a row for each run: its own figures, and then its instance's factors and features."""
+    # The sizes are features too. Any other column of a run means something else than a factor of its name.
+    columns = {
+        name: f"factor_{name}" if name in _COLUMNS and name not in FEATURES else name
+        for name in [*factor_names(descriptions.values()), *FEATURES]
+    }
+    blank = dict.fromkeys(column for column in columns.values() if column not in _COLUMNS)
+    levels = {
+        spec: {columns[name]: value for name, value in one.levels.items() if name in columns}
+        for spec, one in descriptions.items()
+    }
+    return [_row(runs[key]) | blank | levels.get(campaign.instances[key[0]], {}) for key in sorted(runs)]
 
 
 def _row(run: RunRecord) -> dict[str, Any]:
@@ -148,7 +191,8 @@ def read_campaign(folder: FilePath) -> list[dict[str, Any]]:
         A dict for each run, by instance, solver and seed, which `pandas.DataFrame` takes. The keys are the
         columns of results.csv, such as `instance`, `solver`, `seed`, `outcome`, `feasible`, `objective` and
         `seconds`. A run without a plan has None for its figures. `notes` is what the solver said about the
-        run, with " | " between two notes, or None.
+        run, with " | " between two notes, or None. The last keys are the factors of the instance's set and
+        the instance's features. A factor wins over a feature of the same name.
 
     Raises:
         InputError: The folder holds no campaign, or one of its files is damaged.
@@ -159,4 +203,6 @@ def read_campaign(folder: FilePath) -> list[dict[str, Any]]:
         runs[runs.feasible].groupby("solver").objective.mean()
         ```
     """
-    return table_rows(read_runs(Path(folder), read_definition(Path(folder))))
+    path = Path(folder)
+    campaign = read_definition(path)
+    return table_rows(campaign, read_runs(path, campaign), read_descriptions(path, campaign))

@@ -41,6 +41,24 @@ def command(
             group=OUTPUT,
         ),
     ] = None,
+    by: Annotated[
+        list[str] | None,
+        option(
+            "Add tables and a picture for the levels of this factor of the set, or of this feature, such as "
+            "k or utilisation. Repeat it for more.",
+            "--by",
+            metavar="FACTOR",
+        ),
+    ] = None,
+    figures: Annotated[
+        Path | None,
+        option(
+            "Also write each picture of the results into this folder, as PDF and SVG for a paper's column.",
+            "--figures",
+            metavar="FOLDER",
+            group=OUTPUT,
+        ),
+    ] = None,
     zero_based: ZeroBased = False,
     force: Force = False,
     as_json: AsJson = False,
@@ -50,17 +68,18 @@ def command(
     A report is a web page, with its tables in Markdown and LaTeX beside it.
 
     Example: plp-data report results
+    Example: plp-data report results --by utilisation --figures figures
     Example: plp-data report ours theirs -o both.html
     Example: plp-data report instance.json plan.json -o plan.png
     """
     if len(subjects) != 2 or Path(subjects[0], CAMPAIGN_FILE).exists() or Path(subjects[1]).is_dir():
-        files = write_report(subjects, path=output, overwrite=force)
+        files = write_report(subjects, path=output, overwrite=force, by=by or (), figures=figures)
     else:
         subject, solution = subjects
         instance, path = open_instance(subject), output or f"{output_stem(subject)}.plan.html"
         with in_file(solution):
             plan = plan_periods(instance, read_solution(solution, instance, zero_based=zero_based))
-        files = write_report(instance, plan, path=path, overwrite=force)
+        files = write_report(instance, plan, path=path, overwrite=force, by=by or (), figures=figures)
     if as_json:
         print_json({"files": list(map(str, files))})
     else:

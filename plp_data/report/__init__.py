@@ -10,7 +10,7 @@ from plp_data.formats.files import FilePath, write_files
 from plp_data.model.errors import ParameterError, printable
 from plp_data.model.extras import require_extra
 from plp_data.model.instance import Instance
-from plp_data.report.campaign_report import campaign_report
+from plp_data.report.campaign_report import CampaignReport, campaign_report
 from plp_data.report.latex import latex
 from plp_data.report.markup import markdown
 from plp_data.report.merging import read_sources
@@ -52,6 +52,8 @@ def write_report(
     *,
     path: FilePath | None = None,
     overwrite: bool = True,
+    by: str | Sequence[str] = (),
+    figures: FilePath | None = None,
 ) -> list[Path]:
     """Write the report of campaigns, or the picture of a plan.
 
@@ -64,6 +66,9 @@ def write_report(
             folder, or in the current one if several are merged. For a plan .html, .png or .svg; by default
             plan.html.
         overwrite: Whether to replace files that exist with other content.
+        by: For a campaign, the name of a factor of its set or of a feature, or a list of such names. The
+            report gains tables and a picture of the results at each level.
+        figures: For a campaign, a folder that gets each picture as PDF and SVG, as wide as a paper's column.
 
     Returns:
         The files written.
@@ -72,12 +77,14 @@ def write_report(
         InputError: The campaign cannot be read or has no instance that every solver has run on, the plan
             does not fit, or a file cannot be written.
         ParameterError: The path has another ending, a file exists that may not be replaced, a plan comes
-            without an instance, or pictures are needed and the extra "report" is not installed.
+            without an instance, `by` names no factor or feature, or pictures are needed and the extra
+            "report" is not installed.
 
     Example:
         ```python
         plp_data.write_report("results", path="tables.tex")
         plp_data.write_report(["ours", "theirs"], path="both.html")
+        plp_data.write_report("results", by=["k", "utilisation"], figures="figures")
         plp_data.write_report(instance, plan, path="plan.png")
         ```
     """
@@ -86,6 +93,8 @@ def write_report(
             "expected a campaign's folder or a list of folders alone, or an Instance and its plan"
         )
     if isinstance(subject, Instance):
+        if by or figures is not None:
+            raise ParameterError("--by and --figures are for the results of bench; leave them out for a plan")
         require_extra("report", "the picture")
         from plp_data.report.plan_picture import plan_report
 
@@ -96,7 +105,8 @@ def write_report(
         if not folders:
             raise ParameterError("expected at least one folder that bench wrote, got none")
         home = folders[0] if len(folders) == 1 else Path()
-        files = _campaign_files(folders, Path(path or home / "report.html"))
+        factors = [by] if isinstance(by, str) else list(by or ())
+        files = _campaign_files(folders, Path(path or home / "report.html"), factors, figures)
     write_files({file: [content] for file, content in files.items()}, overwrite=overwrite)
     return list(files)
 
@@ -107,10 +117,22 @@ def _form(path: Path, *forms: str) -> str:
     return form
 
 
-def _campaign_files(folders: list[Path], path: Path) -> dict[Path, bytes]:
-    form, report = _form(path, "html", "md", "tex"), campaign_report(read_sources(folders))
+def _campaign_files(
+    folders: list[Path], path: Path, by: list[str], figures: FilePath | None
+) -> dict[Path, bytes]:
+    form, report = _form(path, "html", "md", "tex"), campaign_report(read_sources(folders), by)
     for what, how in report.differences:
         logging.getLogger(__name__).warning("note: %s", printable(f"{what}: {how}"))
+    files = _documents(report, path, form)
+    if figures is not None:
+        require_extra("report", "a figure")
+        from plp_data.report.campaign_page import figure_files
+
+        files |= {Path(figures, name): content for name, content in figure_files(report).items()}
+    return files
+
+
+def _documents(report: CampaignReport, path: Path, form: str) -> dict[Path, bytes]:
     tables = report.tables
     texts = {"md": markdown(tables).encode(), "tex": latex(tables).encode()}
     if form != "html":

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from plp_data.campaigns.anytime import GAP_SHIFT, Point, incumbents, primal_integral, time_to_target
 from plp_data.campaigns.records import RunRecord
-from plp_data.report.markup import Table
+from plp_data.report.markup import Table, ranked
 from plp_data.report.summary import Summary, mean
 
 TARGETS = {"feasible": 1.0, "10%": 0.1, "1%": 0.01, "best": 0.0}  # primal gaps
@@ -48,11 +48,12 @@ def _mean_integral(summary: Summary, solver: str, places: Iterable[int], *, trus
 
 def _integral_text(summary: Summary, solver: str, places: Sequence[int]) -> str:
     if not places:
-        return "-"
-    text = f"{_mean_integral(summary, solver, places, trusting=False):.3f}"
+        return ranked("-", None)
+    measured = _mean_integral(summary, solver, places, trusting=False)
+    text = f"{measured:.3f}"
     if is_self_reported(summary, solver):
         text += f" ({_mean_integral(summary, solver, places, trusting=True):.3f})"
-    return text
+    return ranked(text, measured)
 
 
 def _target_text(times: list[float]) -> str:

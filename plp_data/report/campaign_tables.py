@@ -10,7 +10,7 @@ from plp_data.campaigns.remarks import runs_by_note
 from plp_data.model.errors import counted
 from plp_data.model.numbers import exact, gap_text
 from plp_data.report.anytime_results import anytime_table
-from plp_data.report.markup import Table
+from plp_data.report.markup import Table, ranked
 from plp_data.report.merging import Difference, Source, listed
 from plp_data.report.summary import Cell, Summary, distances, mean, median, median_run
 from plp_data.report.wilcoxon import holm, signed_rank_test
@@ -24,7 +24,7 @@ _TREATMENT = (
 )
 
 
-def _text(value: float | None, form: str = ".6f") -> str:
+def number_text(value: float | None, form: str = ".6f") -> str:
     return "-" if value is None or not math.isfinite(value) else format(value, form)
 
 
@@ -64,14 +64,16 @@ def ranking_table(summary: Summary) -> Table:
         wins = sum(cell == leader and cell.objective < math.inf for cell, leader in pairs)
         rank = 1 + sum(other < keys[solver] for other in keys.values())
         feasible, seconds = mean(run.feasible for run in runs), median(run.seconds for run in runs)
-        figures = [_text(feasible, ".0%"), str(wins), _text(seconds, ".1f")]
+        figures: list[str] = [ranked(number_text(objective), objective)]
+        figures += [ranked(number_text(feasible, ".0%"), -feasible if feasible else None)]
+        figures += [ranked(str(wins), -wins or None), number_text(seconds, ".1f")]
         figures += [str(len(summary.compared(solver))), str(sum(bool(run.notes) for run in runs))]
         figures += [str(sum(map(_failed, runs))), str(sum(bool(run.false_claim) for run in runs))]
         figures += [
             str(sum(run.overrun > 0 for run in runs)),
             f"{max((r.overrun for r in runs), default=0):.2f}",
         ]
-        rows.append([solver, str(rank), str(unplanned), f"{violations:g}", _text(objective), *figures])
+        rows.append([solver, str(rank), str(unplanned), f"{violations:g}", *figures])
     header = ["solver", "rank", "no plan", "violations", "objective", "feasible", "best on", "seconds"]
     header += ["compared on", "with notes", "failed", "false claims", "overruns", "worst overrun"]
     caption = (
@@ -83,12 +85,12 @@ def ranking_table(summary: Summary) -> Table:
     return Table("Ranking", caption, header, rows)
 
 
-def _share_text(share: float | None) -> str:
+def share_text(share: float | None) -> str:
     return "-" if share is None else gap_text(share)
 
 
-def _difference_text(difference: float | None) -> str:
-    return _text(difference, ".1e" if difference and difference < 1e-6 else ".6f")
+def difference_text(difference: float | None) -> str:
+    return number_text(difference, ".1e" if difference and difference < 1e-6 else ".6f")
 
 
 def _bound_text(bound: float) -> str:
@@ -96,20 +98,27 @@ def _bound_text(bound: float) -> str:
     return f"{whole}.{millionths:06}"
 
 
+def _above_bounds(summary: Summary, solver: str) -> list[tuple[float, float]]:
+    # Bounds are stored rounded down, so a score that meets one lies a few floats above it.
+    pairs = distances(summary, solver, summary.bounds)
+    return [(above if above > 3 * math.ulp(bound) else 0, bound) for above, bound in pairs]
+
+
+def median_gap(summary: Summary, solver: str) -> float | None:
+    return median(above and above / (above + bound) for above, bound in _above_bounds(summary, solver))
+
+
 def gap_table(summary: Summary) -> Table:
     rows = []
     for solver in summary.solvers:
-        to_best = distances(summary, solver, summary.best)
-        # Bounds are stored rounded down, so a score that meets one lies a few floats above it.
-        to_bound = distances(summary, solver, summary.bounds)
-        to_bound = [(above if above > 3 * math.ulp(bound) else 0, bound) for above, bound in to_bound]
+        to_best, to_bound = distances(summary, solver, summary.best), _above_bounds(summary, solver)
         figures = [
-            _difference_text(mean(excess for excess, _ in to_best)),
-            _share_text(median(excess / best for excess, best in to_best if best)),
-            _difference_text(mean(above for above, _ in to_bound)),
-            _share_text(median(above and above / (above + bound) for above, bound in to_bound)),
+            (difference_text, mean(excess for excess, _ in to_best)),
+            (share_text, median(excess / best for excess, best in to_best if best)),
+            (difference_text, mean(above for above, _ in to_bound)),
+            (share_text, median_gap(summary, solver)),
         ]
-        rows.append([solver, str(len(to_bound)), *figures])
+        rows.append([solver, str(len(to_bound)), *(ranked(text(value), value) for text, value in figures)])
     header = ["instances", "mean excess", "median relative excess", "mean above bound", "median gap"]
     caption = (
         f"{summary.shared_text} {summary.reference_text} The excess is the objective minus the reference; "
@@ -127,7 +136,8 @@ def goal_table(summary: Summary) -> Table:
         middles = [median_run(valid[i]) for i in summary.compared(solver)]
         goals = [mean(100 * (getattr(run, goal) or 0) for run in middles) for goal in ("g1", "g2", "g3")]
         share = mean(100 * run.feasible for run in runs)
-        rows.append([solver, *(_text(goal, ".2f") for goal in goals), _text(share, ".0f")])
+        figures = [ranked(number_text(goal, ".2f"), goal) for goal in goals]
+        rows.append([solver, *figures, ranked(number_text(share, ".0f"), -share if share else None)])
     caption = (
         f"{summary.shared_text} The goals are means over those instances of the median feasible run. "
         "Valid is the share of feasible runs on all instances."
@@ -193,15 +203,17 @@ def notes_table(summary: Summary) -> Table:
 
 def instance_table(summary: Summary) -> Table:
     def text(cell: Cell) -> str:
-        return _text(cell.objective) + (f" ({cell.violations:g})" if 0 < cell.violations < math.inf else "")
+        violations = f" ({cell.violations:g})" if 0 < cell.violations < math.inf else ""
+        return ranked(number_text(cell.objective) + violations, cell.objective if cell.solved else None)
 
     rows = []
     for i, name in enumerate(summary.instances):
         results = [text(summary.cells[solver][i]) for solver in summary.solvers]
-        reference = [_text(summary.best[i]), summary.origins[i] or "-"]
+        reference = [number_text(summary.best[i]), summary.origins[i] or "-"]
         rows.append([name, _bound_text(summary.bounds[i]), *reference, *results])
     caption = "The median run's objective, with any violations in brackets. Bounds are rounded down."
-    return Table("By instance", caption, ["instance", "bound", "reference", "origin", *summary.solvers], rows)
+    header = ["instance", "bound", "reference", "origin", *summary.solvers]
+    return Table("By instance", caption, header, rows, solvers_across=True)
 
 
 def all_tables(summary: Summary) -> list[Table]:

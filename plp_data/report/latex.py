@@ -7,11 +7,12 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from plp_data.model.errors import printable
-from plp_data.report.markup import Table
+from plp_data.report.markup import Bold, Table, unique_slug
 
 # What a page of the class article holds at 10, 11 and 12 pt: ems in each size, and lines beside a caption.
 _PAGE_WIDTHS, _PAGE_LINES = {"footnotesize": 38.5, "scriptsize": 42.0}, 34
 _PADDING, _NARROWEST_HEADING = 0.7, 3.0
+_BOLD_WIDTH = 1.16  # as a multiple of the plain width
 _NAME_WIDTHS = (16.0, 13.0, 10.0, 7.5, 6.5, 5.5)  # tried in turn, for the fewest parts
 _CHAR_WIDTHS = {
     0.28: ".,:;!'[]|il",
@@ -104,7 +105,7 @@ def _char_width(char: str) -> float:
 
 def _width(text: str) -> float:
     """An upper estimate for Computer Modern, in ems."""
-    return sum(map(_char_width, text))
+    return sum(map(_char_width, text)) * (_BOLD_WIDTH if isinstance(text, Bold) else 1)
 
 
 def _wrapped(text: str, room: float) -> list[str]:
@@ -114,7 +115,7 @@ def _wrapped(text: str, room: float) -> list[str]:
             if lines[-1] and _width((lines[-1] + piece).rstrip()) > room:
                 lines.append("")
             lines[-1] += piece
-    return [line.strip() for line in lines]
+    return [Bold(line.strip()) if isinstance(text, Bold) else line.strip() for line in lines]
 
 
 Column = list[list[str]]  # the lines of its heading, then those of each cell
@@ -155,8 +156,10 @@ def _parts(table: Table, columns: list[Column], page_width: float) -> list[tuple
     return [(across, down) for across in _batches(widths, room) for down in _batches(heights, lines)]
 
 
-def _floats(table: Table) -> Iterator[str]:
+def _floats(table: Table, labels: set[str]) -> Iterator[str]:
     numeric = table.numeric
+    has_bold = any(isinstance(cell, Bold) for row in table.rows for cell in row)
+    explanation = table.caption + (" The best values are bold." if has_bold else "")
     layouts = []
     for size, page_width in _PAGE_WIDTHS.items():
         for name_width in _NAME_WIDTHS:
@@ -174,9 +177,10 @@ def _floats(table: Table) -> Iterator[str]:
             for row in [0, *down]
         )
         title = table.title + (f" ({number} of {len(parts)})" if len(parts) > 1 else "")
-        caption = latex_text(f"{title}. {table.caption}" if number == 1 else f"{title}.")
+        caption = latex_text(f"{title}. {explanation}" if number == 1 else f"{title}.")
         yield (
             f"\\begin{{table}}[htbp]\n\\centering\n\\caption{{{caption}}}\n"
+            f"\\label{{tab:{unique_slug(table.title, labels)}}}\n"
             f"\\smallskip\\{size}\\setlength{{\\tabcolsep}}{{{_PADDING / 2}em}}\n"
             f"\\begin{{tabular}}{{{''.join(sides)}}}\n\\hline\n{head}\\hline\n"
             f"{''.join(body)}\\hline\n\\end{{tabular}}\n\\end{{table}}\n"
@@ -184,13 +188,17 @@ def _floats(table: Table) -> Iterator[str]:
 
 
 def _cell(lines: list[str], side: str, *, heading: bool) -> str:
-    text = "\\\\".join(map(latex_text, lines))
+    spelled = [
+        f"\\textbf{{{latex_text(one)}}}" if isinstance(one, Bold) else latex_text(one) for one in lines
+    ]
+    text = "\\\\".join(spelled)
     if len(lines) == 1:
         return text
     return f"\\begin{{tabular}}[{'b' if heading else 't'}]{{@{{}}{side}@{{}}}}{text}\\end{{tabular}}"
 
 
 def latex(tables: Iterable[Table]) -> str:
-    floats = [text for table in tables for text in _floats(table)]
+    labels: set[str] = set()
+    floats = [text for table in tables for text in _floats(table.with_bold(), labels)]
     # LaTeX can hold back only so many floats.
     return "\n".join(text + "\\clearpage\n" * (i % 16 == 0) for i, text in enumerate(floats, 1))

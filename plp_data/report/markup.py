@@ -1,8 +1,10 @@
 """Tables as HTML and Markdown, with every name kept as plain text."""
 
 import html
+import itertools
+import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from plp_data.model.errors import printable
@@ -25,12 +27,53 @@ td.figure { min-width: 0; white-space: nowrap }
 """
 
 
+class Ranked(str):
+    """A cell that competes with those of other solvers. The lowest `standing` is best, and None never is."""
+
+    standing: float | None
+
+
+def ranked(text: str, standing: float | None) -> Ranked:
+    cell = Ranked(text)
+    cell.standing = None if standing == math.inf else standing
+    return cell
+
+
+class Bold(str):
+    """A text that is set in bold."""
+
+
+def _best_in_bold(line: Sequence[str]) -> list[str]:
+    """Mark the best of the competing cells, and those that read the same. A lone cell has beaten nobody."""
+    rivals = [cell for cell in line if isinstance(cell, Ranked)]
+    standings = [(cell.standing, cell) for cell in rivals if cell.standing is not None]
+    best = min(standings)[1] if standings and len(rivals) > 1 else None
+    return [Bold(cell) if isinstance(cell, Ranked) and cell == best else cell for cell in line]
+
+
+def unique_slug(title: str, taken: set[str]) -> str:
+    """Return a name for a file or a LaTeX label that is not yet taken, and take it."""
+    stem = slug = "-".join(re.findall("[a-z0-9]+", title.lower()))[:100]
+    numbers = itertools.count(2)
+    while slug in taken:
+        slug = f"{stem}-{next(numbers)}"
+    taken.add(slug)
+    return slug
+
+
 class Table(NamedTuple):
     title: str
     caption: str
     header: list[str]
     rows: list[list[str]]
     keys: int = 1  # the first columns, which name a row
+    solvers_across: bool = False  # cells compete within a row, and not within a column
+
+    def with_bold(self) -> "Table":
+        if self.solvers_across:
+            return self._replace(rows=list(map(_best_in_bold, self.rows)))
+        columns = map(_best_in_bold, zip(*self.rows, strict=True))
+        return self._replace(rows=list(map(list, zip(*columns, strict=True))))
 
     @property
     def numeric(self) -> list[bool]:
@@ -54,10 +97,11 @@ def html_section(title: str, caption: str, markup: str) -> str:
 def html_table(table: Table) -> str:
     def line(cells: list[str], numeric: list[bool]) -> str:
         tag, classes = "th" if cells is table.header else "td", [' class="figure"' * n for n in numeric]
-        parts = (f"<{tag}{kind}>{escaped(cell)}</{tag}>" for kind, cell in zip(classes, cells, strict=True))
+        texts = [f"<b>{escaped(cell)}</b>" if isinstance(cell, Bold) else escaped(cell) for cell in cells]
+        parts = (f"<{tag}{kind}>{text}</{tag}>" for kind, text in zip(classes, texts, strict=True))
         return f"<tr>{''.join(parts)}</tr>\n"
 
-    _, head, body = table.render(line)
+    _, head, body = table.with_bold().render(line)
     return html_section(table.title, table.caption, f"<table>\n{head}{body}</table>")
 
 

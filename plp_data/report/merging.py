@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import attrs
 
-from plp_data.campaigns.folder import read_definition, read_references, read_runs
+from plp_data.campaigns.descriptions import Description
+from plp_data.campaigns.folder import read_definition, read_descriptions, read_references, read_runs
 from plp_data.campaigns.records import Campaign, RunKey, RunRecord, SolverSpec
 from plp_data.campaigns.references import Reference, best_references
 from plp_data.model.errors import counted
@@ -21,6 +22,7 @@ class Source(NamedTuple):
     campaign: Campaign
     runs: dict[RunKey, RunRecord]
     references: tuple[Reference, ...] = ()
+    descriptions: tuple[Description, ...] = ()
 
     @property
     def limit(self) -> str:
@@ -41,6 +43,7 @@ class Merged(NamedTuple):
     limits: dict[tuple[str, str], float]  # by solver and instance
     differences: list[Difference]
     references: dict[str, Reference]  # by instance
+    descriptions: dict[str, Description]  # by instance, for all that have a run
 
 
 @attrs.define
@@ -71,7 +74,8 @@ def read_sources(folders: Sequence[Path]) -> list[Source]:
         campaign = read_definition(folder)
         name = place.name if names[place.name] == 1 else folder.as_posix()
         references = tuple(read_references(folder).values())
-        sources.append(Source(name, campaign, read_runs(folder, campaign), references))
+        descriptions = tuple(read_descriptions(folder, campaign).values())
+        sources.append(Source(name, campaign, read_runs(folder, campaign), references, descriptions))
     return sources
 
 
@@ -176,6 +180,25 @@ def _labelled(entrants: list[_Entrant], differences: list[Difference]) -> dict[s
     return labelled
 
 
+def _descriptions(sources: Sequence[Source], names: dict[Identity, str]) -> dict[str, Description]:
+    """Join what the folders know of each instance, with the first folder's word where they differ.
+
+    Without a stored description, an instance still has the sizes that its runs record.
+    """
+    found: dict[str, Description] = {}
+    known = [description for source in sources for description in source.descriptions]
+    for source in sources:
+        for place, run in {key[0]: run for key, run in source.runs.items()}.items():
+            sizes = {"k": run.k, "n": run.n, "m": run.m}
+            known.append(Description(source.campaign.instances[place], {}, sizes))
+    for new in known:
+        if (name := names.get((new.instance.sha256, new.instance.objective))) is not None:
+            old = found.get(name, new)
+            factors, features = old.factors or new.factors, new.features | old.features
+            found[name] = attrs.evolve(old, factors=factors, features=features)
+    return found
+
+
 def merge(sources: Sequence[Source], objective: str | None = None) -> Merged:
     """Instances are matched by their data and objective, and solvers by their label and settings."""
     differences: list[Difference] = []
@@ -201,4 +224,5 @@ def merge(sources: Sequence[Source], objective: str | None = None) -> Merged:
         limits |= {(label, name): source.campaign.time_limit for name, source in entrant.origins.items()}
     best = best_references(reference for source in sources for reference in source.references)
     references = {name: best[identity] for identity, name in names.items() if identity in best}
-    return Merged(list(names.values()), list(labelled), runs, limits, differences, references)
+    descriptions = _descriptions(sources, names)
+    return Merged(list(names.values()), list(labelled), runs, limits, differences, references, descriptions)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from plp_data.campaigns.descriptions import Description
 from plp_data.campaigns.records import RunRecord
 from plp_data.campaigns.references import Reference
 from plp_data.model.errors import counted
@@ -40,6 +41,7 @@ class Summary(NamedTuple):
     bounds: list[float]
     limits: list[float]  # for each instance, the shortest time limit that a solver had
     differences: list[Difference]
+    descriptions: list[Description]
 
     def runs(self, solver: str) -> list[RunRecord]:
         return [run for group in self.groups[solver] for run in group]
@@ -130,16 +132,23 @@ def summarise(merged: Merged) -> Summary:
         differences.append(("left out", f"Not every solver has run on {listed(left_out)}."))
     groups = {label: [grouped[label, name] for name in names] for label in labels}
     cells = {label: [_cell(median_run(group)) for group in groups[label]] for label in labels}
-    best, origins, bounds = [], [], []
+    best, origins, bounds, refuted = [], [], [], []
     for name in names:
         own = [run for label in labels for run in grouped[label, name]]
         value, origin = _reference(own, merged.references.get(name))
         best.append(value)
         origins.append(origin)
         bounds.append(max(run.lower_bound for run in own))
+        if value is not None and value < bounds[-1]:  # a false bound would show as a gap of 0
+            refuted.append(name)
+            bounds[-1] = 0.0
+    if refuted:
+        how = f"A plan beats the recorded lower bound of {listed(refuted)}, so 0 is used in its place."
+        differences.append(("bounds", f"{how} Check the set with plp-data dataset verify."))
+    descriptions = [merged.descriptions[name] for name in names]
     limits = [min(merged.limits[label, name] for label in labels) for name in names]
     summary = Summary(
-        names, labels, groups, cells, best, origins, _shared(cells), bounds, limits, differences
+        names, labels, groups, cells, best, origins, _shared(cells), bounds, limits, differences, descriptions
     )
     return summary._replace(solvers=sorted(labels, key=summary.rank_key))
 

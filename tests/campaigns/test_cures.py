@@ -16,5 +16,5 @@ def test_only_a_missing_function_is_told_to_be_importable(solver, is_missing):
 
 def test_a_table_that_cannot_be_written_gets_one_cure(tmp_path, caplog):
     (tmp_path / TABLE_FILE).mkdir()
-    write_table(tmp_path, {}, last=True)
+    write_table(tmp_path, [], last=True)
     assert f"{TABLE_FILE}: this is a folder; close it where it is open" in caplog.text

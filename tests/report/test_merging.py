@@ -12,7 +12,7 @@ def merged(*sources):
     report = campaign_report(sources)
     parts = [
         (s.instances, {solver: [cell.objective for cell in s.cells[solver]] for solver in s.solvers})
-        for _, s in report.parts
+        for _, s, *_ in report.parts
     ]
     return parts, dict(report.differences)
 
