@@ -106,7 +106,7 @@ def test_a_stored_profile_opens():
 
 
 def test_a_stored_registry_opens():
-    records = read_registry(FIXTURES / "plp-registry-1")
+    records = read_registry(FIXTURES / "plp-registry-1", shared=True)
     assert [(r.status, r.best) for r in records.values()] == [("optimal", Fraction(0)), ("infeasible", None)]
 
 

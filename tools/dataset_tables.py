@@ -10,11 +10,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from plp_data.catalog.certificates import lacks_certificate
-from plp_data.catalog.recipes import SETS, select
-from plp_data.catalog.registry import Record, read_registry
+from plp_data.catalog.registry import Record
+from plp_data.catalog.selection import SETS, bundled, select
 
 ROOT = Path(__file__).parent.parent
-DATASETS = ROOT / "datasets"
 STATUSES = ("optimal", "best known", "infeasible", "open")
 # Minimum, maximum, mean and standard deviation of k, n and m, from Vass, Lackner and Musliu (2020).
 PAPER = {
@@ -37,7 +36,7 @@ def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
 def size_table() -> str:
     rows = []
     for name in SETS:
-        sizes = [[recipe.arguments[size] for recipe in select(f"{name}:test", DATASETS)] for size in "knm"]
+        sizes = [[recipe.size(size) for recipe in select(f"{name}:test").recipes] for size in "knm"]
         cells = (size_cell(min(s), max(s), statistics.mean(s), statistics.stdev(s)) for s in sizes)
         rows.append([f"`{name}`", *cells])
         if name in PAPER:
@@ -46,8 +45,7 @@ def size_table() -> str:
 
 
 def records_by_set() -> dict[str, list[Record]]:
-    records = read_registry(DATASETS)
-    return {name: [records[recipe.name] for recipe in select(f"{name}:test", DATASETS)] for name in SETS}
+    return {name: list(map(bundled(name).record, select(f"{name}:test").recipes)) for name in SETS}
 
 
 def gaps_of(records: list[Record]) -> tuple[list[float], list[float]]:
@@ -69,7 +67,9 @@ def status_table() -> str:
     rows = []
     for name, records in records_by_set().items():
         counts = [sum(record.status == status for record in records) for status in STATUSES]
-        rows.append([f"`{name}`", *counts, sum(lacks_certificate(DATASETS, record) for record in records)])
+        rows.append(
+            [f"`{name}`", *counts, sum(lacks_certificate(bundled(name), record) for record in records)]
+        )
     return table(("Test split", *map(str.capitalize, STATUSES), "Bounds that lack a certificate"), rows)
 
 

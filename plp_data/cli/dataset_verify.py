@@ -1,5 +1,6 @@
 """This module defines the command `plp-data dataset verify`."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +9,7 @@ import typer
 from plp_data.catalog import verification
 from plp_data.catalog.certificates import MAX_SHORTFALL
 from plp_data.catalog.locations import records_folder
-from plp_data.catalog.selection import select
+from plp_data.catalog.selection import SETS, select
 from plp_data.cli.dataset_options import Root
 from plp_data.cli.options import AsJson, option
 from plp_data.cli.output import Exit, note, print_json
@@ -44,8 +45,9 @@ def verify(
     Example: plp-data dataset verify ./mine
     """
     chosen, root = root, records_folder(root)
-    if selectors and chosen is None and root == Path():
-        root = None  # inside a set's folder, the bundled names keep their meaning
+    named = {re.split("[/:]", selector)[0] for selector in selectors or []}
+    if chosen is None and not all((root / name).is_dir() for name in named.intersection(SETS)):
+        root = None  # a folder of one's own sets does not hide the bundled ones
     with progress_bar("verify", 1, remaining=True) as update:
         found = verification.verify_dataset(
             selectors or [], split=split, bounds=bounds, datasets=root, progress=update

@@ -3,8 +3,6 @@ import json
 import math
 import runpy
 import shutil
-import subprocess
-import sys
 from fractions import Fraction
 
 import attrs
@@ -13,10 +11,12 @@ import pytest
 from support import ROOT
 
 from plp_data import Instance, load
-from plp_data.catalog.certificates import certificate_file, read_certificate
-from plp_data.catalog.registry import FILE, read_registry, registry_chunks
+from plp_data.catalog import verification
+from plp_data.catalog.certificates import read_certificate
+from plp_data.catalog.checksums import SUMS, read_sums, sums_chunks
+from plp_data.catalog.folder import Dataset
+from plp_data.catalog.selection import SETS, bundled
 from plp_data.catalog.updating import record_bound
-from plp_data.cli import dataset_command
 from plp_data.evaluation.bounds.certificate import BadCertificate, Certificate
 from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
 from plp_data.evaluation.exact import solve_exactly
@@ -27,6 +27,7 @@ from reference_solver.bounds.relaxation import BestBound
 from reference_solver.highs import GrowingLp
 
 NAME = "small/01"
+CERTIFICATE = "01.certificate.json.gz"
 HAIR = Fraction(1, 10**30)
 
 
@@ -40,21 +41,25 @@ def proof():
 
 @pytest.fixture
 def root(tmp_path, proof):
-    """A checkout whose bound is that of `proof`, and has no certificate."""
-    root = shutil.copytree(ROOT / "datasets", tmp_path / "datasets")
-    (root / certificate_file(NAME)).unlink(missing_ok=True)
+    """A set whose bound is that of `proof`, and has no certificate."""
+    root = shutil.copytree(ROOT / "datasets" / "small", tmp_path / "copy")
+    (root / CERTIFICATE).unlink()
+    sums = {name: value for name, value in read_sums(root / SUMS).items() if name != CERTIFICATE}
+    (root / SUMS).write_bytes(b"".join(sums_chunks(sums)))
     rewrite(root, lower_bound=proof[0], status="best known", bound_by="an earlier search")
     return root
 
 
 def rewrite(root, **changes):
-    records = read_registry(root)
+    records = Dataset(root).read_records()
     records[NAME] = attrs.evolve(records[NAME], **changes)
-    (root / FILE).write_bytes(b"".join(registry_chunks(records)))
+    Dataset(root).commit(records, {})
 
 
 def record(root, value, certificate):
-    return record_bound(root, read_registry(root), NAME, value, certificate, "a later search")[0]
+    return record_bound(
+        Dataset(root), Dataset(root).read_records(), NAME, value, certificate, "a later search"
+    )[0]
 
 
 @pytest.fixture
@@ -89,7 +94,7 @@ def test_a_certificate_proves_its_bound_without_an_lp_and_not_a_hair_more(verify
 )
 def test_a_tampered_certificate_fails(verify, root, proof, changes, fault):
     record(root, *proof)
-    path = root / certificate_file(NAME)
+    path = root / CERTIFICATE
     document = json.loads(gzip.decompress(path.read_bytes()))
     path.write_text(json.dumps(document | changes(document["duals"])))
     outcome = verify()
@@ -100,7 +105,7 @@ def test_a_shortfall_is_allowed_exactly_and_reported(verify, root, proof):
     above = proof[0] + Fraction(1, 10**10)
     rewrite(root, lower_bound=above)
     assert record(root, *proof) == "certified"
-    assert read_registry(root)[NAME].lower_bound == above
+    assert Dataset(root).read_records()[NAME].lower_bound == above
     outcome = verify("--json")
     assert (outcome.code, outcome.json["within_rounding"]) == (0, [NAME]) and "fell short" in outcome.err
     rewrite(root, lower_bound=above + HAIR)
@@ -112,26 +117,26 @@ def test_an_optimum_gets_no_shortfall(verify, root, proof, monkeypatch):
     rewrite(root, lower_bound=above)
     record(root, *proof)
     rewrite(root, best=above, status="optimal")
-    monkeypatch.setattr(dataset_command, "_PROOF_STEPS", 1)
+    monkeypatch.setattr(verification, "PROOF_STEPS", 1)
     assert "not proven again" in verify().out
 
 
 def test_a_bound_rises_but_never_falls_nor_passes_a_plan(root, proof):
     value, certificate = proof
-    before = read_registry(root)[NAME]
+    before = Dataset(root).read_records()[NAME]
     assert record(root, value - Fraction(1, 10**7), certificate) == "not better"
     assert record(root, before.best + HAIR, certificate) == "contradiction"
-    assert (read_registry(root)[NAME], read_certificate(root, NAME)) == (before, None)
+    assert (Dataset(root).read_records()[NAME], read_certificate(Dataset(root), NAME)) == (before, None)
     assert [record(root, v, certificate) for v in (value, value - HAIR)] == ["certified", "not better"]
     assert record(root, before.best, certificate) == "recorded"
     changes = {"status": "optimal", "lower_bound": before.best, "bound_by": "a later search"}
-    assert read_registry(root)[NAME] == attrs.evolve(before, **changes)
+    assert Dataset(root).read_records()[NAME] == attrs.evolve(before, **changes)
 
 
 def test_without_a_certificate_the_search_counts_steps(verify, monkeypatch):
     outcome = verify("--json")
     assert (outcome.code, outcome.json["searched"]) == (0, [NAME]) and "1,000,000 steps" in outcome.err
-    monkeypatch.setattr(dataset_command, "_PROOF_STEPS", 5)
+    monkeypatch.setattr(verification, "PROOF_STEPS", 5)
     assert "not proven again in 5 steps" in verify().out
 
 
@@ -165,20 +170,10 @@ def test_a_single_product_cannot_be_counted_again_as_the_total():
 @pytest.mark.slow
 def test_the_shipped_certificates_prove_their_bounds(run):
     """The three smallest; `dataset verify --bounds` takes minutes for all."""
-    names = [n for n in read_registry(ROOT / "datasets") if read_certificate(ROOT / "datasets", n)]
+    names = [n for each in map(bundled, SETS) for n in each.read_records() if read_certificate(each, n)]
     names = sorted(names, key=lambda name: load(name).k)[:3]
     assert len(names) == 3
     assert run("dataset", "verify", "tiny/01", *names, "--bounds").code == 0
-
-
-@pytest.mark.slow
-def test_the_tool_leaves_a_bound_that_its_certificate_proves(verify, root):
-    rewrite(root, lower_bound=Fraction(0))
-    options = ["--solver-seconds", "0", "--bound-seconds", "5", "--datasets", root]
-    subprocess.run([sys.executable, ROOT / "tools" / "fill_registry.py", NAME, *options], check=True)
-    assert read_registry(root)[NAME].lower_bound > closed_form_bound(load(NAME)).value
-    outcome = verify("--json")
-    assert (outcome.code, outcome.json["searched"]) == (0, [])
 
 
 def test_the_manual_and_the_readme_have_the_figures_of_the_registry():

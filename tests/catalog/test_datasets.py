@@ -24,9 +24,8 @@ from plp_data import (
     score_set,
     write_solution,
 )
-from plp_data.catalog import lookup
-from plp_data.catalog.recipes import SETS, select
-from plp_data.catalog.registry import FILE, read_registry, registry_chunks
+from plp_data.catalog.folder import Dataset
+from plp_data.catalog.selection import SETS, select
 from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from plp_data.generators.witness import largest_first_by_shares
 from plp_data.model.problem import RULES, problem_data
@@ -42,9 +41,10 @@ def checkout(tmp_path):
 
 
 def rewrite(root, name, **changes):
-    records = read_registry(root)
+    dataset = select(name, root).dataset
+    records = dataset.read_records()
     records[name] = attrs.evolve(records[name], **changes)
-    (root / FILE).write_bytes(b"".join(registry_chunks(records)))
+    dataset.commit(records, {})
 
 
 def save(path, name, plan, **claims):
@@ -64,8 +64,8 @@ def test_the_sets_have_their_sizes_and_data_sheets(run):
         "dated": (0, 20),
     }
     assert all((ROOT / "datasets" / name / "README.md").is_file() for name in SETS)
-    assert sum(best_known(recipe.name).best > 0 for recipe in select("planted")) == 15
-    records = [best_known(recipe.name) for recipe in select("challenge")]
+    assert sum(best_known(recipe.name).best > 0 for recipe in select("planted").recipes) == 15
+    records = [best_known(recipe.name) for recipe in select("challenge").recipes]
     assert [(record.status, record.best > 0) for record in records] == [
         ("optimal", False),
         ("optimal", True),
@@ -155,7 +155,9 @@ def test_update_records_verified_improvements_only(run, checkout, tmp_path):
         "infeasible",
         "unreadable",
     ]
-    assert read_registry(checkout)[OPEN] == attrs.evolve(best_known(OPEN), best_by="A. Author")
+    assert select(OPEN, checkout).dataset.read_records()[OPEN] == attrs.evolve(
+        best_known(OPEN), best_by="A. Author"
+    )
     assert run("dataset", "verify", OPEN, "tiny", "--datasets", checkout).code == 0
 
 
@@ -189,7 +191,7 @@ def test_an_optimum_of_zero_has_no_relative_gap(run):
 def test_a_better_plan_is_announced(run, tmp_path, monkeypatch, changes, code, word):
     save(tmp_path / "plan.json", OPEN, best_plan(OPEN))
     record = attrs.evolve(best_known(OPEN), **changes)
-    monkeypatch.setattr(lookup, "shipped_registry", lambda: {OPEN: record})
+    monkeypatch.setattr(Dataset, "record", lambda *_: record)
     outcome = run("score", OPEN, "plan.json")
     assert outcome.code == code
     assert word in outcome.out + outcome.err

@@ -25,7 +25,7 @@ from plp_data import (
     read_solution,
     write_instance,
 )
-from plp_data.catalog.recipes import Recipe
+from plp_data.catalog.recipes import GENERATORS
 from plp_data.formats.instances import instance_chunks
 from plp_data.formats.profiles import profile_bytes
 from plp_data.generators.profiling import least_peaks, profile_of
@@ -163,7 +163,7 @@ def test_an_overloaded_original_gives_a_full_twin():
 
 def test_a_recipe_holds_the_profile_as_plain_json():
     arguments = {"original": json.loads(STORED.read_text()), "k": 200, "seed": 3}
-    made = Recipe("mine/1", "train", "like", arguments, "").generate().instance
+    made = GENERATORS["like"](**arguments).instance
     assert made.sha256 == generate_like(STORED, k=200, seed=3).instance.sha256
     assert made.sha256 != generate_like(STORED, k=200, seed=4).instance.sha256
 
