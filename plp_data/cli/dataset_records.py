@@ -97,7 +97,8 @@ def _show_progress(bar: Update, done: int, total: int, row: dict[str, Any] | Non
         return
     state = row["status"]
     if state == "best known":
-        state = f"gap {figure(row['gap'], '%')}, was {figure(row['gap_before'], '%') or 'open'}"
+        gaps = f"{figure(row['gap'], '%')} (was {figure(row['gap_before'], '%') or 'open'})"
+        state = f"best {row['best']:.6g}, gap {gaps}"
     parts = [_outcome(row, part) for part in _PARTS if row[part] != "skipped"]
     note(printable(f"{done}/{total}  {row['instance']}  {'; '.join([state, *parts])}"))
 

@@ -1,4 +1,4 @@
-"""`dataset improve` records only what verifies, in whatever way it is run or stopped."""
+"""`dataset improve` and `update` record only what verifies, however they are run or stopped."""
 
 import hashlib
 import signal
@@ -29,7 +29,7 @@ from reference_solver.bounds import certified_bound
 
 UNEVEN = Instance(periods=3, demands=[9, 7, 6, 5, 5, 1], priorities=[1, 4, 2, 6, 3, 5])
 # The capacities are enough in sum, but no choice of these orders fills a period.
-OVERFULL = Instance(periods=2, demands=[8, 5, 4, 3], capacity=10)
+OVERFULL = Instance(periods=2, demands=[2, 2, 2, 7, 7], capacity=10)
 
 
 def write_set(folder, cases):
@@ -130,15 +130,17 @@ def test_a_damaged_log_counts_as_empty(mine, cache, monkeypatch, text):
 
 
 def test_exhaustive_search_settles_optima_and_infeasibility(tmp_path, asked):
-    cases = {"uneven": solve_exactly(UNEVEN), "overfull": Case(OVERFULL)}
-    folder = write_set(tmp_path / "mine", cases | {"uneven": Case(UNEVEN, cases["uneven"].solution)})
+    solved = solve_exactly(UNEVEN)
+    folder = write_set(
+        tmp_path / "mine", {"uneven": Case(UNEVEN, solved.solution), "overfull": Case(OVERFULL)}
+    )
     assert {record.status for record in records(folder).values()} == {"best known", "open"}
     rows = improve_dataset(folder, time_limit=0, bound_time_limit=5)
     assert [(row["instance"], row["status"]) for row in rows] == [
         ("mine/overfull", "infeasible"),
         ("mine/uneven", "optimal"),
     ]
-    assert records(folder)["mine/uneven"].lower_bound == cases["uneven"].optimum
+    assert records(folder)["mine/uneven"].lower_bound == solved.optimum
     assert_sound(folder)
     assert improve_dataset(folder) == []
 
@@ -159,6 +161,13 @@ def test_a_bound_that_is_not_proven_again_is_not_recorded(run, tmp_path, monkeyp
     outcome = run("dataset", "improve", "./mine")
     assert outcome.code == 1 and "bound failed" in outcome.err
     assert records(folder) == before
+
+
+def test_a_search_that_crashes_is_reported_and_tried_again(mine, monkeypatch):
+    monkeypatch.setattr(searches, "_PROGRAM", (sys.executable, "-S", "-c", "raise SystemExit('no memory')"))
+    for _ in range(2):
+        (row,) = improve_dataset(f"{mine}/s1")
+        assert (row["plan"], row["bound"], row["bound_detail"]) == ("failed", "failed", "no memory")
 
 
 def test_a_certificate_counts_for_what_it_proves_and_a_plan_for_what_it_scores(mine, monkeypatch):
@@ -284,7 +293,7 @@ def test_update_credits_the_best_run_of_a_campaign(mine, tmp_path, caplog):
     plp_data.write_instance(custom(2).instance, tmp_path / "loose/s1.json")
     plp_data.write_instance(custom(9).instance, tmp_path / "loose/s2.json")
     results = tmp_path / "results"
-    runs = plp_data.bench(tmp_path / "loose", ["greedy", "hybrid"], results, iterations=2000, time_limit=60)
+    runs = plp_data.bench(tmp_path / "loose", ["greedy", "vnd"], results, iterations=2000, time_limit=60)
     assert runs[1]["objective"] < runs[0]["objective"]
     updates = update_dataset(results, mine)
     assert [(update["instance"], update["result"] == "recorded") for update in updates] == [
@@ -293,7 +302,7 @@ def test_update_credits_the_best_run_of_a_campaign(mine, tmp_path, caplog):
         (None, False),
         (None, False),
     ]
-    assert records(mine)["mine/s2"].best_by == "hybrid, 2,000 iterations within 60 s, seed 1"
+    assert records(mine)["mine/s2"].best_by == "vnd, 2,000 iterations within 60 s, seed 1"
     assert "is missing" not in caplog.text
     assert_sound(mine)
 
