@@ -27,9 +27,18 @@ def is_number(value: object) -> bool:
 def _levels(values: Mapping[str, Any]) -> dict[str, Any]:
     """Return the values with floats in place of the decimals that our JSON reader gives."""
     for name, value in values.items():
-        if not isinstance(value, Level | Decimal) or (isinstance(value, Decimal) and math.isinf(value)):
+        is_finite = not isinstance(value, float | Decimal) or math.isfinite(value)
+        if not (isinstance(value, Level | Decimal) and is_finite):
             raise ValueError(f"{shown(name)} is neither a finite number nor a text")
     return {name: float(value) if isinstance(value, Decimal) else value for name, value in values.items()}
+
+
+def _features(values: Mapping[str, Any]) -> dict[str, Any]:
+    levels = _levels(values)
+    for name, value in levels.items():
+        if value is not None and not is_number(value):
+            raise ValueError(f"the feature {shown(name)} is not a number")
+    return levels
 
 
 @attrs.frozen
@@ -41,7 +50,7 @@ class Description:
 
     instance: InstanceSpec
     factors: dict[str, Any] = attrs.field(converter=_levels)
-    features: dict[str, Any] = attrs.field(converter=_levels)
+    features: dict[str, Any] = attrs.field(converter=_features)
     best_known: float | None = attrs.field(default=None, validator=_SCORE)
     lower_bound: float | None = attrs.field(default=None, validator=_SCORE)
 

@@ -85,7 +85,10 @@ def test_other_features_are_blank_until_bench_is_repeated():
     assert bench("x.json", DEALER, "out") == [row]
 
 
-@pytest.mark.parametrize("damage", [{"features": {"k": [1]}}, {"factors": 3}, {"lower_bound": -1}])
+@pytest.mark.parametrize(
+    "damage",
+    [{"features": {"k": "1"}}, {"factors": {"k": float("nan")}}, {"factors": 3}, {"lower_bound": -1}],
+)
 def test_a_damaged_description_is_named_with_its_cure(damage):
     shutil.copytree(ROOT / "tests" / "fixtures" / "plp-campaign-2", "out")
     spec = json.loads(Path("out/campaign.json").read_text())["instances"][0]

@@ -51,13 +51,17 @@ def test_a_levels_means_are_over_the_instances_that_all_solved():
     [
         (range(8), {"0 to 1": 2, "2 to 3": 2, "4 to 5": 2, "6 to 7": 2}),
         ([0] * 18 + [1, 2, 3, 4, 5, 6], {"0": 18, "1 to 6": 6}),
-        ([10, 9, None, "lots", True, 1], {"1": 1, "9": 1, "10": 1, "lots": 1, "true": 1, "no value": 1}),
         ([0.90001, 0.90002, 1234.5], {"0.90001": 1, "0.90002": 1, "1234.5": 1}),
     ],
 )
 def test_many_values_form_ranges_that_never_split_a_value(values, levels):
     grouping = group_by("x", [Description(None, {}, {"x": value}) for value in values])
     assert [(label, len(places)) for label, places in grouping.levels] == list(levels.items())
+
+
+def test_a_factor_has_its_numbers_first_and_its_missing_values_last():
+    grouping = group_by("x", [Description(None, {"x": x}, {}) for x in (10, 9, None, "lots", True, 1)])
+    assert [label for label, _ in grouping.levels] == ["1", "9", "10", "lots", "true", "no value"]
 
 
 def test_an_unknown_name_lists_those_that_there_are():
