@@ -12,8 +12,14 @@ from plp_data.catalog.journal import commit_files, current_file
 from plp_data.catalog.manifest import Manifest, read_manifest
 from plp_data.catalog.names import check_name
 from plp_data.catalog.recipes import GENERATORS, Recipe, parse_recipes
-from plp_data.catalog.registry import FILE as REGISTRY
-from plp_data.catalog.registry import Record, plan_file, read_own_registry, read_registry, registry_chunks
+from plp_data.catalog.registry import (
+    FILE,
+    Record,
+    plan_file,
+    read_own_registry,
+    read_registry,
+    registry_chunks,
+)
 from plp_data.formats.files import Content, FilePath, read_bytes
 from plp_data.formats.instances import read_instance
 from plp_data.formats.json_text import parse_json
@@ -24,7 +30,7 @@ from plp_data.model.instance import Instance
 from plp_data.model.solution import Solution
 from plp_data.tables.text import decode
 
-MANIFEST, RECIPES = "dataset.json", "recipes.jsonl"
+MANIFEST, RECIPES, REGISTRY = "dataset.json", "recipes.jsonl", FILE
 _ORIGIN = "_origin"
 
 

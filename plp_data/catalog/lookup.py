@@ -125,7 +125,7 @@ def origin_of(instance: Instance) -> Origin | None:
 
 def _in(dataset: Dataset, instance: Instance) -> Origin | None:
     recipe = dataset.recipe_for(instance)
-    return recipe and Origin(dataset, recipe)
+    return Origin(dataset, recipe) if recipe else None
 
 
 def read_member_file(path: FilePath) -> Instance:

@@ -1,6 +1,7 @@
 """The plp-registry/1 file records what is known about each instance that a set stores."""
 
 import json
+import sys
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from pathlib import Path
@@ -139,5 +140,9 @@ def read_registry(root: Path, *, shared: bool = False) -> dict[str, Record]:
             if entry["best"] and entry["best"]["plan"] != plan:
                 faults.add(f"{entry['name']}: its plan must be in {plan}")
             seen.add(entry["name"])
+        records = _records(document)
+        for record in records.values():
+            if max(record.best or 0, record.lower_bound) > sys.float_info.max:
+                faults.add(f"{record.name}: its value or bound is larger than any score; restore the file")
         faults.raise_any()
-        return _records(document)
+        return records

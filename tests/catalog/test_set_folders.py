@@ -128,10 +128,11 @@ def test_score_knows_a_members_file_and_says_whose_record_it_is(run, mine):
     assert run("score", NAME, mine / PLAN, "--weights", "1,1,1", "--json").json["known"] is None
 
 
+@pytest.mark.slow
 def test_solve_and_bench_use_the_sets_records(run, mine):
-    run("solve", "./mine/k12-1", "--solver", "greedy")
+    run("solve", "./mine/k12-1", "--solver", "greedy", "--time-limit", "1")
     assert Path("mine-k12-1.plan.json").is_file()
-    assert run("bench", "./mine:test", "--solver", "greedy", "-o", "results").code == 0
+    assert run("bench", "./mine:test", "--solver", "greedy", "--time-limit", "1", "-o", "results").code == 0
     rows = list(csv.DictReader(io.StringIO(Path("results/results.csv").read_text("utf-8-sig"))))
     assert {row["instance"]: float(row["best_known"]) for row in rows} == {
         instance.name: float(best_known(instance).best) for instance in load_set("./mine:test")
@@ -175,6 +176,17 @@ def test_a_strangers_bound_is_proven_without_being_asked(mine):
     assert optimum < best_known(NAME).best
     rewrite(mine, lower_bound=optimum + Fraction(1, 10**6), bound_by="trust me")
     assert "not proven again" in faults()
+
+
+def test_a_value_that_no_float_holds_is_refused(run, mine):
+    rewrite(mine, best=Fraction(10**350))
+    assert "larger than any score" in run("dataset", "show", "./mine").err
+
+
+def test_a_folder_of_own_sets_does_not_hide_the_bundled_ones(run, mine):
+    shutil.copytree(mine, "datasets/mine")
+    assert run("dataset", "verify").out.startswith("verified: 4 instances")
+    assert run("dataset", "verify", "planted/01").code == 0
 
 
 def test_a_record_does_not_hide_damage_to_another_file(mine):
