@@ -21,7 +21,15 @@ from plp_data.formats.solutions import solution_from_bytes
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # Their examples run whole solver checks, campaigns or long searches.
-SLOW_PAGES = ("README.md", "benchmarking.md", "solvers.md", "checker.md", "testing.md", "tuning.md")
+SLOW_PAGES = (
+    "README.md",
+    "benchmarking.md",
+    "solvers.md",
+    "checker.md",
+    "testing.md",
+    "tuning.md",
+    "publishing.md",
+)
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 

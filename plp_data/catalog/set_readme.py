@@ -78,8 +78,8 @@ def grid_method(manifest: Manifest, grid: Grid) -> str:
     words += ["--count", str(grid.tests), "--train", str(grid.train), "--seed", str(grid.seed)]
     text = (
         f"{_command(manifest, words)}\n\n`recipes.jsonl` has each instance's generator, arguments and hash. "
-        "Instances whose names end in the same number have the same seed, so they can be compared in pairs. "
-        "No training instance has the seed of a test instance."
+        "Within a split, instances whose names end in the same number have the same seed, so they can be "
+        "compared in pairs. No training instance has the seed of a test instance."
     )
     if ORIGINAL in grid.values:
         text += " The instances are twins, and the set holds only the profile of each original."
