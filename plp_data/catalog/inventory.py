@@ -50,6 +50,8 @@ def file_faults(
             yield dataset.name, f"{SUMS} lists {file}, which is no file of the set"
         elif not _FREE.fullmatch(file):
             yield dataset.name, f"{printable(file)} is surplus: it is no part of the set; move it elsewhere"
+        elif (dataset.folder / file).is_symlink():
+            yield dataset.name, f"{printable(file)} is a link; put the file itself in its place"
         elif file in sums and (fault := _fault_of(dataset, file, sums[file])):
             yield dataset.name, fault
     if not any(file.lower().startswith("readme") for file in present):

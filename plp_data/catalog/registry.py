@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from plp_data.catalog.journal import current_file
+from plp_data.catalog.journal import current_file, inside
 from plp_data.catalog.locations import data_folder
 from plp_data.catalog.names import check_name
 from plp_data.formats.files import read_bytes
@@ -124,10 +124,13 @@ def check_against_schema(document: Any, definition: str | None = None) -> None:
     faults.raise_any()
 
 
-def read_registry(root: Path, *, shared: bool = False) -> dict[str, Record]:
-    """Read a registry that people may have edited, and so check it against its schema."""
+def read_registry(root: Path, *, shared: bool = False, journal: bool = True) -> dict[str, Record]:
+    """Read a registry that people may have edited, and so check it against its schema.
+
+    Without `journal`, read the file in its place, even if an unfinished update has a newer one.
+    """
     with in_file(str(root / FILE)):
-        document = parse_json(decode(read_bytes(current_file(root, FILE))))
+        document = parse_json(decode(read_bytes((current_file if journal else inside)(root, FILE))))
         check_format(document, FORMAT)
         check_against_schema(document)
         faults, seen = Faults(), set()

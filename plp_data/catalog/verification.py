@@ -10,10 +10,11 @@ from typing import NamedTuple
 import attrs
 
 from plp_data.catalog.certificates import MAX_SHORTFALL, read_certificate
-from plp_data.catalog.folder import Dataset
+from plp_data.catalog.folder import REGISTRY, Dataset
+from plp_data.catalog.generator_options import ORIGINAL, levels
 from plp_data.catalog.inventory import file_faults
 from plp_data.catalog.recipes import SPLITS, Recipe
-from plp_data.catalog.registry import Record, status_of
+from plp_data.catalog.registry import Record, read_registry, status_of
 from plp_data.catalog.selection import SETS, Selection, bundled, datasets_in, select
 from plp_data.evaluation.bounds.certificate import BadCertificate
 from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
@@ -91,6 +92,7 @@ def verify_dataset(
                 faults.append((recipe.name, str(error)))
             done += 1
         faults += _strangers(dataset, records)
+        faults += _hidden_claims(dataset, records)
         if not dataset.shared:
             faults += file_faults(dataset, recipes, records)
     listed = [{"instance": name, "fault": fault} for name, fault in dict.fromkeys(faults)]
@@ -124,6 +126,24 @@ def _strangers(dataset: Dataset, records: dict[str, Record]) -> Iterator[tuple[s
         is_neighbours = dataset.shared and owner != dataset.name and (dataset.root / owner).is_dir()
         if name not in stored and not is_neighbours:
             yield name, "the registry has an entry for it, but the set stores no such instance"
+
+
+def _hidden_claims(dataset: Dataset, records: dict[str, Record]) -> Iterator[tuple[str, str]]:
+    """We verify a journal's registry, but people read the one in its place. So that may not claim more."""
+    if dataset.path(REGISTRY) == dataset.root / REGISTRY:
+        return
+    for name, old in read_registry(dataset.root, shared=dataset.shared, journal=False).items():
+        if name not in records or not _follows_from(old, records[name]):
+            yield name, f"{REGISTRY} claims more than its newer copy in .journal does; restore the set"
+
+
+def _follows_from(old: Record, new: Record) -> bool:
+    return (
+        old.lower_bound <= new.lower_bound
+        and (old.best is None or (new.best is not None and new.best <= old.best))
+        and old.status
+        == status_of(old.best, old.lower_bound, infeasible=old.status == new.status == "infeasible")
+    )
 
 
 def _solvers(module: str) -> ModuleType:
@@ -214,11 +234,13 @@ def _recipe_faults(recipe: Recipe, instance: Instance) -> Iterator[str]:
         yield "the recipe does not give the recorded hash"
     if instance.objective != recipe.objective:
         yield "the instance does not have the recorded objective"
-    if recipe.sizes not in ({}, {"k": instance.k, "n": instance.n, "m": instance.m}):
+    sizes = {"k": instance.k, "n": instance.n, "m": instance.m}
+    if recipe.sizes not in ({}, sizes):
         yield "the instance does not have the recorded sizes"
+    options = [factor for factor in recipe.factors if factor != ORIGINAL or recipe.profile_file]
+    true_levels = levels(recipe.generator, recipe.arguments, options) if recipe.generator else sizes
     for factor, level in recipe.factors.items():
-        given = recipe.arguments.get(factor)
-        if type(given) is type(level) and factor != "original" and given != level:
+        if (given := true_levels.get(factor, level)) != level:
             yield f"its factor {factor} is recorded as {shown(level)}, but the recipe has {shown(given)}"
 
 

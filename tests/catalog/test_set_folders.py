@@ -160,6 +160,9 @@ def test_loading_one_member_reads_no_other(mine, monkeypatch):
         (lambda at: (at / "extra.json").touch(), "extra.json is surplus"),
         (lambda at: (at / "notes").mkdir(), "notes is surplus"),
         (lambda at: edit_recipe(at, factors={"k": 99}), "factor k is recorded as 99"),
+        (lambda at: edit_recipe(at, factors={"k": 99.5}), "factor k is recorded as 99.5"),
+        (lambda at: edit_recipe(at, factors={"k": "many"}), 'factor k is recorded as "many"'),
+        (lambda at: (at / "LICENSE").symlink_to(at / "README.md"), "LICENSE is a link"),
         (lambda at: edit_recipe(at, sizes={"k": 1, "n": 1, "m": 1}), "recorded sizes"),
         (lambda at: edit_recipe(at, objective={"kind": "squared"}), "recorded objective"),
         (lambda at: edit_recipe(at, arguments={"colour": 1}), "not a generator call"),
@@ -225,6 +228,26 @@ def test_no_link_is_followed(run, mine, tmp_path, name):
     outcome = run("dataset", "update", "plans", "--datasets", mine, "--by", "me")
     assert outcome.code != 0 and "is a link" in outcome.out + outcome.err
     assert outside.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("changes", "passes"),
+    [
+        ({"status": "optimal"}, False),
+        ({"status": "infeasible", "best": None}, False),
+        ({"lower_bound": Fraction(1, 4)}, False),
+        ({"best": Fraction(1, 4)}, False),
+        ({"best": Fraction(1), "lower_bound": Fraction(0)}, True),
+        ({"status": "open", "best": None}, True),
+    ],
+)
+def test_a_journal_hides_no_false_claim_but_may_hold_newer_records(mine, tmp_path, changes, passes):
+    (journal := tmp_path / "journal").mkdir()
+    for name in ("registry.json", "SHA256SUMS"):
+        shutil.copy(mine / name, journal)
+    rewrite(mine, **changes)
+    journal.rename(mine / ".journal")
+    assert faults() == "" if passes else "claims more" in faults()
 
 
 def test_a_journal_brings_in_records_only(mine):
