@@ -36,17 +36,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=int, default=1000, help="in the large set; the small has a tenth")
     parser.add_argument("--generator", default="custom")
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=2)
     options = parser.parse_args()
     many, few, generator = options.instances, max(options.instances // 10, 1), options.generator
     print_machine()
     print_header("What", "Measured", "Ratio")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        yardsticks = [generate(output, generator, many) for output in ("new", "new/x.json.gz")]
-        plain, packed, ours = medians([*yardsticks, create("new", generator, many)], folder, options.rounds)
-        for label, base in (("plain", plain), ("gzipped", packed)):
-            print_ratio(f"`create` / `generate` of {many:,} {label} files", ours.seconds, base.seconds, "s")
+        commands = [generate("new", generator, many), create("new", generator, many)]
+        base, ours = medians(commands, folder, options.rounds)
+        print_ratio(f"`create` / `generate`, {many:,} instances", ours.seconds, base.seconds, "s")
         (folder / "new").rename(folder / "large")
         medians([create("small", generator, few)], folder, 1)
         for label, command, rounds in (
