@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from plp_data.catalog.checksums import SUMS, has_sum, read_sums
 from plp_data.catalog.folder import MANIFEST, RECIPES, REGISTRY, Dataset
-from plp_data.catalog.journal import WORK_FILES
+from plp_data.catalog.journal import WORK_FILES, pending_files
 from plp_data.catalog.recipes import Recipe
 from plp_data.catalog.registry import Record
 from plp_data.model.errors import InputError, printable
@@ -27,7 +27,7 @@ def file_faults(
     """
     try:
         sums = read_sums(dataset.path(SUMS))
-        present = {path.name for path in dataset.folder.iterdir()}
+        present = {path.name for path in dataset.folder.iterdir()} | set(pending_files(dataset.folder))
     except (InputError, OSError) as error:
         yield dataset.name, str(error)
         return

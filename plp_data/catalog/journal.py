@@ -82,14 +82,20 @@ def _finish(root: Path) -> None:
     shutil.rmtree(inside(root, _DRAFT), ignore_errors=True)
     journal = inside(root, _JOURNAL)
     if journal.exists():
-        names = sorted(path.relative_to(journal).as_posix() for path in journal.rglob("*"))
-        files = [name for name in names if inside(journal, name).is_file()]
-        for name in files:
-            if not _RECORD_FILE.fullmatch(name):
-                raise InputError("no update has left this file; remove it", file=str(journal / name))
-        for name in files:
+        for name in pending_files(root):
             (journal / name).replace(inside(root, name))
         shutil.rmtree(journal)
+
+
+def pending_files(root: Path) -> list[str]:
+    """Return the names of the files that wait in the journal, and refuse any that no update has left."""
+    journal = inside(root, _JOURNAL)
+    names = sorted(path.relative_to(journal).as_posix() for path in journal.rglob("*"))
+    files = [name for name in names if inside(journal, name).is_file()]
+    for name in files:
+        if not _RECORD_FILE.fullmatch(name) or not (root / name).parent.is_dir():
+            raise InputError("no update has left this file; remove it", file=str(journal / name))
+    return files
 
 
 @contextmanager

@@ -250,6 +250,13 @@ def test_a_journal_hides_no_false_claim_but_may_hold_newer_records(mine, tmp_pat
     assert faults() == "" if passes else "claims more" in faults()
 
 
+@pytest.mark.parametrize("name", ["README.md", "a/b.solution.json.gz", "b.solution.json.gz"])
+def test_a_stray_file_in_a_journal_is_named(mine, name):
+    (stray := mine / ".journal" / name).parent.mkdir(parents=True)
+    stray.touch()
+    assert stray.name in faults()
+
+
 def test_a_journal_brings_in_records_only(mine):
     (mine / ".journal/.git").mkdir(parents=True)
     (mine / ".git").mkdir()
