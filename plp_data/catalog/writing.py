@@ -19,7 +19,7 @@ from plp_data.catalog.recipes import Recipe, check_recipe, recipe_chunks
 from plp_data.catalog.registry import Record, plan_file, registry_chunks, status_of
 from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from plp_data.evaluation.score import evaluate
-from plp_data.formats.files import Content, write_files
+from plp_data.formats.files import Content, portable_gzip
 from plp_data.formats.instances import instance_chunks
 from plp_data.formats.solutions import solution_chunks
 from plp_data.model.case import Case
@@ -80,7 +80,9 @@ def write_dataset(
 
 
 def _write(draft: Path, files: Mapping[str, Content]) -> None:
-    write_files({draft / name: content for name, content in files.items()}, overwrite=True)
+    for name, content in files.items():
+        data = b"".join(content)
+        (draft / name).write_bytes(portable_gzip(data) if name.endswith(".gz") else data)
 
 
 def _write_members(
@@ -106,9 +108,7 @@ def _write_members(
             raise ParameterError(f"two members have the name {name}, in upper or lower case; rename one")
         if member.split == "test" or manifest.stores_training or member.generator is None:
             records[name], plan = _first_record(name, instance, member)
-            contents: dict[str, Content] = {
-                f"{member.stem}.json.gz": instance_chunks(instance.replace(name=name))
-            }
+            contents: dict[str, Content] = {f"{member.stem}.json.gz": instance_chunks(instance, name=name)}
             _write(draft, contents | ({plan_file(name): solution_chunks(plan)} if plan else {}))
     if not recipes:
         raise ParameterError("a set needs at least one instance")
@@ -135,9 +135,10 @@ def _first_record(name: str, instance: Instance, member: NewMember) -> tuple[Rec
 def _draft_for(folder: Path) -> Iterator[Path]:
     if folder.exists() and not folder.is_dir():
         raise ParameterError(f"{printable(str(folder))} is a file; choose another name for the set's folder")
-    draft = (folder if folder.exists() else folder.parent) / f".plp-{os.urandom(8).hex()}.part"
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    draft = nearest / f".plp-{os.urandom(8).hex()}.part"
     try:
-        draft.mkdir(parents=True)
+        draft.mkdir()
         yield draft
     except OSError as error:
         fault = f"cannot be written: {error.strerror}; choose another path"
@@ -148,6 +149,7 @@ def _draft_for(folder: Path) -> Iterator[Path]:
 
 def _move_into_place(draft: Path, folder: Path, sums: Mapping[str, str], overwrite: bool) -> None:
     if not folder.exists():
+        folder.parent.mkdir(parents=True, exist_ok=True)
         draft.rename(folder)
     elif not is_set_folder(folder):
         _move_files(draft, folder)

@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import struct
 import sys
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -17,6 +18,7 @@ FilePath = str | os.PathLike[str]
 Content = Iterable[bytes]
 
 _CHUNK = 1 << 20
+_STORED_BLOCK = 0xFFFF
 _GZIP_MAGIC = b"\x1f\x8b"
 
 
@@ -159,6 +161,18 @@ def _write_draft(draft: Path, content: Content, *, compress: bool) -> None:
                 packed.writelines(content)
         else:
             stream.writelines(content)
+
+
+def portable_gzip(data: bytes) -> bytes:
+    """Return a gzip file that is the same on every platform, because it stores the data uncompressed.
+
+    Python comes with zlib on some systems and with zlib-ng on others, and their bytes differ at every level.
+    """
+    parts = [_GZIP_MAGIC, b"\x08", bytes(6), b"\xff"]
+    for start in range(0, len(data) or 1, _STORED_BLOCK):
+        block, is_last = data[start : start + _STORED_BLOCK], start + _STORED_BLOCK >= len(data)
+        parts += [struct.pack("<BHH", is_last, len(block), len(block) ^ 0xFFFF), block]
+    return b"".join([*parts, struct.pack("<II", zlib.crc32(data), len(data) % 2**32)])
 
 
 def _same_content(path: Path, draft: Path) -> bool:

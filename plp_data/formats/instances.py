@@ -207,13 +207,16 @@ def _capacity_text(capacity: Capacities) -> str:
     return "null" if capacity is None else str(decimal_text(capacity))
 
 
-def instance_chunks(instance: Instance) -> Iterator[bytes]:
-    """Yield the file's bytes. Generated files are pinned by their hashes, so this layout must not change."""
+def instance_chunks(instance: Instance, *, name: str | None = None) -> Iterator[bytes]:
+    """Yield the file's bytes. Generated files are pinned by their hashes, so this layout must not change.
+
+    `name` replaces the instance's own, without the cost of a copy.
+    """
     names = [encode_basestring(product.name) for product in instance.products]
     dated = calendar_arguments(instance)
     lines = [
         f'{{"format": "{format_of(instance)}",',
-        f' "name": {json_text(instance.name)},',
+        f' "name": {json_text(instance.name if name is None else name)},',
         f' "periods": {instance.periods},',
         *(f' "{key}": {json_text(dated[key])},' for key in ("labels", "shares") if key in dated),
         f' "capacity": {_capacity_text(instance.capacity)},',

@@ -1,5 +1,6 @@
 """Sets are created from a grid, from a list of recipes, and from a folder of files."""
 
+import gzip
 import hashlib
 import json
 import re
@@ -14,7 +15,7 @@ from support import FIVE_ORDERS
 
 import plp_data
 from plp_data import ParameterError, best_known, best_plan, create_dataset, evaluate, load_set
-from plp_data.formats.files import read_bytes
+from plp_data.formats.files import portable_gzip
 
 BETTER_PLAN = [1, 1, 2, 2, 3]
 SMALL = {"k": 24, "n": 4, "m": 2}
@@ -70,9 +71,14 @@ def test_every_spelling_gives_the_same_bytes(create):
 
 def test_the_files_of_a_set_are_pinned(tmp_path):
     folder = create_dataset(tmp_path / "pinned", generator="custom", grid=SMALL | {"k": [24, 40]}, train=1)
-    names = sorted(set(files(folder)) - {"README.md", "SHA256SUMS", ".gitattributes"})
-    content = b"".join(name.encode() + read_bytes(folder / name) for name in names)
-    assert hashlib.sha256(content).hexdigest()[:16] == "1fc5de7176536c0b"
+    content = (folder / "SHA256SUMS").read_bytes()
+    assert hashlib.sha256(content).hexdigest()[:16] == "05633b55edb6c2af"
+
+
+@pytest.mark.parametrize("size", [0, 1, 65535, 65536, 2 * 65535])
+def test_the_portable_gzip_is_gzip(size):
+    data = np.random.default_rng(1).bytes(size)
+    assert gzip.decompress(portable_gzip(data)) == data
 
 
 def test_a_larger_design_keeps_the_members(create):
@@ -170,7 +176,7 @@ def test_a_description_stays_text(create, run):
     ],
 )
 def test_a_bad_request_is_named_and_leaves_nothing(create, tmp_path, words, message):
-    outcome = create(f"mine {words}")
+    outcome = create(f"sets/mine {words}")
     assert (outcome.code, message in outcome.err) == (2, True), outcome.err
     assert not list(tmp_path.iterdir())
 
