@@ -41,10 +41,10 @@ def run_command(command):
             command, shell=True, env=ENVIRONMENT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
         )
         return done.returncode, done.stdout.decode()
-    printed = io.StringIO()
+    printed = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)
     with redirect_stdout(printed), redirect_stderr(printed), pytest.raises(SystemExit) as stop:
         main(command.split()[1:])
-    return stop.value.code or 0, printed.getvalue()
+    return stop.value.code or 0, printed.buffer.getvalue().decode()
 
 
 def run_console(text):

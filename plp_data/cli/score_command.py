@@ -170,7 +170,8 @@ def _known_lines(assessment: Assessment) -> list[tuple[str, object]]:
     if record.status in ("best known", "open"):
         lines.append(_bound_line(assessment))
     if assessment.is_new_record:
-        lines.append(("NEW RECORD", "record it with plp-data dataset update"))
+        where = " --datasets FOLDER" if assessment.caveat else ""
+        lines.append(("NEW RECORD", f"record it with plp-data dataset update{where}"))
     return lines
 
 

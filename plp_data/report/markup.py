@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from plp_data.model.errors import printable
+from plp_data.tables.writing import markdown_text
 
 _FIGURE = re.compile(r"[0-9-][0-9.,e+%() -]*")
-_MARKDOWN = re.compile(r"[\\`*_\[\]<>|$&~]")
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430 }
 body { max-width: 1150px; margin: 2em auto; padding: 0 1em }
@@ -122,15 +122,12 @@ def html_page(title: str, lead: Iterable[str], sections: Iterable[str]) -> str:
 
 
 def markdown(tables: Iterable[Table]) -> str:
-    def text(words: str) -> str:
-        return _MARKDOWN.sub(r"\\\g<0>", printable(words))
-
     def line(cells: list[str], _: list[bool]) -> str:
-        return "| " + " | ".join(map(text, cells)) + " |\n"
+        return "| " + " | ".join(map(markdown_text, cells)) + " |\n"
 
     def block(table: Table) -> str:
         numeric, head, body = table.render(line)
         rule = "".join("--:|" if right else "---|" for right in numeric)
-        return f"## {text(table.title)}\n\n{text(table.caption)}\n\n{head}|{rule}\n{body}"
+        return f"## {markdown_text(table.title)}\n\n{markdown_text(table.caption)}\n\n{head}|{rule}\n{body}"
 
     return "\n".join(map(block, tables))
