@@ -13,6 +13,7 @@ from plp_data.model.errors import counted, shown
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import WINDOWS, problem_data
+from reference_solver.bounds.absorption import absorption_cost, excess_of
 from reference_solver.bounds.costs import UNIT
 from reference_solver.bounds.relaxation import BestBound, Relaxation, value_at
 from reference_solver.bounds.rows import Row, periods_differ
@@ -20,17 +21,69 @@ from reference_solver.clock import Clock, OutOfTime, TooLarge
 from reference_solver.highs import Floats
 
 METHOD = "patterns by product"
+WITH_ABSORPTION = "absorption"
 _MAX_ORDERS = 20_000
 _MAX_KINDS = 1_000
 _MAX_AT_ONCE = 20
 
 
-def bound_by_product(instance: Instance, best: BestBound, clock: Clock) -> dict[int, Floats]:
-    """Adds each row's gain to `best`, the closed form. Returns the rows' duals, by rising demand."""
-    waiting = _searches(instance, clock)
+class RowProofs:
+    """The least spread that is proven for each row, and the duals that prove more than the closed form.
+
+    Attributes:
+        value: The closed form and the rows' gains, without absorption.
+        by_demand: The searched rows' duals by rising demand, for other methods to start from.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self.spreads, self.value = closed_form_spreads(instance), closed_form_bound(instance).value
+        self.duals: Duals = {}
+        self.by_demand: dict[int, Floats] = {}
+
+    @classmethod
+    def checked(cls, instance: Instance, duals: Duals) -> "RowProofs":
+        """What duals prove that anyone may have written."""
+        proofs, rows = cls(instance), {_name(row): row for row in _rows(instance)}
+        for name, own in duals.items():
+            if name not in rows:
+                raise BadCertificate(f"its method has no use for duals of {shown(name)}")
+            row = Row(instance, rows[name])
+            proofs.add(row.index, row.spread_from(value_at(row.classes(Clock()), own)), own)
+        return proofs
+
+    def add(self, row: int, spread: int, duals: Ints) -> bool:
+        """Whether it is more than was known."""
+        if (gain := int(spread - self.spreads[row])) <= 0:
+            return False
+        self.value += _spread_cost(self._instance, row) * gain
+        self.spreads[row] += gain
+        self.duals = {**self.duals, _name(row): duals}
+        return True
+
+    def absorption(self) -> Fraction:
+        """What it adds to `value`. A single product has answered for the total already."""
+        instance, data = self._instance, problem_data(self._instance)
+        if data.power != 1 or instance.m == 1 or not excess_of(self.spreads)[1]:
+            return Fraction(0)
+        # A unit of spread is cheapest in the products with the most demand.
+        largest = np.argsort(instance.product_demands)[-2:].tolist()
+        rows = [row for row in (*largest, -1) if row in self.spreads]
+        return absorption_cost(self.spreads, {row: data.spread_cost(row) for row in rows})
+
+    def prove(self, best: BestBound) -> None:
+        absorbed = self.absorption()
+        best.prove(self.value + absorbed, WITH_ABSORPTION if absorbed else METHOD, self.duals)
+
+
+def bound_by_product(
+    instance: Instance, best: BestBound, clock: Clock, proofs: RowProofs | None = None
+) -> dict[int, Floats]:
+    """Raises the rows' spreads in `proofs`, and `best` with them. Returns `proofs.by_demand`."""
+    proofs = proofs or RowProofs(instance)
+    proofs.prove(best)
+    waiting = _searches(instance, proofs, clock)
     active: list[_RowSearch] = []
-    duals = {}
-    proofs: Duals = {}
     with suppress(OutOfTime):
         while not best.bound.infeasible:
             if len(active) < _MAX_AT_ONCE and (another := next(waiting, None)):
@@ -38,29 +91,28 @@ def bound_by_product(instance: Instance, best: BestBound, clock: Clock) -> dict[
             if not active:
                 break
             search = min(active, key=_RowSearch.effort)
-            if gain := search.step(clock):
-                proofs = {**proofs, _name(search.row.index): search.relaxation.duals.astype(np.int64)}
-                best.prove(best.bound.value + gain, METHOD, proofs)
+            if proofs.add(search.row.index, search.step(clock), search.relaxation.duals.astype(np.int64)):
+                proofs.prove(best)
             if len(search.row.kinds) == len(np.unique(search.row.demands)):
-                duals[search.row.index] = search.relaxation.duals
+                proofs.by_demand[search.row.index] = search.relaxation.duals
             if search.relaxation.infeasible:
                 best.prove_infeasible(_reason(instance, search.row), METHOD)
             if search.relaxation.finished:
                 active.remove(search)
-    return duals
+    return proofs.by_demand
 
 
-def proven_by(instance: Instance, duals: Duals) -> Fraction:
+def proven_by(instance: Instance, duals: Duals, *, absorption: bool = False) -> Fraction:
     """The closed form, and the gain of each row that has duals."""
-    rows, value = {_name(row): row for row in _rows(instance)}, closed_form_bound(instance).value
-    spreads = closed_form_spreads(instance)
-    for name, own in duals.items():
-        if name not in rows:
-            raise BadCertificate(f"its method has no use for duals of {shown(name)}")
-        row = Row(instance, rows[name])
-        spread = row.spread_from(value_at(row.classes(Clock()), own))
-        value += _spread_cost(instance, row.index) * max(spread - spreads[row.index], 0)
-    return value
+    proofs = RowProofs.checked(instance, duals)
+    return proofs.value + (proofs.absorption() if absorption else 0)
+
+
+def spread_costs(instance: Instance) -> dict[int, Fraction]:
+    """By row, what a unit of spread adds to the objective. A single product pays for the total too."""
+    rows = np.flatnonzero(instance.product_demands).tolist()
+    total = problem_data(instance).spread_cost(-1) * (instance.m > 1)
+    return {row: _spread_cost(instance, row) for row in rows} | {-1: total}
 
 
 def closed_form_duals(demands: Ints, periods: int, power: int) -> Floats:
@@ -81,7 +133,7 @@ class _RowSearch:
     """Column generation for one row. It counts in spreads, which are whole numbers."""
 
     def __init__(self, instance: Instance, row: Row, spreads: tuple[int, int], clock: Clock) -> None:
-        """`spreads` are the closed form's and a greedy plan's."""
+        """`spreads` are the least that is proven and a greedy plan's."""
         power = problem_data(instance).power
         self.row, (self._spread, self._greedy_spread) = row, spreads
         self._worth = _spread_cost(instance, row.index)
@@ -95,14 +147,14 @@ class _RowSearch:
         """Time spent, for each unit that there may be to gain."""
         return self._seconds / (abs(self._greedy_spread - self._spread) * float(self._worth) + 1e-4)
 
-    def step(self, clock: Clock) -> Fraction:
-        """The gain in the objective's bound."""
+    def step(self, clock: Clock) -> int:
+        """The least spread that is proven now."""
         started, before = clock.elapsed(), self._spread
         self.relaxation.step(clock)
         self._spread = max(before, self.row.spread_from(int(self.relaxation.value)))
         self.relaxation.known = float(self._spread * self.row.units)
         self._seconds += clock.elapsed() - started
-        return self._worth * int(self._spread - before)
+        return self._spread
 
 
 def _name(row: int) -> str:
@@ -119,8 +171,8 @@ def _rows(instance: Instance) -> list[int]:
     return [*wanted[np.argsort(counts[wanted], kind="stable")].tolist(), *total_row]
 
 
-def _searches(instance: Instance, clock: Clock) -> Iterator[_RowSearch]:
-    spreads = closed_form_spreads(instance)
+def _searches(instance: Instance, proofs: RowProofs, clock: Clock) -> Iterator[_RowSearch]:
+    spreads = proofs.spreads
     for index in _rows(instance):
         clock.check()
         with suppress(TooLarge):

@@ -10,13 +10,17 @@ from fractions import Fraction
 from plp_data.evaluation.bounds.certificate import BadCertificate, Certificate, Duals
 from plp_data.model.errors import shown
 from plp_data.model.instance import Instance
-from reference_solver.bounds import by_period, by_product, placed
+from reference_solver.bounds import by_period, by_product, own_inversions, placed
 from reference_solver.clock import TooLarge
 
 _CHECKERS: dict[str, Callable[[Instance, Duals], Fraction]] = {
     by_product.METHOD: by_product.proven_by,
+    by_product.WITH_ABSORPTION: lambda instance, duals: by_product.proven_by(
+        instance, duals, absorption=True
+    ),
     by_period.METHOD: lambda instance, duals: by_period.proven_by(instance, duals, inversions=False),
     by_period.WITH_INVERSIONS: lambda instance, duals: by_period.proven_by(instance, duals, inversions=True),
+    own_inversions.METHOD: own_inversions.proven_by,
     placed.METHOD: placed.proven_by,
 }
 
