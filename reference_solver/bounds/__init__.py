@@ -2,7 +2,8 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import attrs
 
@@ -11,11 +12,13 @@ from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, searched_periods, solve_exactly
 from plp_data.model.arguments import checked_seconds
 from plp_data.model.instance import Instance
-from plp_data.model.problem import SHARES, WINDOWS, problem_data
-from reference_solver.bounds import by_period, placed
-from reference_solver.bounds.by_product import bound_by_product
+from plp_data.model.problem import WINDOWS, problem_data
+from reference_solver.bounds import by_period, own_inversions, placed
+from reference_solver.bounds.by_product import RowProofs, bound_by_product
 from reference_solver.bounds.relaxation import BestBound
+from reference_solver.bounds.turns import Method, take_turns
 from reference_solver.clock import Clock, StepClock, catching_signals
+from reference_solver.highs import Floats
 
 __all__ = ["Bound", "bound", "strong_bound"]
 
@@ -96,17 +99,27 @@ def _search(
         return
     if clock.remaining() < _SECONDS_TO_LOAD_HIGHS:
         return
-    has_time = clock.remaining() >= max(placed.SECONDS_AN_ORDER * instance.k, 5)
-    if may_compile and has_time and placed.applies_to(instance):
-        duals = bound_by_product(instance, best, clock.share(0.15))
-        by_period.bound_by_period(instance, duals, best, clock.share(0.15), inversions=False)
-        # This stands where periods hold so many orders that placed patterns cannot be priced in time.
-        by_period.bound_by_period(instance, duals, best, clock.share(0.1), inversions=True)
-        placed.bound_by_placed_patterns(instance, duals, best, clock)
-        return
-    # On a short clock the later stages would not get far enough to repay their time.
-    more_follows = instance.k <= min(by_period.MAX_ORDERS, 100 * clock.remaining())
-    more_follows &= SHARES not in problem_data(instance).rules
-    duals = bound_by_product(instance, best, clock.share(0.6 if more_follows else 1))
-    by_period.bound_by_period(instance, duals, best, clock.share(0.8), inversions=False)
-    by_period.bound_by_period(instance, duals, best, clock, inversions=True)
+    take_turns(_methods(instance, best, clock, may_compile), clock, lambda: bool(best.bound.infeasible))
+
+
+def _methods(instance: Instance, best: BestBound, clock: Clock, may_compile: bool) -> Iterator[Method]:
+    """The cheapest gains come first. A later method starts from the dual values that earlier ones have."""
+    k, rows = instance.k, RowProofs(instance)
+    duals: dict[int, Floats] = {}
+
+    def by_periods(own: Clock, *, inversions: bool) -> None:
+        duals.update(rows.by_demand | duals)
+        by_period.bound_by_period(instance, duals, best, own, inversions=inversions)
+
+    def placed_patterns(own: Clock) -> None:
+        placed.bound_by_placed_patterns(instance, rows.by_demand | duals, best, own)
+
+    yield Method(partial(bound_by_product, instance, best, proofs=rows))
+    yield Method(partial(own_inversions.bound_by_own_inversions, instance, best), start=k / 2000)
+    yield Method(partial(by_periods, inversions=False), start=k / 150, weight=2)
+    yield Method(partial(by_periods, inversions=True), start=k / 40, weight=2)
+    if may_compile and placed.applies_to(instance):
+        # A short search ends with the other methods, as this one would not get far enough to repay its time.
+        # That takes nothing from a longer search, where it would start only when they have all ended.
+        is_long = clock.limit >= max(placed.SECONDS_AN_ORDER * k, 5)
+        yield Method(placed_patterns, start=max(k / 10, 2), weight=8, may_start_early=is_long)

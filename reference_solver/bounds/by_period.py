@@ -48,15 +48,14 @@ def bound_by_period(
         patterns, units, weight, start, radius = _model(instance, duals, clock, inversions)
         known = float(min(best.bound.value * units, Fraction(2**100)))
         relaxation = Relaxation([(patterns, instance.n)], start, radius, known)
-        with suppress(OutOfTime):
-            while not relaxation.finished:
-                relaxation.step(clock)
-                best.prove(int(relaxation.value) / units, method, {"all": relaxation.duals.astype(np.int64)})
+        products = np.flatnonzero(instance.product_demands).tolist()
+        while not relaxation.finished:
+            relaxation.step(clock)
+            best.prove(int(relaxation.value) / units, method, {"all": relaxation.duals.astype(np.int64)})
+            if weight > 1e-9 and not inversions:
+                duals.update(zip(products, patterns.split(relaxation.duals / weight), strict=True))
         if relaxation.infeasible:
             best.prove_infeasible(_REASON, method)
-        if weight > 1e-9 and not inversions:
-            products = np.flatnonzero(instance.product_demands).tolist()
-            duals.update(zip(products, patterns.split(relaxation.duals / weight), strict=True))
 
 
 def proven_by(instance: Instance, duals: Duals, *, inversions: bool) -> Fraction:

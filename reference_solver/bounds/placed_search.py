@@ -25,9 +25,8 @@ def search(placing: Placing, order_duals: Floats, clock: Clock) -> Iterator[tupl
     """Proven values, each with its duals and its number of refinements. A proof ends each stretch."""
     master, before = _Master(placing, order_duals, clock), -np.inf
     for _ in range(_MOST_STRETCHES):
-        generating = clock.share(0.3)
         for _ in range(min(_STEPS_A_STRETCH, 5 * placing.k)):
-            if not generating.remaining() or not master.step(clock):
+            if not master.step(clock):
                 break
         duals = master.centre
         for refinements, value in enumerate(proven_values(placing, duals, clock, master.offer)):
