@@ -15,6 +15,7 @@ from plp_data.model.instance import Instance
 from plp_data.model.problem import WINDOWS, problem_data
 from reference_solver.bounds import by_period, own_inversions, placed
 from reference_solver.bounds.by_product import RowProofs, bound_by_product
+from reference_solver.bounds.forced_inversions import bound_by_forced_inversions
 from reference_solver.bounds.relaxation import BestBound
 from reference_solver.bounds.turns import Method, take_turns
 from reference_solver.clock import Clock, StepClock, catching_signals
@@ -66,6 +67,7 @@ def strong_bound(
 ) -> Bound:
     """For solvers: at least the closed form, and then the cheapest gains first, until `should_stop()`."""
     best = BestBound(closed_form_bound(instance))
+    RowProofs(instance).prove(best)  # absorption needs no time
     _search(instance, best, Clock(seconds, should_stop), exact_seconds=0.5)
     return best.bound
 
@@ -115,6 +117,7 @@ def _methods(instance: Instance, best: BestBound, clock: Clock, may_compile: boo
         placed.bound_by_placed_patterns(instance, rows.by_demand | duals, best, own)
 
     yield Method(partial(bound_by_product, instance, best, proofs=rows))
+    yield Method(partial(bound_by_forced_inversions, instance, rows, best), start=k / 4000, weight=3)
     yield Method(partial(own_inversions.bound_by_own_inversions, instance, best), start=k / 2000)
     yield Method(partial(by_periods, inversions=False), start=k / 150, weight=2)
     yield Method(partial(by_periods, inversions=True), start=k / 40, weight=2)

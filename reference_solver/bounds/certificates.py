@@ -10,7 +10,7 @@ from fractions import Fraction
 from plp_data.evaluation.bounds.certificate import BadCertificate, Certificate, Duals
 from plp_data.model.errors import shown
 from plp_data.model.instance import Instance
-from reference_solver.bounds import by_period, by_product, own_inversions, placed
+from reference_solver.bounds import by_period, by_product, forced_proof, own_inversions, placed
 from reference_solver.clock import TooLarge
 
 _CHECKERS: dict[str, Callable[[Instance, Duals], Fraction]] = {
@@ -20,6 +20,7 @@ _CHECKERS: dict[str, Callable[[Instance, Duals], Fraction]] = {
     ),
     by_period.METHOD: lambda instance, duals: by_period.proven_by(instance, duals, inversions=False),
     by_period.WITH_INVERSIONS: lambda instance, duals: by_period.proven_by(instance, duals, inversions=True),
+    forced_proof.METHOD: forced_proof.proven_by,
     own_inversions.METHOD: own_inversions.proven_by,
     placed.METHOD: placed.proven_by,
 }
