@@ -24,11 +24,11 @@ _MAX_ORDERS_A_PERIOD = 25
 _MAX_DUAL = 2 ** (RANGE_BITS + 1)
 # Stored certificates rest on this number: fewer steps may prove less.
 _STEPS_A_PERIOD = 100_000
-_FIRST_STEP = 0.4  # of an order's mean cost at the multipliers
+_FIRST_STEP = 0.25  # of an order's mean cost at the multipliers
 _LAST_STEP = 0.003  # of the first
 _MOMENTUM = 0.8
 _KIND_WEIGHT = 2
-_PATIENCE = 10
+_PATIENCE = 12
 _SHRINKING = 0.7
 _MAX_ROUNDS = 3_000  # where no plan fits, the bound would rise without end
 
