@@ -4,6 +4,7 @@ At any dual values of the orders, a plan costs their sum, plus what each period'
 knapsack finds the least that this can be in each period.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -20,7 +21,6 @@ from reference_solver.clock import Clock, OutOfTime
 from reference_solver.highs import Floats
 
 _MAX_ORDERS = 2_000
-_MAX_ORDERS_A_PERIOD = 25
 _MAX_DUAL = 2 ** (RANGE_BITS + 1)
 # Stored certificates rest on this number: fewer steps may prove less.
 _STEPS_A_PERIOD = 100_000
@@ -34,8 +34,8 @@ _MAX_ROUNDS = 3_000  # where no plan fits, the bound would rise without end
 
 
 def suits_whole_orders(product: PricedProduct) -> bool:
-    """With many orders a period, whole orders cost little more than split ones."""
-    return product.slope > 0 and product.k <= min(_MAX_ORDERS, _MAX_ORDERS_A_PERIOD * product.n)
+    """Where deviating is free, each order just takes its cheapest period."""
+    return product.slope > 0 and product.k <= _MAX_ORDERS
 
 
 def proven_cost(product: PricedProduct, duals: Ints) -> Fraction:
@@ -67,18 +67,27 @@ class WholeSearch:
         self.duals, self.value, self.finished = multipliers, product.split_cost(multipliers), False
         self._product, self._multipliers, self._by_demand = product, multipliers, by_demand
         self._trials = self._search()
+        self._values, self._seconds = [float(self.value)], 0.0
 
-    def run(self, clock: Clock) -> None:
-        """Goes on until the time is up or the search is `finished`."""
-        if clock.remaining():
+    def run(self, clock: Clock, seconds: float = math.inf) -> None:
+        """Goes on until the time is up, the search is `finished`, or a round ends after these `seconds`."""
+        if clock.remaining() and not self._seconds:
             load_kernel(clock)
+        started = clock.elapsed()
         with suppress(OutOfTime):
-            while not self.finished:
+            while not self.finished and clock.elapsed() - started < seconds:
                 clock.check()
                 if (trial := next(self._trials, None)) is None:
                     self.finished = True
                 elif (value := trial[0] / self._product.scale) > self.value:
                     self.value, self.duals = value, np.concatenate((self._multipliers, trial[1]))
+                self._values.append(float(self.value))
+        self._seconds += clock.elapsed() - started
+
+    def promise(self) -> float:
+        """What its later rounds gained, for each second spent. It is never 0, as a gain may come late."""
+        gain = self._values[-1] - self._values[len(self._values) // 4]
+        return (gain + abs(self._values[0]) / 100 + 1) / self._seconds if self._seconds else math.inf
 
     def _search(self) -> Iterator[tuple[int, Ints]]:
         """Each bound in the product's scale, with the orders' duals that prove it."""
@@ -90,7 +99,7 @@ class WholeSearch:
             starts.append((value, duals, uses))
             yield value, duals
         # What patterns by product prove is left out of the step, as their duals have little left to gain.
-        step = _FIRST_STEP * max(starts[0][0], float(product.prices.std(axis=0).mean())) / product.k
+        step = _FIRST_STEP * max(starts[-1][0], float(product.prices.std(axis=0).mean())) / product.k
         best, duals, uses = max(starts, key=itemgetter(0))
         last_step, direction, failures = max(_LAST_STEP * step, 1), np.zeros(product.k), 0
         for _ in range(_MAX_ROUNDS):
@@ -107,16 +116,16 @@ class WholeSearch:
                 step, failures = step * _SHRINKING, 0
 
     def _starts(self, kinds: Ints) -> Iterator[Ints]:
-        """What each order pays if it may be split, and what patterns add to that or to its least price."""
+        """The duals of patterns on top of what split orders pay, on top of their least prices, and left out."""
         product, by_demand = self._product, self._by_demand
         if by_demand is None:
             by_demand = closed_form_duals(product.demands, product.n, 1)
         by_patterns = by_demand[kinds] * (product.slope * product.total / (product.n * UNIT))
         rewards = np.clip(self._multipliers, -product.slope, product.slope)
-        yield product.cheapest(rewards)
-        yield _whole(by_patterns + product.prices.min(axis=0))
         centred = np.clip(rewards - int(np.median(rewards)), -product.slope, product.slope)
         yield _whole(by_patterns + product.cheapest(centred))
+        yield _whole(by_patterns + product.prices.min(axis=0))
+        yield product.cheapest(rewards)
 
 
 def _whole(duals: Floats) -> Ints:

@@ -153,3 +153,14 @@ def test_a_search_goes_on_where_it_stopped():
 def test_duals_of_another_length_are_refused():
     with pytest.raises(BadCertificate, match="5 dual values for 8 orders in 3 periods"):
         proven_cost(PricedProduct(*chain(8, 3, seed=2)), np.zeros(5, dtype=np.int64))
+
+
+def test_a_search_is_tried_first_and_promises_less_as_it_settles():
+    product = PricedProduct(*chain(60, 15, seed=4))
+    search = WholeSearch(product, best_multipliers(product, Clock()), None)
+    promises, clock = [search.promise()], StepClock(1000)
+    for steps in (10, 100):
+        search.run(clock, steps)
+        promises.append(search.promise())
+    assert clock.elapsed() == 110
+    assert np.inf == promises[0] > promises[1] > promises[2] > 0
