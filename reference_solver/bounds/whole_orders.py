@@ -116,7 +116,7 @@ class WholeSearch:
                 step, failures = step * _SHRINKING, 0
 
     def _starts(self, kinds: Ints) -> Iterator[Ints]:
-        """The duals of patterns on top of what split orders pay, on top of their least prices, and left out."""
+        """The duals of patterns plus what split orders pay, then plus the least prices, then no patterns."""
         product, by_demand = self._product, self._by_demand
         if by_demand is None:
             by_demand = closed_form_duals(product.demands, product.n, 1)
