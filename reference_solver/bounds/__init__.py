@@ -117,8 +117,9 @@ def _methods(instance: Instance, best: BestBound, clock: Clock, may_compile: boo
         placed.bound_by_placed_patterns(instance, rows.by_demand | duals, best, own)
 
     yield Method(partial(bound_by_product, instance, best, proofs=rows))
-    yield Method(partial(bound_by_forced_inversions, instance, rows, best), start=k / 4000, weight=3)
-    yield Method(partial(own_inversions.bound_by_own_inversions, instance, best), start=k / 2000)
+    forced = partial(bound_by_forced_inversions, instance, rows, best, may_compile=may_compile)
+    yield Method(forced, start=k / 4000, weight=3)
+    yield Method(partial(own_inversions.bound_by_own_inversions, instance, rows, best), start=k / 2000)
     yield Method(partial(by_periods, inversions=False), start=k / 150, weight=2)
     yield Method(partial(by_periods, inversions=True), start=k / 40, weight=2)
     if may_compile and placed.applies_to(instance):

@@ -16,7 +16,7 @@ from reference_solver.clock import Clock, OutOfTime, TooLarge
 from reference_solver.highs import Floats
 
 METHOD = "placed patterns"
-# With less time, the other methods make better use of it.
+# With less time, it seldom overtakes the other methods.
 SECONDS_AN_ORDER = 1 / 3
 _MAX_ORDERS = 250
 _MAX_PERIODS = 1000

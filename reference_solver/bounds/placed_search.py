@@ -1,12 +1,13 @@
 """Column generation for placed patterns. It only suggests dual values; placed_proof.py proves with them."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from plp_data.model.numbers import Ints
 from reference_solver.bounds.line import MAX_DUAL, Placing
-from reference_solver.bounds.placed_proof import proven_values
+from reference_solver.bounds.placed_proof import MAX_REFINEMENTS, proven_values
 from reference_solver.clock import Clock
 from reference_solver.highs import Floats, GrowingLp
 from reference_solver.kernels.loading import load_off_the_clock
@@ -16,22 +17,25 @@ from reference_solver.kernels.state import Random, make_random
 
 _FIRST_RADIUS, _LAST_RADIUS, _SHRINKING = 5.0, 0.4, 0.96  # of the box, in places of displacement
 _SMOOTHING = 0.5
-_WALKS_FROM_PATTERNS, _WALKS_FROM_NOTHING, _STEPS_A_WALK = 80, 20, 600
+_WALKS_FROM_PATTERNS, _WALKS_FROM_NOTHING = 80, 20
 _COLUMNS_A_ROW = 5
-_STEPS_A_STRETCH, _MOST_STRETCHES = 120, 6
+# Each stretch's steps, the steps of its walks, and the most refinements in its proof. The first are short, so
+# that a bound comes early, and that no long proof is spent on poor dual values.
+_STRETCHES = [(40, 200, 400), (60, 200, 1600), *[(120, 600, MAX_REFINEMENTS)] * 5]
 
 
 def search(placing: Placing, order_duals: Floats, clock: Clock) -> Iterator[tuple[int, Floats, int]]:
     """Proven values, each with its duals and its number of refinements. A proof ends each stretch."""
     master, before = _Master(placing, order_duals, clock), -np.inf
-    for _ in range(_MOST_STRETCHES):
-        for _ in range(min(_STEPS_A_STRETCH, 5 * placing.k)):
-            if not master.step(clock):
+    for steps, steps_a_walk, most_refinements in _STRETCHES:
+        for _ in range(min(steps, 5 * placing.k)):
+            if not master.step(steps_a_walk, clock):
                 break
         duals = master.centre
-        for refinements, value in enumerate(proven_values(placing, duals, clock, master.offer)):
+        values = islice(proven_values(placing, duals, clock, master.offer), most_refinements)
+        for refinements, value in enumerate(values):
             yield value, duals, refinements
-        if abs(value - before) < 0.25 * master.place_cost:
+        if most_refinements == MAX_REFINEMENTS and abs(value - before) < 0.25 * master.place_cost:
             return
         before = value
 
@@ -68,9 +72,9 @@ class _Master:
             self._known.add(key)
             self._waiting.append((key, cost / self.place_cost))
 
-    def step(self, clock: Clock) -> bool:
+    def step(self, steps_a_walk: int, clock: Clock) -> bool:
         """Adds patterns and moves the centre. False if the LP failed."""
-        self._price(clock)
+        self._price(steps_a_walk, clock)
         if self._waiting:
             keys, costs = zip(*self._waiting, strict=True)
             self._lp.add_columns(
@@ -94,7 +98,7 @@ class _Master:
             self._in_lp = [key for key in self._in_lp if key in self._known]
         return True
 
-    def _price(self, clock: Clock) -> None:
+    def _price(self, steps_a_walk: int, clock: Clock) -> None:
         """Walks from patterns that the LP uses, and from nothing."""
         k, marks = self._placing.k, self._marks
         sums = np.append(0, self.centre[k:-1].cumsum())
@@ -108,7 +112,7 @@ class _Master:
             else:
                 column = np.frombuffer(key, np.int8)
                 marks[0], start = column[:k], int(column[k:].argmax())
-            reduced_cost, start = walk(*self._walk_arguments(sums), start, min(_STEPS_A_WALK, k * k))
+            reduced_cost, start = walk(*self._walk_arguments(sums), start, min(steps_a_walk, k * k))
             if reduced_cost < 0:
                 orders = np.flatnonzero(marks[2])
                 duals = self.centre[orders].sum() + sums[start + len(orders)] - sums[start] + self.centre[-1]

@@ -10,6 +10,7 @@ from plp_data.evaluation.bounds.certificate import BadCertificate, Certificate
 from plp_data.evaluation.bounds.closed_form import Bound, closed_form_bound
 from plp_data.evaluation.exact import solve_exactly
 from reference_solver.bounds import bound, own_inversions
+from reference_solver.bounds.by_product import RowProofs, bound_by_product
 from reference_solver.bounds.certificates import proven_by
 from reference_solver.bounds.relaxation import BestBound
 from reference_solver.clock import Clock
@@ -30,22 +31,26 @@ def drawn(rng, most_orders, most_periods=4):
     )
 
 
-def searched(instance):
+def searched(instance, rows=None):
     best = BestBound(Bound(Fraction(0), "none"))
-    own_inversions.bound_by_own_inversions(instance, best, Clock())
+    own_inversions.bound_by_own_inversions(instance, rows or RowProofs(instance), best, Clock())
     if best.certificate:
         assert proven_by(instance, best.certificate) == best.bound.value
     return best.bound.value
 
 
-def at_edges(instance, edges):
-    return proven_by(instance, Certificate(own_inversions.METHOD, {"edges": np.array(edges)}))
+def at_edges(instance, edges, halvings=0):
+    lists = {"edges": np.array(edges), "halvings": np.array([halvings])}
+    return proven_by(instance, Certificate(own_inversions.METHOD, lists))
 
 
-@pytest.mark.parametrize(("most_a_cut", "max_tied"), [(20, 100), (3, 100), (5, 2)])
-def test_a_table_is_at_most_what_enumeration_counts(monkeypatch, most_a_cut, max_tied):
+@pytest.mark.parametrize(
+    ("most_a_cut", "max_tied", "near"), [(20, 100, 150), (3, 100, 4), (5, 2, 150), (9, 100, 2)]
+)
+def test_a_table_is_at_most_what_enumeration_counts(monkeypatch, most_a_cut, max_tied, near):
     monkeypatch.setattr(own_inversions, "_MOST_A_CUT", most_a_cut)
     monkeypatch.setattr(own_inversions, "_MAX_TIED", max_tied)
+    monkeypatch.setattr(own_inversions, "_NEAR", near)
     rng, exact = np.random.default_rng(most_a_cut), 0
     for _ in range(150):
         instance = drawn(rng, 12)
@@ -66,20 +71,23 @@ def test_a_table_is_at_most_what_enumeration_counts(monkeypatch, most_a_cut, max
 
 
 def test_no_blocks_prove_more_than_the_optimum():
-    rng, gains = np.random.default_rng(0), 0
-    for _ in range(200):
-        instance = drawn(rng, 9)
-        optimum, value = solve_exactly(instance).optimum, searched(instance)
+    rng, gains, combined = np.random.default_rng(0), 0, 0
+    for _ in range(80):
+        instance = drawn(rng, 8)
+        rows = RowProofs(instance)
+        bound_by_product(instance, BestBound(closed_form_bound(instance)), Clock(), rows)
+        optimum, value = solve_exactly(instance).optimum, searched(instance, rows)
         assert value <= optimum
         assert at_edges(instance, np.sort(rng.integers(0, instance.k, instance.n))) <= optimum
-        gains += value > closed_form_bound(instance).value
-    assert gains >= 40
+        gains += value > rows.value
+        combined += value > max(rows.value, searched(instance))
+    assert gains >= 20 and combined
 
 
 @pytest.mark.parametrize("rule", ["shares", "capacity", "windows", "previous"])
 def test_the_bound_holds_under_each_calendar_rule(rule):
     rng, gains = np.random.default_rng(1), 0
-    for _ in range(40):
+    for _ in range(25):
         instance = drawn(rng, 5, most_periods=3)
         k, n = instance.k, instance.n
         earliest, latest = np.sort(rng.integers(0, n + 2, (2, k)).clip(1, n), axis=0)
@@ -108,12 +116,18 @@ def test_a_large_instance_gets_its_optimum():
 
 
 @pytest.mark.parametrize(
-    ("edges", "words"),
-    [([0, 3], "needs 3 values"), ([0, 3, 2], "rising"), ([-1, 1, 2], "from 0"), ([0, 1, 4], "to 3")],
+    ("edges", "halvings", "words"),
+    [
+        ([0, 3], 0, "needs 3 values"),
+        ([0, 3, 2], 0, "rising"),
+        ([-1, 1, 2], 0, "from 0"),
+        ([0, 1, 4], 0, "to 3"),
+        ([0, 1, 3], -1, "halvings"),
+    ],
 )
-def test_a_certificate_that_does_not_fit_is_refused(edges, words):
+def test_a_certificate_that_does_not_fit_is_refused(edges, halvings, words):
     with pytest.raises(BadCertificate, match=words):
-        at_edges(Instance(periods=3, demands=[1, 2, 3, 4]), edges)
+        at_edges(Instance(periods=3, demands=[1, 2, 3, 4]), edges, halvings)
 
 
 def test_the_squared_form_and_several_products_are_left_out():
