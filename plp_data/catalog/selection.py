@@ -11,7 +11,7 @@ from plp_data.catalog.recipes import Recipe
 from plp_data.formats.files import FilePath
 from plp_data.model.errors import InputError, ParameterError, shown, suggestion
 
-SETS = ("perfect", "random", "small", "industrial-like", "planted", "challenge", "tiny", "dated")
+SETS = ("benchmark", "perfect", "random", "small", "industrial-like", "planted", "challenge", "tiny", "dated")
 
 
 class Selection(NamedTuple):

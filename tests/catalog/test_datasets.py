@@ -54,6 +54,7 @@ def save(path, name, plan, **claims):
 def test_the_sets_have_their_sizes_and_data_sheets(run):
     sizes = {row["name"]: (row["train"], row["test"]) for row in run("dataset", "list", "--json").json}
     assert sizes == {
+        "benchmark": (240, 48),
         "perfect": (950, 50),
         "random": (950, 50),
         "small": (0, 10),

@@ -1,0 +1,1 @@
+"""The procedure that chose the set `benchmark`. datasets/benchmark/README.md describes its steps."""
