@@ -1,6 +1,6 @@
 """The pattern LP of each product alone, for g2, and of all orders as one product, for g1."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 
@@ -33,6 +33,7 @@ class RowProofs:
     Attributes:
         value: The closed form and the rows' gains, without absorption.
         by_demand: The searched rows' duals by rising demand, for other methods to start from.
+        on_gain: Lets a method that builds on the spreads prove its bound again when a search raises one.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -40,6 +41,7 @@ class RowProofs:
         self.spreads, self.value = closed_form_spreads(instance), closed_form_bound(instance).value
         self.duals: Duals = {}
         self.by_demand: dict[int, Floats] = {}
+        self.on_gain: Callable[[], None] = lambda: None
 
     @classmethod
     def checked(cls, instance: Instance, duals: Duals) -> "RowProofs":
@@ -93,6 +95,7 @@ def bound_by_product(
             search = min(active, key=_RowSearch.effort)
             if proofs.add(search.row.index, search.step(clock), search.relaxation.duals.astype(np.int64)):
                 proofs.prove(best)
+                proofs.on_gain()
             if len(search.row.kinds) == len(np.unique(search.row.demands)):
                 proofs.by_demand[search.row.index] = search.relaxation.duals
             if search.relaxation.infeasible:

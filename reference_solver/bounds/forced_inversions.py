@@ -22,9 +22,8 @@ from reference_solver.bounds.forced_proof import (
 )
 from reference_solver.bounds.relaxation import BestBound
 from reference_solver.bounds.split_orders import best_multipliers
-from reference_solver.clock import Clock, OutOfTime
-
-__all__ = ["applies_to", "bound_by_forced_inversions"]
+from reference_solver.bounds.whole_orders import WholeSearch, load_kernel, suits_whole_orders
+from reference_solver.clock import Clock, OutOfTime, StepClock
 
 
 class _Recipe(NamedTuple):
@@ -46,33 +45,43 @@ class _Recipe(NamedTuple):
 
 
 _FIRST_RECIPE = _Recipe(reserved=0, for_counts=0.5, least_step=0.5, few=1.5, tilt=1)
-_RESERVES = 1, 0.6
 _CHANGES: tuple[dict[str, float], ...] = (
+    {"reserved": 0.6},
+    {"few": 7},
     {"for_counts": 0.25, "least_step": 1},
     {"for_counts": 0.8, "least_step": 0.25},
     {"tilt": 0},
     {"few": 1e6},
+    {"reserved": 0.9},
+    {"reserved": 0},
 )
+_ROUNDS_A_TURN = 20
+_TURNS_A_PRODUCT = 6
 
 
 def bound_by_forced_inversions(
-    instance: Instance, rows: RowProofs, best: BestBound, clock: Clock, may_compile: bool = True
+    instance: Instance, rows: RowProofs, best: BestBound, clock: Clock, *, may_compile: bool = True
 ) -> None:
-    """Builds on the spreads in `rows`, which another search may go on raising."""
-    if best.bound.infeasible or not applies_to(instance):
+    """Builds on the spreads in `rows`, which another search may go on raising, also after this one ends."""
+    # A single product that is sorted and split has no inversions, so its counts force next to none.
+    if best.bound.infeasible or instance.m == 1 or not applies_to(instance):
         return
+    turns = _TURNS_A_PRODUCT * instance.m * may_compile
     with suppress(OutOfTime):
         leader = _Attempt(instance, rows, best, _FIRST_RECIPE, clock)
-
-        def better(**change: float) -> _Attempt:
-            rival = _Attempt(instance, rows, best, leader.recipe._replace(**change), clock)
-            return max(leader, rival, key=_Attempt.value)
-
-        for reserved in _RESERVES:
-            if rows.absorption():
-                leader = better(reserved=reserved)
+        rows.on_gain = lambda: leader.prove()
+        if rows.absorption():
+            rival = _Attempt(instance, rows, best, _FIRST_RECIPE._replace(reserved=1), clock)
+            leader = max(leader, rival, key=_Attempt.value)
+        leader.whole_orders(clock, turns)
         for change in _CHANGES:
-            leader = better(**change)
+            recipe = leader.recipe._replace(**change)
+            if recipe != leader.recipe and ("reserved" not in change or rows.absorption()):
+                rival = _Attempt(instance, rows, best, recipe, clock)
+                rival.whole_orders(clock, turns)
+                leader = max(leader, rival, key=_Attempt.value)
+        if may_compile:
+            leader.whole_orders(clock, math.inf)
 
 
 class _Attempt:
@@ -95,10 +104,42 @@ class _Attempt:
         self._costs: dict[int, tuple[int, Fraction]] = {}
         self._duals: dict[int, tuple[int, Ints]] = {}
         self._multipliers: dict[int, Ints] = {}
+        self._searches: dict[int, WholeSearch] = {}
+        self._gains: dict[int, float] = {}
         self._split_orders(clock)
 
     def value(self) -> Fraction:
         return self._prices.bound(self._rows.spreads, self._costs)
+
+    def prove(self) -> None:
+        """With the rows' spreads as they are now."""
+        if self._costs:
+            self._best.prove(self.value(), METHOD, {**self._rows.duals, **self._prices.duals(self._duals)})
+
+    def whole_orders(self, clock: Clock, turns: float) -> None:
+        """Each turn goes to the product that gained most in its last one. A later call goes on from here."""
+        if turns and not self._searches:
+            for product, multipliers in self._multipliers.items():
+                if suits_whole_orders(
+                    priced := self._prices.of_product(product, self._largest_part(product))
+                ):
+                    self._searches[product] = WholeSearch(
+                        priced, multipliers, self._rows.by_demand.get(product)
+                    )
+            self._gains = dict.fromkeys(self._searches, math.inf)
+            if self._searches:
+                load_kernel(clock)
+        while self._gains and (turns := turns - 1) >= 0:
+            product = max(self._gains, key=self._gains.__getitem__)
+            before = (search := self._searches[product]).value
+            search.run(StepClock(_ROUNDS_A_TURN, whole=clock))
+            self._offer(product, self._largest_part(product), search.duals, search.value)
+            clock.check()
+            # A search may need some turns to get going, so it keeps a part of its last gain.
+            earlier = self._gains[product] if self._gains[product] < math.inf else float(abs(before))
+            self._gains[product] = max(float(search.value - before), earlier / 3)
+            if search.finished:
+                del self._gains[product]
 
     def _split_orders(self, clock: Clock) -> None:
         for product in self._reserves:
@@ -121,9 +162,9 @@ class _Attempt:
 
     def _offer(self, product: int, part: int, duals: Ints, cost: Fraction) -> None:
         costs = self._costs | {product: (part, cost)}
-        if (value := self._prices.bound(self._rows.spreads, costs)) > self.value():
+        if self._prices.bound(self._rows.spreads, costs) > self.value():
             self._costs, self._duals[product] = costs, (part, duals)
-            self._best.prove(value, METHOD, {**self._rows.duals, **self._prices.duals(self._duals)})
+            self.prove()
 
     def _step(
         self, product: int, charges: Charges, slots: Ints, budget: Fraction, least_step: float, clock: Clock

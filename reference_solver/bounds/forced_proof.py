@@ -20,6 +20,7 @@ from reference_solver.bounds.absorption import absorption_cost
 from reference_solver.bounds.by_product import RowProofs, spread_costs
 from reference_solver.bounds.forced_prices import HALF, Charges, price_unit
 from reference_solver.bounds.priced_product import PricedProduct
+from reference_solver.bounds.whole_orders import proven_cost
 from reference_solver.clock import Clock
 
 METHOD = "forced inversions"
@@ -111,12 +112,6 @@ def proven_by(instance: Instance, duals: Duals) -> Fraction:
             part = int(parts[product])
             priced[product] = part, proven_cost(prices.of_product(product, part), own)
     return prices.bound(RowProofs.checked(instance, others).spreads, priced)
-
-
-def proven_cost(product: PricedProduct, duals: Ints) -> Fraction:
-    if len(duals) != product.n:
-        raise BadCertificate(f"it has {len(duals)} dual values where {product.n} are needed")
-    return product.split_cost(duals)
 
 
 def _name(product: int) -> str:

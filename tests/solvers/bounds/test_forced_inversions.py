@@ -1,17 +1,18 @@
 import itertools
+import math
 from fractions import Fraction
 
 import numpy as np
 import pytest
 from support import optimum_by_enumeration
 
-from plp_data import Instance, Objective, Product, evaluate
+from plp_data import Instance, Objective, Product, generate_random
 from plp_data.evaluation.bounds.certificate import BadCertificate, Certificate
 from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from plp_data.evaluation.exact import solve_exactly
 from reference_solver import bound, solve
 from reference_solver.bounds import forced_proof
-from reference_solver.bounds.by_product import WITH_ABSORPTION, RowProofs, bound_by_product
+from reference_solver.bounds.by_product import WITH_ABSORPTION, RowProofs, bound_by_product, spread_costs
 from reference_solver.bounds.certificates import proven_by
 from reference_solver.bounds.forced_counts import ONE, forced_orders
 from reference_solver.bounds.forced_inversions import bound_by_forced_inversions
@@ -72,7 +73,7 @@ def searched(instance):
     rows, best = RowProofs(instance), BestBound(closed_form_bound(instance))
     bound_by_product(instance, best, Clock(), rows)
     absorbed = best.bound
-    bound_by_forced_inversions(instance, rows, best, StepClock(3000))
+    bound_by_forced_inversions(instance, rows, best, StepClock(1500))
     if best.certificate and not best.bound.infeasible:
         assert proven_by(instance, best.certificate) == best.bound.value
     return rows, absorbed, best
@@ -143,22 +144,23 @@ def test_any_numbers_prove_a_valid_bound(seed):
     assert accepted or not instance.objective.weights[1]
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(40))
 def test_prices_and_the_costs_left_never_exceed_a_plans_score(seed):
     rng = np.random.default_rng(seed)
-    instance = clashing(rng).replace(objective=Objective("absolute", (1, 9, 1)))
-    count, n = len(instance.products), instance.n
-    steps, tiers = np.full(count, instance.demands.min()), rng.integers(0, 2, count)
-    prices = Prices(instance, steps, tiers, [0, 77, HALF][seed % 3], Clock())
-    for _ in range(100):
-        slots, value = rng.permutation(np.arange(instance.k) % n), Fraction(0)
-        slots[rng.integers(instance.k)] = rng.integers(n)
-        for row, cost in prices.costs.items():
-            own = (instance.product_indices == row) | (row < 0)
-            loads = [int(instance.demands[own & (slots == slot)].sum()) for slot in range(n)]
-            value += cost * sum(abs(n * load - sum(loads)) for load in loads)
-        value += prices.unit * int(prices.table[np.arange(instance.k), slots].sum())
-        assert value <= evaluate(instance, slots + 1).exact
+    instance = clashing(rng).replace(objective=Objective("absolute", (1, 99, 1)))
+    count, n, k = len(instance.products), instance.n, instance.k
+    # With a step of 0 for some products, no slack in their counts hides a fault in the others'.
+    steps = rng.choice([0, instance.demands.min(), instance.demands.max()], count)
+    prices = Prices(instance, steps, rng.integers(0, 2, count), [0, 77, HALF][seed % 3], Clock())
+    plans = np.array(list(itertools.product(range(n), repeat=k)))
+    charged = float(prices.unit) * prices.table[np.arange(k), plans].sum(axis=1)
+    for row, cost in spread_costs(instance).items():
+        demands = instance.demands * ((instance.product_indices == row) | (row < 0))
+        spreads = sum(abs(n * ((plans == slot) @ demands) - demands.sum()) for slot in range(n))
+        charged -= float(cost - prices.costs[row]) * spreads
+    pairs = np.argwhere(instance.priorities[:, None] > instance.priorities)
+    inversions = sum(plans[:, urgent] > plans[:, other] for urgent, other in pairs)
+    assert (charged * math.comb(k, 2) <= inversions + 1e-9).all()
 
 
 def test_two_level_products_that_clash_are_bounded_tightly():
@@ -222,3 +224,45 @@ def test_a_certificate_that_does_not_fit_is_refused(change, words):
     duals = {"steps": [900, 900], "tiers": [0, 0], "parts": [0, 0], "tilt": [0]} | change
     with pytest.raises(BadCertificate, match=words):
         proven_by(instance, Certificate(METHOD, {name: np.array(own) for name, own in duals.items()}))
+
+
+def test_a_row_that_gains_later_still_raises_the_combined_bound():
+    # A's three orders cannot be as level as the closed form thinks, and B and C clash.
+    instance = Instance(
+        periods=2,
+        demands=[6, 6, 5] + [50] * 8,
+        priorities=[1] * 3 + [2] * 4 + [0] * 4,
+        product_indices=[0] * 3 + [1] * 4 + [2] * 4,
+        products=[Product(name) for name in "ABC"],
+    )
+    rows, best = RowProofs(instance), BestBound(closed_form_bound(instance))
+    bound_by_forced_inversions(instance, rows, best, Clock(), may_compile=False)
+    before = best.bound.value
+    bound_by_product(instance, best, Clock(), rows)
+    assert best.bound.method == METHOD and "product 1" in best.certificate.duals
+    assert before < best.bound.value == proven_by(instance, best.certificate)
+    assert best.bound.value <= solve_exactly(instance).optimum
+
+
+def test_whole_orders_prove_more_than_split_ones():
+    instance, found = generate_random(k=60, n=6, m=2, seed=3).instance, []
+    for may_compile in (False, True):
+        rows, best = RowProofs(instance), BestBound(closed_form_bound(instance))
+        bound_by_forced_inversions(instance, rows, best, StepClock(1500), may_compile=may_compile)
+        found.append(proven_by(instance, best.certificate))
+    assert found[0] < found[1] <= solve(instance, iterations=50_000).score.exact
+
+
+@pytest.mark.parametrize("tilt", [0, 77, HALF])
+def test_a_deviation_pays_in_full_for_the_inversions_that_it_spares(tilt):
+    instance = Instance(
+        periods=2,
+        demands=[4] * 5,
+        priorities=[1, 1, 0, 0, 0],
+        product_indices=[0, 0, 1, 1, 1],
+        products=[Product("A"), Product("B")],
+    )
+    prices = Prices(instance, np.array([4, 0]), np.array([0, 0]), tilt, Clock())
+    # With all orders in the first period there is no inversion, and A has a spread of 16.
+    paid = (spread_costs(instance)[0] - prices.costs[0]) * 16
+    assert 0 < prices.unit * int(prices.table[:, 0].sum()) == paid * Fraction(3, 5)  # A's own orders pay 0
