@@ -22,8 +22,8 @@ from reference_solver.bounds.forced_proof import (
 )
 from reference_solver.bounds.relaxation import BestBound
 from reference_solver.bounds.split_orders import best_multipliers
-from reference_solver.bounds.whole_orders import WholeSearch, load_kernel, suits_whole_orders
-from reference_solver.clock import Clock, OutOfTime, StepClock
+from reference_solver.bounds.whole_orders import WholeSearch, suits_whole_orders
+from reference_solver.clock import Clock, OutOfTime
 
 
 class _Recipe(NamedTuple):
@@ -55,8 +55,8 @@ _CHANGES: tuple[dict[str, float], ...] = (
     {"reserved": 0.9},
     {"reserved": 0},
 )
-_ROUNDS_A_TURN = 20
-_TURNS_A_PRODUCT = 6
+_SECONDS_A_TURN = 0.03
+_TURNS_A_PRODUCT = 8
 
 
 def bound_by_forced_inversions(
@@ -105,7 +105,6 @@ class _Attempt:
         self._duals: dict[int, tuple[int, Ints]] = {}
         self._multipliers: dict[int, Ints] = {}
         self._searches: dict[int, WholeSearch] = {}
-        self._gains: dict[int, float] = {}
         self._split_orders(clock)
 
     def value(self) -> Fraction:
@@ -117,7 +116,7 @@ class _Attempt:
             self._best.prove(self.value(), METHOD, {**self._rows.duals, **self._prices.duals(self._duals)})
 
     def whole_orders(self, clock: Clock, turns: float) -> None:
-        """Each turn goes to the product that gained most in its last one. A later call goes on from here."""
+        """Each turn goes to the product that gains most for its time. A later call goes on from here."""
         if turns and not self._searches:
             for product, multipliers in self._multipliers.items():
                 if suits_whole_orders(
@@ -126,20 +125,12 @@ class _Attempt:
                     self._searches[product] = WholeSearch(
                         priced, multipliers, self._rows.by_demand.get(product)
                     )
-            self._gains = dict.fromkeys(self._searches, math.inf)
-            if self._searches:
-                load_kernel(clock)
-        while self._gains and (turns := turns - 1) >= 0:
-            product = max(self._gains, key=self._gains.__getitem__)
-            before = (search := self._searches[product]).value
-            search.run(StepClock(_ROUNDS_A_TURN, whole=clock))
+        searches = self._searches
+        while (waiting := [t for t in searches if not searches[t].finished]) and (turns := turns - 1) >= 0:
+            product = max(waiting, key=lambda t: searches[t].promise())
+            (search := searches[product]).run(clock, _SECONDS_A_TURN)
             self._offer(product, self._largest_part(product), search.duals, search.value)
             clock.check()
-            # A search may need some turns to get going, so it keeps a part of its last gain.
-            earlier = self._gains[product] if self._gains[product] < math.inf else float(abs(before))
-            self._gains[product] = max(float(search.value - before), earlier / 3)
-            if search.finished:
-                del self._gains[product]
 
     def _split_orders(self, clock: Clock) -> None:
         for product in self._reserves:
