@@ -49,7 +49,7 @@ class Charges:
         sizes = in_steps(amounts, max(step, self._largest))
         if slots is not None:
             return np.asarray(self._by_count * counts[ranks, slots] + self._by_size * sizes[ranks, slots])
-        return self._by_count[:, None] * counts[ranks] + self._by_size[:, None] * sizes[ranks]
+        return np.asarray(self._by_count[:, None] * counts[ranks] + self._by_size[:, None] * sizes[ranks])
 
     def sparing_cost(self, step: int) -> Fraction:
         """What a unit of the product's spread, which is 1/n of deviation, can take off all these prices."""

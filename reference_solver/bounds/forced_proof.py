@@ -104,7 +104,7 @@ def proven_by(instance: Instance, duals: Duals) -> Fraction:
     steps, tiers, parts = map(others.pop, _SETTINGS)
     if steps.min() < 0 or steps.max() > MAX_STEP or parts.min() < 0 or parts.max() > WHOLE_PART:
         raise BadCertificate("a step or a part is out of range")
-    if len(tilt := others.pop("tilt", ())) != 1 or not 0 <= tilt[0] <= HALF:
+    if len(tilt := others.pop("tilt", np.arange(0))) != 1 or not 0 <= tilt[0] <= HALF:
         raise BadCertificate(f"it needs a tilt, which is one number from 0 to {HALF}")
     prices, priced = Prices(instance, steps, tiers, int(tilt[0]), Clock()), {}
     for product in np.flatnonzero(instance.product_demands).tolist():
