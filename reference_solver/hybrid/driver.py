@@ -12,6 +12,7 @@ from plp_data.model.problem import CAPACITY_LISTS, WINDOWS, problem_data
 from reference_solver.bounds import strong_bound
 from reference_solver.clock import Budget
 from reference_solver.construction import cut_each_product, sort_and_cut
+from reference_solver.hybrid.draining import MOST_EFFORT, drain
 from reference_solver.hybrid.exact_cover import exact_cover
 from reference_solver.hybrid.filling import fill_periods
 from reference_solver.hybrid.packing import pack
@@ -32,7 +33,7 @@ _STEPS_A_SECOND = 500_000  # gives the bound its time under an iteration limit
 _OVERLOAD_SECONDS_AN_ORDER = 0.005  # at most, where no plan is feasible
 # Parts of the time that is left.
 _BOUND_TIME, _CUT_TIME, _PACKING_TIME = 0.04, 0.2, 0.4
-_COVER_TIME, _FILLING_TIME = 0.6, 0.7
+_COVER_TIME, _FILLING_TIME, _DRAINING_TIME = 0.6, 0.7, 0.1
 
 
 def search(run: Run, *, threads: int = 1) -> None:
@@ -174,6 +175,12 @@ def _bound_and_pack(run: Run, annealer: "Annealer", search_seconds: float) -> No
         slots = pack(run.instance, clock.limit, lambda: not clock.remaining())
         if slots is not None:
             annealer.take_packed(slots)
+        elif not problem_data(run.instance).rules:
+            # Draining ignores the objective, so its plan is only a reserve, and annealing keeps its own.
+            effort = min(run.iteration_limit or MOST_EFFORT, MOST_EFFORT)
+            run.offer(
+                drain(run.instance, annealer.best_slots, run.seed, run.clock_for(_DRAINING_TIME), effort)
+            )
 
 
 def _run_together(run: Run, annealers: list["Annealer"], budgets: list[Budget]) -> None:
