@@ -6,7 +6,7 @@ A method is paused inside its clock's `check`. To keep its place it has a thread
 import math
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import NamedTuple
 
 from reference_solver.clock import Clock, OutOfTime, StepClock
@@ -49,10 +49,10 @@ def take_turns(
             if runner.ended:
                 running.remove(runner)
     finally:
-        for runner in running:
-            runner.abandoned = True
-        for runner in running:
-            runner.close()
+        with ExitStack() as closing:  # a Ctrl-C during one wait must not leave the other threads paused
+            for runner in reversed(running):
+                runner.abandoned = True
+                closing.callback(runner.close)
 
 
 class _Runner(Clock):

@@ -1,3 +1,4 @@
+import _thread
 import threading
 
 import pytest
@@ -8,7 +9,7 @@ from reference_solver import bounds
 from reference_solver.bounds import placed, turns
 from reference_solver.bounds.relaxation import BestBound
 from reference_solver.bounds.turns import Method, take_turns
-from reference_solver.clock import StepClock
+from reference_solver.clock import Clock, StepClock
 
 
 def logging(log, name, steps=10**9):
@@ -63,3 +64,21 @@ def test_a_longer_search_extends_a_shorter_one(monkeypatch):
         assert not logs or (best.log[: len(logs[-1])] == logs[-1] and len(best.log) > len(logs[-1]))
         logs.append(best.log)
     assert placed.METHOD in dict(logs[-1]) and len(dict(logs[-1])) >= 4
+
+
+def test_a_second_ctrl_c_while_methods_are_ended_leaves_none_waiting():
+    started, ended = [], []
+
+    def method(clock):
+        started.append(clock)
+        try:
+            while True:
+                clock.check()
+        finally:
+            ended.append(clock)
+            if len(ended) == 1:
+                _thread.interrupt_main()
+
+    with pytest.raises(KeyboardInterrupt):
+        take_turns([Method(method)] * 3, Clock(), lambda: len(started) == 3)
+    assert len(ended) == 3
