@@ -12,10 +12,52 @@ from plp_data.execution.answers import Fault, call_safely
 from plp_data.model.errors import InputError, shown
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import exact
+from plp_data.testing.failure import _raise, _require_callable
 from plp_data.testing.solver_check import FLOAT_NOISE, CheckSettings, Counterexample, first_fault
 
 Function = Callable[..., Any]
 _PARTS = ("outside_window", "violation_count", "exact")
+
+
+def check_scoring(
+    score: Callable[[Instance, list[int]], Any] | None = None,
+    *,
+    move_delta: Callable[[Instance, list[int], int, int], Any] | None = None,
+    swap_delta: Callable[[Instance, list[int], int, int], Any] | None = None,
+    dated: bool = False,
+    **settings: Any,
+) -> None:
+    """Check that scoring and delta functions agree with `evaluate`, to a relative 1e-9.
+
+    Each function returns the objective (or its change), or a pair of violated capacities and objective, or a
+    triple with the orders outside their windows in front. Periods count from 1, and orders are positions
+    from 0.
+
+    Args:
+        score: Called as `score(instance, periods)`.
+        move_delta: Called as `move_delta(instance, periods, order, period)`.
+        swap_delta: Called as `swap_delta(instance, periods, one, other)`.
+        dated: Also draw the rules of plp-instance/2. Plans and moves may then leave a window.
+        **settings: `examples` (400) and `seed` (0) say how many instances are drawn, and which.
+            `max_orders` (6), `max_periods` (4) and `max_demand` (10^12) limit them. `kind` and `weights` fix
+            the objective, which otherwise varies. `huge_priorities` (False) draws priorities up to ±2^62;
+            without it no number or sum passes 2^53.
+
+    Raises:
+        CheckFailed: A function gave another value, or crashed.
+        ParameterError: A setting is out of range.
+        TypeError: No function was given, or a setting is unknown.
+
+    Example:
+        >>> from plp_data import evaluate
+        >>> check_scoring(lambda instance, periods: evaluate(instance, periods).objective, examples=20)
+    """
+    __tracebackhide__ = True
+    given = {"score": score, "move_delta": move_delta, "swap_delta": swap_delta}
+    functions: dict[str, Any] = {name: function for name, function in given.items() if function is not None}
+    for function in functions.values() or [None]:
+        _require_callable(function)
+    _raise(find_scoring_fault(functions, CheckSettings(dated=dated, **settings)))
 
 
 class _Trial(NamedTuple):
