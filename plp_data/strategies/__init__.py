@@ -1,7 +1,7 @@
-"""Hypothesis strategies for instances and plans.
+"""Hypothesis strategies for instances, plans, moves and swaps.
 
 They shrink towards few orders, one period, small demands, no capacities and the default objective. All but
-`plans` take these arguments:
+`plans`, `moves` and `swaps` take these arguments:
 
 - `min_orders`, `max_orders`, and the same for periods and products. A maximum left out adapts to its minimum.
   There are at most 200 orders; the generators make larger instances.
@@ -14,22 +14,28 @@ They shrink towards few orders, one period, small demands, no capacities and the
   `tightness`. The weight of stability varies unless `weights` is given.
 """
 
-from fractions import Fraction
 from typing import Unpack
 
-import numpy as np
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, solve_exactly
 from plp_data.model.case import Case
-from plp_data.model.instance import Instance, Product
-from plp_data.model.problem import CAPACITY_LISTS, SHARES
-from plp_data.model.solution import Solution
-from plp_data.strategies import dated, parts
-from plp_data.strategies.parts import MOST_ORDERS, Arguments, Shape, Span, shape_of
+from plp_data.model.instance import Instance
+from plp_data.strategies import parts, witnessed
+from plp_data.strategies.neighbours import moves, swaps
+from plp_data.strategies.parts import MOST_ORDERS, Arguments, Shape, shape_of
 
-__all__ = ["infeasible_instances", "instances", "perfect_cases", "plans", "tiny_cases"]
+__all__ = [
+    "feasible_cases",
+    "infeasible_instances",
+    "instances",
+    "moves",
+    "perfect_cases",
+    "plans",
+    "swaps",
+    "tiny_cases",
+]
 
 
 def instances(**arguments: Unpack[Arguments]) -> st.SearchStrategy[Instance]:
@@ -99,14 +105,40 @@ def perfect_cases(**arguments: Unpack[Arguments]) -> st.SearchStrategy[Case]:
         ```
     """
     cells = arguments.get("min_periods", 1) * arguments.get("min_products", 1)
-    shape = shape_of(arguments, min(max(20, 2 * cells), MOST_ORDERS))
-    # A product's load in a period is at most max_demand, and might have to be split into all the orders.
-    most = min(shape.orders.high, shape.max_demand + cells - 1)
-    if most < max(cells, shape.orders.low):
+    shape = witnessed.perfect_shape(shape_of(arguments, min(max(20, 2 * cells), MOST_ORDERS)))
+    if shape is None:
         raise InvalidArgument(
             "perfect cases need max_orders >= min_periods * min_products, and max_demand >= min_orders"
         )
-    return _perfect_cases(shape._replace(orders=Span(shape.orders.low, most)))
+    return witnessed.perfect_cases(shape)
+
+
+def feasible_cases(**arguments: Unpack[Arguments]) -> st.SearchStrategy[Case]:
+    """Draw instances, by default of up to 20 orders, each with a feasible plan that need not be optimal.
+
+    The capacities lie around that plan, and range from none to exactly full. With `tightness="tight"`, the
+    plan reaches the total capacity and each product's in at least one period, and often in every period.
+
+    Args:
+        **arguments: `min_` and `max_` of `orders`, `periods` and `products`; `max_demand`; `kind` and
+            `weights`; `tightness`; `huge_priorities`; `dated`. The module's documentation explains each.
+
+    Returns:
+        A strategy that draws a `Case`. Its `solution` keeps every capacity and window, and its `optimum` is
+        None.
+
+    Raises:
+        hypothesis.errors.InvalidArgument: An argument is unknown, out of range or contradicts another.
+
+    Example:
+        ```python
+        @given(feasible_cases(max_orders=50))
+        def test_my_search_never_worsens_its_start(case):
+            plan = my_search(case.instance, start=case.solution.periods.tolist())
+            assert evaluate(case.instance, plan) <= evaluate(case.instance, case.solution)
+        ```
+    """
+    return witnessed.feasible_cases(shape_of(arguments))
 
 
 def infeasible_instances(**arguments: Unpack[Arguments]) -> st.SearchStrategy[Instance]:
@@ -185,46 +217,3 @@ def _with_a_crowded_window(draw: st.DrawFn, instance: Instance) -> Instance:
     limits[first - 1 : last] = [(room + step) // length for step in range(length)]
     capacities[row] = tuple(limits)
     return parts.with_capacities(instance, capacities)
-
-
-@st.composite
-def _perfect_cases(draw: st.DrawFn, shape: Shape) -> Case:
-    orders, periods, products = shape[:3]
-    n = draw(st.integers(periods.low, min(periods.high, orders.high // products.low)))
-    m = draw(st.integers(products.low, min(products.high, orders.high // n)))
-    fewest, most = max(orders.low - n * m, 0), orders.high - n * m
-    extra_orders = draw(st.lists(st.integers(0, n * m - 1), min_size=fewest, max_size=most))
-    counts = [1 + extra_orders.count(cell) for cell in range(n * m)]
-    targets = [
-        draw(st.integers(least := max(counts[product::m]), min(least + 20, shape.max_demand)))
-        for product in range(m)
-    ]
-    rows = []
-    for cell, count in enumerate(counts):
-        (slot, product), left = divmod(cell, m), targets[cell % m]
-        for still_to_come in reversed(range(count)):
-            demand = draw(st.integers(1, left - still_to_come)) if still_to_come else left
-            rows.append((demand, 2 * (n - 1 - slot) + draw(st.integers(0, 2)), product, slot + 1))
-            left -= demand
-    demands, priorities, product_indices, plan = zip(*draw(st.permutations(rows)), strict=True)
-    scale = draw(parts.demand_scales(shape.max_demand, max(demands)))
-    instance = Instance(
-        periods=n,
-        demands=[scale * demand for demand in demands],
-        priorities=priorities,
-        product_indices=product_indices,
-        products=[Product(parts.product_name(index)) for index in range(m)],
-        objective=draw(shape.objectives),
-    )
-    features = dated.draw_features(draw) if shape.dated else []
-    if SHARES in features:
-        most = min(dated.LARGEST_FACTOR, shape.max_demand // int(instance.demands.max()))
-        factors = [draw(st.integers(1, most)) for _ in range(n)]
-        idle = [draw(st.integers(0, 4)) == 4 for _ in range(n)]
-        grown, slots, shares = dated.with_uneven_periods(instance.demands, np.array(plan) - 1, factors, idle)
-        instance, plan = instance.replace(demands=grown, shares=shares), tuple((slots + 1).tolist())
-    instance = dated.draw_promises(draw, instance, features, plan, stays=True)
-    instance = parts.draw_capacities(
-        draw, instance, shape.tightness, feasible=True, plan=plan, by_period=CAPACITY_LISTS in features
-    )
-    return Case(instance, Solution.for_instance(instance, plan, status="optimal", objective=0), Fraction(0))

@@ -14,7 +14,7 @@ from plp_data.model.checks import Capacities, Capacity
 from plp_data.model.errors import ParameterError
 from plp_data.model.instance import Instance, Product
 from plp_data.model.limits import MAX_DEMAND, MAX_PERIODS
-from plp_data.model.numbers import Number
+from plp_data.model.numbers import Ints, Number
 from plp_data.model.objective import DEFAULT_OBJECTIVE, KINDS, Objective
 from plp_data.model.problem import CAPACITY_LISTS, PREVIOUS, SHARES, problem_data
 from plp_data.strategies import dated
@@ -119,7 +119,15 @@ def product_name(index: int) -> str:
 @st.composite
 def instances(draw: st.DrawFn, shape: Shape, *, feasible: bool, irregular: bool = True) -> Instance:
     """With `irregular`, huge demands need not be multiples of one number, and priorities may be huge."""
-    orders, periods, products, max_demand, objective, max_priority, tightness, *_ = shape
+    instance = draw_orders(draw, shape, irregular=irregular)
+    if shape.dated:
+        return draw_dated(draw, instance, shape, feasible=feasible)[0]
+    return draw_capacities(draw, instance, shape.tightness, feasible=feasible)
+
+
+def draw_orders(draw: st.DrawFn, shape: Shape, *, irregular: bool = True) -> Instance:
+    """Draw an instance that has no capacities and no calendar rules yet."""
+    orders, periods, products, max_demand, objective, max_priority, *_ = shape
     n = draw(st.builds(max, st.integers(*periods), st.integers(*periods)))  # rather many
     m = draw(st.integers(*products))
     small = min(draw(st.sampled_from([_SMALL_DEMAND, 4])), max_demand)
@@ -144,7 +152,7 @@ def instances(draw: st.DrawFn, shape: Shape, *, feasible: bool, irregular: bool 
         if rows[position][3] == 5:
             rows[position] = rows[position - 1]
     scale = 1 if wide else draw(demand_scales(max_demand, small))
-    instance = Instance(
+    return Instance(
         periods=n,
         demands=[scale * row[0] for row in rows],
         priorities=[row[1] for row in rows],
@@ -152,12 +160,17 @@ def instances(draw: st.DrawFn, shape: Shape, *, feasible: bool, irregular: bool 
         products=[Product(product_name(index)) for index in range(m)],
         objective=draw(objective),
     )
-    if shape.dated:
-        return _draw_dated(draw, instance, shape, feasible=feasible)
-    return draw_capacities(draw, instance, tightness, feasible=feasible)
 
 
-def _draw_dated(draw: st.DrawFn, instance: Instance, shape: Shape, *, feasible: bool) -> Instance:
+def draw_strays(draw: st.DrawFn, slots: Ints, periods: int) -> list[int]:
+    """Draw a plan in which some orders have left their slots."""
+    return [(slot + draw(st.just(0) | st.integers(0, periods - 1))) % periods + 1 for slot in slots.tolist()]
+
+
+def draw_dated(
+    draw: st.DrawFn, instance: Instance, shape: Shape, *, feasible: bool
+) -> tuple[Instance, list[int]]:
+    """Add calendar rules and capacities, and also return the plan that they lie around."""
     features, n = dated.draw_features(draw), instance.periods
     if SHARES in features:
         instance = instance.replace(shares=dated.draw_shares(draw, n))
@@ -166,13 +179,16 @@ def _draw_dated(draw: st.DrawFn, instance: Instance, shape: Shape, *, feasible: 
         instance.demands, instance.product_indices, data.shares, data.earliest, data.latest
     )
     # Rules around a level plan would seldom cost anything, so some of its orders stray.
-    plan = [(slot + draw(st.just(0) | st.integers(0, n - 1))) % n + 1 for slot in level.tolist()]
+    plan = draw_strays(draw, level, n)
     clash = shape.tightness == "any" and not feasible and draw(st.integers(0, 5)) == 5
     instance = dated.draw_promises(draw, instance, features, plan[::-1] if clash else plan, stays=False)
     if PREVIOUS in features and not shape.fixed_weights:
         instance = dated.with_stability(instance, draw(dated.STABILITIES))
     by_period = CAPACITY_LISTS in features
-    return draw_capacities(draw, instance, shape.tightness, feasible=feasible, plan=plan, by_period=by_period)
+    instance = draw_capacities(
+        draw, instance, shape.tightness, feasible=feasible, plan=plan, by_period=by_period
+    )
+    return instance, plan
 
 
 def capacities_of(instance: Instance) -> list[Capacities]:

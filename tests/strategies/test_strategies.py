@@ -58,7 +58,9 @@ def test_infeasible_instances_are(instance):
     assert solve_exactly(instance).optimum is None
 
 
-@pytest.mark.parametrize("name", ["instances", "perfect_cases", "tiny_cases", "infeasible_instances"])
+@pytest.mark.parametrize(
+    "name", ["instances", "perfect_cases", "tiny_cases", "infeasible_instances", "feasible_cases"]
+)
 @settings(max_examples=25)
 @given(data=st.data())
 def test_arguments_are_kept(name, data):
