@@ -17,7 +17,8 @@ def moves(instance: Instance, plan: Plan) -> st.SearchStrategy[tuple[int, int]]:
     towards the first order and the first period.
 
     An instance with one period has no move. Hypothesis then discards the example, as `assume(False)` does,
-    and tries another. Draw instances with `min_periods=2` to waste none.
+    and tries another. It fails a test only if nearly all examples are discarded. Draw instances with
+    `min_periods=2` to waste none.
 
     Args:
         instance: The instance that the plan is for.
