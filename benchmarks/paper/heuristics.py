@@ -8,7 +8,7 @@ import numpy as np
 import plp_data
 from benchmarks.measure import print_header, print_row
 from benchmarks.paper.runs import SMALL_SETS, Outcome, Runner, Scale, annealing
-from plp_data.report.wilcoxon import signed_rank_test
+from plp_data.evaluation.wilcoxon import signed_rank_test
 
 CLOSE_GAP = 0.1  # the paper trusts a bound only below this gap
 

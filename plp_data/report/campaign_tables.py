@@ -7,13 +7,13 @@ from itertools import combinations
 
 from plp_data.campaigns.records import RunRecord
 from plp_data.campaigns.remarks import runs_by_note
+from plp_data.evaluation.wilcoxon import holm, signed_rank_test
 from plp_data.model.errors import counted
 from plp_data.model.numbers import exact, gap_text
 from plp_data.report.anytime_results import anytime_table
 from plp_data.report.markup import Table, ranked
 from plp_data.report.merging import Difference, Source, listed
 from plp_data.report.summary import Cell, Summary, distances, mean, median, median_run
-from plp_data.report.wilcoxon import holm, signed_rank_test
 
 _SIGNIFICANCE = 0.05
 _MOST_NOTES = 10

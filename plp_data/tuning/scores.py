@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from plp_data.evaluation.score import ranked_violations
-from plp_data.report.wilcoxon import signed_rank_test
+from plp_data.evaluation.wilcoxon import signed_rank_test
 
 Run = Mapping[str, Any]  # a row of a campaign
 

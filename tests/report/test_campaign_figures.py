@@ -7,12 +7,12 @@ import pytest
 from synthetic_campaigns import large, source
 
 from plp_data.campaigns.anytime import primal_integral, time_to_target
+from plp_data.evaluation.wilcoxon import holm
 from plp_data.report.anytime_results import anytime_table
 from plp_data.report.campaign_page import campaign_page
 from plp_data.report.campaign_report import campaign_report
 from plp_data.report.campaign_tables import goal_table, ranking_table, trouble_table, wilcoxon_table
 from plp_data.report.latex import latex, latex_text
-from plp_data.report.wilcoxon import holm
 
 
 def summary_of(results, **settings):
