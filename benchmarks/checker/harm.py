@@ -3,7 +3,8 @@
 The sound search and each buggy one run for 0.2 s on the same eight instances, which all have a feasible plan.
 A bug does harm if it finds a feasible plan on at least two instances fewer, or if the median ratio of its
 objective to the sound one's is above 1.05. That median is over the instances on which both are feasible.
-The rule was fixed before any bug was measured.
+The rule was fixed before any bug was measured. A ratio near the threshold may be noise, as two runs of the
+sound annealer with different seeds can differ by as much.
 """
 
 import math
