@@ -7,10 +7,11 @@ from plp_data.evaluation.exact import solve_exactly
 from plp_data.model.instance import Instance
 from plp_data.testing.failure import CheckFailed, _raise, _require_callable
 from plp_data.testing.failure import _failure as _failure
+from plp_data.testing.incremental.check import check_incremental
 from plp_data.testing.scoring_check import check_scoring
 from plp_data.testing.stages import SolverCheck
 
-__all__ = ["CheckFailed", "check_scoring", "check_solver", "solve_exactly"]
+__all__ = ["CheckFailed", "check_incremental", "check_scoring", "check_solver", "solve_exactly"]
 
 
 def check_solver(

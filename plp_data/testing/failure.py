@@ -14,6 +14,7 @@ class CheckFailed(AssertionError):
         expected: What a correct answer would have been.
         got: What came instead.
         notes: Further lines of the message, such as "passes with 64 orders, fails with 65".
+        script: Python that repeats a failure of `check_incremental`. The other checks leave it empty.
     """
 
     __module__ = "plp_data.testing"
@@ -23,6 +24,7 @@ class CheckFailed(AssertionError):
     expected: str
     got: str
     notes: tuple[str, ...]
+    script: str = ""
 
 
 def _require_callable(function: object) -> None:

@@ -1,5 +1,6 @@
 """Trying someone's scoring and delta functions against the evaluator."""
 
+import random
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -12,11 +13,16 @@ from plp_data.execution.answers import Fault, call_safely
 from plp_data.model.errors import InputError, shown
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import exact
+from plp_data.testing.evaluator_settings import evaluator_settings
 from plp_data.testing.failure import _raise, _require_callable
-from plp_data.testing.solver_check import FLOAT_NOISE, CheckSettings, Counterexample, first_fault
+from plp_data.testing.incremental.sequences import random_plan
+from plp_data.testing.recipes import Recipe, build, objectives_of, recipes
+from plp_data.testing.solver_check import FLOAT_NOISE, CheckSettings, Counterexample, first_fault, plan_text
+from plp_data.testing.thresholds import Shrinker
 
 Function = Callable[..., Any]
 _PARTS = ("outside_window", "violation_count", "exact")
+_TRIALS_A_RECIPE = 4
 
 
 def check_scoring(
@@ -24,6 +30,7 @@ def check_scoring(
     *,
     move_delta: Callable[[Instance, list[int], int, int], Any] | None = None,
     swap_delta: Callable[[Instance, list[int], int, int], Any] | None = None,
+    thorough: bool = False,
     dated: bool = False,
     **settings: Any,
 ) -> None:
@@ -37,11 +44,12 @@ def check_scoring(
         score: Called as `score(instance, periods)`.
         move_delta: Called as `move_delta(instance, periods, order, period)`.
         swap_delta: Called as `swap_delta(instance, periods, one, other)`.
+        thorough: Also try up to 4,000 orders, 80 periods and 20 products, and awkward ids and names.
         dated: Also draw the rules of plp-instance/2. Plans and moves may then leave a window.
         **settings: `examples` (400) and `seed` (0) say how many instances are drawn, and which.
-            `max_orders` (6), `max_periods` (4) and `max_demand` (10^12) limit them. `kind` and `weights` fix
-            the objective, which otherwise varies. `huge_priorities` (False) draws priorities up to ±2^62;
-            without it no number or sum passes 2^53.
+            `max_orders` (6), `max_periods` (4), `max_products` (3) and `max_demand` (10^12) limit them, and
+            those of `thorough` too. `kind` and `weights` fix the objective, which otherwise varies.
+            `huge_priorities` (False) draws priorities up to ±2^62; without it no number or sum passes 2^53.
 
     Raises:
         CheckFailed: A function gave another value, or crashed.
@@ -57,7 +65,11 @@ def check_scoring(
     functions: dict[str, Any] = {name: function for name, function in given.items() if function is not None}
     for function in functions.values() or [None]:
         _require_callable(function)
-    _raise(find_scoring_fault(functions, CheckSettings(dated=dated, **settings)))
+    settings.pop("exact", None)  # callers may share their settings with `check_solver`
+    checked, limits = evaluator_settings(check_scoring, settings, dated=dated, thorough=thorough)
+    _raise(first_fault(_trials, lambda trial: _try(functions, trial), checked))
+    if thorough:
+        _raise(_fault_at_size(functions, checked, limits))
 
 
 class _Trial(NamedTuple):
@@ -79,9 +91,26 @@ def _trials(draw: st.DrawFn, settings: CheckSettings) -> _Trial:
     return _Trial(instance, plan, draw(orders), draw(orders), draw(periods))
 
 
-def find_scoring_fault(functions: dict[str, Function], settings: CheckSettings) -> Counterexample | None:
-    """`functions` may hold "score", "move_delta" and "swap_delta"."""
-    return first_fault(_trials, lambda trial: _try(functions, trial), settings)
+def _fault_at_size(
+    functions: dict[str, Function], settings: CheckSettings, limits: tuple[int, int, int]
+) -> Counterexample | None:
+    def fault_in(recipe: Recipe) -> Counterexample | None:
+        instance, draw = build(recipe)[0], random.Random(repr(recipe))
+        last = instance.k - 1
+        for count in range(_TRIALS_A_RECIPE):
+            plan = random_plan(instance, draw)
+            one, other = draw.randint(0, last), draw.randint(0, last)
+            period = draw.randint(1, instance.n)
+            if count == 0:  # a fixed array misses the last order and the last period first
+                one, period, plan[last], plan[other] = last, instance.n, 1, instance.n
+            if found := _try(functions, _Trial(instance, tuple(plan), one, other, period)):
+                return found
+        return None
+
+    for recipe in recipes(settings, limits):
+        if found := fault_in(recipe):
+            return Shrinker(recipe, found, fault_in).shrink(objectives_of(settings)[0])
+    return None
 
 
 def _try(functions: dict[str, Function], trial: _Trial) -> Counterexample | None:
@@ -106,7 +135,7 @@ def _try(functions: dict[str, Function], trial: _Trial) -> Counterexample | None
                 _compare, name, answer, *expected, ranked, max(before.exact, after.exact, Fraction(1))
             )
         except Fault as fault:
-            call = ", ".join(map(str, ("instance", list(plan), *arguments)))
+            call = ", ".join(map(str, ("instance", plan_text(list(plan)), *arguments)))
             goals = f"that plan has g1 = {before.g1}, g2 = {before.g2} and g3 = {before.g3}"
             if instance.previous.any():
                 goals = f"{goals.replace(' and ', ', ')} and g4 = {before.g4}"

@@ -1,0 +1,38 @@
+"""The settings that `check_scoring` and `check_incremental` share."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from plp_data.model.arguments import checked_whole
+from plp_data.model.limits import MAX_PERIODS
+from plp_data.testing.recipes import BUNDLED_SIZES
+from plp_data.testing.solver_check import TINY_SIZES, CheckSettings
+
+Limits = tuple[int, ...]  # on orders, periods and products
+
+_SIZES = {"max_orders": 100_000, "max_periods": MAX_PERIODS, "max_products": 2000}
+_SETTINGS = ("examples", "seed", *_SIZES, "max_demand", "kind", "weights", "huge_priorities")
+
+
+def evaluator_settings(
+    check: Callable[..., Any],
+    given: dict[str, Any],
+    *,
+    dated: bool,
+    thorough: bool,
+    usual: Limits = TINY_SIZES,
+) -> tuple[CheckSettings, Any]:
+    """Return the settings for the instances that Hypothesis draws, and the limits for those of recipes."""
+    if unknown := [name for name in given if name not in _SETTINGS]:
+        parameters = inspect.signature(check).parameters.values()
+        own = [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
+        valid = ", ".join([*own, *_SETTINGS])
+        raise TypeError(f"{check.__name__} has no setting {unknown[0]!r}; its settings are {valid}")
+    sizes = {
+        name: checked_whole(name, given[name], 1, most) for name, most in _SIZES.items() if name in given
+    }
+    limits = dict(zip(_SIZES, BUNDLED_SIZES if thorough else usual, strict=True)) | sizes
+    if thorough:
+        given = given | {name: min(limits[name], tiny) for name, tiny in zip(_SIZES, TINY_SIZES, strict=True)}
+    return CheckSettings(dated=dated, **given), tuple(limits.values())
