@@ -15,7 +15,7 @@ from plp_data import (
     write_instance,
     write_report,
 )
-from plp_data.report import wilcoxon
+from plp_data.evaluation import wilcoxon
 from plp_data.report.campaign_page import campaign_page
 from plp_data.report.campaign_report import campaign_report
 from plp_data.report.campaign_tables import all_tables, gap_table, ranking_table
