@@ -9,7 +9,7 @@ from plp_data.model.limits import MAX_PERIODS
 from plp_data.testing.recipes import BUNDLED_SIZES
 from plp_data.testing.solver_check import TINY_SIZES, CheckSettings
 
-Limits = tuple[int, ...]  # on orders, periods and products
+Limits = tuple[int, int, int]  # on orders, periods and products
 
 _SIZES = {"max_orders": 100_000, "max_periods": MAX_PERIODS, "max_products": 2000}
 _SETTINGS = ("examples", "seed", *_SIZES, "max_demand", "kind", "weights", "huge_priorities")

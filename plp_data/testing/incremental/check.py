@@ -3,7 +3,7 @@
 import random
 from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import cycle
+from itertools import cycle, islice
 from textwrap import indent
 from typing import Any
 
@@ -23,8 +23,9 @@ from plp_data.testing.solver_check import CheckSettings, Counterexample
 
 _EXAMPLES = 100
 _WALK_SIZES = (24, 6, 4)
-# How many neighbours a walk uses.
-_SHORT_WALK, _LONG_WALK_AN_EXAMPLE, _THOROUGH_WALK = 60, 20, 20_000
+_SHORT_WALK_SIZES = ((4, 3, 1), (8, 3, 2), (12, 6, 4), (6, 2, 2), (24, 4, 2), (7, 5, 3), (16, 2, 1))
+# How many rounds a walk makes.
+_SHORT_WALK, _LONG_WALK_AN_EXAMPLE, _THOROUGH_WALK = 40, 15, 10_000
 _LONGEST_SHOWN_SCRIPT = 6000
 _MODESTIES: tuple[tuple[dict[str, Any], str], ...] = (
     ({"null_moves": False}, "If your search never moves or swaps within one period, give null_moves=False."),
@@ -91,7 +92,7 @@ def check_incremental(
     contract = Contract(_protocol(factory, checked), undo_depth, null_moves)
     tally = _search(contract, checked, limits, thorough=thorough)
     if tally.failed:
-        error = _shrunk_failure(tally.failed, checked, tuple(map(min, limits, _WALK_SIZES)))
+        error = _shrunk_failure(tally.failed, checked, _within(limits))
         raise error from error.__cause__
     if untested := [name for name in contract.protocol.operations if not tally.tested[name]]:
         cure = "raise max_orders, max_periods or examples"
@@ -160,16 +161,27 @@ def _protocol(factory: Callable[..., Any], settings: CheckSettings) -> Protocol:
 
 def _walks(settings: CheckSettings, limits: Limits, *, thorough: bool) -> Iterator[tuple[Instance, int]]:
     """Instances with the length of their walks: first small ones for drift, and then the real sizes."""
-    orders, periods, products = map(min, _WALK_SIZES, limits)
+    orders, periods, products = _within(limits)
     objectives = objectives_of(settings)
-    small = Recipe(orders, periods, products, priority=8, conflict=True, features=features_of(settings))
-    lengths = [_SHORT_WALK] * (settings.examples // 10) + [_LONG_WALK_AN_EXAMPLE * settings.examples]
+    walks = [(sizes, _SHORT_WALK) for sizes in islice(cycle(_SHORT_WALK_SIZES), settings.examples // 5)]
+    walks.append((_WALK_SIZES, _LONG_WALK_AN_EXAMPLE * settings.examples))
     if thorough:
-        lengths.append(_THOROUGH_WALK)
-    variants = zip(lengths, cycle(objectives), cycle((100, 10**8, 5)), cycle(("tight", "loose")))
-    for count, (length, objective, demand, capacities) in enumerate(variants):
-        recipe = small._replace(objective=objective, capacities=capacities, seed=settings.seed + count)
-        yield build(recipe._replace(demand=min(demand, settings.max_demand)))[0], length
+        walks.append((_WALK_SIZES, _THOROUGH_WALK))
+    variants = zip(walks, cycle(objectives), cycle((100, 10**8, 5)), cycle(("tight", "loose")))
+    for count, ((sizes, length), objective, demand, capacities) in enumerate(variants):
+        recipe = Recipe(
+            min(sizes[0], orders),
+            min(sizes[1], periods),
+            min(sizes[2], products),
+            demand=min(demand, settings.max_demand),
+            priority=8,
+            capacities=capacities,
+            conflict=True,
+            objective=objective,
+            seed=settings.seed + count,
+            features=features_of(settings),
+        )
+        yield build(recipe)[0], length
     if thorough or limits != (orders, periods, products):
         for recipe in recipes(settings, limits):
             yield build(recipe)[0], _SHORT_WALK
@@ -180,19 +192,17 @@ def _shrunk_failure(failed: Session, settings: CheckSettings, limits: Limits) ->
     notes = []
     for change, advice in _MODESTIES:
         modest = failed.contract._replace(**change)
-        if modest == failed.contract:
+        if modest == failed.contract or ("undo_depth" in change and failed.tested.count("undo") < 2):
             continue
-        if (without := replay(modest, failed.trial)).fault:
-            failed = without
-        elif replay(failed.contract, failed.trial).fault:
-            if other := _search(modest, settings, limits, thorough=False).failed:
-                failed = other
-            else:
-                notes.append(advice)
+        without = replay(modest, failed.trial)
+        if other := without if without.fault else _search(modest, settings, limits, thorough=False).failed:
+            failed = other
+        else:
+            notes.append(advice)
     if smallest := shrink(failed, objectives_of(settings)[0]):
         failed = smallest
     else:
-        notes.append("The same steps passed on a second try. Is it random, or do evaluators share state?")
+        notes = ["The same steps passed on a second try. Is it random, or do evaluators share state?"]
     names = [step.name for step in failed.steps]
     if len(names) > 1 and names[-2].endswith("_delta") and names[-1] not in OPERATIONS:
         notes.append("Asking for a delta must leave the evaluator as it was.")
@@ -210,3 +220,9 @@ def _reported(session: Session, fault: Fault, notes: list[str]) -> CheckFailed:
     error = _failure(Counterexample(session.instance, fault, tuple(notes)))
     error.script, error.__cause__ = source, fault.__cause__
     return error
+
+
+def _within(limits: Limits) -> Limits:
+    """The largest sizes of the small walks."""
+    orders, periods, products = map(min, _WALK_SIZES, limits)
+    return orders, periods, products

@@ -76,7 +76,7 @@ def discover(factory: Factory, instance: Instance, plan: Sequence[int], *, dated
         method = getattr(evaluator, names[name])
         if not _takes(method, len(_PARAMETERS[name])) and not (name == "reset" and _takes(method, 0)):
             raise TypeError(f"{title}.{names[name]} has other parameters than the expected {_CALLS[name]}")
-    returns = {
+    returns: dict[str, str] = {
         name: meaning
         for name in ("move", "swap")
         if name in names and (meaning := _meaning_of_result(factory, instance, plan, name, names[name]))
@@ -147,7 +147,7 @@ def _meaning_of_result(
         evaluator = call_safely(factory, instance, list(plan))
         result = call_safely(getattr(evaluator, method), last, 1 if operation == "move" else 0)
         value = score_parts(result)["objective"][1]
-        if result is evaluator or not is_number(value) or (isinstance(value, Integral) and value != 0):
+        if result is evaluator or not is_number(value) or isinstance(value, Integral):
             return None
         return "score" if abs(float(value) - evaluate(instance, changed).objective) < 1e-6 else "delta"
     return None

@@ -125,33 +125,43 @@ def run_machine(contract: Contract, settings: CheckSettings, finished: Callable[
         verbosity=hypothesis.Verbosity.quiet,
     )
     with suppress(_Failed, Flaky):
-        run_state_machine_as_test(hypothesis.seed(settings.seed)(Machine), settings=options)  # type: ignore[no-untyped-call]
+        run_state_machine_as_test(hypothesis.seed(settings.seed)(Machine), settings=options)
 
 
 def walk(contract: Contract, instance: Instance, length: int, draw: random.Random) -> Session:
-    """Use `length` neighbours. Resets come only near the end, because they would wipe out drift."""
+    """Make `length` rounds. Resets come only in the last quarter, because they would wipe out drift."""
     driver = _Driver(Session(contract, instance, random_plan(instance, draw)))
-    session, neighbours = driver.session, random_neighbours(instance, draw)
+    session, neighbours, late = driver.session, random_neighbours(instance, draw), length * 3 // 4
+
+    def use(neighbour: Step) -> None:
+        # A null move ends what can be undone, so until late a walk only asks about it.
+        order, target = neighbour.arguments
+        is_null = session.plan[order] == (target if neighbour.name == "move" else session.plan[target])
+        driver.use(neighbour, ("ask",) if is_null and count < late else draw.choice(_USES))
+
+    def change() -> None:
+        chance = draw.random()
+        if count > late and chance > 0.8:
+            driver.take(Step("reset", tuple(random_plan(instance, draw))))
+        elif chance < 0.15:
+            driver.undo(draw.randint(1, 3))
+        else:
+            use(next(neighbours))
+
     for count in range(length):
         if session.fault:
             break
         # Reading may refresh a cache, and so hide that it was stale.
         driver.reads = count % 16 < 12
-        chance = draw.random()
-        if count == length * 4 // 5:
+        if count == late:
             driver.undo(len(session.history))
-        elif count > length * 4 // 5 and chance > 0.9:
-            driver.take(Step("reset", tuple(random_plan(instance, draw))))
-        elif chance < 0.05:
-            driver.undo(draw.randint(1, 3))
-        elif chance < 0.2:
-            driver.use_again(draw.randint(1, _RECENT), ("ask",))
+        elif draw.random() < 0.3:
+            # What the evaluator remembers of this neighbour is out of date when the walk comes back to it.
+            driver.use(neighbour := next(neighbours), ("ask",))
+            change()
+            use(neighbour)
         else:
-            neighbour = next(neighbours)
-            # A null move ends what can be undone, so a walk only asks about it.
-            order, target = neighbour.arguments
-            is_null = session.plan[order] == (target if neighbour.name == "move" else session.plan[target])
-            driver.use(neighbour, ("ask",) if is_null else draw.choice(_USES))
+            change()
     session.read_all()
     return session
 
@@ -163,11 +173,13 @@ def random_plan(instance: Instance, draw: random.Random) -> list[int]:
 
 
 def random_neighbours(instance: Instance, draw: random.Random) -> Iterator[Step]:
-    """Moves and swaps in turn. They favour the last order and period, which a fixed array misses first."""
+    """Moves and swaps. They favour the last order and period, which a fixed array misses first."""
 
     def below(count: int) -> int:
         return count - 1 if draw.random() < 0.1 else draw.randrange(count)
 
     while True:
-        yield Step("move", (below(instance.k), below(instance.n) + 1))
-        yield Step("swap", (below(instance.k), below(instance.k)))
+        if draw.random() < 0.5:
+            yield Step("move", (below(instance.k), below(instance.n) + 1))
+        else:
+            yield Step("swap", (below(instance.k), below(instance.k)))

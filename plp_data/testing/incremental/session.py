@@ -3,6 +3,7 @@
 import sys
 from collections import deque
 from collections.abc import Iterable, Sized
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from plp_data.evaluation.score import Score, evaluate, ranked_violations
@@ -11,7 +12,7 @@ from plp_data.model.errors import shown
 from plp_data.model.instance import Instance
 from plp_data.testing.incremental.protocol import READINGS, Protocol, as_list, is_number, score_parts
 from plp_data.testing.incremental.script import factory_name, list_source
-from plp_data.testing.solver_check import FLOAT_NOISE
+from plp_data.testing.solver_check import FLOAT_NOISE, plan_text
 
 # The roundings that a sound evaluator may make: in scoring a whole plan, and in each later step.
 _ROUNDINGS_AT_FIRST, _ROUNDINGS_A_STEP = 1000, 4
@@ -49,7 +50,8 @@ class Session:
         self.tested: list[str] = []  # the steps without the null moves
         self.fault: Fault | None = None
         self.history: deque[tuple[tuple[int, ...], Score]] = deque(maxlen=contract.undo_depth)
-        self._score = evaluate(instance, self.plan)
+        self._evaluate = lru_cache(maxsize=64)(partial(evaluate, instance))
+        self._score = self._evaluate(self.plan)
         self._largest, self._roundings = _largest_objective(instance), _ROUNDINGS_AT_FIRST
         self.lines.append(f"evaluator = {self._construction()}")
         try:
@@ -93,7 +95,7 @@ class Session:
         else:
             self.plan = self._first_plan
             self._call(step)
-        self._score = evaluate(self.instance, self.plan)
+        self._score = self._evaluate(self.plan)
         self._roundings += _ROUNDINGS_A_STEP * self.instance.k  # it may move each order
         self.history.clear()
 
@@ -109,7 +111,7 @@ class Session:
             return
         if is_null and not only_asks:
             self.history.clear()  # evaluators differ in whether an undo counts it
-        before, after = self._score, self._score if is_null else evaluate(self.instance, changed)
+        before, after = self._score, self._score if is_null else self._evaluate(tuple(changed))
         try:
             answer = self._call(step, *step.arguments, counts=not is_null)
         except Fault as fault:
@@ -151,7 +153,7 @@ class Session:
         elif step.name == "periods":
             if (plan := call_safely(as_list, value)) != list(self.plan):
                 self.lines[-1] = f"assert list({self.lines[-1]}) == {list_source(self.plan)}"
-                raise Fault("wrong plan", shown(list(self.plan)), shown(plan))
+                raise Fault("wrong plan", plan_text(list(self.plan)), plan_text(plan))
         elif step.name == "feasible":
             if value != self._score.feasible:
                 self.lines[-1] = f"assert {self.lines[-1]} == {self._score.feasible}"

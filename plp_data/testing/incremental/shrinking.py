@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -134,7 +135,7 @@ class _Shrinker:
         def halved(value: int) -> int:
             return max(least, value // 2)
 
-        self._by_chunks(lambda trial: trial.instance.k, lambda *given: lowered(*given, lambda _: least))
+        self._by_chunks(lambda trial: trial.instance.k, partial(lowered, lower=lambda _: least))
         while self._fails(lowered(self.best.trial, range(self.best.instance.k), halved)):
             pass
 

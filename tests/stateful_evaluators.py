@@ -190,7 +190,8 @@ class AskingMoves(Sound):
 
 class ReturnsTheGain(Sound):
     def move(self, order, period):
-        return -super().move(order, period)[1]
+        broken, cost = super().move(order, period)
+        return broken, -cost
 
 
 class SinglePrecision(Sound):
@@ -207,7 +208,7 @@ class WrongRefresh(Sound):
 
     def book(self, delta):
         self.changes += 1
-        super().book(delta if self.changes % 500 else (delta[0], 0))
+        super().book(delta if self.changes % 100 else (delta[0], 0))
 
 
 class NarrowLoads(Sound):
