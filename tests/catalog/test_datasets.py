@@ -159,7 +159,8 @@ def test_update_records_verified_improvements_only(run, checkout, tmp_path):
     assert select(OPEN, checkout).dataset.read_records()[OPEN] == attrs.evolve(
         best_known(OPEN), best_by="A. Author"
     )
-    assert run("dataset", "verify", OPEN, "tiny", "--datasets", checkout).code == 0
+    assert run("dataset", "verify", OPEN, "tiny/01", "tiny/02", "tiny/03", "--datasets", checkout).code == 0
+    assert select("tiny", checkout).dataset.read_records() == select("tiny").dataset.read_records()
 
 
 def test_score_knows_an_instance_by_its_hash(run, tmp_path):

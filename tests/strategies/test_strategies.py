@@ -1,7 +1,9 @@
+from contextlib import suppress
+
 import pytest
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
-from hypothesis.errors import InvalidArgument
+from hypothesis.errors import InvalidArgument, NoSuchExample
 
 from plp_data import Instance, evaluate, strategies
 from plp_data.evaluation.score import load_table
@@ -23,12 +25,16 @@ CORNERS = {
 def test_every_awkward_corner_is_reached():
     reached = set()
 
-    @settings(max_examples=400)
-    @given(strategies.instances())
-    def visit(instance):
+    def reaches_the_last(instance):
         reached.update(name for name, applies in CORNERS.items() if applies(instance))
+        return reached == set(CORNERS)
 
-    visit()
+    with suppress(NoSuchExample):
+        find(
+            strategies.instances(),
+            reaches_the_last,
+            settings=settings(max_examples=400, phases=[Phase.generate]),
+        )
     assert reached == set(CORNERS)
 
 

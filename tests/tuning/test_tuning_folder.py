@@ -19,7 +19,10 @@ OPTIONS = ["--solver", "dealer:deal", "--parameter", "step=2..5", "--instances",
 
 
 @pytest.fixture
-def tune(run, tmp_path):
+def tune(run, tmp_path, monkeypatch):
+    # Trying the solver first costs a process for each campaign. test_tune.py covers that.
+    for module in ("tuning.tuner", "campaigns.campaign"):
+        monkeypatch.setattr(f"plp_data.{module}.require_runnable", lambda solver: None)
     (tmp_path / "dealer.py").write_text(DEALER)
     return lambda selector, *more, trials=1: run(
         "tune", selector, *OPTIONS, "--trials", trials, "-o", "out", *more
