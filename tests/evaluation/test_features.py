@@ -188,7 +188,7 @@ def test_no_sum_overflows_at_the_limits():
         demands=MAX_DEMAND - rising,
         priorities=rising,
         products=[Product("A"), Product("B")],
-        product_indices=rising > 0,
+        product_indices=np.minimum(rising, 1),
     )
     found = features(instance)
     assert (found["priority_by_demand"], found["priority_by_product"]) == (-1, pytest.approx(1))
