@@ -27,6 +27,8 @@ SLOW_PAGES = (
     "solvers.md",
     "checker.md",
     "testing.md",
+    "local-search.md",
+    "evaluators.md",
     "tuning.md",
     "publishing.md",
 )

@@ -36,6 +36,7 @@ _TIME_HELP = (
     "--thorough is stricter."
 )
 _NEEDS_OPTIMUM = ("false status", "false lower bound", "not optimal", "not feasible")
+_NEEDS_MANY_RUNS = ("no plan", "broken search", "worse than baseline")
 
 
 def command(
@@ -74,6 +75,30 @@ def command(
             group=_CHECKS,
         ),
     ] = False,
+    quality: Annotated[
+        bool,
+        option(
+            "Declare that the solver is a search, and fail if a single move improves too many of its "
+            "plans for 30 orders. The report says which part of the problem to look at.",
+            "--quality",
+            group=_CHECKS,
+        ),
+    ] = False,
+    baseline: Annotated[
+        Path | None,
+        option(
+            "Fail if the solver has become clearly worse than in this scorecard, which must have been "
+            "saved with the same settings.",
+            metavar="FILE",
+            group=_CHECKS,
+        ),
+    ] = None,
+    save_scorecard: Annotated[
+        Path | None,
+        option(
+            "After a pass, store the solver's results here, for --baseline.", metavar="FILE", group=OUTPUT
+        ),
+    ] = None,
     examples: Annotated[int, option("Draw this many instances.", group=_DRAWN)] = 400,
     seed: Annotated[
         int, option("Draw the instances with this seed, which also fills {seed}.", group=_DRAWN)
@@ -143,7 +168,7 @@ def command(
     """Test a solver in any language for wrong answers and crashes.
 
     The solver is run on many drawn instances. If it fails, the command saves the smallest instance that it
-    can find with that failure, and exits with 1.
+    can find with that failure, and exits with 1. If it passes, a scorecard shows how well it did.
 
     Example: plp-data check --command './solver {instance} {solution}' --thorough
     """
@@ -156,6 +181,10 @@ def command(
         thorough=thorough,
         repeatable=repeatable,
         dated=dated,
+        quality=quality,
+        baseline=baseline,
+        save_scorecard=save_scorecard,
+        overwrite=force,
         seed=seed,
         time_limit=time_limit,
         zero_based=zero_based,
@@ -166,26 +195,25 @@ def command(
         **shape,
     )
     if failure is None:
-        lines = check.summary()
-        passed = {"passed": True, "runs": check.runs, "largest": check.largest, "notes": lines[1:]}
-        return print_json(passed) if as_json else print(*lines, sep="\n")
+        return _print_pass(check, as_json=as_json)
     path = Path(instance) if instance else _save(failure.instance, output, force)
     again = ["plp-data", "check", "--command", program, *_flags(exact=exact, zero_based=zero_based)]
     again += ["--time-limit", f"{time_limit:g}", "--seed", str(seed)]
     again += _flags(thorough=thorough, repeatable=repeatable)
     shows_alone = failure.instance.k <= MAX_EXACT_ORDERS or not (exact or failure.kind in _NEEDS_OPTIMUM)
-    if instance or (shows_alone and failure.kind != "no plan"):
+    if instance or (shows_alone and failure.kind not in _NEEDS_MANY_RUNS):
         again += ["--instance", str(path)]
     else:  # what was known about this instance came from how it was drawn
         options = {**shape, "objective": kind, "weights": weights}
         again += [f"--{name.replace('_', '-')}={value}" for name, value in options.items() if value]
-        again += _flags(huge_priorities=huge_priorities, dated=dated)
+        again += _flags(huge_priorities=huge_priorities, dated=dated, quality=quality)
+        again += [] if baseline is None else [f"--baseline={baseline}"]
     solver = Command(split_command(program), time_limit, seed)
     numbers = _save_numbers(failure.instance, path) if solver.uses("instance_txt") else None
     alone = join_command(solver.filled(path, path.with_name("plan.json"), numbers))
     report = {
         "passed": False,
-        "runs": check.runs,
+        "runs": check.run.runs,
         **{name: getattr(failure, name) for name in ("kind", "expected", "got")},
         "instance": str(path),
         "orders": failure.instance.k,
@@ -195,6 +223,13 @@ def command(
     }
     print_json(report) if as_json else _print_failure(failure, report)
     raise typer.Exit(Exit.FAULT_FOUND)
+
+
+def _print_pass(check: Any, *, as_json: bool) -> None:
+    if not as_json:
+        return print(*check.summary(), sep="\n")
+    tried = {"runs": check.run.runs, "largest": check.run.largest}
+    return print_json({"passed": True, **tried, "notes": check.notes(), "scorecard": check.scorecard_rows})
 
 
 def _flags(**switches: bool) -> list[str]:
@@ -212,7 +247,7 @@ def _check(program: str, **settings: Any) -> tuple[Any, Any]:
     scratch = tempfile.TemporaryDirectory()
     with scratch as home, unwinding_on_termination(), progress_bar("check", None) as update:
         set_hypothesis_home_dir(home)  # or it leaves a folder of its own in the user's
-        from plp_data.testing import _failure
+        from plp_data.testing.failure import _failure
         from plp_data.testing.stages import SolverCheck
 
         try:

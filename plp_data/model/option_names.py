@@ -13,7 +13,7 @@ from plp_data.model.errors import shown
 _as_flags = ContextVar("as_flags", default=False)
 
 # Every other flag is its keyword with hyphens, and is turned off by a leading "no-".
-_IRREGULAR_FLAGS = {"from_date": "--from"}
+_IRREGULAR_FLAGS = {"from_date": "--from", "kind": "--objective", "overwrite": "--force"}
 _IRREGULAR_OPPOSITES = {"day_first": "--month-first"}
 
 

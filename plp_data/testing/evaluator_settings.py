@@ -5,14 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 from plp_data.model.arguments import checked_whole
-from plp_data.model.limits import MAX_PERIODS
-from plp_data.testing.recipes import BUNDLED_SIZES
+from plp_data.testing.recipes import BUNDLED_SIZES, SIZE_LIMITS
 from plp_data.testing.solver_check import TINY_SIZES, CheckSettings
 
 Limits = tuple[int, int, int]  # on orders, periods and products
 
-_SIZES = {"max_orders": 100_000, "max_periods": MAX_PERIODS, "max_products": 2000}
-_SETTINGS = ("examples", "seed", *_SIZES, "max_demand", "kind", "weights", "huge_priorities")
+_SETTINGS = ("examples", "seed", *SIZE_LIMITS, "max_demand", "kind", "weights", "huge_priorities")
 
 
 def evaluator_settings(
@@ -30,9 +28,11 @@ def evaluator_settings(
         valid = ", ".join([*own, *_SETTINGS])
         raise TypeError(f"{check.__name__} has no setting {unknown[0]!r}; its settings are {valid}")
     sizes = {
-        name: checked_whole(name, given[name], 1, most) for name, most in _SIZES.items() if name in given
+        name: checked_whole(name, given[name], 1, most) for name, most in SIZE_LIMITS.items() if name in given
     }
-    limits = dict(zip(_SIZES, BUNDLED_SIZES if thorough else usual, strict=True)) | sizes
+    limits = dict(zip(SIZE_LIMITS, BUNDLED_SIZES if thorough else usual, strict=True)) | sizes
     if thorough:
-        given = given | {name: min(limits[name], tiny) for name, tiny in zip(_SIZES, TINY_SIZES, strict=True)}
+        given = given | {
+            name: min(limits[name], tiny) for name, tiny in zip(SIZE_LIMITS, TINY_SIZES, strict=True)
+        }
     return CheckSettings(dated=dated, **given), tuple(limits.values())

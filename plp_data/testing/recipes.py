@@ -11,6 +11,7 @@ from plp_data.evaluation.claims import Knowledge
 from plp_data.evaluation.score import evaluate, load_table
 from plp_data.model.checks import Capacities
 from plp_data.model.instance import Instance, Product
+from plp_data.model.limits import MAX_PERIODS
 from plp_data.model.numbers import Ints
 from plp_data.model.objective import DEFAULT_OBJECTIVE, KINDS, Objective
 from plp_data.model.problem import CAPACITY_LISTS, PREVIOUS, RULES, SHARES, WINDOWS
@@ -19,6 +20,8 @@ from plp_data.strategies.parts import HUGE_PRIORITY, PORTABLE_PRIORITY, product_
 from plp_data.testing.solver_check import CheckSettings
 
 BUNDLED_SIZES = (4000, 80, 20)
+# The largest value that a user may give each of these settings.
+SIZE_LIMITS = {"max_orders": 100_000, "max_periods": MAX_PERIODS, "max_products": 2000}
 AWKWARD_TEXT = "\"\\, 'éß日😀;:/{}[]%<&#\t\n"
 _LONG_NAME = 300
 # Orders, periods and products. Each passes the usual sizes of fixed arrays alone, and with the others.

@@ -32,6 +32,8 @@ from plp_data.testing.shrinking import SHRINK_SECONDS, smallest_fault
 from plp_data.testing.simplifying import with_fewer_rules
 
 Solver = Callable[[Instance], Any]
+# It is told of each answer without a fault, with the score of its plan if it had one.
+Recorder = Callable[[Instance, Knowledge, Score | None], None]
 
 TINY_SIZES = MAX_ORDERS, _MAX_PERIODS, _MAX_PRODUCTS = 6, 4, 3
 _SHOWN_PERIODS = 200
@@ -150,7 +152,7 @@ def _search(
     return smallest_fault(drawn, fault_in, count=settings.examples, seed=settings.seed + 1) or found
 
 
-def find_fault(solver: Solver, settings: CheckSettings) -> Counterexample | None:
+def find_fault(solver: Solver, settings: CheckSettings, record: Recorder) -> Counterexample | None:
     planned = False
 
     def watched(instance: Instance) -> Solution:
@@ -159,18 +161,22 @@ def find_fault(solver: Solver, settings: CheckSettings) -> Counterexample | None
         planned |= solution.periods is not None
         return solution
 
-    found = first_fault(_trials, lambda trial: _try(watched, trial, settings), settings)
+    found = first_fault(_trials, lambda trial: _try(watched, trial, settings, record), settings)
     if found is None and not planned and settings.examples >= 10:
         fault = Fault("no plan", "a plan for at least one instance", "none, so nothing was checked")
         return Counterexample(Instance(periods=1, demands=[1]), fault)
     return found
 
 
-def fault_on(solver: Solver, instance: Instance, *, exact: bool) -> Counterexample | None:
+def fault_on(solver: Solver, instance: Instance, record: Recorder, *, exact: bool) -> Counterexample | None:
     if exact and instance.k > MAX_EXACT_ORDERS:
         raise ParameterError(f"exact: the optimum of one instance is known up to {MAX_EXACT_ORDERS} orders")
-    first = judge(solver, *_truth(instance, perfect=False, most=MAX_EXACT_ORDERS), exact=exact)
-    return first if isinstance(first, Counterexample) else None
+    known, case = _truth(instance, perfect=False, most=MAX_EXACT_ORDERS)
+    first = judge(solver, known, case, exact=exact)
+    if isinstance(first, Counterexample):
+        return first
+    record(instance, known._replace(feasible=bool(first and first.feasible)), first)
+    return None
 
 
 def _trials(settings: CheckSettings) -> st.SearchStrategy[_Trial]:
@@ -211,11 +217,14 @@ def _truth(instance: Instance, *, perfect: bool, most: int = ORACLE_ORDERS) -> t
     return Knowledge(case.optimum or Fraction(0), case.optimum, case.optimum is None), case
 
 
-def _try(solver: Solver, trial: _Trial, settings: CheckSettings) -> Counterexample | None:
+def _try(solver: Solver, trial: _Trial, settings: CheckSettings, record: Recorder) -> Counterexample | None:
     known, case = _truth(trial.instance, perfect=trial.perfect)
     first = judge(solver, known, case, exact=settings.exact)
-    if isinstance(first, Counterexample) or trial.relation is None:
-        return first if isinstance(first, Counterexample) else None
+    if isinstance(first, Counterexample):
+        return first
+    record(trial.instance, known, first)
+    if trial.relation is None:
+        return None
     follow_up = DATED_RELATIONS[trial.relation](trial.instance, settings.max_demand)
     # Each of the two plans shows what is possible on the other instance.
     second = judge(solver, _knowing(known, first), Case(follow_up), exact=settings.exact)

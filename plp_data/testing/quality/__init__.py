@@ -1,0 +1,1 @@
+"""This package asks how well a solver searches, where the rest of the check asks whether it is truthful."""
