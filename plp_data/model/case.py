@@ -10,11 +10,11 @@ from plp_data.model.solution import Solution
 
 @attrs.frozen
 class Case:
-    """A case holds an instance and, where they are known, an optimal solution and its value.
+    """A case holds an instance and, where they are known, a feasible solution and the optimum.
 
     Attributes:
         instance: The instance.
-        solution: An optimal solution, or None if none is known.
+        solution: A feasible solution, or None if none is known. It is optimal if `optimum` is given.
         optimum: The exact objective of an optimal solution, or None if it is not known.
     """
 

@@ -75,9 +75,9 @@ def test_a_failure_is_shrunk_from_large_instances_too():
         pytest.param(
             partial(solve, iterations=300), {"max_orders": 25, "examples": 60}, marks=pytest.mark.slow
         ),
-        pytest.param(partial(solve, solver="greedy"), {}, marks=pytest.mark.slow),
-        pytest.param(partial(solve, solver="vnd"), {}, marks=pytest.mark.slow),
-        pytest.param(partial(solve, solver="sa", iterations=1000), {}, marks=pytest.mark.slow),
+        pytest.param(partial(solve, solver="greedy"), {"examples": 150}, marks=pytest.mark.slow),
+        pytest.param(partial(solve, solver="vnd"), {"examples": 150}, marks=pytest.mark.slow),
+        pytest.param(partial(solve, solver="sa", iterations=1000), {"examples": 150}, marks=pytest.mark.slow),
         pytest.param(
             partial(solve, solver="mip", time_limit=20),
             {"exact": True, "examples": 25},
