@@ -15,6 +15,7 @@ from plp_data.model.instance import Instance
 from plp_data.model.numbers import exact
 from plp_data.testing.evaluator_settings import evaluator_settings
 from plp_data.testing.failure import _raise, _require_callable
+from plp_data.testing.incremental.protocol import has_counts
 from plp_data.testing.incremental.sequences import random_plan
 from plp_data.testing.recipes import Recipe, build, objectives_of, recipes
 from plp_data.testing.solver_check import FLOAT_NOISE, CheckSettings, Counterexample, first_fault, plan_text
@@ -147,7 +148,7 @@ def _compare(
     name: str, answer: Any, outside: int, violations: int, value: Fraction, ranked: int, size: Fraction
 ) -> None:
     kind = f"wrong {name.replace('_', ' ')}"
-    if isinstance(answer, tuple) and len(answer) in (2, 3):
+    if has_counts(answer):
         *windows, capacities, answer = answer
         if windows not in ([], [outside]):
             raise Fault(kind, f"{outside} outside their windows", shown(windows[0]))

@@ -1,12 +1,13 @@
 from fractions import Fraction
 from functools import partial
 
+import numpy as np
 import pytest
 import stateful_evaluators as evaluators
 from stateful_evaluators import Sound
 
-from plp_data import ParameterError, evaluate
-from plp_data.testing import CheckFailed, check_incremental
+from plp_data import Objective, ParameterError, evaluate
+from plp_data.testing import CheckFailed, check_incremental, check_scoring
 from reference_solver import IncrementalEvaluator
 
 slow = partial(pytest.param, marks=pytest.mark.slow)
@@ -68,6 +69,41 @@ def test_a_rounded_objective_is_no_drift():
             return round(super().cost(), 10)
 
     assert check_incremental(Rounded, examples=3)["objective"]
+
+
+@pytest.mark.parametrize("form", [list, np.array])
+def test_a_pair_may_be_a_list_or_an_array(form):
+    def pair(instance, periods):
+        score = evaluate(instance, periods)
+        return form((score.violation_count, score.objective))
+
+    class Paired(Rescoring):
+        def cost(self):
+            return pair(self.instance, self.current)
+
+    assert check_incremental(Paired, examples=2)["objective"]
+    check_scoring(pair, examples=5)
+
+
+def test_feasibility_may_be_a_whole_number():
+    class AlwaysFeasible(Rescoring):
+        feasible = 1
+
+    assert failure(AlwaysFeasible).kind == "wrong feasibility"
+
+
+def test_a_failure_points_to_a_fixed_objective_or_a_penalty():
+    class Fixed(Rescoring):
+        def cost(self):
+            return evaluate(self.instance, self.current, Objective()).objective
+
+    class Penalised(Rescoring):
+        def cost(self):
+            return super().cost() + len(self.violations)
+
+    fixed, penalised = str(failure(Fixed)), str(failure(Penalised))
+    assert "kind and weights" in fixed and "penalty" not in fixed
+    assert "penalty" in penalised and "kind and weights" not in penalised
 
 
 def test_other_names_and_habits_are_understood():

@@ -11,12 +11,14 @@ from plp_data.execution.answers import Fault
 from plp_data.model.arguments import checked_whole
 from plp_data.model.errors import ParameterError, counted
 from plp_data.model.instance import Instance
+from plp_data.model.objective import Objective
+from plp_data.strategies.parts import with_capacities
 from plp_data.testing.evaluator_settings import Limits, evaluator_settings
 from plp_data.testing.failure import CheckFailed, _failure, _require_callable
 from plp_data.testing.incremental.protocol import OPERATIONS, Protocol, discover
 from plp_data.testing.incremental.script import script
 from plp_data.testing.incremental.sequences import run_machine, walk
-from plp_data.testing.incremental.session import Contract, Session, replay
+from plp_data.testing.incremental.session import Contract, Session, Trial, replay
 from plp_data.testing.incremental.shrinking import shrink
 from plp_data.testing.recipes import Recipe, build, features_of, objectives_of, recipes
 from plp_data.testing.solver_check import CheckSettings, Counterexample
@@ -199,8 +201,10 @@ def _shrunk_failure(failed: Session, settings: CheckSettings, limits: Limits) ->
             failed = other
         else:
             notes.append(advice)
-    if smallest := shrink(failed, objectives_of(settings)[0]):
+    usual = objectives_of(settings)[0]
+    if smallest := shrink(failed, usual):
         failed = smallest
+        notes += _conventions(failed, usual)
     else:
         notes = ["The same steps passed on a second try. Is it random, or do evaluators share state?"]
     names = [step.name for step in failed.steps]
@@ -208,6 +212,24 @@ def _shrunk_failure(failed: Session, settings: CheckSettings, limits: Limits) ->
         notes.append("Asking for a delta must leave the evaluator as it was.")
     assert failed.fault is not None
     return _reported(failed, failed.fault, notes)
+
+
+def _conventions(failed: Session, usual: Objective) -> Iterator[str]:
+    """Yield advice where the failure needs something that a sound evaluator may treat in its own way."""
+    instance, plan, steps = failed.trial
+
+    def passes_on(other: Instance) -> bool:
+        return replay(failed.contract, Trial(other, plan, steps)).fault is None
+
+    if passes_on(instance.replace(objective=usual)):
+        yield "It passes under the usual objective. If yours is fixed, give the check its kind and weights."
+    unlimited = with_capacities(instance, [None] * (len(instance.products) + 1))
+    is_fresh = all(step.name not in OPERATIONS or step.name.endswith("_delta") for step in steps)
+    if is_fresh and failed.fault and failed.fault.kind != "crash" and passes_on(unlimited):
+        yield (
+            "It passes without capacities. The objective must hold no penalty, and violations are "
+            "counted, not added up."
+        )
 
 
 def _reported(session: Session, fault: Fault, notes: list[str]) -> CheckFailed:

@@ -131,7 +131,7 @@ def _serves_as(name: str, evaluator: Any, attribute: str, plan: Sequence[int]) -
     if name == "periods":
         return isinstance(value, list | tuple | np.ndarray) and as_list(value) == list(plan)
     if name == "feasible":
-        return isinstance(value, bool | np.bool_)
+        return isinstance(value, Integral | np.bool_) and value in (0, 1)
     return is_number(value) or (name == "violation_count" and isinstance(value, Sized) and not len(value))
 
 
@@ -163,10 +163,17 @@ def score_parts(answer: Any) -> dict[str, tuple[str, Any]]:
                     parts[part] = f".{name}", value
                     break
         return parts
-    if isinstance(answer, tuple | list) and len(answer) in (2, 3):
+    if has_counts(answer):
         names = ("outside_window", "violation_count", "objective")[-len(answer) :]
         return {name: (f"[{place}]", answer[place]) for place, name in enumerate(names)}
     return {"objective": ("", answer)}
+
+
+def has_counts(answer: Any) -> bool:
+    """Return whether this is a pair or a triple, which has counts in front of the objective."""
+    if isinstance(answer, np.ndarray):
+        return answer.shape in ((2,), (3,))
+    return isinstance(answer, tuple | list) and len(answer) in (2, 3)
 
 
 def is_number(value: Any) -> bool:
