@@ -99,6 +99,28 @@ def test_a_failure_names_the_part_and_shows_a_move_that_improves_the_plan(change
     assert evaluate(failure.instance, moved) < evaluate(failure.instance, plan)
 
 
+@pytest.mark.parametrize(
+    ("change", "part"),
+    [
+        (lambda instance: instance.replace(capacity=None), "the total capacity"),
+        (unlimited_products, "product capacities"),
+    ],
+)
+def test_ignored_capacities_show_under_a_fixed_objective_too(change, part):
+    failure = failure_of(seeing(change), quality=True, kind="absolute", weights=(1, 1, "1/3"))
+    assert f"look at:  {part}; it did well on" in str(failure)
+
+
+def test_an_order_that_is_never_moved_is_named():
+    def all_but_the_last(instance):
+        plan = deal(instance)
+        while moves := [move for move in improving_moves(instance, plan) if move.order < instance.k - 1]:
+            plan[moves[0].order] = moves[0].period
+        return plan
+
+    assert "not moving the last order" in str(failure_of(all_but_the_last, quality=True, max_orders=9))
+
+
 def test_an_unused_period_is_named():
     failure = failure_of(seeing(lambda i: i.replace(periods=max(i.n - 1, 1))), quality=True)
     assert "period n, is never used" in str(failure) and failure.instance.k <= 6
@@ -144,9 +166,9 @@ def test_a_solver_that_refuses_a_size_is_judged_on_a_smaller_one():
 
 
 @pytest.mark.parametrize("size", [Size(2, 2, 1), Size(3, 6, 3), Size(7, 3, 2), Size(9, 6, 3)])
-@pytest.mark.parametrize("max_demand", [1, 7, 10**12])
-def test_probes_keep_the_limits_and_have_a_feasible_plan_that_no_move_improves(size, max_demand):
-    settings = CheckSettings(dated=True, max_demand=max_demand)
+@pytest.mark.parametrize(("max_demand", "weights"), [(1, None), (7, None), (10**12, None), (100, (1, 1, 1))])
+def test_probes_keep_the_limits_and_have_a_feasible_plan_that_no_move_improves(size, max_demand, weights):
+    settings = CheckSettings(dated=True, max_demand=max_demand, weights=weights)
     for family in families(settings, size):
         for number in (0, 1):
             probe = family.probe(number, size, settings)

@@ -1,5 +1,6 @@
 """This module compares a check's results with a stored scorecard, instance by instance."""
 
+import math
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -31,6 +32,13 @@ class _Pair(NamedTuple):
         if abs(float(new) - old) <= max(_TIE * max(float(new), old), float(FLOAT_NOISE)):
             return 0
         return (float(new) - old) / max(float(new), old)
+
+    @property
+    def loss(self) -> float:
+        """Return how much the objective has risen. A feasible plan that is lost outweighs any rise."""
+        if self.old is None:
+            return -math.inf
+        return math.inf if self.entry.value is None else float(self.entry.value) - self.old
 
 
 class Baseline:
@@ -70,7 +78,7 @@ class Baseline:
             test = signed_rank_test(changes)
             is_worse = test.positive > test.negative and test.p_value / 2 < _SIGNIFICANCE
             if is_worse and fmean(changes) >= _LEAST_MEAN_CHANGE:
-                worst = max(pairs, key=lambda pair: (pair.change, -pair.entry.instance.k))
+                worst = max(pairs, key=lambda pair: pair.loss)
                 got = f"{_tally(pairs)} in the group {shown(group)} (one-sided p = {test.p_value / 2:.1g})"
                 fault = Fault(WORSE_THAN_BASELINE, f"plans about as good as those of {self._name}", got)
                 lost = f"it had {_value_text(worst.old)} here, and now has {_value_text(worst.entry.value)}"

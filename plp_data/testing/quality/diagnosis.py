@@ -1,12 +1,14 @@
 """This module words the failure of a search, and says where in the solver to look for its cause."""
 
 from collections.abc import Callable, Iterator
+from statistics import median
 
-from plp_data.evaluation.score import Score, breaches, evaluate
+from plp_data.evaluation.score import Score, breaches
 from plp_data.execution.answers import Fault
 from plp_data.model.errors import counted, shown
 from plp_data.model.objective import DEFAULT_OBJECTIVE
-from plp_data.testing.quality.moves import Move
+from plp_data.model.option_names import option
+from plp_data.testing.quality.moves import Move, improving_moves
 from plp_data.testing.quality.probes import HARD_RULES, Part
 from plp_data.testing.quality.search_check import SearchCheck, Trial, misses
 from plp_data.testing.solver_check import Counterexample, plan_text
@@ -15,12 +17,11 @@ BROKEN_SEARCH = "broken search"
 _GOALS = {Part.TOTAL_LOAD, Part.PRODUCT_LOADS, Part.PRIORITIES}
 _MIXED = {Part.BALANCE, Part.EVERYTHING}
 _AFFECTED_SHARE, _PATTERN_SHARE, _PATTERN_TRIALS = 1 / 3, 0.85, 5
+_SMALL_GAIN = 0.02
 # Each pattern is what all the improving moves of a plan may have in common, with its likely cause.
 _PATTERNS: dict[str, Callable[[Trial, Move], bool]] = {
     "go to the last period, so the search may never try period n": lambda t, m: m.period == t.instance.n,
     "go to the first period, so the search may never try period 1": lambda t, m: m.period == 1,
-    "are of the last order, so the search may never pick it": lambda t, m: m.order == t.instance.k - 1,
-    "are of the first order, so the search may never pick it": lambda t, m: m.order == 0,
     "go to a later period, so look at how such moves are drawn and priced": lambda t, m: m.period > m.origin,
     "go to an earlier period, so look at how such moves are drawn and priced": (
         lambda t, m: m.period < m.origin
@@ -41,11 +42,21 @@ def search_failure(check: SearchCheck) -> Counterexample:
     for trial in trials:
         by_part.setdefault(trial.family.part, []).append(trial)
     rates = [f"{part.value} {misses(own)} of {len(own)}" for part, own in by_part.items() if misses(own)]
-    hints = [_parts_to_look_at(check), *_patterns(trials)]
-    context = [f"missed:   {', '.join(rates)}", *(f"look at:  {hint}" for hint in hints)]
+    context = [f"missed:   {', '.join(rates)}", *(f"look at:  {hint}" for hint in _hints(check))]
     context += [f"its plan: {plan_text(example.plan)}", *(_move_lines(example) if example.moves else ())]
     fault = Fault(BROKEN_SEARCH, "plans that a single move rarely improves", got)
     return Counterexample(example.instance, fault, tuple(context))
+
+
+def _hints(check: SearchCheck) -> list[str]:
+    if neglected := check.neglected_order():
+        return [f"the range of orders, since most misses come from not moving the {neglected} order"]
+    if _suits_the_default_objective(check.all_trials):
+        return [
+            "the objective, since the plans suit the default one; if your solver has a fixed objective, "
+            f"say so with {option('kind')} and {option('weights')}"
+        ]
+    return [_parts_to_look_at(check), *_patterns(check.all_trials)]
 
 
 def _parts_to_look_at(check: SearchCheck) -> str:
@@ -88,20 +99,28 @@ def _patterns(trials: list[Trial]) -> Iterator[str]:
         if sum(all(holds(t, move) for move in t.moves) for t in missed) >= _PATTERN_SHARE * len(missed):
             yield f"the neighbourhood: nearly all improving moves {words}"
             break
-    usual = [t for t in trials if t.instance.objective == DEFAULT_OBJECTIVE and t.plan is not None]
-    if usual and misses(usual) <= len(usual) // 10 and not any(map(_is_missed_by_default, missed[:3])):
+    if median(_gain(trial) for trial in missed) < _SMALL_GAIN:
         yield (
-            "the objective, since the plans suit the default one; if your solver has a fixed objective, "
-            "give the check its kind and weights"
+            "how the search ends, since most of the missed gains are small: it may need more iterations, or "
+            "an annealer a lower last temperature (at 30 orders, one inversion adds 0.0023 to g3)"
         )
 
 
-def _is_missed_by_default(trial: Trial) -> bool:
-    """Return whether the trial's best move would improve the plan under the default objective too."""
-    plan, move = list(trial.plan or ()), trial.moves[0]
-    before = evaluate(trial.instance, plan, DEFAULT_OBJECTIVE)
-    plan[move.order] = move.period
-    return evaluate(trial.instance, plan, DEFAULT_OBJECTIVE) < before
+def _gain(trial: Trial) -> float:
+    """Return what the best move gains, as a share of the largest weight."""
+    before, after = trial.moves[0].before, trial.moves[0].after
+    return float((before.exact - after.exact) / (max(trial.instance.objective.weights) or 1))
+
+
+def _suits_the_default_objective(trials: list[Trial]) -> bool:
+    """Return whether nearly all missed plans would be no misses under the default objective."""
+    missed = [
+        (trial.instance.replace(objective=DEFAULT_OBJECTIVE), trial.plan or [])
+        for trial in trials
+        if trial.moves
+    ]
+    suited = sum(not improving_moves(instance, plan) for instance, plan in missed)
+    return suited >= max(_PATTERN_SHARE * len(missed), _PATTERN_TRIALS)
 
 
 def _move_lines(trial: Trial) -> list[str]:

@@ -64,6 +64,10 @@ class _Draw:
         self.n = min((4, 5, 3, 4, 6, 5)[number % 6], size.periods, max(self.k // 2, 2))
         self.m = min(size.products, max(self.k // 3, 1))
         self.weights_are_fixed = settings.weights is not None
+        # The usual weights level a plan so well that a capacity binds only on orders built for that.
+        self.has_room_for_fixed_weights = (
+            self.weights_are_fixed and min(self.n, self.m) >= 3 and settings.max_demand >= 100
+        )
 
     def demands(self, most: int) -> Ints:
         """Return demands of which many are small, because moving a small order is what levels a plan."""
@@ -132,6 +136,8 @@ def _priorities_beside_ballast(draw: _Draw) -> Instance:
 
 def _total_capacity(draw: _Draw) -> Instance:
     """The two most urgent orders are large and of different products, and no period can hold both."""
+    if draw.has_room_for_fixed_weights:
+        return _total_capacity_against_products(draw)
     large = draw.large(300)
     demands, priorities = draw.small_demands(large), draw.priorities()
     demands[:2], priorities[:2] = large, draw.k
@@ -141,6 +147,8 @@ def _total_capacity(draw: _Draw) -> Instance:
 
 def _product_capacities(draw: _Draw) -> Instance:
     """One product has two equally urgent orders, and its capacity is exactly one of them."""
+    if draw.has_room_for_fixed_weights:
+        return _product_capacity_against_total(draw)
     demands, priorities, limited = draw.demands(100), draw.priorities(), draw.number % draw.m
     demands[:2], priorities[:2] = draw.large(40), (draw.k, -1)[draw.number // 3 % 2]
     others = [product for product in range(draw.m) if product != limited] or [limited]
@@ -148,6 +156,25 @@ def _product_capacities(draw: _Draw) -> Instance:
     instance = draw.instance((1, 0, 3), demands=demands, priorities=priorities, product_indices=products)
     capacity = int(instance.product_demands[limited] - demands[0] * (draw.k > 1))
     return with_capacities(instance, [capacity if row == limited else None for row in range(draw.m + 1)])
+
+
+def _total_capacity_against_products(draw: _Draw) -> Instance:
+    """One order fills a period, into which a small product would put one of its three orders to be level."""
+    draw.n, large = 3, draw.large(400)
+    demands, products = draw.small_demands(large), np.zeros(draw.k, dtype=np.int64)
+    demands[:4], products[1:4] = (large, *[large // 4] * 3), 1
+    priorities = draw.idle_priorities()
+    instance = draw.instance(products=2, demands=demands, product_indices=products, priorities=priorities)
+    return instance.replace(capacity=large)
+
+
+def _product_capacity_against_total(draw: _Draw) -> Instance:
+    """One order levels a period's total, but a product's capacity sends two of its six orders there too."""
+    draw.n, large = 3, draw.large(3000) // 3
+    demands, products = draw.stream.integers(1, 3, draw.k), np.full(draw.k, 2)
+    demands[:7], products[:7] = (*[large] * 6, 3 * large), (*[0] * 6, 1)
+    instance = draw.instance(demands=demands, product_indices=products, priorities=draw.idle_priorities())
+    return with_capacities(instance, [2 * large, None, None, None])
 
 
 def _full_periods(draw: _Draw) -> Instance:
@@ -218,7 +245,7 @@ class Family(NamedTuple):
     name: str
     part: Part
     build: Callable[[_Draw], Instance]
-    # Where a feasible plan is hard to find, a sound search may well give none.
+    # Where a feasible plan is hard to find, a sound search may give none, or one that it had no time to refine.
     easily_feasible: bool = True
 
     def probe(self, number: int, size: Size, settings: CheckSettings) -> Instance:

@@ -14,6 +14,7 @@ from plp_data.testing.solver_check import TINY_SIZES, CheckSettings
 # Every family has a first round. Those that look worst get more probes, up to the second number.
 _FIRST_ROUND, _SECOND_ROUND, _SECOND_ROUND_FAMILIES = 6, 16, 3
 _SUSPICIOUS_MISSES, _FAMILY_MISSES, _OVERALL_SHARE = 2, 8, Fraction(1, 3)
+_NEGLECTED_MISSES = 6
 _RERUNS, _LASTING_MISSES = 10, 4
 _SMALLER_SIZES = (Size(30, 4, 3), Size(20, 4, 3), Size(12, 4, 3), Size(8, 4, 3), Size(*TINY_SIZES))
 _EXAMPLE_ORDERS, _EXAMPLES_A_SIZE = (4, 6, 9, 14), 4
@@ -113,11 +114,22 @@ class SearchCheck:
             return False
         if misses(self.all_trials) >= _OVERALL_SHARE * len(self.all_trials):
             return True
-        for family in self.worst_families()[:_SECOND_ROUND_FAMILIES]:
+        telling = [family for family in self.worst_families() if family.easily_feasible]
+        for family in telling[:_SECOND_ROUND_FAMILIES]:
             if misses(self.trials[family]) >= _SUSPICIOUS_MISSES:
                 with suppress(Refused):
                     self._extend(family, _SECOND_ROUND)
-        return any(misses(trials) >= _FAMILY_MISSES for trials in self.trials.values())
+        in_one_family = any(misses(self.trials[family]) >= _FAMILY_MISSES for family in telling)
+        return in_one_family or self.neglected_order() is not None
+
+    def neglected_order(self) -> str | None:
+        """Return "first" or "last" if most misses are due to that order alone, as after an index error."""
+        missed = [trial for trial in self.all_trials if trial.moves]
+        for name, position in (("first", 0), ("last", -1)):
+            alone = sum({move.order for move in t.moves} == {position % t.instance.k} for t in missed)
+            if alone >= max(_NEGLECTED_MISSES, len(missed) / 2):
+                return name
+        return None
 
     def small_example(self) -> Trial:
         """Return a missed probe of the worst family, with as few orders as a few more runs can find."""
