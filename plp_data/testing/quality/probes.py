@@ -245,7 +245,7 @@ class Family(NamedTuple):
     name: str
     part: Part
     build: Callable[[_Draw], Instance]
-    # Where a feasible plan is hard to find, a sound search may give none, or one that it had no time to refine.
+    # Where a feasible plan is hard to find, a sound search may give none, or an unrefined one.
     easily_feasible: bool = True
 
     def probe(self, number: int, size: Size, settings: CheckSettings) -> Instance:
