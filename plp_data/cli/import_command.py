@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from plp_data.cli.help_groups import OUTPUT
-from plp_data.cli.import_options import ORDER_OPTIONS, Closed, ProductCapacity, Where
+from plp_data.cli.import_options import ORDER_OPTIONS, Closed, Open, ProductCapacity, Where
 from plp_data.cli.options import AsJson, Force, option, options_from
 from plp_data.cli.output import note, print_fields, print_json
 from plp_data.cli.progress import progress_bar
@@ -56,6 +56,7 @@ def orders(
     product_capacity: ProductCapacity = None,
     where: Where = None,
     closed: Closed = None,
+    open: Open = None,
     output: Output = None,
     force: Force = False,
     as_json: AsJson = False,
@@ -69,7 +70,7 @@ def orders(
     Example: plp-data import orders export.csv --periods 20 --due 'Delivery date' --capacity 5000
     """
     atexit.register(gc.freeze)  # spares the collector's last passes over every module
-    keywords |= {"product_capacity": product_capacity, "where": where, "closed": closed}
+    keywords |= {"product_capacity": product_capacity, "where": where, "closed": closed, "open": open}
     if Path(file).is_file() and Path(file).stat().st_size > _LONG_FILE_BYTES:
         with progress_bar("importing", 1) as update:
             imported = import_orders(file, periods, progress=lambda share: update(share, ""), **keywords)

@@ -78,6 +78,20 @@ ORDER_OPTIONS = {
         "Freeze this many periods: their orders in the last plan stay there. It needs --previous.",
         default="0",
     ),
+    "firm": _rules(
+        "Freeze this many periods, and let no other order enter them unless it is due in them. It needs "
+        "--previous.",
+        default="0",
+    ),
+    "due_until": _columns(
+        "Leave out the orders that are due after this day.", metavar="DATE", default="all orders"
+    ),
+    "overload": _capacities(
+        "Make an overloaded book fit. With postpone, orders are left out or made late. With overtime, "
+        "capacities rise.",
+        metavar="postpone|overtime",
+        default="only warn",
+    ),
     "stability": _rules(
         "Give this weight to g4, the fraction of orders that move. It needs --previous.",
         metavar="WEIGHT",
@@ -111,4 +125,8 @@ Where = Annotated[
 Closed = Annotated[
     list[str] | None,
     _calendar("Do not work on this day or range of days. Repeat it for more.", metavar="DATE[..DATE]"),
+]
+Open = Annotated[
+    list[str] | None,
+    _calendar("Also work on this day or range of days. Repeat it for more.", metavar="DATE[..DATE]"),
 ]

@@ -6,8 +6,7 @@ checks each value before it hands it out.
 """
 
 import hashlib
-import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
@@ -16,9 +15,12 @@ from typing import Any, NamedTuple, TypeVar
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import decimal_text
+from plp_data.model.records import Record, parsed_record, stored_record
 
 # The larger tables are stored as strings, so that each costs the JSON reader one entry however long it is.
 BOOK_COLUMNS, LAST_PLAN, OVERDUE = "book_columns", "last_plan", "overdue"
+# The planning package defines the records under these keys.
+RECORDS = DUE_DATES, DECISIONS, OVERLOAD = "due_dates", "decisions", "overload"
 
 _Value = TypeVar("_Value")
 
@@ -48,11 +50,6 @@ class LastPlan(NamedTuple):
     outside: dict[str, str]  # by id, the old period of an open order, where this horizon lacks it
     frozen: dict[str, tuple[int, int]]  # by id, the earliest and latest before the freeze; 0 is none
 
-    def stored(self) -> dict[str, str]:
-        """Return the value that the source holds under `LAST_PLAN`."""
-        tables = self._asdict().items()
-        return {name: json.dumps(rows, ensure_ascii=False, separators=(",", ":")) for name, rows in tables}
-
 
 class Source:
     """This view gives each key of an instance's source a type. `source_of` returns it.
@@ -74,6 +71,7 @@ class Source:
 
     def __init__(self, instance: Instance) -> None:
         self._record = instance.source or {}
+        self._parsed: dict[str, Any] = {}
         self._ids, self._periods = instance.ids, instance.n
         self.generator = self._typed("generator", str)
         self.version = self._typed("version", int)
@@ -114,19 +112,37 @@ class Source:
         Raises:
             InputError: The record is damaged, or no longer fits the periods.
         """
-        if (stored := self._record.get(LAST_PLAN)) is None:
+        last = self.record(LAST_PLAN, LastPlan)
+        if last and not all(0 <= end <= self._periods for window in last.frozen.values() for end in window):
+            raise misfit(LAST_PLAN)
+        return last
+
+    def record(self, key: str, kind: type[Record]) -> Record | None:
+        """Return the record that `with_record` stored under this key, or None if there is none.
+
+        Raises:
+            InputError: The record is damaged.
+        """
+        if (stored := self._record.get(key)) is None:
             return None
-        with suppress(KeyError, TypeError, AttributeError, ValueError, RecursionError):
-            gone, outside, frozen = (json.loads(stored[name]) for name in LastPlan._fields)
-            last = LastPlan(
-                [GoneOrder(*map(_well_formed, cells)) for cells in gone],
-                {order: _well_formed(label) for order, label in outside.items()},
-                {order: (earliest, latest) for order, (earliest, latest) in frozen.items()},
-            )
-            ends = (end for window in last.frozen.values() for end in window)
-            if all(type(end) is int and 0 <= end <= self._periods for end in ends):
-                return last
-        raise InputError("the record of the last plan no longer fits the instance; import the book again")
+        if key not in self._parsed:
+            try:
+                self._parsed[key] = parsed_record(stored, kind)
+            except ValueError:
+                raise misfit(key) from None
+        found: Record = self._parsed[key]
+        return found
+
+
+def misfit(key: str) -> InputError:
+    """Return the error for a record that someone has damaged, or whose instance they have changed."""
+    what = key.replace("_", " ")
+    return InputError(f"the record of the {what} no longer fits the instance; import the book again")
+
+
+def with_record(source: Mapping[str, Any] | None, key: str, record: Any) -> dict[str, Any]:
+    """Return a copy of the source that holds the record under this key."""
+    return {**(source or {}), key: stored_record(record)}
 
 
 def source_of(instance: Instance) -> Source:
@@ -163,6 +179,9 @@ def source_in_brief(instance: Instance) -> dict[str, Any] | None:
         brief[BOOK_COLUMNS] = len(stored["columns"])
     if isinstance(brief.get(OVERDUE), list):
         brief[OVERDUE] = len(brief[OVERDUE])
+    for key in RECORDS:
+        if isinstance(brief.get(key), dict):
+            brief[key] = ", ".join(brief[key])
     try:
         if brief.get(LAST_PLAN) is not None and (last := source_of(instance).last_plan):
             brief[LAST_PLAN] = {name: len(orders) for name, orders in last._asdict().items()}
@@ -181,8 +200,3 @@ def ids_digest(ids: Sequence[str]) -> str:
 def _book_column(stored: Any) -> BookColumn:
     cells = stored["cells"].split(stored["separator"])
     return BookColumn(str(stored["name"]), cells, stored.get("numbers") is True, stored.get("role"))
-
-
-def _well_formed(text: str) -> str:
-    """Return the text, and raise an error if it is no string or holds half of a surrogate pair."""
-    return text.encode().decode()

@@ -13,6 +13,7 @@ from plp_data.planning.findings import Findings
 from plp_data.planning.options import PlantOptions
 from plp_data.planning.orders.reading import Orders
 from plp_data.planning.plant.capacities import Capacities, capacities_by_period, describe_capacities
+from plp_data.planning.records.due_dates import due_date_source
 from plp_data.planning.sheets.book_columns import book_source, fits_a_file
 
 
@@ -58,6 +59,8 @@ def _source(orders: Orders, horizon: Horizon | None) -> dict[str, Any]:
         source["calendar"] = horizon.record()
     if overdue := list(compress(orders.ids, [window.overdue for window in orders.windows])):
         source[OVERDUE] = overdue
+    if orders.windows:
+        source |= due_date_source(orders.ids, [window.due for window in orders.windows])
     return source
 
 

@@ -3,18 +3,16 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from plp_data.formats.files import FilePath, display_name, read_bytes
 from plp_data.formats.imported import Imported, name_after
 from plp_data.formats.json_text import collector_paused
 from plp_data.model.arguments import checked_whole, optional_whole
 from plp_data.model.errors import ParameterError, in_file
 from plp_data.model.limits import MAX_PERIODS
-from plp_data.model.numbers import fraction_text
 from plp_data.model.objective import DEFAULT_OBJECTIVE
 from plp_data.model.option_names import option, setting
 from plp_data.planning.build import build_instance
-from plp_data.planning.calendar.horizon import Closure, Day, checked_horizon
+from plp_data.planning.calendar.horizon import Closure, Day, checked_day, checked_horizon
 from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import NONE
 from plp_data.planning.layout.table import find_layout, read_book_table
@@ -28,11 +26,13 @@ from plp_data.planning.options import (
     objective_with_stability,
 )
 from plp_data.planning.orders.reading import Orders, read_orders
+from plp_data.planning.overload.remedies import relieved
 from plp_data.planning.plant.capacities import read_capacities
 from plp_data.planning.plant.lots import checked_max_lot, in_lots
-from plp_data.planning.replan.matching import replanned
+from plp_data.planning.replan.stage import replanned
 from plp_data.planning.rows.classify import order_lines
 from plp_data.planning.rows.selection import conditions
+from plp_data.planning.shortfalls.stage import warn_of_shortfalls
 from plp_data.planning.values.quantities import checked_mark
 from plp_data.tables.delimited import Progress
 from plp_data.tables.reading import Layout
@@ -75,6 +75,10 @@ def import_orders(
     previous: FilePath | None = None,
     freeze: int | None = None,
     stability: float | Fraction | str | None = None,
+    open: Day | Sequence[Closure] | None = None,
+    due_until: Day | None = None,
+    firm: int | None = None,
+    overload: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Imported:
     """Make an instance from an order book, as `plp-data import orders` does. What you leave out is found.
@@ -119,6 +123,11 @@ def import_orders(
         previous: The last plan, as `export` wrote it. Moving an order from its period there has a cost.
         freeze: What `previous` had in the first so many periods stays there.
         stability: The weight of g4, the fraction of orders that move; 1/4 by default.
+        open: Working days outside `workdays`, in the same forms as `closed`.
+        due_until: Leave out the orders that are due after this day.
+        firm: As `freeze`, and no other order enters those periods unless it is due in them.
+        overload: What to do if the orders do not fit. "postpone" keeps the capacities, and leaves orders out
+            or makes them late. "overtime" keeps the dates, and raises the capacities.
         progress: Called now and then with the fraction of the work that is done, from 0 to 1.
 
     Returns:
@@ -149,23 +158,27 @@ def import_orders(
         period=period,
         workdays=workdays,
         closed=closed,
+        open=open,
         holidays=holidays,
         per_day=per_day,
         deadlines=deadlines,
         release=release,
         previous=previous,
         freeze=freeze,
+        firm=firm,
         stability=stability,
     )
     horizon = None
     if from_date is not None and period is not None:
-        horizon = checked_horizon(periods, from_date, period, workdays, closed, holidays)
+        horizon = checked_horizon(periods, from_date, period, workdays, closed, holidays, open)
     replan = None
     if previous is not None:
         replan = ReplanOptions(
             previous=previous,
             objective=None if stability is None else objective_with_stability(stability),
-            freeze=optional_whole(option("freeze"), freeze, 0, periods) or 0,
+            freeze=optional_whole(option("freeze"), freeze if firm is None else firm, 0, periods) or 0,
+            firm=bool(firm),
+            day_first=day_first,
         )
     columns = {"demand": demand, "product": product, "priority": priority, "due": due, "id": id}
     book = BookOptions(
@@ -177,6 +190,7 @@ def import_orders(
         decimal_mark=checked_mark(decimal),
         decimals=optional_whole(option("round"), round, 0, 12),
         where=conditions(where),
+        due_until=None if due_until is None else checked_day(option("due_until"), due_until),
         day_first=day_first,
         low_is_urgent=low_is_urgent,
         priority_words=priority_words.split(",") if isinstance(priority_words, str) else priority_words,
@@ -192,6 +206,7 @@ def import_orders(
         capacity_table=capacities,
         per_day=per_day,
         max_lot=None if max_lot is None else checked_max_lot(max_lot, book.decimal_mark),
+        overload=overload,
     )
     with in_file(display_name(path)), collector_paused():
         return _import(path, book, plant, replan, progress or (lambda done: None))
@@ -218,11 +233,10 @@ def _import(
     scale = orders.scale
     del orders  # frees the book's cells before the last plan is read
     if replan:
-        instance = replanned(instance, replan.previous, replan.freeze, findings, lots=bool(plant.max_lot))
-        if replan.objective:
-            findings.choose("stability", fraction_text(replan.objective.stability))
-    if obstacle := closed_form_bound(instance).infeasible:
-        findings.warn(f"no plan can keep the capacities: {obstacle}")
+        instance = replanned(instance, replan, plant, findings)
+    if plant.overload:
+        instance = relieved(instance, plant, findings)
+    warn_of_shortfalls(instance, plant, findings)
     return findings.finish(instance, scale, strict=book.strict)
 
 
@@ -234,7 +248,12 @@ def _read_book(
         read_bytes(path), book.file_form, book.columns, findings, lambda done: progress(done / 2)
     )
     layout = find_layout(
-        table, book.columns, book.header_row, findings, deadlines=book.deadlines, release=book.release
+        table,
+        book.columns,
+        book.header_row,
+        findings,
+        deadlines=book.deadlines or bool(book.due_until),
+        release=book.release,
     )
     progress(0.6)
     lines, other_rows = order_lines(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from fractions import Fraction
 
 from plp_data.formats.files import FilePath
@@ -12,6 +13,8 @@ from plp_data.model.option_names import option, setting
 from plp_data.planning.calendar.horizon import Horizon
 from plp_data.planning.rows.selection import Condition
 from plp_data.tables.reading import Layout
+
+REMEDIES = POSTPONE, OVERTIME = ("postpone", "overtime")
 
 Amount = int | float | str
 ProductAmounts = Mapping[str, Amount] | Sequence[str]
@@ -27,6 +30,7 @@ class BookOptions:
     deadlines: bool
     release: str | None  # the column of the release dates
     where: list[Condition]
+    due_until: date | None  # orders that are due later are left out
     decimal_mark: str | None
     decimals: int | None  # quantities are rounded to so many
     day_first: bool | None
@@ -48,6 +52,7 @@ class PlantOptions:
     capacity_table: FilePath | None
     per_day: bool
     max_lot: Fraction | None
+    overload: str | None  # one of REMEDIES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +61,8 @@ class ReplanOptions:
 
     previous: FilePath
     freeze: int
+    firm: bool  # whether the frozen periods are closed to other orders
+    day_first: bool | None
     objective: Objective | None  # None unless the user gave a weight for stability
 
 
@@ -68,11 +75,11 @@ def check_needs(**keywords: object) -> None:
         (["from_date"], "period", f"{period} day, week or month"),
         (["period"], "from_date", f"{start}, the first period's first day, as in {example}"),
         (
-            ["workdays", "closed", "holidays", "per_day", "deadlines", "release"],
+            ["workdays", "closed", "open", "holidays", "per_day", "deadlines", "release"],
             "from_date",
             f"{start} and {period}, which give the periods their dates",
         ),
-        (["freeze", "stability"], "previous", f"{previous}, the last plan"),
+        (["freeze", "firm", "stability"], "previous", f"{previous}, the last plan"),
     ]
     for dependants, needed, words in needs:
         for keyword in dependants:

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from plp_data import InputError, Instance, Solution, generate_random, write_instance, write_solution
+from plp_data.model.records import stored_record
 from plp_data.model.source import GoneOrder, LastPlan, source_in_brief, source_of, without_book_columns
 from plp_data.planning.sheets.book_columns import book_source
 
@@ -23,7 +24,7 @@ def test_a_generators_record_is_read():
 
 def test_an_imports_record_is_read():
     record = {"importer": "orders", "scale": 100, "low_is_urgent": True, "calendar": {"period": "week"}}
-    source = source_of(with_source(record | COLUMNS | {"overdue": ["2"], "last_plan": LAST.stored()}))
+    source = source_of(with_source(record | COLUMNS | {"overdue": ["2"], "last_plan": stored_record(LAST)}))
     assert (source.importer, source.scale, source.low_is_urgent) == ("orders", 100, True)
     assert (source.calendar, source.overdue, source.last_plan) == ({"period": "week"}, {"2"}, LAST)
     assert [(column.name, column.cells) for column in source.book_columns()] == [("Customer", ["Ada", "Bo"])]
@@ -59,7 +60,7 @@ def test_the_view_is_kept_but_neither_changed_nor_stored():
     + [("export i.json p.json -o o.csv", True)],
 )
 def test_only_tables_need_the_planning_package(tmp_path, command, loads_planning):
-    write_instance(with_source(COLUMNS | {"last_plan": LAST.stored()}), tmp_path / "i.json")
+    write_instance(with_source(COLUMNS | {"last_plan": stored_record(LAST)}), tmp_path / "i.json")
     write_solution(Solution([1, 2]), tmp_path / "p.json")
     words = [sys.executable, "-X", "importtime", "-m", "plp_data", *command.split()]
     log = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=True).stderr

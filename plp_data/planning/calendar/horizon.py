@@ -147,9 +147,10 @@ def checked_horizon(
     workdays: str | Sequence[str] | None = None,
     closed: Day | Sequence[Closure] | None = None,
     holidays: str | None = None,
+    opened: Day | Sequence[Closure] | None = None,
 ) -> Horizon:
     """Return the horizon that the options describe, or raise a ParameterError that names the wrong one."""
-    first = _checked_day(option("from_date"), first_day)
+    first = checked_day(option("from_date"), first_day)
     if first.year not in _YEARS:
         raise ParameterError(
             f"{option('from_date')}: expected a year from {_YEARS[0]} to {_YEARS[-1]}, got {first}"
@@ -187,7 +188,7 @@ def _later(day: date, count: int, unit: str) -> date:
     return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
-def _checked_day(name: str, value: object) -> date:
+def checked_day(name: str, value: object) -> date:
     if isinstance(value, date):
         return value.date() if isinstance(value, datetime) else value
     with suppress(ValueError):
@@ -200,7 +201,7 @@ def _checked_day(name: str, value: object) -> date:
 def _checked_closure(closure: Closure) -> tuple[date, date]:
     ends = closure.split("..") if isinstance(closure, str) else closure
     days = [
-        _checked_day(option("closed"), end) for end in (ends if isinstance(ends, list | tuple) else [ends])
+        checked_day(option("closed"), end) for end in (ends if isinstance(ends, list | tuple) else [ends])
     ]
     if len(days) not in (1, 2):
         raise ParameterError(f"{option('closed')}: expected DATE or DATE..DATE, got {shown(closure)}")

@@ -14,10 +14,9 @@ from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.option_names import option
 from plp_data.planning.findings import Findings, Reason
 from plp_data.planning.options import BookOptions, PlantOptions
+from plp_data.planning.orders.naming import read_names
 from plp_data.planning.orders.time_windows import DatedColumns, TimeWindow
 from plp_data.planning.rows.classify import OrderLines, refuse_misshapen, refuse_unusable
-from plp_data.planning.values.name_checks import doubt_codes, doubt_copies, doubt_products, doubt_spellings
-from plp_data.planning.values.names import plain_names, unique_ids
 from plp_data.planning.values.quantities import read_quantities
 from plp_data.planning.values.units import doubt_units
 from plp_data.planning.values.urgency import read_urgency
@@ -61,7 +60,7 @@ def read_orders(
     demands, scale = _whole_demands(lines, quantities)
     report_scale(scale, findings)
     own_columns = lines.filled_columns()
-    ids, products = _read_names(lines, own_columns, findings)
+    ids, products = read_names(lines, own_columns, findings)
     if (book.low_is_urgent or book.priority_words) and "priority" not in columns.positions:
         raise ParameterError(
             f"{option('low_is_urgent')} and {option('priority_words')} need a priority column; "
@@ -165,20 +164,3 @@ def _whole_demands(lines: OrderLines, quantities: Mapping[str, Fraction]) -> tup
         row = lines.numbers[keys.index(largest)]
         raise LimitError(f"row {row}: the quantity is past the limit of {MAX_DEMAND:,}{cure}")
     return list(map(demands.__getitem__, keys)), scale
-
-
-def _read_names(
-    lines: OrderLines, own_columns: list[list[str]], findings: Findings
-) -> tuple[list[str], list[str]]:
-    """Return each order's unique id and its product, and warn of names that look damaged."""
-    columns, numbers = lines.columns, lines.numbers
-    names = plain_names(lines.cells("id"))
-    has_products = "product" in columns.positions
-    products = plain_names(lines.cells("product")) if has_products else ["all"] * len(numbers)
-    doubt_codes("id", names, numbers, findings)
-    doubt_codes("product", products, numbers, findings)
-    doubt_products(products, numbers, findings)
-    doubt_spellings(products, numbers, findings)
-    doubt_copies(names, own_columns, numbers, findings)
-    origin = columns.describe("id") if "id" in columns.positions else "the row number"
-    return unique_ids(names, numbers, origin, findings), products

@@ -21,6 +21,7 @@ class TimeWindow(NamedTuple):
     earliest: int | None
     latest: int | None
     overdue: bool
+    due: date | None
 
 
 class DatedColumns:
@@ -83,7 +84,7 @@ class DatedColumns:
             if latest and earliest > latest:
                 cause = "no open period lies between the release and the deadline (move one of them)"
                 return Reason(cause, f"{shown(release)} and {shown(due)}")
-        return TimeWindow(earliest, latest, overdue)
+        return TimeWindow(earliest, latest, overdue, self._due.get(due))
 
     def unusable(self) -> dict[int, str]:
         """Return the reason for each row whose dates allow no time window, by the row's number."""

@@ -1,22 +1,22 @@
-"""This module ties a new order book to the last plan: it finds where each order was, and freezes some."""
+"""This module ties a new order book to the last plan: it finds where each order was."""
 
 import re
 from collections.abc import Sequence
 from datetime import datetime
+from typing import NamedTuple
 
-from plp_data.formats.files import FilePath, display_name, read_bytes
+from plp_data.formats.files import display_name, read_bytes
 from plp_data.formats.json_text import collector_paused
 from plp_data.formats.period_labels import Labels, rhythms
 from plp_data.formats.plan_tables import PlanTable, period_number
-from plp_data.model.arguments import checked_whole
 from plp_data.model.errors import Faults, InputError, counted, in_file, shown, shown_some
-from plp_data.model.instance import Instance, calendar_arguments, period_name
+from plp_data.model.instance import Instance, period_name
 from plp_data.model.numbers import whole
 from plp_data.model.option_names import option
 from plp_data.model.plans import plain_spelling
-from plp_data.model.problem import problem_data
-from plp_data.model.source import LAST_PLAN, GoneOrder, LastPlan
+from plp_data.model.source import GoneOrder
 from plp_data.planning.findings import Findings
+from plp_data.planning.options import PlantOptions, ReplanOptions
 from plp_data.planning.replan.old_plan import plan_table
 from plp_data.planning.replan.renumbering import with_lines_rematched, with_lots_rematched
 from plp_data.planning.sheets.edits import find_edits
@@ -31,28 +31,24 @@ _FRAGILE_ID = re.compile(r"[0-9]+([-/.][0-9]+)+|[0-9]{12,}|[0-9]+[eE][0-9]+")
 _GARBLED_ID = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]+|[^\W\d]{3}[- ][0-9]{2}|[0-9]{1,2}(-|\. )[^\W\d]{3}")
 
 
-def replanned(
-    instance: Instance, plan: FilePath, freeze: int, findings: Findings, *, lots: bool = False
-) -> Instance:
-    """Give each order the period that it had in the last plan.
+class Match(NamedTuple):
+    """A match says what the last plan had for the orders of the new book, which go by their positions."""
 
-    Args:
-        instance: The newly imported book.
-        plan: A table as `export` wrote it, edited or not.
-        freeze: The number of periods, from the first, whose orders must stay where that plan had them.
-        findings: Receives the lines for the import's report, and warnings.
-        lots: Whether the import splits large orders, so that an id such as 4711/L2 is no name of the book's.
+    table: PlanTable
+    entries: dict[int, int]  # for each order that the last plan lists, its place in the table
+    previous: list[int | None]  # each order's period there, if this horizon has it
+    outside: dict[str, str]  # by id, the old period of an order, where this horizon lacks it
+    gone: list[GoneOrder]
 
-    Returns:
-        The instance with its previous periods and frozen orders.
+
+def matched(instance: Instance, replan: ReplanOptions, plant: PlantOptions, findings: Findings) -> Match:
+    """Find each order in the last plan, which is a table as `export` wrote it, edited or not.
 
     Raises:
         InputError: The file is no such table, or its periods are not of the instance's calendar.
-        ParameterError: `freeze` is not from 0 to the number of periods.
     """
-    freeze = checked_whole(option("freeze"), freeze, 0, instance.n)
-    with in_file(display_name(plan)), collector_paused():
-        data = read_bytes(plan)
+    with in_file(display_name(replan.previous)), collector_paused():
+        data = read_bytes(replan.previous)
         table = plan_table(data, instance)
         by_id = _entries_by_order(table, instance)
         entries = with_lines_rematched(by_id, table, instance)
@@ -60,7 +56,7 @@ def replanned(
             periods = _periods_by_label(table, Labels(instance.labels), findings)
         else:
             periods = _periods_by_number(table, instance.n)
-        if lots:
+        if plant.max_lot:
             entries = with_lots_rematched(entries, table, instance, periods)
 
     previous: list[int | None] = [None] * instance.k
@@ -70,12 +66,12 @@ def replanned(
             previous[order] = period
         else:
             outside[instance.ids[order]] = period
-    matched = set(entries.values())
+    taken = set(entries.values())
     cells = zip(table.ids, table.column("product"), table.column("quantity"), periods, strict=True)
     gone = [
         GoneOrder(order, product, quantity, old if isinstance(old, str) else period_name(instance, old))
         for entry, (order, product, quantity, old) in enumerate(cells)
-        if entry not in matched
+        if entry not in taken
     ]
     new = [name for order, name in enumerate(instance.ids) if order not in entries]
     findings.warn_all(_warnings_about_ids(table, instance, entries, new, gone))
@@ -83,19 +79,10 @@ def replanned(
         findings.warn_all(_warnings_about_letters(table_encoding(data), new, gone))
     if outside:
         findings.warn(
-            f"the last plan had {_some_orders(list(outside))} in periods that this horizon lacks "
+            f"the last plan had {some_orders(list(outside))} in periods that this horizon lacks "
             f"({shown_some(list(dict.fromkeys(outside.values())), 3)}); such orders are still open, and are "
             "planned afresh, so take them out of the book if they are done"
         )
-
-    frozen = {order: period for order, period in enumerate(previous) if period and period <= freeze}
-    findings.warn_all(_warnings_about_freezing(instance, frozen))
-    given = calendar_arguments(instance)
-    earliest, latest = (given.get(key, [None] * instance.k) for key in ("earliest", "latest"))
-    windows = {instance.ids[order]: (earliest[order] or 0, latest[order] or 0) for order in frozen}
-    for order, period in frozen.items():
-        earliest[order] = latest[order] = period
-    source = (instance.source or {}) | {LAST_PLAN: LastPlan(gone, outside, windows).stored()}
 
     counts = f"{counted(len(entries), 'order')} matched, {len(new):,} new, {len(gone):,} gone"
     choices = {"previous": f"{counts}; periods by {'label' if instance.labels else 'number'}"}
@@ -104,20 +91,15 @@ def replanned(
             f"{counted(len(renumbered), 'order')} matched under another id: "
             f"{shown(instance.ids[renumbered[0]])} was {shown(table.ids[entries[renumbered[0]]])}"
         )
-    if freeze:
-        ends = dict.fromkeys(period_name(instance, period) for period in (1, freeze))
-        noun = "periods" if freeze > 1 else "period"
-        choices["frozen"] = f"{counted(len(frozen), 'order')}, in {noun} {' to '.join(ends)}"
-    instance = instance.replace(earliest=earliest, latest=latest, previous=previous, source=source)
     findings.choose_all(choices)
-    return instance
+    return Match(table, entries, previous, outside, gone)
 
 
 def _date_options() -> str:
     return f"{option('from_date')} and {option('period')}"
 
 
-def _some_orders(ids: Sequence[str]) -> str:
+def some_orders(ids: Sequence[str]) -> str:
     return f"{counted(len(ids), 'order')} ({shown_some(ids, 3)})"
 
 
@@ -254,7 +236,7 @@ def _warnings_about_ids(
         if index not in entries and gone_wholes & {(_PARTS.sub("", order.id), p) for p in (order.product, "")}
     ]:
         warnings.append(
-            f"the last plan had other lots or lines in place of {_some_orders(parted)}, which count as new "
+            f"the last plan had other lots or lines in place of {some_orders(parted)}, which count as new "
             f"and are not frozen; keep {option('max_lot')} as it was, "
             "or write the new ids into that plan"
         )
@@ -268,26 +250,6 @@ def _warnings_about_letters(encoding: str, new: list[str], gone: list[GoneOrder]
     if not suspects or all(map(str.isascii, new)):
         return []
     return [
-        f"the last plan's encoding may have spoilt the ids of {_some_orders(suspects)}, which count as gone; "
+        f"the last plan's encoding may have spoilt the ids of {some_orders(suspects)}, which count as gone; "
         "save the plan as .xlsx or as UTF-8"
-    ]
-
-
-def _warnings_about_freezing(instance: Instance, frozen: dict[int, int]) -> list[str]:
-    limits = problem_data(instance).limits
-    clashes: dict[str, list[str]] = {}
-    for order, period in frozen.items():
-        for clash, holds in (
-            ("past the deadline", period > instance.latest[order]),
-            ("before the release", period < instance.earliest[order]),
-            (
-                f"in period {shown(period_name(instance, period))}, which is now closed",
-                not (limits[-1, period - 1] and limits[instance.product_indices[order], period - 1]),
-            ),
-        ):
-            if holds:
-                clashes.setdefault(clash, []).append(instance.ids[order])
-    return [
-        f"{option('freeze')} keeps {_some_orders(ids)} {clash}; edit the last plan, or freeze fewer periods"
-        for clash, ids in clashes.items()
     ]

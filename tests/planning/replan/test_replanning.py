@@ -9,7 +9,6 @@ import pytest
 from plp_data import (
     InputError,
     Instance,
-    ParameterError,
     export,
     import_orders,
     read_instance,
@@ -17,7 +16,8 @@ from plp_data import (
 )
 from plp_data.model.source import source_in_brief
 from plp_data.planning.findings import Findings
-from plp_data.planning.replan.matching import replanned
+from plp_data.planning.options import PlantOptions, ReplanOptions
+from plp_data.planning.replan.stage import replanned
 
 
 @pytest.fixture(autouse=True)
@@ -40,7 +40,18 @@ def book(ids, labels=WEEKS, **settings):
 
 def tied(instance, path, freeze=0):
     findings = Findings()
-    return findings.finish(replanned(instance, path, freeze, findings), 1, strict=False)
+    replan = ReplanOptions(previous=path, freeze=freeze, firm=False, day_first=None, objective=None)
+    plant = PlantOptions(
+        periods=instance.n,
+        horizon=None,
+        capacity=None,
+        product_capacity=None,
+        capacity_table=None,
+        per_day=False,
+        max_lot=None,
+        overload=None,
+    )
+    return findings.finish(replanned(instance, replan, plant, findings), 1, strict=False)
 
 
 def replan(instance, plan, freeze=0):
@@ -96,8 +107,6 @@ def test_a_freeze_wins_over_windows_and_says_so():
     assert export(instance, [2, 2, 3], path="new.csv")["late"] == 1
     assert column("late") == {"a": "late", "b": "early", "c": ""}
     assert column("frozen") == {"a": "yes", "b": "yes", "c": "yes, but moved"}
-    with pytest.raises(ParameterError, match="^freeze"):
-        replan(new, {"a": WEEKS[1]}, 4)
 
 
 @pytest.mark.parametrize(
