@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from plp_data.model.instance import Instance, Order, Product
     from plp_data.model.objective import Objective
     from plp_data.model.solution import Solution
+    from plp_data.planning.explaining.explain import explain
     from plp_data.planning.importer import import_orders
     from plp_data.report import plot_plan, write_report
     from plp_data.starters import write_starter
@@ -62,6 +63,7 @@ _LAZY = {
     "check_claims": "catalog.assessment",
     "create_dataset": "catalog.creation",
     "evaluate": "evaluation.score",
+    "explain": "planning.explaining.explain",
     "export": "exporting",
     "features": "evaluation.features",
     "generate_custom": "generators.custom",
@@ -110,6 +112,7 @@ __all__ = [
     "check_claims",
     "create_dataset",
     "evaluate",
+    "explain",
     "export",
     "features",
     "generate_custom",

@@ -19,7 +19,7 @@ from plp_data.model.option_names import naming_flags
 _COMMANDS_BY_READER = {
     "For everyone": ("generate", "score", "solve", "bound", "dataset", "info", "validate"),
     "For authors of solvers": ("starter", "check", "bench", "tune", "report"),
-    "For planners, and for other programs' files": ("import", "export"),
+    "For planners, and for other programs' files": ("import", "export", "explain"),
 }
 COMMANDS = tuple(name for names in _COMMANDS_BY_READER.values() for name in names)
 _CLOSED_PIPE = 141  # what a shell reports for SIGPIPE

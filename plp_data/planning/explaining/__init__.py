@@ -1,0 +1,1 @@
+"""This package says in a planner's words why an order is in its period."""
