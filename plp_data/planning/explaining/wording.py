@@ -54,7 +54,8 @@ class PlannedOrder:
     def __init__(self, instance: Instance, slots: Ints, rules: OrderRules, position: int) -> None:
         self._instance, self._slots, self._position = instance, slots, position
         self._order, self._period = instance.orders[position], int(slots[position]) + 1
-        self._release, self._deadline, self._hold = (column[position] for column in rules)
+        self._release, self._deadline = rules.releases[position], rules.deadlines[position]
+        self._hold = rules.holds[position]
         self._earliest, self._latest = int(instance.earliest[position]), int(instance.latest[position])
         self._decisions = decisions_of(instance)
 
