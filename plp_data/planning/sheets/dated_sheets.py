@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-import numpy as np
-
 from plp_data.evaluation.score import load_table
 from plp_data.formats.plan_tables import CHANGES_HEADER
 from plp_data.model.instance import Instance, calendar_arguments
-from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
-from plp_data.model.source import LastPlan, source_of
+from plp_data.model.source import LastPlan
+from plp_data.planning.records.order_rules import Hold
+from plp_data.planning.records.overload import PostponedOrder
 from plp_data.planning.sheets.book_columns import PlainDecimal, as_dates
+from plp_data.planning.sheets.plan_facts import PlanFacts, period_names
 from plp_data.planning.sheets.plan_sheets import Units
 from plp_data.tables.workbooks import Unrounded
 from plp_data.tables.writing import Cells
@@ -21,6 +21,8 @@ from plp_data.tables.writing import Cells
 Columns = dict[str, Sequence[object]]
 
 MOVED, CARRIED_OVER, NEW, GONE = "moved", "carried over", "new", "gone"
+POSTPONED, QUANTITY = "postponed", "quantity"
+_KINDS = (MOVED, CARRIED_OVER, NEW, GONE, POSTPONED, QUANTITY)
 # 1.200 may be a spreadsheet's thousand, and stays text.
 _SURE_NUMBER = re.compile(r"(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,30}(\.[0-9]{1,30})?")
 
@@ -28,14 +30,9 @@ _SURE_NUMBER = re.compile(r"(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,30}(\.[0-9]{1,
 class DatedSheets:
     """This builds the tables of an instance with calendar rules, and calls periods by their labels."""
 
-    def __init__(self, instance: Instance, last: LastPlan | None) -> None:
-        self._instance, self._last = instance, last or LastPlan([], {}, {})
-        self._given = calendar_arguments(instance)
-        self.is_replan = last is not None or "previous" in self._given
-        names: Sequence[object] = range(1, instance.n + 1)
-        if instance.labels:
-            names = as_dates(instance.labels) or instance.labels
-        self._names = [None, *names]  # by period; 0 is none
+    def __init__(self, facts: PlanFacts) -> None:
+        self._facts, self._instance, self._names = facts, facts.instance, facts.names
+        self._last = facts.last or LastPlan([], {}, {})
 
     def _period_names(self, periods: Sequence[int | None]) -> list[object]:
         return [self._names[period or 0] for period in periods]
@@ -46,34 +43,18 @@ class DatedSheets:
             return dates[0]
         return int(text) if not self._instance.labels and re.fullmatch("[0-9]{1,9}", text) else text
 
-    def _previous_periods(self) -> list[object]:
+    def previous_periods(self) -> list[object]:
         outside = {order: self._old_period(text) for order, text in self._last.outside.items()}
-        named = zip(self._instance.ids, self._period_names(self._instance.previous.tolist()), strict=True)
+        named = zip(self._instance.ids, self._period_names(self._facts.previous), strict=True)
         return [outside.get(order) if name is None else name for order, name in named]
 
-    def order_columns(self) -> Columns:
-        keys = [key for key in ("earliest", "latest", "previous") if key in self._given]
-        return {key: self._period_names(self._given[key]) for key in keys}
-
-    def plan_columns(self, periods: Ints) -> Columns:
+    def plan_columns(self) -> Columns:
         """Return the column of periods, and those further columns that apply to some order."""
-        instance, planned = self._instance, periods.tolist()
-        releases, deadlines = (
-            list(self._given.get(key, [None] * instance.k)) for key in ("earliest", "latest")
-        )
-        frozen: list[str | None] = [None] * instance.k
-        for index, order in enumerate(instance.ids):
-            if releases[index] and releases[index] == deadlines[index]:
-                frozen[index] = "yes" if planned[index] == releases[index] else "yes, but moved"
-                releases[index], deadlines[index] = self._last.frozen.get(
-                    order, (releases[index], deadlines[index])
-                )
-        overdue = source_of(instance).overdue
-        late = [
-            "overdue" if order in overdue else _lateness(period, release, deadline)
-            for order, period, release, deadline in zip(
-                instance.ids, planned, releases, deadlines, strict=True
-            )
+        facts = self._facts
+        (releases, deadlines, holds), planned, late = facts.rules, facts.planned, facts.lateness
+        frozen = [
+            None if hold is not Hold.FROZEN else "yes" if period == held else "yes, but moved"
+            for hold, period, held in zip(holds, planned, self._instance.latest.tolist(), strict=True)
         ]
         columns: Columns = {"period": self._period_names(planned)}
         for name, cells, applies in (
@@ -81,16 +62,16 @@ class DatedSheets:
             ("deadline", self._period_names(deadlines), any(deadlines)),
             ("late", late, any(releases) or any(deadlines) or any(late)),
             ("frozen", frozen, any(frozen)),
-            ("previous", self._previous_periods(), self.is_replan),
+            ("previous", self.previous_periods(), facts.is_replan),
         ):
             if applies:
                 columns[name] = cells
         return columns
 
-    def load_rows(self, periods: Ints) -> Iterator[Cells]:
+    def load_rows(self) -> Iterator[Cells]:
         """Yield a header, and a row for each period. A product without a limit has no capacity column."""
         instance, data = self._instance, problem_data(self._instance)
-        units, loads = Units(instance), load_table(instance, periods - 1)
+        units, loads = Units(instance), load_table(instance, self._facts.periods - 1)
         prefixes = {-1: ""} | {row: f"{product.name} " for row, product in enumerate(instance.products)}
         limited = {-1} | {
             row for row, product in enumerate(instance.products) if product.capacity is not None
@@ -112,44 +93,56 @@ class DatedSheets:
                     cells.append(None if capacity is None else units.quantity(capacity))
             yield cells
 
-    def change_rows(self, periods: Ints) -> list[Cells]:
-        """Return a header and a row for each change, sorted by its kind and then as in the plan."""
-        instance, units, previous = self._instance, Units(self._instance), self._previous_periods()
-        changes: dict[str, list[Cells]] = {MOVED: [], CARRIED_OVER: [], NEW: []}
-        sequence = np.lexsort((problem_data(instance).ranks, periods))
-        for index in sequence[(periods != instance.previous)[sequence]].tolist():
-            order, demand, _, product = instance.orders[index]
-            if instance.previous[index]:
-                change = MOVED
-            elif previous[index] is None:
-                change = NEW
-            else:
-                change = CARRIED_OVER
-            cells = (
-                order,
-                product,
-                units.quantity(demand),
-                change,
-                previous[index],
-                self._names[periods[index]],
-            )
-            changes[change].append(cells)
-        gone = [
+    def change_rows(self) -> list[Cells]:
+        """Return a header and a row for each change, sorted by its kind and then as in the plan.
+
+        An order whose quantity changed has a row for that too, with the quantities as `from` and `to`.
+        """
+        facts, previous = self._facts, self.previous_periods()
+        old_quantities = facts.decisions.old_quantities
+        changes: dict[str, list[Cells]] = {kind: [] for kind in _KINDS}
+
+        def add(order: str, product: str, demand: int, kind: str | None, old: object, new: object) -> None:
+            quantity = facts.units.quantity(demand)
+            if kind:
+                changes[kind].append((order, product, quantity, kind, old, new))
+            if order in old_quantities:
+                before = _quantity(old_quantities[order])
+                changes[QUANTITY].append((order, product, quantity, QUANTITY, before, quantity))
+
+        for index in facts.sequence:
+            order, demand, _, product = self._instance.orders[index]
+            period, kind = facts.planned[index], None
+            if not facts.previous[index]:
+                kind = NEW if previous[index] is None else CARRIED_OVER
+            elif facts.previous[index] != period:
+                kind = MOVED
+            add(order, product, demand, kind, previous[index], self._names[period])
+        for left_out in facts.overload.postponed:
+            old = self.period_before_postponing(left_out)
+            add(left_out.id, left_out.product, left_out.demand, POSTPONED if old else None, old, None)
+        changes[GONE] = [
             (order, product, _quantity(quantity), GONE, self._old_period(period), None)
             for order, product, quantity, period in self._last.gone
         ]
-        return [CHANGES_HEADER, *(cells for rows in changes.values() for cells in rows), *gone]
+        return [CHANGES_HEADER, *(cells for rows in changes.values() for cells in rows)]
+
+    def period_before_postponing(self, order: PostponedOrder) -> object:
+        if order.id in self._last.outside:
+            return self._old_period(self._last.outside[order.id])
+        return self._names[order.previous or self._facts.decisions.more_urgent.get(order.id, 0)]
+
+
+def order_columns(instance: Instance) -> Columns:
+    given, names = calendar_arguments(instance), period_names(instance)
+    keys = [key for key in ("earliest", "latest", "previous") if key in given]
+    return {key: [names[period or 0] for period in given[key]] for key in keys}
 
 
 def change_counts(rows: Sequence[Cells]) -> dict[str, int]:
     counts = Counter(row[CHANGES_HEADER.index("change")] for row in rows)
-    return {change.replace(" ", "_"): counts[change] for change in (MOVED, CARRIED_OVER, NEW, GONE)}
-
-
-def _lateness(period: int, release: int | None, deadline: int | None) -> str | None:
-    if deadline and period > deadline:
-        return "late"
-    return "early" if release and period < release else None
+    usual = {change.replace(" ", "_"): counts[change] for change in (MOVED, CARRIED_OVER, NEW, GONE)}
+    return usual | ({"quantity_changed": counts[QUANTITY]} if counts[QUANTITY] else {})
 
 
 def _quantity(text: str) -> object:

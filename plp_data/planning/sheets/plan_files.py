@@ -1,21 +1,26 @@
 """This module chooses the sheets of an exported plan or instance, and writes them as CSV or XLSX."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from plp_data.evaluation.score import breaches, evaluate
 from plp_data.formats.files import write_files
 from plp_data.formats.instances import DATED_FORMAT, format_of
-from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
 from plp_data.model.solution import Plan, plan_periods
 from plp_data.model.source import source_of
-from plp_data.planning.sheets.dated_sheets import DatedSheets, change_counts
-from plp_data.planning.sheets.plan_sheets import load_rows, order_rows, plan_rows
+from plp_data.planning.sheets.dated_sheets import DatedSheets, change_counts, order_columns
+from plp_data.planning.sheets.plan_facts import PlanFacts
+from plp_data.planning.sheets.plan_sheets import (
+    TYPED_COLUMNS,
+    has_dated_sheets,
+    load_rows,
+    order_rows,
+    plan_rows,
+)
 from plp_data.tables.writing import Cells, table_files
 
 
@@ -40,7 +45,7 @@ def write_tables(instance: Instance, plan: Plan | None, path: Path, *, overwrite
 
 def _order_export(instance: Instance) -> _Export:
     is_dated = format_of(instance) == DATED_FORMAT
-    columns = DatedSheets(instance, None).order_columns() if is_dated else {}
+    columns = order_columns(instance) if is_dated else {}
     warnings = []
     if rules := problem_data(instance).rules:
         warnings.append(
@@ -51,23 +56,21 @@ def _order_export(instance: Instance) -> _Export:
 
 
 def _plan_export(instance: Instance, periods: Ints) -> _Export:
-    warnings: list[str] = []
-    book, last = [], None
-    with _errors_as_warnings(warnings):
-        book = source_of(instance).book_columns()
-    with _errors_as_warnings(warnings):
-        last = source_of(instance).last_plan
-    dated = DatedSheets(instance, last) if last or format_of(instance) == DATED_FORMAT else None
-    columns = dated.plan_columns(periods) if dated else {"period": periods.tolist()}
+    facts = PlanFacts(instance, periods)
+    warnings, last = facts.warnings, facts.last
+    book = facts.read(lambda instance: source_of(instance).book_columns(), [])
+    dated = DatedSheets(facts) if has_dated_sheets(instance) else None
+    columns = dated.plan_columns() if dated else {"period": periods.tolist()}
+    typed = {name: list(map(facts.cells_of(name).get, instance.ids)) for name in TYPED_COLUMNS if dated}
     sheets: dict[str, Iterable[Cells]] = {
-        "Plan": plan_rows(instance, periods, columns, book),
-        "Loads": dated.load_rows(periods) if dated else load_rows(instance, periods),
+        "Plan": plan_rows(instance, periods, columns, book, typed),
+        "Loads": dated.load_rows() if dated else load_rows(instance, periods),
     }
     counts = {}
     if "late" in columns:
-        counts["late"] = sum(cell in ("late", "overdue") for cell in columns["late"])
-    if dated and dated.is_replan:
-        sheets["Changes"] = changes = dated.change_rows(periods)
+        counts["late"] = len(facts.late)
+    if dated and facts.is_replan:
+        sheets["Changes"] = changes = dated.change_rows()
         counts |= change_counts(changes)
         if last is None:  # only an import that was given the last plan knows these
             del counts["carried_over"], counts["gone"]
@@ -76,13 +79,5 @@ def _plan_export(instance: Instance, periods: Ints) -> _Export:
     texts = ["".join([column.name, *column.cells]) for column in book]
     if last:
         texts += [*map("".join, last.gone), *last.outside.values()]
+    texts += [cell for cells in typed.values() for cell in cells if cell]
     return _Export(sheets, dated is not None, texts, counts, warnings)
-
-
-@contextmanager
-def _errors_as_warnings(warnings: list[str]) -> Iterator[None]:
-    """Turn an input error into a warning, as a plan is worth exporting even if the source is damaged."""
-    try:
-        yield
-    except InputError as error:
-        warnings.append(str(error))

@@ -1,6 +1,7 @@
 """These functions lay out instances and plans as tables in the user's own units."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from decimal import Context, Decimal
 from fractions import Fraction
 
@@ -9,12 +10,16 @@ import numpy as np
 from plp_data.evaluation.score import load_table
 from plp_data.formats.instances import DATED_FORMAT, format_of
 from plp_data.formats.plan_tables import PLAN_HEADER, is_reserved
+from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints, decimal_text
 from plp_data.model.problem import problem_data
 from plp_data.model.source import BookColumn, source_of
 from plp_data.planning.sheets.book_columns import PlainDecimal, typed_cells
 from plp_data.tables.writing import Cells
+
+# A planner fills these in, and they pass from plan to plan.
+TYPED_COLUMNS = PIN, NOTE = "pin", "note"
 
 
 class Units:
@@ -42,22 +47,38 @@ def order_rows(instance: Instance, further: Mapping[str, Cells]) -> Iterator[Cel
         yield order.id, order.product, units.quantity(order.demand), order.priority, *cells
 
 
+def has_dated_sheets(instance: Instance) -> bool:
+    """Return whether the instance has calendar rules or is a replan."""
+    with suppress(InputError):
+        if source_of(instance).last_plan:
+            return True
+    return format_of(instance) == DATED_FORMAT
+
+
 def book_headings(instance: Instance, book: Sequence[BookColumn]) -> list[str]:
     """Return the names of the order book's columns, with " (book)" after any that the plan also uses."""
     dated = bool(book) and format_of(instance) == DATED_FORMAT
-    return [f"{c.name} (book)" if is_reserved(c.name, dated=dated) else c.name for c in book]
+    typed = TYPED_COLUMNS if book and has_dated_sheets(instance) else ()
+    return [
+        f"{c.name} (book)" if is_reserved(c.name, dated=dated) or c.name in typed else c.name for c in book
+    ]
 
 
 def plan_rows(
-    instance: Instance, periods: Ints, plan_columns: Mapping[str, Cells], book: Sequence[BookColumn]
+    instance: Instance,
+    periods: Ints,
+    plan_columns: Mapping[str, Cells],
+    book: Sequence[BookColumn],
+    last_columns: Mapping[str, Cells],
 ) -> Iterator[Cells]:
     """Yield a header and a row for each order, sorted by period and then with the most urgent first.
 
-    `plan_columns` are the plan's columns from the period on. The order book's own columns follow them.
+    `plan_columns` are the plan's columns from the period on. The order book's own columns follow them,
+    and then `last_columns`.
     """
     units = Units(instance)
-    further = list(zip(*plan_columns.values(), *map(typed_cells, book), strict=True))
-    yield *PLAN_HEADER[:-1], *plan_columns, *book_headings(instance, book)
+    further = list(zip(*plan_columns.values(), *map(typed_cells, book), *last_columns.values(), strict=True))
+    yield *PLAN_HEADER[:-1], *plan_columns, *book_headings(instance, book), *last_columns
     for index in np.lexsort((problem_data(instance).ranks, periods)).tolist():
         order, demand, priority, product = instance.orders[index]
         yield order, product, units.quantity(demand), units.sign * priority, *further[index]
