@@ -1,7 +1,6 @@
 """Choosing a column for each role that the user left open, and warning of its rivals."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Mapping
 
 from plp_data.model.errors import shown
@@ -17,16 +16,15 @@ from plp_data.planning.layout.columns import (
     Candidate,
     Columns,
     candidates,
-    column_number,
+    column_setting,
     name_words,
     only_position,
     plain_name,
 )
+from plp_data.planning.layout.sample import column_cells, rows_below, sample_of
 from plp_data.planning.layout.vocabulary import known_headers
-from plp_data.tables.cells.words import pattern
+from plp_data.tables.cells.words import pattern, words
 from plp_data.tables.delimited import Row
-
-_SAMPLE_ROWS = 300
 
 
 class ColumnChooser:
@@ -34,10 +32,8 @@ class ColumnChooser:
 
     def __init__(self, rows: list[Row], header: Row, columns: Columns, findings: Findings) -> None:
         self.names, self.positions, self.findings = header.cells, columns.positions, findings
-        self.body = rows[bisect_right(rows, header.number, key=lambda row: row.number) :]
-        rest = self.body[_SAMPLE_ROWS:]
-        sample = self.body[:_SAMPLE_ROWS] + rest[:: len(rest) // _SAMPLE_ROWS + 1]
-        self.sample = [row for row in sample if row.cells != self.names]
+        self.body = rows_below(rows, header)
+        self.sample = sample_of(self.body, self.names)
 
     def choose_all(self, wanted: Mapping[str, str | None]) -> None:
         if wanted["demand"] is None:
@@ -45,10 +41,16 @@ class ColumnChooser:
         if wanted["product"] is None:
             self._choose_product()
         if wanted["id"] is None:
-            self._take("id", self._filled("id"))
+            self._choose_id()
         if wanted["priority"] is None and "due" not in self.positions:
             self._take("priority", self._filled("priority"))
-        if wanted["due"] is None and wanted["priority"] is None and not self._priority_varies():
+        elif wanted["priority"] is None:
+            self._warn_of_unused_priority()
+        if (
+            wanted["due"] is None
+            and wanted["priority"] is None
+            and not self._varies(self.positions.get("priority"))
+        ):
             self._choose_due()
 
     def choose_deadline(self) -> None:
@@ -97,7 +99,7 @@ class ColumnChooser:
         return next(iter(worded), None)
 
     def _cells(self, position: int) -> list[str]:
-        return [row.cells[position] if position < len(row.cells) else "" for row in self.sample]
+        return column_cells(self.sample, position)
 
     def _filled(self, role: str) -> list[Candidate]:
         """Return the candidates for a role that have at least one filled cell."""
@@ -112,9 +114,6 @@ class ColumnChooser:
 
     def _take(self, role: str, found: list[Candidate]) -> Candidate | None:
         """Give the role to the surest candidate, and return that. A tie is an error."""
-        if role == "id":  # a French "Référence" is the product
-            product = self.positions.get("product")
-            found = [c for c in found if c.position != product]
         if not found:
             return None
         best = [c for c in found if c[:2] == found[0][:2]]
@@ -124,10 +123,7 @@ class ColumnChooser:
         return best[0]
 
     def _setting(self, role: str, position: int) -> str:
-        """Return the option that would give a role to a column, by name where the name is safe to type."""
-        name = self.names[position]
-        by_name = column_number(name) is None and self.names.count(name) == 1 and shown(name) == f'"{name}"'
-        return setting(role, name, typed=shown(name)) if by_name else setting(role, position + 1)
+        return column_setting(role, self.names, position)
 
     def _warn_of_rival(self, role: str, position: int, why: str) -> None:
         self.findings.warn(
@@ -156,6 +152,7 @@ class ColumnChooser:
 
     def _choose_product(self) -> None:
         named = self._filled("product") or candidates(self.names, "product")
+        named = [c for c in named if c.tier != HINTED or contents.are_names(self._cells(c.position))]
         lines = [
             c
             for c in named
@@ -180,14 +177,12 @@ class ColumnChooser:
 
     def _doubt_product(self, chosen: Candidate, rivals: list[Candidate]) -> None:
         """Warn if the chosen name may mean a kind of product or a line's key, and a rival fits better."""
-        words, cells = (
-            name_words(self.names[chosen.position]),
-            list(filter(None, self._cells(chosen.position))),
-        )
+        name = name_words(self.names[chosen.position])
+        cells = list(filter(None, self._cells(chosen.position)))
         count = len(set(cells))
-        is_substance = words == ("material",) and not re.search("[0-9]", "".join(cells))
-        may_be_kind = is_substance or chosen.tier == HINTED or (words[-1:] == ("type",) and count == 1)
-        may_be_key = words == ("item", "id") and count == len(cells) > 3
+        is_substance = name == ("material",) and not re.search("[0-9]", "".join(cells))
+        may_be_kind = is_substance or chosen.tier == HINTED or (name[-1:] == ("type",) and count == 1)
+        may_be_key = set(name) == {"item", "id"} and count == len(cells) > 3
         for rival in rivals[:5]:
             other = len(set(filter(None, self._cells(rival.position))))
             if may_be_kind and other > count:
@@ -196,8 +191,38 @@ class ColumnChooser:
                 return self._warn_of_rival("product", rival.position, "repeats, as products do")
         return None
 
-    def _priority_varies(self) -> bool:
-        if (priority := self.positions.get("priority")) is None:
+    def _choose_id(self) -> None:
+        # A French "Référence" is the product.
+        taken = [self.positions.get(role) for role in ("product", "demand")]
+        named = [c for c in self._filled("id") if c.position not in taken]
+        first = name_words(self.names[0][:200])
+        if (
+            0 not in (*self.positions.values(), *(c.position for c in named))
+            and set(first) & set(words("headers.identifier"))
+            and not known_headers()["id"].unless.search(" ".join(first))
+        ):
+            named.append(Candidate(WEAK, (len(known_headers()["id"].weak),), 0))  # such as "Ticket no"
+        fitting = [
+            c
+            for c in named
+            if contents.are_order_numbers(self._cells(c.position))
+            if c.tier == USUAL or not contents.are_line_numbers(self._cells(c.position))
+        ]
+        usual = [c for c in named if c.tier == USUAL]
+        self._take("id", [c for c in usual if c in fitting] or usual or fitting)
+
+    def _warn_of_unused_priority(self) -> None:
+        free = [c.position for c in self._filled("priority") if c.position not in self.positions.values()]
+        if free and self._varies(free[0]):
+            self.findings.warn(
+                f"the priority column {shown(self.names[free[0]])} is not used, because {option('due')} ranks "
+                f"the orders; add {self._setting('priority', free[0])} to rank by it first, or confirm with "
+                f"{setting('priority', NONE)}"
+            )
+
+    def _varies(self, priority: int | None) -> bool:
+        """Return whether the orders differ in a column of priorities."""
+        if priority is None:
             return False
         order = self.positions.get("id")
         needed = [self.positions[role] for role in ("product", "demand") if role in self.positions]

@@ -3,12 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 from plp_data.model.errors import InputError, shown
 from plp_data.model.option_names import setting
-from plp_data.planning.layout.vocabulary import header_words, known_headers
+from plp_data.planning.layout.vocabulary import Rank, header_words, known_headers, naming_words
 from plp_data.tables.cells.words import pattern
 from plp_data.tables.delimited import Row, column_key
 
@@ -26,10 +26,14 @@ class Columns(NamedTuple):
     header: Row | None
     positions: dict[str, int]  # by role; a role that has no column is left out
     unit: int | None = None  # the column of the quantities' units
+    id_parts: tuple[int, ...] = ()  # the columns of an id that has several; the role "id" is the order number
 
     def describe(self, role: str) -> str:
         """Return a role's column in words, such as 'column 3, "Qty"'."""
-        position = self.positions[role]
+        parts = self.id_parts if role == "id" else ()
+        return " with ".join(map(self._described, parts or [self.positions[role]]))
+
+    def _described(self, position: int) -> str:
         named = self.header is not None and position < len(self.header.cells)
         return f"column {position + 1}" + (
             f", {shown(self.header.cells[position])}" if self.header and named else ""
@@ -45,7 +49,7 @@ class Candidate(NamedTuple):
     """A column whose name speaks for a role. Candidates sort with the surest first."""
 
     tier: int
-    rank: int
+    rank: Rank
     position: int
 
 
@@ -61,14 +65,16 @@ def candidates(cells: list[str], role: str) -> list[Candidate]:
     names = [() if cell.isdigit() else name_words(cell[:200]) for cell in cells[:1000]]
     keys = ["".join(words) for words in names]
     found = []
-    for position, key in enumerate(keys):
-        ranks = [rank for rank, beside in known.usual.get(key, ()) if any(k.startswith(beside) for k in keys)]
-        if ranks:
-            found.append(Candidate(USUAL, ranks[0], position))
-        elif key in known.weak:
-            found.append(Candidate(WEAK, known.weak.index(key), position))
-        elif known.hints.search(phrase := " ".join(names[position])) and not known.unless.search(phrase):
-            found.append(Candidate(HINTED, position, position))
+    for position, words in enumerate(names):
+        if not words:
+            continue
+        name = frozenset(words)
+        if rank := min(known.ranks(name, keys), default=None):
+            found.append(Candidate(USUAL, rank, position))
+        elif name in known.weak:
+            found.append(Candidate(WEAK, (known.weak.index(name),), position))
+        elif known.hints.search(phrase := " ".join(words)) and not known.unless.search(phrase):
+            found.append(Candidate(HINTED, (position,), position))
     return sorted(found)
 
 
@@ -90,15 +96,36 @@ def column_number(wanted: str | None) -> int | None:
     return int(wanted) if wanted is not None and re.fullmatch("[0-9]{1,6}", wanted) else None
 
 
-@cache
-def _usual_names() -> set[str]:
-    return {name for known in known_headers().values() for name in (*known.usual, *known.weak)}
+def listed_columns(cells: list[str], wanted: str) -> list[str]:
+    """Return the names or numbers in a list such as "Order,Line". A comma in a column's own name stays."""
+    pieces, listed = wanted.split(","), []
+    with_comma = {_spaceless(cell) for cell in cells[:1000] if "," in cell}
+    while pieces:
+        counts = range(min(len(pieces), 10), 1, -1)
+        count = next((n for n in counts if _spaceless(",".join(pieces[:n])) in with_comma), 1)
+        listed.append(",".join(pieces[:count]).strip())
+        del pieces[:count]
+    is_list = all(column_number(name) is not None or positions_named(cells, name) for name in listed)
+    return listed if is_list or not positions_named(cells, wanted) else [wanted]
+
+
+def _spaceless(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
+def column_setting(role: str, names: list[str], position: int) -> str:
+    """Return the option that gives a role to a column: by its name if that is safe to paste, else by number."""
+    name = names[position] if position < len(names) else ""
+    is_safe = shown(name) == f'"{name}"' and re.fullmatch(r"[^-$`!%][^$`!%]*", name)
+    if is_safe and name != NONE and column_number(name) is None and names.count(name) == 1:
+        return setting(role, name, typed=shown(name))
+    return setting(role, position + 1)
 
 
 def header_fit(row: Row, wanted: Mapping[str, str | None]) -> int:
     """Return how much a row looks like the header. The quantity and the product count most."""
-    if not any(wanted.values()) and _usual_names().isdisjoint(
-        "".join(name_words(c[:200])) for c in row.cells[:1000]
+    if not any(wanted.values()) and all(
+        naming_words().isdisjoint(name_words(c[:200])) for c in row.cells[:1000]
     ):
         return 0
     found = {
@@ -107,7 +134,7 @@ def header_fit(row: Row, wanted: Mapping[str, str | None]) -> int:
         if (
             usual_positions(row.cells, role)
             if name is None or name == NONE or column_number(name) is not None
-            else positions_named(row.cells, name)
+            else positions_named(row.cells, listed_columns(row.cells, name)[0] if role == "id" else name)
         )
     }
     if "product" in found and wanted["demand"] is None and candidates(row.cells, "demand"):

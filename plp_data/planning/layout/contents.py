@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from plp_data.model.errors import InputError
 from plp_data.planning.findings import Findings
@@ -71,6 +71,22 @@ def are_line_numbers(cells: Sequence[str]) -> bool:
         return max(values) <= 200 * step
     regular = sum(value in (step, before + step) for before, value in pairwise([0, *values]))
     return 5 * regular >= 4 * len(values)
+
+
+def are_names(cells: Sequence[str]) -> bool:
+    """Return whether the cells may name something, which dates and amounts with decimals do not."""
+    is_amount = re.compile(r"-?[0-9]+[.,][0-9]?[1-9]0*").fullmatch
+    return any(cells) and not (are_dates(cells, digits=False) or _mostly(lambda c: bool(is_amount(c)), cells))
+
+
+def are_order_numbers(cells: Sequence[str]) -> bool:
+    """Return whether the cells are codes that are nearly unique, or that repeat only in short runs."""
+    filled = list(filter(None, cells))
+    distinct, runs = len(set(filled)), len(list(groupby(filled)))
+    if not are_names(filled) or 3 * distinct < 2 * runs or 50 * distinct < len(filled):
+        return False
+    has_digits = _mostly(lambda cell: any(map(str.isdigit, cell)), filled)
+    return distinct == len(filled) or (has_digits and distinct > 1)
 
 
 def first_difference(rows: Sequence[Row], left: int, right: int) -> int | None:

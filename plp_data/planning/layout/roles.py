@@ -11,11 +11,15 @@ from plp_data.planning.layout.columns import (
     NONE,
     ROLES,
     Columns,
+    candidates,
     column_number,
     header_fit,
+    listed_columns,
     only_position,
     positions_named,
 )
+from plp_data.planning.layout.sample import column_cells, rows_below, sample_of
+from plp_data.planning.layout.suggestions import likely_columns
 from plp_data.planning.values.quantities import looks_like_quantity
 from plp_data.tables.cells.numbers import looks_like_number
 from plp_data.tables.delimited import Row
@@ -36,23 +40,23 @@ def find_columns(
     `wanted` has a name, a number from 1, "none" or None for each of `ROLES`. The result has both "priority"
     and "due" if both were given, or if the priority is the same throughout. With `deadlines` it also has the
     role "deadline", which is the due dates whether they rank the orders or not. `release` names the column of
-    one more role.
+    one more role. The id may be a list of columns, as in "Order,Line".
     """
     header = _header(rows, wanted, header_row)
     width = max(len(row.cells) for row in rows[: 2 * HEAD_ROWS])
-    listed = f"the columns are {shown_some(header.cells, 30)}" if header else "the file has no header row"
+    names = header.cells if header else []
     columns = Columns(header, {})
     for role, name in (*wanted.items(), ("release", release)):
         if name is None or name == NONE:
             continue
-        if (number := column_number(name)) is not None:
-            if not 1 <= number <= width:
-                raise ParameterError(f"{option(role)}: expected a column from 1 to {width}, got {number}")
-            columns.positions[role] = number - 1
-        elif found := positions_named(header.cells, name) if header else []:
-            columns.positions[role] = only_position(found, role)
-        else:
-            raise ParameterError(f"{option(role)}: there is no column {shown(name)}; {listed}")
+        parts = listed_columns(names, name) if role == "id" else [name]
+        given = [_given_position(role, part, header, width) for part in parts]
+        if len(set(given)) < len(given):
+            raise ParameterError(f"{option(role)}: {shown(name)} has the same column twice")
+        columns.positions[role] = given[0]
+        if len(given) > 1:
+            columns.positions[role] = _order_number(given, names, _sample(rows, header))
+            columns = columns._replace(id_parts=tuple(given))
     if header:
         chooser = ColumnChooser(rows, header, columns, findings)
         chooser.choose_all(wanted)
@@ -61,26 +65,67 @@ def find_columns(
         columns = columns._replace(unit=chooser.unit())
     if deadlines and wanted["due"] is not None:
         columns.positions["deadline"] = columns.positions["due"]
-    lacking = [role for role in ROLES[:2] if role not in columns.positions and wanted[role] != NONE]
-    if lacking:
-        options = " and ".join(option(role) for role in lacking)
-        single = f" ({setting('product', NONE)}, if there is only one)" if "product" in lacking else ""
-        if "demand" in lacking and header and contents.are_periods(header.cells):
-            raise InputError(
-                f"row {header.number}: the quantities seem to stand in a column for each date or week; "
-                f"export one row for each order, or take one of these columns with {option('demand')}"
-            )
-        raise InputError(
-            f"found no column for the {' or the '.join(lacking)}: {listed}; "
-            f"give a name or number with {options}{single}"
-        )
+    if lacking := [role for role in ROLES[:2] if role not in columns.positions and wanted[role] != NONE]:
+        raise _lack_of_columns(lacking, columns, _sample(rows, header))
     if deadlines and "deadline" not in columns.positions:
-        keep = f", and keep the priorities with {option('priority')}"
+        keep = (
+            f", and keep the priorities with {option('priority')}" if "priority" in columns.positions else ""
+        )
         raise InputError(
-            f"{option('deadlines')} found no column of due dates: {listed}; "
-            f"give a name or number with {option('due')}" + (keep if "priority" in columns.positions else "")
+            f"found no column of due dates, which {option('deadlines')} and {option('due_until')} need: "
+            f"{_listed(header)}; give a name or number with {option('due')}{keep}"
+            + _suggested(["due"], columns, _sample(rows, header))
         )
     return columns
+
+
+def _sample(rows: list[Row], header: Row | None) -> list[Row]:
+    return sample_of(rows_below(rows, header), header.cells if header else [])
+
+
+def _listed(header: Row | None) -> str:
+    return f"the columns are {shown_some(header.cells, 30)}" if header else "the file has no header row"
+
+
+def _given_position(role: str, name: str, header: Row | None, width: int) -> int:
+    """Return the position of the column that the user gave by its name or number."""
+    if (number := column_number(name)) is not None:
+        if not 1 <= number <= width:
+            raise ParameterError(f"{option(role)}: expected a column from 1 to {width}, got {number}")
+        return number - 1
+    if header and (found := positions_named(header.cells, name)):
+        return only_position(found, role)
+    raise ParameterError(f"{option(role)}: there is no column {shown(name)}; {_listed(header)}")
+
+
+def _order_number(parts: list[int], names: list[str], sample: list[Row]) -> int:
+    """Return the one of an id's columns that the lines of an order share, wherever it stands in the list."""
+    named = [found.position for found in candidates(names, "id") if found.position in parts]
+    cells = {position: column_cells(sample, position) for position in parts}
+    return max(
+        named or parts,
+        key=lambda p: (not contents.are_line_numbers(cells[p]), contents.are_order_numbers(cells[p])),
+    )
+
+
+def _lack_of_columns(lacking: list[str], columns: Columns, sample: list[Row]) -> InputError:
+    header = columns.header
+    if "demand" in lacking and header and contents.are_periods(header.cells):
+        return InputError(
+            f"row {header.number}: the quantities seem to stand in a column for each date or week; "
+            f"export one row for each order, or take one of these columns with {option('demand')}"
+        )
+    options = " and ".join(option(role) for role in lacking)
+    single = f" ({setting('product', NONE)}, if there is only one)" if "product" in lacking else ""
+    return InputError(
+        f"found no column for the {' or the '.join(lacking)}: {_listed(header)}; "
+        f"give a name or number with {options}{single}{_suggested(lacking, columns, sample)}"
+    )
+
+
+def _suggested(roles: list[str], columns: Columns, sample: list[Row]) -> str:
+    lines = "".join(likely_columns(role, columns, sample) for role in roles)
+    return f". These are likely:{lines}" if lines else ""
 
 
 def _header(rows: list[Row], wanted: Mapping[str, str | None], header_row: int | None) -> Row | None:

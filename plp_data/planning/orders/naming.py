@@ -3,7 +3,7 @@
 from plp_data.planning.findings import Findings
 from plp_data.planning.rows.classify import OrderLines
 from plp_data.planning.values.name_checks import doubt_codes, doubt_copies, doubt_products, doubt_spellings
-from plp_data.planning.values.names import plain_names, unique_ids
+from plp_data.planning.values.names import joined_ids, plain_names, unique_ids
 
 
 def read_names(
@@ -11,10 +11,12 @@ def read_names(
 ) -> tuple[list[str], list[str]]:
     """Return each order's unique id and its product, and warn of names that look damaged."""
     columns, numbers = lines.columns, lines.numbers
-    names = plain_names(lines.cells("id"))
+    parts = [plain_names(lines.column(p)) for p in columns.id_parts or [columns.positions.get("id")]]
+    names = joined_ids(parts) if columns.id_parts else parts[0]
     has_products = "product" in columns.positions
     products = plain_names(lines.cells("product")) if has_products else ["all"] * len(numbers)
-    doubt_codes("id", names, numbers, findings)
+    for part in parts:
+        doubt_codes("id", part, numbers, findings)
     doubt_codes("product", products, numbers, findings)
     doubt_products(products, numbers, findings)
     doubt_spellings(products, numbers, findings)

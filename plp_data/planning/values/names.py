@@ -20,6 +20,16 @@ def plain_names(cells: list[str]) -> list[str]:
     ]
 
 
+def joined_ids(parts: list[list[str]]) -> list[str]:
+    """Return the ids that several columns make, such as "4711_10". A row that is blank in all has none.
+
+    A spreadsheet reads neither a date nor a number where there is an underscore. Only the first part keeps
+    underscores of its own, so different parts never make the same id.
+    """
+    escaped = ([cell.replace("%", "%25").replace("_", "%5F") for cell in part] for part in parts[1:])
+    return ["_".join(cells) if any(cells) else "" for cells in zip(parts[0], *escaped, strict=True)]
+
+
 def unique_ids(names: list[str], numbers: list[int], origin: str, findings: Findings) -> list[str]:
     """Return a unique id for each order. `origin` says for the report where the names came from.
 

@@ -38,17 +38,22 @@ def _split(text: str) -> list[str]:
     return [word.strip() for word in text.split(",") if word.strip()]
 
 
-@cache
-def words(key: str) -> tuple[str, ...]:
-    """Return the words under a key such as "totals.carried", by their rank and then by their language."""
-    if not has_words(key):
-        raise KeyError(key)
+def ranked_words(key: str) -> list[tuple[int, str]]:
+    """Return the words under a key with their ranks, by rank and then by language. There may be none."""
     ranked = [
         (int(rank), text)
         for entry in _entries(key)
         for rank, text in (entry.items() if isinstance(entry, dict) else [(1, entry)])
     ]
-    return tuple(word for _, text in sorted(ranked, key=lambda pair: pair[0]) for word in _split(text))
+    return [(rank, word) for rank, text in sorted(ranked, key=lambda pair: pair[0]) for word in _split(text)]
+
+
+@cache
+def words(key: str) -> tuple[str, ...]:
+    """Return the words under a key such as "totals.carried", by their rank and then by their language."""
+    if not has_words(key):
+        raise KeyError(key)
+    return tuple(word for _, word in ranked_words(key))
 
 
 @cache

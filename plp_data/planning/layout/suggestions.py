@@ -1,0 +1,48 @@
+"""Shows the columns that could have a role, for the error that none was found."""
+
+from plp_data.model.errors import shown
+from plp_data.planning.layout import contents
+from plp_data.planning.layout.columns import Columns, candidates, column_setting, name_words
+from plp_data.planning.layout.sample import column_cells
+from plp_data.planning.layout.vocabulary import known_headers
+from plp_data.tables.delimited import Row
+
+_SHOWN_COLUMNS = 4
+_SHOWN_VALUES = 3
+
+
+def likely_columns(role: str, columns: Columns, sample: list[Row]) -> str:
+    """Return a line for each likely column, with the option to paste and a few values. It may be empty."""
+    names = columns.header.cells if columns.header else []
+    width = min(max((len(row.cells) for row in sample), default=0), 200)
+    cells = {p: column_cells(sample, p) for p in range(width) if p not in columns.positions.values()}
+    fitting = [position for position in cells if _fits(role, cells[position])]
+    fitting.sort(key=lambda p: _doubts(role, names[p][:200] if p < len(names) else "", cells[p]))
+    shortlist = fitting[:_SHOWN_COLUMNS]
+    options = [column_setting(role, names, position) for position in shortlist]
+    lines = []
+    for position, option in zip(shortlist, options, strict=True):
+        values = list(dict.fromkeys(filter(None, cells[position])))[:_SHOWN_VALUES]
+        lines.append(f"\n  {option.ljust(max(map(len, options)))}   # holds {', '.join(map(shown, values))}")
+    return "".join(lines)
+
+
+def _fits(role: str, cells: list[str]) -> bool:
+    if role == "demand":
+        return contents.are_quantities(cells) and not contents.are_dates(cells, digits=False)
+    return contents.are_dates(cells) if role == "due" else contents.are_names(cells)
+
+
+def _doubts(role: str, name: str, cells: list[str]) -> tuple[bool, ...]:
+    """Return what speaks against a column, the weightiest first."""
+    known, phrase = known_headers()[role], " ".join(name_words(name))
+    filled = list(filter(None, cells))
+    distinct = len(set(filled))
+    return (
+        not known.hints.search(phrase),
+        any(candidates([name], other) for other in known_headers() if other != role),
+        contents.are_line_numbers(cells),
+        contents.are_quantities(cells) != (role == "demand"),
+        role == "demand" and not contents.are_names(cells),  # prices have cents
+        distinct == 1 or (role == "product" and distinct == len(filled)),
+    )
