@@ -1,0 +1,173 @@
+"""This module reads what a planner typed into the last plan: pins, notes and `frozen` marks."""
+
+import re
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+from plp_data.model.errors import counted, shown, shown_some
+from plp_data.model.instance import Instance, period_name
+from plp_data.model.plans import plain_spelling
+from plp_data.planning.findings import Findings
+from plp_data.planning.replan.holds import is_closed
+from plp_data.planning.replan.matching import Match, some_orders
+from plp_data.planning.replan.plan_cells import LOT, Columns, PlanColumns, period_starts
+from plp_data.planning.sheets.plan_sheets import NOTE, PIN
+from plp_data.tables.cells.words import unaccented, words
+
+_TICKS = ("✓", "✔", "☑", "☒", "✅", "×")
+_LINE_OR_LOT = re.compile(r"(#[0-9]+)?(/L[0-9]+)?$")
+# These are the marks that `export` writes into the column `frozen`.
+_MARKS = _YES, _MOVED = "yes", "yes, but moved"
+
+
+class Pins(NamedTuple):
+    periods: dict[int, int]  # for each order that a pin holds, its period
+    cells: dict[str, str]  # by id, the cells that pass on to the next plan
+
+
+def _answer(cell: str) -> bool | None:
+    """Return whether the cell says yes, or None if it says neither yes nor no. A blank cell says no."""
+    word = unaccented(cell).strip().rstrip(".!\ufe0f")
+    if word in words("planning.yes") or word in _TICKS:
+        return True
+    return False if not cell.strip() or word in words("planning.no") else None
+
+
+def read_pins(match: Match, columns: PlanColumns, instance: Instance, findings: Findings) -> Pins:
+    """Return the pins. One that cannot hold is not passed on, lest it hold the order in its next period."""
+    cells, pins = columns.cells(PIN), Pins({}, {})
+    answers = {cell: _answer(cell) for cell in set(cells)}
+    lifted: dict[str, list[str]] = {}
+    unclear = {}
+    for order, entry in match.entries.items() if any(cells) else ():
+        name, cell, period = instance.ids[order], cells[entry], match.previous[order]
+        if not answers[cell]:
+            if cell:
+                pins.cells[name] = cell
+            if answers[cell] is None:
+                unclear[name] = cell
+        elif period is None:
+            lifted.setdefault(f"{shown(match.outside.get(name))}, which this horizon lacks", []).append(name)
+        elif is_closed(instance, order, period):
+            lifted.setdefault(f"{shown(period_name(instance, period))}, which is now closed", []).append(name)
+        else:
+            pins.periods[order], pins.cells[name] = period, cell
+    findings.warn_all(
+        f"the last plan pins {some_orders(ids)} to period {where}, so the pin is removed; "
+        "to hold such an order, give it an open period of this horizon in that plan"
+        for where, ids in lifted.items()
+    )
+    if unclear:
+        findings.warn(
+            f"the last plan's pin for {some_orders(list(unclear))} is neither yes nor no, and holds nothing "
+            f"(got {shown_some(list(dict.fromkeys(unclear.values())), 3)}); write yes, or clear the cell"
+        )
+    taken = set(match.entries.values())
+    gone = [match.table.ids[e] for e, cell in enumerate(cells) if answers[cell] and e not in taken]
+    if pins.periods or gone:
+        held = some_orders([instance.ids[order] for order in pins.periods]) if pins.periods else "none"
+        rest = f"; the book no longer has {some_orders(gone)} with a pin" if gone else ""
+        findings.choose("pinned", held + rest)
+    return pins
+
+
+def read_notes(match: Match, columns: PlanColumns, instance: Instance) -> dict[str, str]:
+    """Return the notes by id. The note of a lot that is gone passes to the first lot that is left."""
+    cells = columns.cells(NOTE)
+    if not any(cells):
+        return {}
+    notes = {instance.ids[order]: [cells[entry]] for order, entry in match.entries.items() if cells[entry]}
+    old_ids, taken = match.table.ids, set(match.entries.values())
+    # A line may have a new number, so a lot goes by the line that it was matched with, if it was.
+    new = [name for order, name in enumerate(instance.ids) if order not in match.entries]
+    heirs = {LOT.sub("", name): name for name in reversed(new)}
+    heirs |= {LOT.sub("", old_ids[e]): instance.ids[order] for order, e in reversed(match.entries.items())}
+    for entry, (old, cell) in enumerate(zip(old_ids, cells, strict=True)):
+        if cell and entry not in taken and (heir := heirs.get(LOT.sub("", old), old)) != old:
+            notes.setdefault(heir, []).append(cell)
+    return {name: "; ".join(dict.fromkeys(texts)) for name, texts in notes.items()}
+
+
+def taken_up(postponed: Columns, match: Match, instance: Instance, findings: Findings) -> dict[str, str]:
+    """Report how many of the last plan's postponed orders are in the book, and return their notes by id."""
+    planned = set(match.table.ids)
+    cells = zip(postponed.named("order"), postponed.named("product"), postponed.named(NOTE), strict=True)
+    waiting = [row for row in cells if row[0] and row[0] not in planned]
+    if not waiting:
+        return {}
+    # A spreadsheet makes 7 of 007 in a CSV file.
+    known = set(instance.ids)
+    respelled = postponed.guarded and not any(row[0] in known for row in waiting)
+    spelling = plain_spelling if respelled else str
+    exact: dict[object, str] = {}
+    alike: dict[str, list[int]] = {}
+    for order, name in enumerate(instance.ids):
+        if order not in match.entries:
+            exact[spelling(name)] = name
+            alike.setdefault(_stem(name), []).append(order)
+    notes: dict[str, list[str]] = {}
+    count = 0
+    for old, product, note in waiting:
+        # The lines and lots of an order are numbered afresh each week.
+        others = (instance.orders[order] for order in alike.get(_stem(old), ()))
+        if heir := exact.get(spelling(old)) or next(
+            (o.id for o in others if product in (o.product, "")), None
+        ):
+            count += 1
+            if note:
+                notes.setdefault(heir, []).append(note)
+    rest = f"; the book no longer has the other {len(waiting) - count:,}" if count < len(waiting) else ""
+    findings.choose(
+        "taken up", f"{count:,} of the last plan's {counted(len(waiting), 'postponed order')}{rest}"
+    )
+    return {name: "; ".join(dict.fromkeys(texts)) for name, texts in notes.items()}
+
+
+def _stem(name: str) -> str:
+    return _LINE_OR_LOT.sub("", name, count=1)
+
+
+def warn_of_typed_marks(
+    match: Match, columns: PlanColumns, instance: Instance, pinned: Collection[int], findings: Findings
+) -> None:
+    """Warn of the orders that a planner marked as frozen, which the import does not read as a decision."""
+    marks = columns.cells("frozen")
+    if not any(marks):
+        return
+    exported = _exported_marks(match, columns, instance, marks) if columns.is_exported("frozen") else set()
+    is_mark = {cell: _answer(cell) is not False for cell in set(marks)}
+    if typed := [
+        instance.ids[order]
+        for order, entry in match.entries.items()
+        if is_mark[marks[entry]] and entry not in exported and order not in pinned
+    ]:
+        findings.warn(
+            f"the last plan has {some_orders(typed)} marked as frozen by hand, but that column is only a "
+            f"report; to hold an order in its period, write yes in a column named {PIN}"
+        )
+
+
+def _exported_marks(match: Match, columns: PlanColumns, instance: Instance, marks: list[str]) -> set[int]:
+    """Return the entries whose mark `export` can have written.
+
+    A freeze marks every order whose `previous` is one of the plan's first periods. Release 1.1.0 also marked
+    each order whose release and deadline are the same period.
+    """
+    releases, deadlines, previous = map(columns.cells, ("release", "deadline", "previous"))
+    marked = [entry for entry, mark in enumerate(marks) if mark in _MARKS]
+    exported = {e for e in marked if marks[e] == _MOVED or (releases[e] and releases[e] == deadlines[e])}
+    starts: dict[str, Any] = period_starts(
+        [*match.table.cells, *previous], instance, guarded=match.table.guarded
+    )
+    first = min((starts[cell] for cell in set(match.table.cells) if cell in starts), default=None)
+    if first is None:
+        return exported | {entry for entry in marked if previous[entry]}
+    # Neither an order that was carried over nor a pinned one is marked in a frozen period.
+    pins = columns.cells(PIN)
+    unmarked = {previous[e] for e, mark in enumerate(marks) if not mark and not pins[e]}
+    thaw = min((starts[cell] for cell in unmarked if cell in starts and starts[cell] >= first), default=None)
+    return exported | {
+        entry
+        for entry in marked
+        if previous[entry] in starts and (not thaw or starts[previous[entry]] < thaw)
+    }
