@@ -55,7 +55,7 @@ class Markup:
         if parser.open_tables > 0:
             raise InputError(f"a table in this {self.kind} file is never closed; is the file truncated?")
         self._sheets = {name: sheet for name, sheet in parser.sheets.items() if sheet.rows}
-        self.names, self.hidden = list(self._sheets), set[str]()
+        self.names, self.hidden = list(self._sheets), parser.hidden
         if not self.names:
             raise InputError(
                 "this is a web page (HTML) or XML without a table in it; export the list as .xlsx or CSV"
@@ -75,6 +75,8 @@ class _Tables(HTMLParser):
         self._cell_tags = {"cell"} if is_workbook else {"td", "th"}
         self._sheet = Sheet()
         self.sheets = {"page": self._sheet}
+        self.hidden: set[str] = set()  # the names of the hidden sheets
+        self._tag = ""  # the last one that was opened
         self.open_tables = 0
         self._number = self._column = self._next_column = self._area = 0
         self._cells: list[str] = []
@@ -84,7 +86,7 @@ class _Tables(HTMLParser):
         self._unread = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        tag = tag.rpartition(":")[2]
+        tag = self._tag = tag.rpartition(":")[2]
         given = {key.rpartition(":")[2]: value or "" for key, value in attrs}
         if tag in self._cell_tags:
             self._begin_cell(given)
@@ -122,6 +124,8 @@ class _Tables(HTMLParser):
     def handle_data(self, data: str) -> None:
         if self._text is not None and not self._unread:
             self._text.append(data)
+        elif self._tag == "visible" and data.strip().endswith("Hidden"):
+            self.hidden.add(next(reversed(self.sheets)))
 
     def _begin_cell(self, given: dict[str, str]) -> None:
         self._end_cell()

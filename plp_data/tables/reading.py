@@ -40,14 +40,17 @@ def read_table(
     fit: Callable[[list[Row]], float],
     layout: Layout,
     progress: Progress | None = None,
+    *,
+    enough: float = 1,
 ) -> TableFile:
     """Return the rows of a table file of any form.
 
-    Of a workbook's sheets, the one whose first rows `fit` best is read. On a long file, `progress` is called
-    now and then with the fraction that has been read.
+    Of a workbook's sheets, the one whose first rows `fit` best is read. A hidden sheet is read only if its
+    fit is `enough` and that of no visible one is. On a long file, `progress` is called now and then with the
+    fraction that has been read.
     """
     if is_workbook(data):
-        return _read_sheet(Workbook(data), fit, layout.sheet, progress)
+        return _read_sheet(Workbook(data), fit, enough, layout.sheet, progress)
     if data.startswith(b"%PDF-"):
         raise InputError("this is a PDF; export the list as .xlsx or CSV")
     data = unpacked(data)
@@ -56,7 +59,7 @@ def read_table(
     doubts = encoding_doubts(encoding) if layout.encoding is None else []
     if is_markup(text):
         markup = Markup(text, progress)
-        table = _read_sheet(markup, fit, layout.sheet, None)
+        table = _read_sheet(markup, fit, enough, layout.sheet, None)
         choices = {"encoding": encoding, "layout": markup.kind} | (
             {} if markup.kind == "HTML" else table.choices
         )
@@ -74,32 +77,52 @@ def read_table(
 def _read_sheet(
     workbook: Workbook | Markup,
     fit: Callable[[list[Row]], float],
+    enough: float,
     wanted: str | None,
     progress: Progress | None,
 ) -> TableFile:
-    rivals = ""
-    if wanted is None and len(workbook.names) == 1:
-        name = workbook.names[0]
-    elif wanted is None:
-        # Sheets that the user can see come first.
-        heads = {
-            name: workbook.sheet(name, HEAD_ROWS).rows
-            for name in sorted(workbook.names, key=workbook.hidden.__contains__)
-        }
-        fits = {name: fit(head) if head else -1 for name, head in heads.items()}
-        name, *others = [name for name in fits if fits[name] == max(fits.values())]
-        rivals = f" (not {shown_some(others)}; {option('sheet')} chooses)" if others else ""
+    if wanted is not None:
+        name, remark = _named_sheet(workbook.names, wanted), ""
+    elif len(workbook.names) == 1:
+        name, remark = workbook.names[0], ""
     else:
-        spellings = {str(number): name for number, name in enumerate(workbook.names, start=1)}
-        spellings |= {name.strip().casefold(): name for name in workbook.names}
-        name = spellings.get(wanted.strip().casefold(), "")
-        if not name:
-            raise ParameterError(
-                f"{option('sheet')}: there is no {shown(wanted)}; there are {shown_some(workbook.names, 20)}"
-            )
+        name, remark = _best_sheet(workbook, fit, enough)
     sheet = workbook.sheet(name, None, progress)
     merged = sheet.spread_merges()
-    return TableFile(sheet.rows, {"sheet": name + rivals}, sheet.doubts(), {}, merged)
+    doubts = sheet.doubts()
+    if name in workbook.hidden and wanted is None:
+        doubts.append(
+            f"The sheet {shown(name)} is hidden, and was read because no visible sheet has the columns; "
+            f"confirm it or choose another with {option('sheet')}."
+        )
+    return TableFile(sheet.rows, {"sheet": name + remark}, doubts, {}, merged)
+
+
+def _named_sheet(names: list[str], wanted: str) -> str:
+    spellings = {str(number): name for number, name in enumerate(names, start=1)}
+    spellings |= {name.strip().casefold(): name for name in names}
+    if name := spellings.get(wanted.strip().casefold()):
+        return name
+    raise ParameterError(f"{option('sheet')}: there is no {shown(wanted)}; there are {shown_some(names, 20)}")
+
+
+def _best_sheet(
+    workbook: Workbook | Markup, fit: Callable[[list[Row]], float], enough: float
+) -> tuple[str, str]:
+    """Return the sheet to read, and a remark that names its rivals."""
+    heads = {name: workbook.sheet(name, HEAD_ROWS).rows for name in workbook.names}
+    fits = {name: fit(head) if head else -1 for name, head in heads.items()}
+
+    def merit(name: str) -> tuple[bool, bool, bool, float]:
+        return fits[name] >= enough, bool(heads[name]), name not in workbook.hidden, fits[name]
+
+    best = max(fits, key=merit)
+    rivals = [name for name in fits if name != best and fits[name] >= fits[best]]
+    visible = [name for name in rivals if name not in workbook.hidden]
+    hidden = [name for name in rivals if name in workbook.hidden]
+    listed = [shown_some(visible)] if visible else []
+    listed += [f"the hidden {shown_some(hidden)}"] if hidden else []
+    return best, f" (not {' or '.join(listed)}; {option('sheet')} chooses)" if listed else ""
 
 
 def _checked_encoding(name: str) -> str:

@@ -2,7 +2,6 @@
 
 import io
 import posixpath
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time
@@ -11,24 +10,15 @@ from typing import Any
 from plp_data.model.errors import InputError, LimitError, PLPError, printable
 from plp_data.model.extras import require_extra
 from plp_data.model.limits import MAX_FILE_BYTES
+from plp_data.tables import sheet_xml
 from plp_data.tables.delimited import NumberCell, Progress, Row, limited_rows
-from plp_data.tables.sheets import Merge, Sheet, check_area, number_cell, put
+from plp_data.tables.sheets import Sheet, check_area, number_cell, put
 
 _OTHER_ARCHIVES = {
     "xl/workbook.bin": "a binary .xlsb workbook",
     "content.xml": "an OpenDocument file, such as .ods",
     "Index/Document.iwa": "an Apple Numbers file",
 }
-# Each pattern begins with a literal, which keeps the scan quick.
-_HIDDEN = re.compile(rb"""hidden=["'](?:1|true)|ht=["']0(?:\.0*)?["']""")
-_NO_VALUE = re.compile(rb"f(?:>|\s[^<>]*/>|/>)\s*(<(?:\w+:)?v\s*(?:/>|></(?:\w+:)?v>)\s*)?</(?:\w+:)?c>")
-_ERROR = re.compile(rb"""t=["']e["'][^<>]*>(?:<(?:\w+:)?f[^<]*(?:</[\w:]+>)?)?\s*<(?:\w+:)?v>([^<]+)""")
-_LONG_NUMBER = re.compile(rb"v>(-?[0-9]{16,})<")
-_MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})([0-9]{1,7}):([A-Z]{1,3})([0-9]{1,7})""")
-_FAR_CELL = re.compile(rb"""r=["'](?:[A-Za-z]{2}|[A-Za-z]?[0-9]{7})""")
-_FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]+)([0-9]+)["'][^<>/]*>(?!</)""")
-_PLACE = re.compile(rb"""<(?:\w+:)?(?:c|row)\s(?:[^<>]*\s)?r=["']([A-Z]{0,3})([0-9]{1,7})["']""")
-_ROW_TAG = re.compile(rb"<(?:\w+:)?row[\s>/]")
 
 
 @contextmanager
@@ -91,10 +81,7 @@ class Workbook:
         """Return a sheet. With `most` it has only so many rows, and nothing but their values."""
         with _reading():
             xml = self._archive.read(self._parts[name])
-            if _FAR_CELL.search(xml):  # calamine makes room for the whole rectangle
-                places = _FILLED_CELL.findall(xml) or [(b"A", b"1")]
-                width = max(map(_column, {letters for letters, _ in places})) + 1
-                check_area(width * max(int(number) for _, number in places))
+            check_area(sheet_xml.area(xml))  # calamine makes room for the whole rectangle
             loaded = self._longest
             if loaded is None or loaded.name != name:
                 loaded = self._workbook.get_sheet_by_name(name)
@@ -102,14 +89,12 @@ class Workbook:
                 self._longest = loaded
             wanted = None if most is None or loaded.start is None else loaded.start[0] + 20 * most
             values = loaded.to_python(skip_empty_area=False, nrows=wanted)
-        rows = _rows(values, {} if most else _exact_cells(xml))
+        rows = _rows(values, {} if most else sheet_xml.exact_cells(xml))
         sheet = Sheet(limited_rows(rows, progress, len(values))[:most])
         if most is None:
-            sheet.hidden = _hidden_rows(xml)
-            sheet.uncalculated = _uncalculated_rows(xml)
-            sheet.merges = [
-                Merge(int(b), _column(a), int(d), _column(c)) for a, b, c, d in _MERGE.findall(xml)
-            ]
+            sheet.hidden = sheet_xml.hidden_rows(xml)
+            sheet.uncalculated = sheet_xml.uncalculated_rows(xml)
+            sheet.merges = sheet_xml.merges(xml)
         return sheet
 
 
@@ -137,54 +122,3 @@ def _rows(values: list[list[Any]], exact: dict[int, dict[int, str]]) -> Iterator
             while not cells[-1]:
                 cells.pop()
             yield Row(number, cells)
-
-
-def _column(letters: bytes) -> int:
-    column = 0
-    for letter in letters.upper()[:8]:
-        column = 26 * column + letter - ord("A") + 1
-    return column - 1
-
-
-def _cell_around(xml: bytes, position: int) -> re.Match[bytes] | None:
-    """Return the opening tag of the cell around a position. A formula may stand between the two."""
-    for _ in range(5):
-        position = max(xml.rfind(b"<", 0, position), 0)
-        if place := _PLACE.match(xml, position):
-            return place
-    return None
-
-
-def _exact_cells(xml: bytes) -> dict[int, dict[int, str]]:
-    """Return by row and column what calamine loses: errors such as #N/A, and the digits of long numbers."""
-    exact: dict[int, dict[int, str]] = {}
-    for pattern, kind in ((_ERROR, str), (_LONG_NUMBER, NumberCell)):
-        for match in pattern.finditer(xml):
-            if (place := _cell_around(xml, match.start())) and place[1]:
-                exact.setdefault(int(place[2]), {})[_column(place[1])] = kind(
-                    match[1].decode(errors="replace")
-                )
-    return exact
-
-
-def _hidden_rows(xml: bytes) -> set[int]:
-    hidden, number, counted_to = set(), 0, 0
-    for match in _HIDDEN.finditer(xml):
-        start = xml.rfind(b"<", 0, match.start())
-        if _ROW_TAG.match(xml, start):
-            # A row need not give its number.
-            place = _PLACE.match(xml, start)
-            number = int(place[2]) if place else number + len(_ROW_TAG.findall(xml, counted_to, match.end()))
-            counted_to = match.end()
-            hidden.add(number)
-    return hidden
-
-
-def _uncalculated_rows(xml: bytes) -> set[int]:
-    rows = set()
-    for match in _NO_VALUE.finditer(xml):
-        if place := _cell_around(xml, match.start()):
-            tag = xml[place.start() : xml.find(b">", place.start())]
-            if not (match[1] and b'"str"' in tag):  # that is a saved empty text
-                rows.add(int(place[2]))
-    return rows

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 from plp_data.model.errors import InputError, counted
 from plp_data.planning.findings import Findings
-from plp_data.planning.layout.columns import Columns, header_fit
+from plp_data.planning.layout.columns import Columns, column_number, header_fit
 from plp_data.planning.layout.header import Body, with_joined_header
 from plp_data.planning.layout.roles import find_columns
 from plp_data.tables.delimited import Progress, Row
 from plp_data.tables.reading import Layout, TableFile, read_table
+
+_FIT_OF_A_QUANTITY = 4  # what `header_fit` gives a header that names only the quantity
 
 
 class BookLayout(NamedTuple):
@@ -25,8 +27,12 @@ class BookLayout(NamedTuple):
 def read_book_table(
     data: bytes, form: Layout, wanted: Mapping[str, str | None], findings: Findings, progress: Progress
 ) -> TableFile:
-    """Return a file's rows. Of several sheets, the one that best fits the `wanted` columns is read."""
-    table = read_table(data, lambda head: max(header_fit(row, wanted) for row in head), form, progress)
+    """Return a file's rows. Of the visible sheets, the one that best fits the `wanted` columns is read."""
+    # If the quantity's column is given by its number, any sheet with rows may be meant.
+    enough = _FIT_OF_A_QUANTITY if column_number(wanted["demand"]) is None else 0
+    table = read_table(
+        data, lambda head: max(header_fit(row, wanted) for row in head), form, progress, enough=enough
+    )
     if not table.rows:
         raise InputError("the table is empty")
     findings.choose_all(table.choices)

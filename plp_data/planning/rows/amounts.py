@@ -4,7 +4,7 @@ from plp_data.model.errors import InputError
 from plp_data.planning.values.quantities import decimal_mark
 from plp_data.tables.cells.numbers import number_text, read_number
 
-_PRECISION = 10**6
+PRECISION = 10**6
 
 
 def rough_amounts(cells: list[str], mark: str | None) -> list[int | None]:
@@ -17,9 +17,9 @@ def rough_amounts(cells: list[str], mark: str | None) -> list[int | None]:
     amounts: dict[str, int] = {}
     for cell, text in numbers.items():
         if len(text) < 19 and text.isascii() and text.isdigit():
-            amounts[cell] = int(text) * _PRECISION
+            amounts[cell] = int(text) * PRECISION
         elif (number := read_number(text, mark)) is not None or (
             number := read_number(text, ",")
         ) is not None:
-            amounts[cell] = round(number * _PRECISION) or int(number > 0)
+            amounts[cell] = round(number * PRECISION) or int(number > 0)
     return list(map(amounts.get, cells))

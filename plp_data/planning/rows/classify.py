@@ -13,6 +13,7 @@ from plp_data.planning.rows.continuation import Lines
 from plp_data.planning.rows.kinds import RowKind
 from plp_data.planning.rows.notes import rows_without_load
 from plp_data.planning.rows.selection import Condition, unwanted_rows
+from plp_data.planning.rows.shipments import warn_of_shipments
 from plp_data.planning.rows.totals.labels import total_label
 from plp_data.planning.rows.totals.search import find_totals
 from plp_data.planning.values.names import plain_names
@@ -105,6 +106,7 @@ def order_lines(
     lines = Lines(body, columns, sorted([*indices, *headings]) if headings else indices, findings)
     if unwanted := unwanted_rows(body, columns, lines, indices, where, findings):
         indices = without(indices, unwanted)
+    warn_of_shipments(body, columns, indices, mark, findings)
     if inheriting := lines.inheriting(indices):
         findings.choose(
             "continued", f"{body.named(inheriting)}: blank cells are taken from the first line above"

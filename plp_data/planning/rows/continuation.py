@@ -131,7 +131,8 @@ class Lines:
     def _is_grouped_by(self, cells: list[str], blanks: dict[int, int]) -> bool:
         """Tell whether the column states each value once, at the top of its group.
 
-        The blanks must be too many to be slips, and no value may come twice running within one outer group.
+        No value may come twice running within one outer group. The blanks must be too many to be slips,
+        unless the book looks like a pivot table.
         """
         stated = [index for index in self._indices if cells[index]]
         leading = self._body.column(0)
@@ -139,4 +140,22 @@ class Lines:
             cells[a] == cells[b] and (leading is cells or not leading[b]) for a, b in pairwise(stated)
         )
         are_many = len(blanks) > 1 and 5 * len(blanks) >= len(stated)
-        return (are_many or (self._is_pivot and bool(blanks))) and not repeats
+        return bool(blanks) and not repeats and (are_many or self._looks_like_pivot(cells, stated, blanks))
+
+    def _looks_like_pivot(self, cells: list[str], stated: list[int], blanks: dict[int, int]) -> bool:
+        """Tell whether the header says so, or the book begins with products that it names once each.
+
+        In that case, a row without a product must have a label of its own, such as its date.
+        """
+        if self._is_pivot:
+            return True
+        if self._positions.get("product") != 0 or cells is not self._body.column(0):
+            return False
+        names = [cells[index].casefold() for index in stated]
+        labels = [self._body.column(p) for p in range(1, self._positions["demand"])] + self._urgencies
+        have_labels = all(
+            any(column[index] not in ("", column[source]) for column in labels)
+            for index, source in blanks.items()
+        )
+        # A long list of products that happen to differ would hardly be sorted too.
+        return have_labels and len(set(names)) == len(names) and (len(names) <= 5 or names == sorted(names))

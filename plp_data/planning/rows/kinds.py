@@ -14,4 +14,5 @@ class RowKind(Enum):
     HEADING = "a heading"
     NOTE = "a note"
     FOOTER = "a footer"
+    PIVOT_BLANK = "the empty row of a pivot table"
     RULER = "a rule"

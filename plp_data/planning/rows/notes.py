@@ -60,6 +60,8 @@ def rows_without_load(
         looks_like_order = len(filled) > 1 and (product in ordered or (is_numbered and bool(product)))
         if _RULER.fullmatch("".join(filled)):
             kinds[index] = RowKind.RULER
+        elif all(map(_is_pivot_blank, filled)):
+            kinds[index] = RowKind.PIVOT_BLANK
         elif amounts[index] is None and (kind := repeats.get(_page_pattern(row))) and not looks_like_order:
             kinds[index] = kind
         elif product == product_header and amounts[index] is None and not looks_like_order:
@@ -102,6 +104,11 @@ def rows_without_load(
             "if it is an order, give it a quantity"
         )
     return kinds | _closing_count(body, columns, amounts, kinds) | _statistics(body, columns, amounts)
+
+
+def _is_pivot_blank(cell: str) -> bool:
+    """Tell whether a cell is like "(blank)", under which a pivot table sums the empty rows of its source."""
+    return cell.startswith("(") and pattern("(?i)<dates.none>").fullmatch(cell) is not None
 
 
 def _reads_as_heading(text: str) -> bool:

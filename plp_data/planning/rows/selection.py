@@ -118,14 +118,14 @@ def _warn_of_mixtures(
                 continue
         cells = lines.column(position)
         values = list({cells[index]: None for index in indices})
-        column = name if names.count(name) == 1 and "=" not in name else str(position + 1)
+        column = column_handle(names, position)
         if is_plant:
             if len(plants := list(filter(None, values))) > 1:
                 elsewhere = [index for index in indices if cells[index] not in ("", plants[0])]
                 findings.warn(
                     f"{body.named(elsewhere)}: column {shown(name)} has several plants, "
                     f"{shown_some(plants)}, whose orders are levelled together; "
-                    f"choose with {_where(column, '=', plants[:1])}"
+                    f"choose with {where_option(column, '=', plants[:1])}"
                 )
             continue
         if is_flag:
@@ -143,9 +143,9 @@ def _warn_of_mixtures(
             ]
         if closed:
             among = set(closed)
-            cure = _where(column, "!=", closed[:5])
+            cure = where_option(column, "!=", closed[:5])
             if is_flag and len(closed) < len(values):
-                cure = _where(column, "=", [value for value in values if value not in among])
+                cure = where_option(column, "=", [value for value in values if value not in among])
             rows = body.named([index for index in indices if cells[index] in among])
             findings.warn(
                 f"{rows}: column {shown(name)} says "
@@ -153,7 +153,13 @@ def _warn_of_mixtures(
             )
 
 
-def _where(column: str, relation: str, values: list[str]) -> str:
+def column_handle(names: list[str], position: int) -> str:
+    """Return what names a column in an option: its header if that is unmistakable, or else its number."""
+    name = names[position]
+    return name if name and names.count(name) == 1 and "=" not in name else str(position + 1)
+
+
+def where_option(column: str, relation: str, values: list[str]) -> str:
     """Return the option with one condition for each value, quoted so that the user can paste it."""
     texts = [f"{column}{relation}{value}"[:200] for value in values]
     typed = f" {option('where')} ".join(printable(shlex.quote(text)) for text in texts)

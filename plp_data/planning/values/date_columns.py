@@ -18,6 +18,7 @@ from plp_data.tables.cells.dates import (
     DateForm,
     Unit,
     full_year,
+    has_week_53,
     is_empty_date,
     is_short_date,
     is_two_numbers,
@@ -28,6 +29,7 @@ from plp_data.tables.cells.dates import (
     short_readings,
     split_time,
     three_pairs,
+    year_without_week_53,
 )
 from plp_data.tables.cells.numbers import looks_like_number
 from plp_data.tables.cells.words import pattern
@@ -70,6 +72,15 @@ def day_first_options() -> str:
 
 def day_or_month_cure() -> str:
     return f"say which with {day_first_options()}"
+
+
+def expected_date(text: str) -> str:
+    """Say what a column of dates must hold in place of a text that could not be read."""
+    year = year_without_week_53(text) if "53" in text else None
+    if year is None:
+        return "a date"
+    cure = f"; for the week in which {year} begins, write {year - 1}-W53" if has_week_53(year - 1) else ""
+    return f"a week that exists ({year} has 52 weeks and no week 53{cure})"
 
 
 def names_weeks(header: str) -> bool:

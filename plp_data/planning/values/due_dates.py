@@ -20,6 +20,7 @@ from plp_data.planning.values.date_columns import (
     day_first_options,
     day_or_month_cure,
     doubt_month_first_with_stops,
+    expected_date,
     names_weeks,
     read_due_dates,
 )
@@ -99,7 +100,7 @@ def read_days(texts: Texts, day_first: bool | None, horizon: Horizon, findings: 
     spans |= {text: Span(*[day_written(text, moment)] * 2) for text, moment in full.items()}
 
     unread = texts.keys() - spans.keys() - set(empty)
-    faults = dict.fromkeys(unread, "a date")
+    faults = {text: expected_date(text) for text in unread}
     anchored, wording = [], "a spreadsheet's day numbers" if serials else ""
     if open_forms:
         form = _settled_form(open_forms, texts, day_first, name)

@@ -1,7 +1,7 @@
 """Priorities from a column of numbers or words, from due dates, or from both in turn."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import repeat
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ from plp_data.model.errors import InputError, shown, shown_some
 from plp_data.model.limits import MAX_PRIORITY
 from plp_data.model.option_names import setting
 from plp_data.planning.findings import Findings, Reason
-from plp_data.planning.values.date_columns import read_due_dates
+from plp_data.planning.values.date_columns import expected_date, read_due_dates
 from plp_data.planning.values.quantities import decimal_mark
 from plp_data.tables.cells.numbers import looks_like_number, read_number
 from plp_data.tables.cells.words import unaccented
@@ -31,7 +31,7 @@ class Urgency(NamedTuple):
 
     priorities: dict[str, int]
     meaning: str
-    expected: str
+    expected: Callable[[str], str]  # says what should stand in place of a text that could not be read
     negated: bool = False
 
 
@@ -61,8 +61,8 @@ def from_priorities(
     )
     if all(value.denominator == 1 and abs(value) <= MAX_PRIORITY for value in values.values()):
         priorities = {text: -int(value) if low_is_urgent else int(value) for text, value in values.items()}
-        return Urgency(priorities, meaning, "a number", negated=low_is_urgent)
-    return Urgency(_ranked(values, rising=not low_is_urgent), meaning, "a number")
+        return Urgency(priorities, meaning, lambda _: "a number", negated=low_is_urgent)
+    return Urgency(_ranked(values, rising=not low_is_urgent), meaning, lambda _: "a number")
 
 
 def _from_words(texts: Texts, words: Sequence[str] | None) -> Urgency:
@@ -84,7 +84,9 @@ def _from_words(texts: Texts, words: Sequence[str] | None) -> Urgency:
     priorities = _ranked({text: level_of[key(text)] for text in texts}, rising=False)
     examples = {priority: text for text, priority in priorities.items()}
     return Urgency(
-        priorities, " before ".join(shown(examples[p]) for p in sorted(examples, reverse=True)), "a word"
+        priorities,
+        " before ".join(shown(examples[p]) for p in sorted(examples, reverse=True)),
+        lambda _: "a word",
     )
 
 
@@ -106,10 +108,10 @@ def from_due_dates(
         unset = _unset_serials(values)
         priorities = _ranked(values | dict.fromkeys(unset), rising=False) | dict.fromkeys(unset, 0)
         empty = f"; {shown_some(unset)} taken for no date" if unset else ""
-        return Urgency(priorities, f"smaller is more urgent{empty}", "a number")
+        return Urgency(priorities, f"smaller is more urgent{empty}", lambda _: "a number")
     priorities = _ranked(dates.moments, rising=False) | dict.fromkeys(dates.empty, 0)
     empty = f"; {shown_some(dates.empty, 3)} taken for no date" if dates.empty else ""
-    return Urgency(priorities, f"earlier is more urgent{dates.span}{empty}", "a date")
+    return Urgency(priorities, f"earlier is more urgent{dates.span}{empty}", expected_date)
 
 
 class Ranking(NamedTuple):
@@ -146,7 +148,7 @@ def read_urgency(
         if role == "due":
             found = from_due_dates(texts, mark, day_first, findings, due_name)
         elif len(texts) == 1 and "due" in columns:
-            found = Urgency(dict.fromkeys(texts, 1), f"only {shown(next(iter(texts)))}", "a word")
+            found = Urgency(dict.fromkeys(texts, 1), f"only {shown(next(iter(texts)))}", lambda _: "a word")
         else:
             found = from_priorities(texts, words, mark, low_is_urgent=low_is_urgent)
         # Ranks of dates begin at 1, and an "empty" date has 0.
@@ -154,7 +156,7 @@ def read_urgency(
         known = found.priorities | {"": blank}
         if texts.keys() - known.keys():
             unusable |= {
-                number: Reason(f"the {role} column must hold {found.expected}", shown(cell))
+                number: Reason(f"the {role} column must hold {found.expected(cell)}", shown(cell))
                 for number, cell in zip(numbers, cells, strict=True)
                 if cell not in known
             }

@@ -221,6 +221,19 @@ def read_span(text: str) -> Span | None:
     return None
 
 
+def year_without_week_53(text: str) -> int | None:
+    """Return the year of a text such as W53 2027, which names week 53 of a year that has only 52."""
+    matches = [match for week in _WEEKS if (match := pattern(week).fullmatch(text))]
+    weeks = [(match["year"], int(match["week"])) for match in matches]
+    weeks += [(r.year, r.number) for r in short_readings(text) if r.form.unit is Unit.WEEK and r.year]
+    years = [full_year(digits) for digits, number in weeks if number == 53]
+    return next((year for year in years if year and not has_week_53(year)), None)
+
+
+def has_week_53(year: int) -> bool:
+    return date(year, 12, 28).isocalendar().week == 53
+
+
 @lru_cache(maxsize=4096)
 def _first_day(text: str, day_first: bool) -> datetime | None:
     text = _without_weekday(text)

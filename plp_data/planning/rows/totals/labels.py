@@ -7,7 +7,7 @@ from plp_data.tables.cells.words import pattern, words
 
 _WORD = "(?:<totals.sure>|<totals.likely>)"
 _ONLY_TOTAL = rf"(?i)\*+|\W*(?:<totals.fillers> )?{_WORD}(?: <totals.fillers>)?\W*(?:\([0-9]+\))?"
-_MENTION = rf"(?i)^\*+ |\b{_WORD}\b(?: <totals.of>\b)?"
+_MENTION = rf"(?i)^\*+ |\b{_WORD}(?!\w)(?: <totals.of>\b)?"
 _PLAIN_MENTION = r"(?i)\b(?:<totals.sure>|<totals.sure_openings>)\b"
 _COUNT = re.compile(r"\s\([0-9]+\)$")
 # A total of carried pages repeats load that is already counted.

@@ -19,12 +19,8 @@ _HALF_THE_SUM = (
     "export the list without subtotals, and a pivot table in tabular form"
 )
 _BARE_SUM = "read as an order, but it is the sum of the rows next to it; if it is a total, delete it"
-_PROBABLE_TOTAL = (
-    "left out as a total, being the sum of the rows next to it; if it is an order, fill in its blank cells"
-)
-_DOUBTFUL_ORDER = (
-    "read as an order, but may be a total of other rows; if so delete it, and if not fill in its blank cells"
-)
+_PROBABLE_TOTAL = "left out as a total, being the sum of the rows next to it; if it is an order,"
+_DOUBTFUL_ORDER = "read as an order, but may be a total of other rows; if so delete it, and if not"
 
 
 def find_totals(
@@ -48,13 +44,16 @@ def find_totals(
     warn(hidden_subtotals(book, labelled, orders), _HALF_THE_SUM)
     for indices in bare_sums(book, orders):
         warn(indices, _BARE_SUM)
-    warn(sorted(index for index in verdicts if verdicts[index] is Verdict.PROBABLE_TOTAL), _PROBABLE_TOTAL)
+    # In a list of only names and quantities, a row has no blank cell to fill in.
+    cure = "fill in its blank cells" if keys.show_gaps else "add a column of order numbers"
+    probable = sorted(index for index in verdicts if verdicts[index] is Verdict.PROBABLE_TOTAL)
+    warn(probable, f"{_PROBABLE_TOTAL} {cure}")
     doubtful = sorted(index for index in verdicts if verdicts[index] is Verdict.DOUBTFUL_ORDER)
     # A row of only a number needs no warning: it is refused later, for want of a product.
     refused = {
         index for index in doubtful if book.suspects[index].is_blank and not book.suspects[index].label
     }
-    warn(without(doubtful, refused) if keys.has_products else doubtful, _DOUBTFUL_ORDER)
+    warn(without(doubtful, refused) if keys.has_products else doubtful, f"{_DOUBTFUL_ORDER} {cure}")
     return totals
 
 

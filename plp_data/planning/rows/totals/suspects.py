@@ -26,6 +26,8 @@ class KeyColumns:
         self.further = [body.column(position) for position in _further_positions(body, columns)]
         self.all = [self.ids, self.products, *self.further]
         self.has_ids, self.has_products = any(self.ids), any(self.products)
+        # Where there is only one key column, a label takes its place, and no other gap can show.
+        self.show_gaps = self.has_ids + self.has_products + sum(map(any, self.further)) > 1
 
 
 class Suspect(NamedTuple):
@@ -36,6 +38,7 @@ class Suspect(NamedTuple):
     group: str = ""  # This is the rest of the labelled cell: "Bolt" of "Bolt Total".
     has_gap: bool = True
     is_labelled_total: bool = False
+    word_is_first: bool = False  # This tells "Total Bolt" from "Bolt Total".
 
     @property
     def product(self) -> str:
@@ -69,8 +72,7 @@ def find_suspects(
         if label is None:
             suspects[index] = Suspect(cells)
             continue
-        # Where there is only one key column, the label takes its place, and no other gap can show.
-        has_gap, is_numbered = index in with_gap or len(used) < 2, order not in ("", cell)
+        has_gap, is_numbered = index in with_gap or not keys.show_gaps, order not in ("", cell)
         if not has_gap and (
             label is Label.COUNT or cell not in cells or (is_numbered and label is not Label.TOTAL)
         ):
@@ -87,7 +89,7 @@ def find_suspects(
                 label is Label.MENTION and index in with_gap and group_total_and_gap(group, product, ordered)
             )
         cells = tuple("" if key == cell else key for key in cells)
-        suspects[index] = Suspect(cells, label, group, has_gap, is_total)
+        suspects[index] = Suspect(cells, label, group, has_gap, is_total, not cell.startswith(group))
     return suspects
 
 

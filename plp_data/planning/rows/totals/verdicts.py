@@ -26,6 +26,7 @@ class Peers(NamedTuple):
     all_add_up: bool
     most_add_up: bool
     one_convinces: bool
+    words_are_first: set[bool]  # This says where the convincing ones have their word for "total".
 
 
 class Case(NamedTuple):
@@ -37,6 +38,7 @@ class Case(NamedTuple):
     sums_several_rows: bool  # This counts only the run of rows next to it.
     has_foreign_name: bool
     book_has_ids: bool
+    book_shows_gaps: bool  # With a single key column, which the label fills, it does not.
 
 
 def lone_product_sum(case: Case) -> bool:
@@ -49,6 +51,33 @@ def lone_product_sum(case: Case) -> bool:
         ,Bolt,70                        <- total, with a warning
     """
     return case.convinces and case.peers.size == 1 and not case.suspect.label and bool(case.suspect.product)
+
+
+def unconfirmed_name(case: Case) -> bool:
+    """Where no gap can show, a sum among totals is only probably one if it names none of its rows.
+
+    Example:
+        Product,Quantity
+        Bolt,40
+        Bolt,30
+        Total Bolt,70                   <- total
+        Total Screws,70                 <- total, with a warning
+    """
+    is_named = case.suspect.label is Label.MENTION and not case.book_shows_gaps
+    return is_named and not case.convinces and case.peers.most_add_up and case.peers.one_convinces
+
+
+def name_in_another_form(case: Case) -> bool:
+    """Such a sum is a doubtful order if its word for "total" stands elsewhere than in the convincing ones.
+
+    Example:
+        Product,Quantity
+        Bolt,40
+        Bolt,30
+        Bolt Total,70                   <- total
+        Total Care,70                   <- order, with a warning
+    """
+    return case.suspect.word_is_first not in case.peers.words_are_first and unconfirmed_name(case)
 
 
 def sum_among_totals(case: Case) -> bool:
@@ -152,6 +181,8 @@ def odd_one_out(case: Case) -> bool:
 _Rules = tuple[tuple[Callable[[Case], bool], Verdict], ...]
 _IF_IT_ADDS_UP: _Rules = (
     (lone_product_sum, Verdict.PROBABLE_TOTAL),
+    (name_in_another_form, Verdict.DOUBTFUL_ORDER),
+    (unconfirmed_name, Verdict.PROBABLE_TOTAL),
     (sum_among_totals, Verdict.TOTAL),
     (convincing_sum, Verdict.TOTAL),
     (all_peers_add_up, Verdict.PROBABLE_TOTAL),
@@ -169,7 +200,14 @@ def judge(book: Book, sums: dict[int, Sum], foreign: set[int]) -> dict[int, Verd
     verdicts = {}
     for shape in book.shapes():
         fits = [sums[index].fit for index in shape if index in sums]
-        peers = Peers(len(shape), len(fits) == len(shape), 2 * len(fits) > len(shape), Fit.CONVINCING in fits)
+        convincing = [book.suspects[i] for i in shape if i in sums and sums[i].fit is Fit.CONVINCING]
+        peers = Peers(
+            size=len(shape),
+            all_add_up=len(fits) == len(shape),
+            most_add_up=2 * len(fits) > len(shape),
+            one_convinces=bool(convincing),
+            words_are_first={suspect.word_is_first for suspect in convincing},
+        )
         for index in shape:
             suspect, found = book.suspects[index], sums.get(index)
             if suspect.is_labelled_total:
@@ -182,6 +220,7 @@ def judge(book: Book, sums: dict[int, Sum], foreign: set[int]) -> dict[int, Verd
                 sums_several_rows=run is not None and run.has_several_rows,
                 has_foreign_name=index in foreign,
                 book_has_ids=book.keys.has_ids,
+                book_shows_gaps=book.keys.show_gaps,
             )
             for rule, verdict in _IF_IT_ADDS_UP if found else _IF_IT_DOES_NOT:
                 if rule(case):
