@@ -31,6 +31,7 @@ class Overload(NamedTuple):
     postponed: list[PostponedOrder] = []
     windows: dict[str, tuple[int, int]] = {}  # an order's earliest and latest, where the remedy changed them
     overtime: list[Overtime] = []
+    released: list[str] = []  # the orders that were frozen or pinned in a period without room for them
 
 
 def overload_of(instance: Instance) -> Overload:
