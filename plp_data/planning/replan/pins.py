@@ -1,8 +1,7 @@
-"""This module reads what a planner typed into the last plan: pins, notes and `frozen` marks."""
+"""This module reads what a planner typed into the last plan: its pins and notes."""
 
 import re
-from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from plp_data.model.errors import counted, shown, shown_some
 from plp_data.model.instance import Instance, period_name
@@ -10,14 +9,12 @@ from plp_data.model.plans import plain_spelling
 from plp_data.planning.findings import Findings
 from plp_data.planning.replan.holds import is_closed
 from plp_data.planning.replan.matching import Match, some_orders
-from plp_data.planning.replan.plan_cells import LOT, Columns, PlanColumns, period_starts
+from plp_data.planning.replan.plan_cells import LOT, Columns, PlanColumns
 from plp_data.planning.sheets.plan_sheets import NOTE, PIN
 from plp_data.tables.cells.words import unaccented, words
 
 _TICKS = ("✓", "✔", "☑", "☒", "✅", "×")
 _LINE_OR_LOT = re.compile(r"(#[0-9]+)?(/L[0-9]+)?$")
-# These are the marks that `export` writes into the column `frozen`.
-_MARKS = _YES, _MOVED = "yes", "yes, but moved"
 
 
 class Pins(NamedTuple):
@@ -25,7 +22,7 @@ class Pins(NamedTuple):
     cells: dict[str, str]  # by id, the cells that pass on to the next plan
 
 
-def _answer(cell: str) -> bool | None:
+def answer(cell: str) -> bool | None:
     """Return whether the cell says yes, or None if it says neither yes nor no. A blank cell says no."""
     word = unaccented(cell).strip().rstrip(".!\ufe0f")
     if word in words("planning.yes") or word in _TICKS:
@@ -36,7 +33,7 @@ def _answer(cell: str) -> bool | None:
 def read_pins(match: Match, columns: PlanColumns, instance: Instance, findings: Findings) -> Pins:
     """Return the pins. One that cannot hold is not passed on, lest it hold the order in its next period."""
     cells, pins = columns.cells(PIN), Pins({}, {})
-    answers = {cell: _answer(cell) for cell in set(cells)}
+    answers = {cell: answer(cell) for cell in set(cells)}
     lifted: dict[str, list[str]] = {}
     unclear = {}
     for order, entry in match.entries.items() if any(cells) else ():
@@ -125,49 +122,3 @@ def taken_up(postponed: Columns, match: Match, instance: Instance, findings: Fin
 
 def _stem(name: str) -> str:
     return _LINE_OR_LOT.sub("", name, count=1)
-
-
-def warn_of_typed_marks(
-    match: Match, columns: PlanColumns, instance: Instance, pinned: Collection[int], findings: Findings
-) -> None:
-    """Warn of the orders that a planner marked as frozen, which the import does not read as a decision."""
-    marks = columns.cells("frozen")
-    if not any(marks):
-        return
-    exported = _exported_marks(match, columns, instance, marks) if columns.is_exported("frozen") else set()
-    is_mark = {cell: _answer(cell) is not False for cell in set(marks)}
-    if typed := [
-        instance.ids[order]
-        for order, entry in match.entries.items()
-        if is_mark[marks[entry]] and entry not in exported and order not in pinned
-    ]:
-        findings.warn(
-            f"the last plan has {some_orders(typed)} marked as frozen by hand, but that column is only a "
-            f"report; to hold an order in its period, write yes in a column named {PIN}"
-        )
-
-
-def _exported_marks(match: Match, columns: PlanColumns, instance: Instance, marks: list[str]) -> set[int]:
-    """Return the entries whose mark `export` can have written.
-
-    A freeze marks every order whose `previous` is one of the plan's first periods. Release 1.1.0 also marked
-    each order whose release and deadline are the same period.
-    """
-    releases, deadlines, previous = map(columns.cells, ("release", "deadline", "previous"))
-    marked = [entry for entry, mark in enumerate(marks) if mark in _MARKS]
-    exported = {e for e in marked if marks[e] == _MOVED or (releases[e] and releases[e] == deadlines[e])}
-    starts: dict[str, Any] = period_starts(
-        [*match.table.cells, *previous], instance, guarded=match.table.guarded
-    )
-    first = min((starts[cell] for cell in set(match.table.cells) if cell in starts), default=None)
-    if first is None:
-        return exported | {entry for entry in marked if previous[entry]}
-    # Neither an order that was carried over nor a pinned one is marked in a frozen period.
-    pins = columns.cells(PIN)
-    unmarked = {previous[e] for e, mark in enumerate(marks) if not mark and not pins[e]}
-    thaw = min((starts[cell] for cell in unmarked if cell in starts and starts[cell] >= first), default=None)
-    return exported | {
-        entry
-        for entry in marked
-        if previous[entry] in starts and (not thaw or starts[previous[entry]] < thaw)
-    }

@@ -11,9 +11,10 @@ from plp_data.planning.findings import Findings
 from plp_data.planning.options import PlantOptions, ReplanOptions
 from plp_data.planning.records.decisions import Decisions
 from plp_data.planning.replan.dropped_rules import warn_of_dropped_rules
+from plp_data.planning.replan.frozen_marks import warn_of_typed_marks
 from plp_data.planning.replan.holds import clashes, shut_out
 from plp_data.planning.replan.matching import Match, matched, some_orders
-from plp_data.planning.replan.pins import read_notes, read_pins, taken_up, warn_of_typed_marks
+from plp_data.planning.replan.pins import read_notes, read_pins, taken_up
 from plp_data.planning.replan.plan_cells import LOADS, POSTPONED, PlanColumns, further_sheets
 from plp_data.planning.replan.urgency import left_behind, old_priorities, risen
 from plp_data.planning.sheets.edits import find_edits
@@ -32,7 +33,7 @@ def replanned(instance: Instance, replan: ReplanOptions, plant: PlantOptions, fi
         f"a pin keeps {some_orders(ids)} {clash}; change the period in the last plan, or clear the pin"
         for clash, ids in clashes(instance, pins.periods).items()
     )
-    warn_of_typed_marks(match, columns, instance, pins.periods, findings)
+    warn_of_typed_marks(match, columns, sheets.get(LOADS), instance, pins.periods, findings)
     held = _frozen(match, replan, instance, pins.periods, findings) | pins.periods
     firsts = shut_out(instance, replan.freeze, held, findings) if replan.firm else {}
 
