@@ -1,5 +1,7 @@
 """Explain in a planner's terms why windows and capacities cannot all be kept (docs/methods/bounds.md)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from plp_data.evaluation.bounds.forced import TightenedRules, merged_windows, overloaded_runs
@@ -13,6 +15,23 @@ _ORDERS_NAMED = 3
 _AMPLE = 2**62  # more than any instance's demand
 
 
+class Misfits(NamedTuple):
+    """These orders are too large for every period of their windows."""
+
+    orders: Ints
+
+
+class OverloadedRun(NamedTuple):
+    """The orders whose windows lie within this run of slots need more room than it has."""
+
+    product: int  # -1 for all orders
+    first: int
+    last: int
+    orders: Ints
+    room: int
+    limit: str  # what sets the room, in words that end in "allows" or "allow"
+
+
 def capacity_name(instance: Instance, product: int) -> str:
     """Return the words for a product's capacity in a reason. The product -1 stands for all orders."""
     if product < 0:
@@ -21,13 +40,21 @@ def capacity_name(instance: Instance, product: int) -> str:
 
 
 def calendar_conflict(instance: Instance, tightened: TightenedRules) -> str | None:
-    """Return a reason why the calendar rules cannot all be kept, or None if none is found.
+    """Return a reason why the calendar rules cannot all be kept, or None if none is found."""
+    conflict = find_conflict(instance, tightened)
+    if isinstance(conflict, Misfits):
+        return misfit_reason(instance, conflict.orders)
+    return conflict and _overload_reason(instance, conflict)
+
+
+def find_conflict(instance: Instance, tightened: TightenedRules) -> Misfits | OverloadedRun | None:
+    """Return the plainest conflict between the windows and the capacities.
 
     None means that every order fits some period of its window, and that a plan exists if orders may split.
     """
     data, rooms = problem_data(instance), tightened.rooms
     if len(misfits := _misfits(instance, rooms)):
-        return _misfit_reason(instance, misfits)
+        return Misfits(misfits)
     # One capacity alone makes the plainest reason, so the total's room is first taken as it is given.
     total_limits = np.minimum(data.limits[-1], instance.total_demand)
     overloads = _total_overload(instance, total_limits) + _worst_product(instance, rooms)
@@ -36,7 +63,7 @@ def calendar_conflict(instance: Instance, tightened: TightenedRules) -> str | No
     if not overloads:
         return None
     _, row, room = max(overloads, key=lambda overload: overload[0])
-    return _overload_reason(instance, row, room)
+    return _overloaded_run(instance, row, room)
 
 
 def _misfits(instance: Instance, rooms: Ints) -> Ints:
@@ -113,25 +140,34 @@ def _telling_run(earliest: Ints, latest: Ints, demands: Ints, room: Ints) -> tup
     return start, start + length
 
 
-def _overload_reason(instance: Instance, row: int, room: Ints) -> str:
-    data, quantity = problem_data(instance), quantity_writer(instance)
+def _overloaded_run(instance: Instance, row: int, room: Ints) -> OverloadedRun:
+    data = problem_data(instance)
     orders = np.arange(instance.k) if row < 0 else np.flatnonzero(instance.product_indices == row)
     earliest, latest = data.earliest[orders], data.latest[orders]
     first, last = _telling_run(earliest, latest, instance.demands[orders], room)
     orders, run = orders[(first <= earliest) & (latest <= last)], slice(first, last + 1)
-    due, fits = int(instance.demands[orders].sum()), int(room[run].sum())
-    of_product = "" if row < 0 else f" of product {shown(instance.products[row].name)}"
     if (room[run] == data.limits[row, run]).all():
         limit = "the total capacity allows" if row < 0 else "its capacity allows"
     else:
         limit = "the product and total capacities together allow"
+    return OverloadedRun(row, first, last, orders, int(room[run].sum()), limit)
+
+
+def _overload_reason(instance: Instance, run: OverloadedRun) -> str:
+    # A window may come from a due date, a freeze or the horizon's end, so the demand is not called due.
+    return f"{overload_summary(instance, run)}; {largest_orders(instance, run.orders)}"
+
+
+def overload_summary(instance: Instance, run: OverloadedRun) -> str:
+    quantity, demand = quantity_writer(instance), int(instance.demands[run.orders].sum())
+    of_product = "" if run.product < 0 else f" of product {shown(instance.products[run.product].name)}"
     return (
-        f"in {_run_name(instance, first, last)}, a demand of {quantity(due)}{of_product} is due, but {limit} "
-        f"{quantity(fits)}, which is {quantity(due - fits)} too little; {_largest_orders(instance, orders)}"
+        f"in {_run_name(instance, run.first, run.last)}, a demand of {quantity(demand)}{of_product} must be "
+        f"made, but {run.limit} {quantity(run.room)}, which is {quantity(demand - run.room)} too little"
     )
 
 
-def _misfit_reason(instance: Instance, misfits: Ints) -> str:
+def misfit_reason(instance: Instance, misfits: Ints) -> str:
     data, quantity = problem_data(instance), quantity_writer(instance)
     order = int(misfits[instance.demands[misfits].argmax()])
     product, first, last = (int(x[order]) for x in (instance.product_indices, data.earliest, data.latest))
@@ -159,7 +195,7 @@ def _run_name(instance: Instance, first: int, last: int) -> str:
     return f"period {start}" if first == last else f"periods {start} to {end}"
 
 
-def _largest_orders(instance: Instance, orders: Ints) -> str:
+def largest_orders(instance: Instance, orders: Ints) -> str:
     if len(orders) == 1:
         return f"the order is {_listed(instance, orders)}"
     which = "the orders" if len(orders) <= _ORDERS_NAMED else f"the largest of the {len(orders):,} orders"

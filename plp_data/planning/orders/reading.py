@@ -12,8 +12,10 @@ from plp_data.formats.imported import whole_scale
 from plp_data.model.errors import LimitError, ParameterError, shown
 from plp_data.model.limits import MAX_DEMAND
 from plp_data.model.option_names import option
+from plp_data.planning.calendar.horizon import one_day_horizon
 from plp_data.planning.findings import Findings, Reason
 from plp_data.planning.options import BookOptions, PlantOptions
+from plp_data.planning.orders.later_orders import leave_out_later_orders, report_later_orders
 from plp_data.planning.orders.naming import read_names
 from plp_data.planning.orders.time_windows import DatedColumns, TimeWindow
 from plp_data.planning.rows.classify import OrderLines, refuse_misshapen, refuse_unusable
@@ -45,18 +47,26 @@ def read_orders(
     """Return the usable orders. An unusable row is an error, unless the options allow skipping it."""
     columns = lines.columns
     refuse_misshapen(lines, findings, is_delimited=table.is_delimited)
+    # An order that is left out needs no usable quantity, so then the dates come first.
+    dated = _dated_columns(lines, book, plant, findings) if book.due_until else None
+    later = dated.due_after(book.due_until) if dated and book.due_until else set()
     quantities = _read_quantities(lines, book, findings)
-    dated = None
-    if plant.horizon and (book.deadlines or book.release):
-        dated = DatedColumns(lines, plant.horizon, book.day_first, findings)
+    if book.due_until:
+        report_later_orders(lines, later, quantities, book.due_until, findings)
+    elif book.deadlines or book.release:
+        dated = _dated_columns(lines, book, plant, findings)
     priorities, negated = _read_priorities(lines, dated, book, findings)
+    if later and book.due_until:
+        # They go only now, because the whole column may be needed to tell how its dates are written.
+        priorities = [p for number, p in zip(lines.numbers, priorities, strict=True) if number not in later]
+        leave_out_later_orders(lines, later, book.due_until)
 
     numbers = lines.numbers
     refuse_unusable(dict(sorted(lines.invalid.items())), any_left=bool(numbers), allowed=book.skip_invalid)
     findings.skip(lines.invalid)
 
     _doubt_merged_quantities(table.merged.get(columns.positions["demand"], ()), numbers, findings)
-    windows = dated.windows(findings) if dated else []
+    windows = dated.windows(findings) if dated and (book.deadlines or book.release) else []
     demands, scale = _whole_demands(lines, quantities)
     report_scale(scale, findings)
     own_columns = lines.filled_columns()
@@ -83,6 +93,13 @@ def read_orders(
 def report_scale(scale: int, findings: Findings) -> None:
     if scale > 1:
         findings.choose("scale", f"quantities times {scale:,}, to make them whole")
+
+
+def _dated_columns(
+    lines: OrderLines, book: BookOptions, plant: PlantOptions, findings: Findings
+) -> DatedColumns | None:
+    horizon = plant.horizon or (book.due_until and one_day_horizon(option("due_until"), book.due_until))
+    return horizon and DatedColumns(lines, horizon, book.day_first, findings, deadlines=book.deadlines)
 
 
 def _read_quantities(lines: OrderLines, book: BookOptions, findings: Findings) -> dict[str, Fraction]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
+from itertools import compress
 from typing import NamedTuple
 
 from plp_data.model.errors import counted, shown
@@ -25,12 +26,21 @@ class TimeWindow(NamedTuple):
 
 
 class DatedColumns:
-    """Reads the columns with the roles "deadline" and "release", of which the book may have either."""
+    """Reads the columns with the roles "deadline" and "release", of which the book may have either.
+
+    Without `deadlines`, the due dates are read but set no limit.
+    """
 
     def __init__(
-        self, orders: OrderLines, horizon: Horizon, day_first: bool | None, findings: Findings
+        self,
+        orders: OrderLines,
+        horizon: Horizon,
+        day_first: bool | None,
+        findings: Findings,
+        *,
+        deadlines: bool,
     ) -> None:
-        self._orders, self._horizon = orders, horizon
+        self._orders, self._horizon, self._deadlines = orders, horizon, deadlines
         self._days: dict[str, Days] = {}
         for role in (role for role in ("deadline", "release") if role in orders.columns.positions):
             cells, trial = orders.cells(role), Findings()
@@ -49,9 +59,14 @@ class DatedColumns:
 
         A week's idle Sunday may belong to the next period, whose work would come too late.
         """
-        while last > first and last.weekday() not in self._horizon.weekdays:
+        while last > first and not self._horizon.is_usual(last):
             last -= DAY
         return last
+
+    def due_after(self, day: date) -> set[int]:
+        """Return the numbers of the rows that are due after a day."""
+        later = {text for text, due in self._due.items() if due > day}
+        return set(compress(self._orders.numbers, map(later.__contains__, self._orders.cells("deadline"))))
 
     def for_ranking(self, cells: list[str]) -> list[str]:
         """Return the due cells with open dates written in full, so that ranking and deadlines agree."""
@@ -73,18 +88,19 @@ class DatedColumns:
             if cell and (expected := self._days[role].faults.get(cell)):
                 return Reason(f"the {word} column must hold {expected}", shown(cell))
         horizon, earliest, latest, overdue = self._horizon, None, None, False
-        if (day := self._due.get(due)) and day <= horizon.last_day:
-            latest = horizon.open_until(horizon.period_of(day))
-            latest, overdue = latest or horizon.open_from(1), latest is None
+        due_day = self._due.get(due) if self._deadlines else None
+        if due_day and due_day <= horizon.last_day:
+            worked = horizon.worked_until(due_day)
+            latest, overdue = horizon.period_of(worked or horizon.working_days[0]), worked is None
         if (day := self._release.get(release)) and day >= horizon.first_day:
-            earliest = horizon.open_from(horizon.period_of(day))
-            if earliest is None:
-                cause = f"the release is after the last open period (give more {option('periods')})"
+            if (worked := horizon.worked_from(day)) is None:
+                cause = f"the release is after the last working day (give more {option('periods')})"
                 return Reason(cause, shown(release))
+            earliest = horizon.period_of(worked)
             if latest and earliest > latest:
-                cause = "no open period lies between the release and the deadline (move one of them)"
+                cause = "no working day lies between the release and the due date (move one of them)"
                 return Reason(cause, f"{shown(release)} and {shown(due)}")
-        return TimeWindow(earliest, latest, overdue, self._due.get(due))
+        return TimeWindow(earliest, latest, overdue, due_day)
 
     def unusable(self) -> dict[int, str]:
         """Return the reason for each row whose dates allow no time window, by the row's number."""
@@ -99,25 +115,26 @@ class DatedColumns:
         found = {pair: window for pair in set(pairs) if isinstance(window := self._window(*pair), TimeWindow)}
         windows = list(map(found.__getitem__, pairs))
         if overdue := [number for number, window in zip(numbers, windows, strict=True) if window.overdue]:
-            first = self._horizon.labels[(self._horizon.open_from(1) or 1) - 1]
+            first = self._horizon.working_days[0]
             findings.warn(
-                f"{named_rows(overdue)}: overdue, as the due date is before the first open period, {first}; "
-                "that period becomes the deadline, so agree on a new date if it can wait"
+                f"{named_rows(overdue)}: overdue, as the due date is before the first working day, {first}; "
+                "its period becomes the deadline, so agree on a new date if it can wait"
             )
         crossed = {
             (release, due)
             for (release, due), window in found.items()
             if window.earliest
+            and window.due
             and not window.overdue
-            and self._release[release] > self._due.get(due, date.max)
+            and (self._horizon.worked_from(self._release[release]) or date.max) > window.due
         }
         if crossed:
             rows = [number for number, pair in zip(numbers, pairs, strict=True) if pair in crossed]
             findings.warn(
-                f"{named_rows(rows)}: the release is after the due date, though one period holds both; "
-                "move one of them"
+                f"{named_rows(rows)}: no working day lies between the release and the due date, though "
+                "one period holds both; move one of them"
             )
-        if "deadline" in self._days:
+        if self._deadlines:
             findings.choose("deadlines", self._account("deadline", self._due, "after", len(overdue)))
         if "release" in self._days:
             findings.choose("release", self._account("release", self._release, "before", 0))

@@ -23,7 +23,8 @@ def reason(**given):
 
 def test_a_run_with_more_due_than_fits():
     assert reason(capacity=[80, 0, 80, 80], latest=[1, 3, 3, 3, 4]) == (
-        "in periods 2027-01-04 to 2027-01-18, a demand of 165 is due, but the total capacity allows 160, "
+        "in periods 2027-01-04 to 2027-01-18, a demand of 165 must be made, but the total capacity "
+        "allows 160, "
         'which is 5 too little; the largest of the 4 orders are "SO-2" (70), "SO-1" (40), "SO-4" (30)'
     )
 
@@ -31,7 +32,7 @@ def test_a_run_with_more_due_than_fits():
 def test_frozen_load_above_a_products_capacity():
     given = {"earliest": [2, 2, 1, 1, 1], "latest": [2, 2, 4, 4, 4]}
     assert reason(products=[Product("Bolt", 100)], **given) == (
-        'in period 2027-01-11, a demand of 110 of product "Bolt" is due, but its capacity allows 100, '
+        'in period 2027-01-11, a demand of 110 of product "Bolt" must be made, but its capacity allows 100, '
         'which is 10 too little; the orders are "SO-2" (70), "SO-1" (40)'
     )
 
@@ -100,14 +101,14 @@ def test_rooms_whose_sum_passes_64_bits():
     given = {"periods": n, "demands": [10**12] * k, "capacity": [10**12] + [None] * (n - 1)}
     assert closed_form_bound(Instance(**given, latest=[1] + [n] * (k - 1))).infeasible is None
     assert closed_form_bound(Instance(**given, latest=[1, 1] + [n] * (k - 2))).infeasible.startswith(
-        "in period 1, a demand of 2000000000000 is due"
+        "in period 1, a demand of 2000000000000 must be made"
     )
 
 
 def test_figures_are_in_the_units_of_the_book():
     source = {"importer": "orders", "scale": 10}
     assert reason(capacity=[80, 0, 80, 80], latest=[1, 3, 3, 3, 4], source=source).endswith(
-        "16.5 is due, but the total capacity allows 16, which is 0.5 too little; "
+        "16.5 must be made, but the total capacity allows 16, which is 0.5 too little; "
         'the largest of the 4 orders are "SO-2" (7), "SO-1" (4), "SO-4" (3)'
     )
     undated = Instance(periods=2, demands=[15, 5], capacity=12, source=source)

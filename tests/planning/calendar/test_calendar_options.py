@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import plp_data
 from plp_data import InputError, LimitError, ParameterError, import_orders, read_instance
-from plp_data.evaluation.bounds.closed_form import closed_form_bound
 from plp_data.model.instance import calendar_arguments
+from plp_data.planning.shortfalls.stage import shortfall_reason
 
 WEEKS = {"from_date": "2027-01-04", "period": "week"}
 OPTIONS = ("import", "orders", "book.csv", "--periods", 4, "--force")
@@ -200,7 +200,7 @@ def test_which_column_holds_the_deadlines(book):
 def test_releases(dues):
     path = dues("ready", "2026-12-01", "2027-01-10", "2027-01-12", "", "Jan 2027", "2027-W04")
     imported = import_orders(path, 4, release="ready", closed="2027-01-11..2027-01-15", **WEEKS)
-    assert given_periods(imported, "earliest") == [None, 1, 3, None, None, 4]
+    assert given_periods(imported, "earliest") == [None, 3, 3, None, None, 4]
     assert (imported.warnings, given_periods(imported, "latest")) == ([], [None] * 6)
 
 
@@ -208,7 +208,7 @@ def test_a_release_that_cannot_be_kept_names_its_row(dues):
     cells = ["2027-01-19;2027-01-05", "2027-02-01;", "2027-01-12;2027-01-14", "2027-01-07;2027-01-05"]
     path = dues("ready;due", *cells)
     keywords = WEEKS | {"release": "ready", "deadlines": True, "closed": "2027-01-11..2027-01-15"}
-    with pytest.raises(InputError, match=r"(?s)row 2: no open.*row 3: .*more periods.*row 4: no open"):
+    with pytest.raises(InputError, match=r"(?s)row 2: no work.*row 3: .*more periods.*row 4: no work"):
         import_orders(path, 4, **keywords)
     imported = import_orders(path, 4, skip_invalid=True, **keywords)
     assert (list(imported.skipped), imported.instance.ids) == ([2, 3, 4], ("o3",))
@@ -305,9 +305,9 @@ def test_a_week_later(book, run):
 def test_promises_that_cannot_be_kept_are_explained(book, run):
     book("order;item;qty;due", "a;A;3,5;2027-01-05", "b;A;3;2027-01-06")
     outcome = run(*DATED, "--deadlines", "--capacity", 1, "--per-day")
-    reason = closed_form_bound(read_instance("book.json")).infeasible
+    reason = shortfall_reason(read_instance("book.json"))
     assert "6.5" in reason
-    assert outcome.err == f"warning: no plan can keep the capacities: {reason}\n"
+    assert outcome.err.startswith(f"warning: no plan can keep the capacities: {reason.split('. ')[0]}")
 
 
 def test_help_has_groups(run):
