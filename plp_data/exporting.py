@@ -4,6 +4,7 @@ It stands above the solvers, which write their own model, and above planning, wh
 loads each of them only when it is needed.
 """
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -39,8 +40,10 @@ def export(
     """Write a plan as a spreadsheet, or an instance as a table, an integer program, MiniZinc data or numbers.
 
     Tables are in the units of the order book that the instance was imported from. A plan comes with its
-    loads: on a second sheet, or in x.loads.csv beside x.csv. The book's own columns follow the plan's.
-    Periods go by their labels, and a replan also has its changes, on a third sheet or in x.changes.csv.
+    loads: on a sheet of their own, or in x.loads.csv beside x.csv. A replan's changes, the postponed and
+    the late orders, and overtime come in the same way, where they apply. The book's own columns follow the
+    plan's, and periods go by their labels. With an order book or a calendar, a workbook opens on a summary
+    and ends with a list to print.
 
     Args:
         instance: The instance. A model has its objective.
@@ -55,6 +58,8 @@ def export(
         program also `variables`, `constraints` and `objective_factor`. Where orders have windows, `late`
         counts the late and overdue ones. A replan has the counts `moved` and `new`; if it was imported
         with the last plan also `carried_over` and `gone`; and as CSV `changes`, the third file.
+        `quantity_changed`, `postponed` and `postponed_due` count orders where there are any, and
+        `postponed_file`, `late_file` and `overtime_file` name further CSV files.
 
     Raises:
         ParameterError: The ending is none of these, or the file exists and `overwrite` is false.
@@ -67,8 +72,20 @@ def export(
         >>> plp_data.export(instance, plp_data.best_plan(instance), path="plan.csv")["loads"]
         'plan.loads.csv'
     """
+    return export_with_cells(instance, plan, Path(path), {}, overwrite=overwrite, book_columns=book_columns)
+
+
+def export_with_cells(
+    instance: Instance,
+    plan: Plan | None,
+    path: Path,
+    typed: Mapping[str, Mapping[str, str]],
+    *,
+    overwrite: bool,
+    book_columns: bool,
+) -> dict[str, Any]:
+    """Do as `export` does. `typed` has the pins and notes of an edited plan, by column and then by order."""
     require_instance(instance)
-    path = Path(path)
     ending = checked_ending(path, for_plan=plan is not None)
     facts: dict[str, Any] = {"file": str(path), "warnings": []}
     if not book_columns:
@@ -93,6 +110,8 @@ def export(
         content = minizinc_lines(instance) if ending == ".dzn" else plain_instance_chunks(instance)
         write_files({path: content}, overwrite=overwrite)
         return facts
-    from plp_data.planning.sheets.plan_files import write_tables
+    from plp_data.planning.sheets.plan_files import write_orders, write_plan
 
-    return write_tables(instance, plan, path, overwrite=overwrite)
+    if plan is None:
+        return write_orders(instance, path, overwrite=overwrite)
+    return write_plan(instance, plan, path, typed, overwrite=overwrite)

@@ -36,6 +36,7 @@ from plp_data.model.errors import InputError, ParameterError, PLPError, printabl
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import certified_gap, float_below, fraction_text, gap_text
 from plp_data.model.solution import Solution
+from plp_data.model.source import source_of
 
 if TYPE_CHECKING:
     from reference_solver.result import Result
@@ -217,7 +218,12 @@ def command(
             note(str(result))
         else:
             default = Path(output_stem(instance))
-            _report(problem, result, _save(result.solution, output, default, force), as_json)
+            path = _save(result.solution, output, default, force)
+            if output is None and path != (first := Path(f"{default}.plan.json")):
+                note(
+                    printable(f"note: {first} is from an earlier run; the plan to export or score is {path}")
+                )
+            _report(problem, result, path, as_json)
     code = Exit.DONE if result.score.feasible else Exit.INFEASIBLE
     if result.interrupted:
         sys.stdout.flush()
@@ -307,7 +313,13 @@ def _better_known_bound(instance: Instance, result: "Result") -> _KnownBound | N
 
 
 def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> None:
-    known = _better_known_bound(instance, result)
+    known, planner = _better_known_bound(instance, result), None
+    if source_of(instance).importer == "orders":
+        from plp_data.cli.planner_output import planner_report
+
+        planner = planner_report(instance, result.solution, feasible=result.score.feasible)
+        for warning in planner.warnings:
+            note(f"warning: {warning}")
     if as_json:
         print_json(
             score_report(instance, instance.objective, result.score)
@@ -325,6 +337,7 @@ def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> 
                 "trace": [improvement._asdict() for improvement in result.trace],
                 "solution": str(path),
             }
+            | ({"planning": planner.fields} if planner else {})
         )
         return
     lower_bound, gap = (known.value, known.gap) if known else (result.lower_bound, result.gap)
@@ -339,7 +352,10 @@ def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> 
             *score_lines(instance, result.score, instance.objective),
             *(bound if result.status != "infeasible" else []),
             ("time", f"{result.seconds:.2f} s, and {result.startup_seconds:.2f} s to start up"),
+            *(planner.lines if planner else []),
             ("wrote", path),
         ]
     )
     print_violations(instance, result.solution, result.score, _SHOWN_VIOLATIONS)
+    if planner and result.score.violation_count and (scale := source_of(instance).scale) > 1:
+        print(f"These loads and limits are the order book's quantities times {scale}.")

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from plp_data.model.errors import in_file, printable
+from plp_data.tables.looks import SheetLayout
 from plp_data.tables.workbooks import workbook_bytes
 
 Cells = Sequence[object]
@@ -35,20 +36,32 @@ def csv_chunks(rows: Iterable[Cells]) -> Iterator[bytes]:
         yield buffer.getvalue().encode(errors="backslashreplace")
 
 
+def is_workbook_path(path: Path) -> bool:
+    return Path(path.name.removesuffix(".gz")).suffix.lower() == ".xlsx"
+
+
+def side_path(path: Path, sheet: str) -> Path:
+    """Return the file x.NAME.csv that holds a further sheet beside x.csv."""
+    return path.with_name(f"{Path(path.name.removesuffix('.gz')).stem}.{sheet.lower()}.csv")
+
+
 def table_files(
-    path: Path, sheets: Mapping[str, Iterable[Cells]], *, marked: bool = False, filters: bool = False
+    path: Path,
+    sheets: Mapping[str, Iterable[Cells]],
+    *,
+    marked: bool = False,
+    layouts: Mapping[str, SheetLayout] | None = None,
 ) -> dict[Path, Iterable[bytes]]:
     """Return the content of each file that the sheets are written to.
 
-    A path x.xlsx gets one workbook. Otherwise the first sheet goes to x.csv, and each further one to
-    x.NAME.csv. `marked` begins a CSV file with the byte order mark, without which Excel assumes a legacy code
-    page. `filters` gives a workbook's headings their filter buttons.
+    A path x.xlsx gets one workbook, with the sheets' `layouts`. Otherwise the first sheet goes to x.csv, and
+    each further one to x.NAME.csv. `marked` begins a CSV file with the byte order mark, without which Excel
+    assumes a legacy code page.
     """
-    name = Path(path.name.removesuffix(".gz"))
-    if name.suffix.lower() == ".xlsx":
+    if is_workbook_path(path):
         with in_file(str(path)):
-            return {path: [workbook_bytes(sheets, filters=filters)]}
-    paths = [path, *(path.with_name(f"{name.stem}.{sheet.lower()}.csv") for sheet in list(sheets)[1:])]
+            return {path: [workbook_bytes(sheets, layouts or {})]}
+    paths = [path, *(side_path(path, sheet) for sheet in list(sheets)[1:])]
     mark = "\ufeff".encode() if marked else b""
     return {path: [mark, *csv_chunks(rows)] for path, rows in zip(paths, sheets.values(), strict=True)}
 

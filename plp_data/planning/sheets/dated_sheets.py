@@ -15,7 +15,7 @@ from plp_data.planning.records.overload import PostponedOrder
 from plp_data.planning.sheets.book_columns import PlainDecimal, as_dates
 from plp_data.planning.sheets.plan_facts import PlanFacts, period_names
 from plp_data.planning.sheets.plan_sheets import Units
-from plp_data.tables.workbooks import Unrounded
+from plp_data.tables.looks import Unrounded
 from plp_data.tables.writing import Cells
 
 Columns = dict[str, Sequence[object]]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from datetime import date
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,11 @@ TypedCells = Mapping[str, Mapping[str, str]]
 LATE, OVERDUE, EARLY = "late", "overdue", "early"
 
 _Record = TypeVar("_Record")
+
+
+class Delay(NamedTuple):
+    periods: int | None  # after its deadline; None for an overdue order that is planned as early as can be
+    days: int | None  # from its due date to its period's first day, and at least 1; None without dates
 
 
 class PlanFacts:
@@ -78,6 +83,21 @@ class PlanFacts:
     def late(self) -> list[int]:
         """Return the indices of the late and overdue orders, in the plan's sequence."""
         return [index for index in self.sequence if self.lateness[index] in (LATE, OVERDUE)]
+
+    @cached_property
+    def postponed_due(self) -> int:
+        return sum(map(self.is_due, self.overload.postponed))
+
+    def due(self, order: str, deadline: int | None) -> object:
+        """Return the order's due date, or failing that the name of its last period, or None."""
+        return self.due_dates.get(order) or self.names[deadline or 0]
+
+    def delay(self, index: int) -> Delay:
+        """Return by how much a late or overdue order is late."""
+        period, deadline = self.planned[index], self.rules.deadlines[index]
+        start, due = self.names[period], self.due_dates.get(self.instance.ids[index])
+        days = max((start - due).days, 1) if due and isinstance(start, date) else None
+        return Delay(period - deadline if deadline and period > deadline else None, days)
 
     def is_due(self, order: PostponedOrder) -> bool:
         return bool(order.deadline) or order.id in source_of(self.instance).overdue

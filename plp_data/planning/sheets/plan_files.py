@@ -1,19 +1,22 @@
 """This module chooses the sheets of an exported plan or instance, and writes them as CSV or XLSX."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from plp_data.evaluation.score import breaches, evaluate
 from plp_data.formats.files import write_files
 from plp_data.formats.instances import DATED_FORMAT, format_of
+from plp_data.formats.plan_tables import CHANGES_HEADER
+from plp_data.model.errors import printable
 from plp_data.model.instance import Instance
-from plp_data.model.numbers import Ints
 from plp_data.model.problem import problem_data
 from plp_data.model.solution import Plan, plan_periods
 from plp_data.model.source import source_of
+from plp_data.planning.sheets import exception_lists as lists
 from plp_data.planning.sheets.dated_sheets import DatedSheets, change_counts, order_columns
-from plp_data.planning.sheets.plan_facts import PlanFacts
+from plp_data.planning.sheets.plan_facts import PlanFacts, TypedCells
 from plp_data.planning.sheets.plan_sheets import (
     TYPED_COLUMNS,
     has_dated_sheets,
@@ -21,63 +24,115 @@ from plp_data.planning.sheets.plan_sheets import (
     order_rows,
     plan_rows,
 )
-from plp_data.tables.writing import Cells, table_files
+from plp_data.planning.sheets.plan_workbook import plan_workbook
+from plp_data.planning.sheets.utilisation import Utilisation
+from plp_data.tables.looks import SheetLayout
+from plp_data.tables.writing import Cells, csv_chunks, is_workbook_path, side_path, table_files
+
+# These tables are written only where they apply.
+_OPTIONAL_HEADERS: dict[str, Cells] = {
+    "Changes": CHANGES_HEADER,
+    "Postponed": lists.POSTPONED_HEADER,
+    "Late": lists.LATE_HEADER,
+    "Overtime": lists.OVERTIME_HEADER,
+}
+# The key under which `export` names each table's CSV file
+_FILE_KEYS = {"Plan": "file", "Loads": "loads", "Changes": "changes"}
 
 
-class _Export(NamedTuple):
-    sheets: dict[str, Iterable[Cells]]
-    is_dated: bool
-    source_texts: list[str]  # what the sheets quote from the instance's source
-    counts: dict[str, int]
-    warnings: list[str]
-
-
-def write_tables(instance: Instance, plan: Plan | None, path: Path, *, overwrite: bool) -> dict[str, Any]:
-    """Write the plan, or without one the instance's orders, and return the facts that `export` reports."""
-    export = _order_export(instance) if plan is None else _plan_export(instance, plan_periods(instance, plan))
-    products = (product.name for product in instance.products)
-    texts = [*instance.ids, *products, *(instance.labels or ()), *export.source_texts]
-    files = table_files(path, export.sheets, marked=not all(map(str.isascii, texts)), filters=export.is_dated)
-    write_files(files, overwrite=overwrite)
-    written = dict(zip(("file", "loads", "changes"), map(str, files), strict=False))
-    return written | export.counts | {"warnings": export.warnings}
-
-
-def _order_export(instance: Instance) -> _Export:
+def write_orders(instance: Instance, path: Path, *, overwrite: bool) -> dict[str, Any]:
+    """Write the instance's orders, and return the facts that `export` reports."""
     is_dated = format_of(instance) == DATED_FORMAT
-    columns = order_columns(instance) if is_dated else {}
+    tables = {"Orders": list(order_rows(instance, order_columns(instance) if is_dated else {}))}
+    layouts = {"Orders": SheetLayout(filters=is_dated)}
+    marked = _needs_mark(tables)
+    write_files(table_files(path, tables, marked=marked, layouts=layouts), overwrite=overwrite)
     warnings = []
     if rules := problem_data(instance).rules:
         warnings.append(
             f"importing this table will not restore the instance's {', '.join(rules)}; "
             "export to .json to keep them"
         )
-    return _Export({"Orders": order_rows(instance, columns)}, is_dated, [], {}, warnings)
+    return {"file": str(path), "warnings": warnings}
 
 
-def _plan_export(instance: Instance, periods: Ints) -> _Export:
-    facts = PlanFacts(instance, periods)
-    warnings, last = facts.warnings, facts.last
+def write_plan(
+    instance: Instance, plan: Plan, path: Path, typed: TypedCells, *, overwrite: bool
+) -> dict[str, Any]:
+    """Write the plan's tables, and return the facts that `export` reports."""
+    facts = PlanFacts(instance, plan_periods(instance, plan), typed)
+    is_for_planners = has_dated_sheets(instance) or source_of(instance).importer == "orders"
+    utilisation = Utilisation(facts) if is_for_planners else None
+    tables = _plan_tables(facts, utilisation)
+    if is_workbook_path(path):
+        sheets, layouts = plan_workbook(facts, utilisation, tables) if utilisation else (tables, {})
+        files, written = table_files(path, sheets, layouts=layouts), {"file": str(path)}
+    else:
+        files = table_files(path, tables, marked=_needs_mark(tables))
+        keys = (_FILE_KEYS.get(name, f"{name.lower()}_file") for name in tables)
+        written = dict(zip(keys, map(str, files), strict=True))
+        for name in [name for name in _OPTIONAL_HEADERS if name not in tables]:
+            files |= _emptied(side_path(path, name), _OPTIONAL_HEADERS[name], overwrite, facts.warnings)
+    write_files(files, overwrite=overwrite)
+    if broken := breaches(evaluate(instance, facts.periods)):
+        facts.warnings.append(f"the plan breaks {broken}; plp-data score lists them")
+    return written | _counts(facts, tables) | {"warnings": facts.warnings}
+
+
+def _plan_tables(facts: PlanFacts, utilisation: Utilisation | None) -> dict[str, Sequence[Cells]]:
+    instance, periods = facts.instance, facts.periods
     book = facts.read(lambda instance: source_of(instance).book_columns(), [])
     dated = DatedSheets(facts) if has_dated_sheets(instance) else None
-    columns = dated.plan_columns() if dated else {"period": periods.tolist()}
-    typed = {name: list(map(facts.cells_of(name).get, instance.ids)) for name in TYPED_COLUMNS if dated}
-    sheets: dict[str, Iterable[Cells]] = {
-        "Plan": plan_rows(instance, periods, columns, book, typed),
-        "Loads": dated.load_rows() if dated else load_rows(instance, periods),
+    columns = dated.plan_columns() if dated else {"period": facts.planned}
+    typed = {name: facts.cells_of(name) for name in TYPED_COLUMNS}
+    last_columns = {name: list(map(cells.get, instance.ids)) for name, cells in typed.items() if dated}
+    tables: dict[str, Sequence[Cells]] = {
+        "Plan": list(plan_rows(instance, periods, columns, book, last_columns)),
+        "Loads": list(dated.load_rows() if dated else load_rows(instance, periods)),
     }
-    counts = {}
-    if "late" in columns:
-        counts["late"] = len(facts.late)
     if dated and facts.is_replan:
-        sheets["Changes"] = changes = dated.change_rows()
-        counts |= change_counts(changes)
-        if last is None:  # only an import that was given the last plan knows these
+        tables["Changes"] = dated.change_rows()
+    for name, rows in (
+        ("Postponed", list(lists.postponed_rows(facts))),
+        ("Late", list(lists.late_rows(facts))),
+        ("Overtime", list(lists.overtime_rows(facts, utilisation)) if utilisation else []),
+    ):
+        if rows:
+            tables[name] = [_OPTIONAL_HEADERS[name], *rows]
+    return tables
+
+
+def _counts(facts: PlanFacts, tables: Mapping[str, Sequence[Cells]]) -> dict[str, int]:
+    counts = (
+        {"late": len(facts.late)} if "late" in tables["Plan"][0] and has_dated_sheets(facts.instance) else {}
+    )
+    if "Changes" in tables:
+        counts |= change_counts(tables["Changes"])
+        if facts.last is None:  # only an import that was given the last plan knows these
             del counts["carried_over"], counts["gone"]
-    if broken := breaches(evaluate(instance, periods)):
-        warnings.append(f"the plan breaks {broken}; plp-data score lists them")
-    texts = ["".join([column.name, *column.cells]) for column in book]
-    if last:
-        texts += [*map("".join, last.gone), *last.outside.values()]
-    texts += [cell for cells in typed.values() for cell in cells if cell]
-    return _Export(sheets, dated is not None, texts, counts, warnings)
+    if "Postponed" in tables:
+        counts |= {"postponed": len(facts.overload.postponed), "postponed_due": facts.postponed_due}
+    return counts
+
+
+def _needs_mark(tables: Mapping[str, Sequence[Cells]]) -> bool:
+    """Return whether any text is not ASCII, so that CSV files need the byte order mark."""
+    texts = (cell for rows in tables.values() for row in rows for cell in row if isinstance(cell, str))
+    return not all(map(str.isascii, texts))
+
+
+def _emptied(path: Path, header: Cells, overwrite: bool, warnings: list[str]) -> dict[Path, Iterable[bytes]]:
+    """Return the header alone for a list that an earlier export left, or warn if it must not be replaced."""
+    empty = b"".join(csv_chunks([header]))
+    if not path.is_file():
+        return {}
+    with suppress(OSError), path.open("rb") as stream:
+        start = stream.read(len(empty) + 4).removeprefix("\ufeff".encode())
+        if start == empty:
+            return {}
+        if overwrite and start.startswith(empty):
+            return {path: [empty]}
+    warnings.append(
+        f"{printable(str(path))} is not part of this plan; delete it if an earlier export left it"
+    )
+    return {}

@@ -32,7 +32,9 @@ class Units:
 
     def quantity(self, amount: int | Fraction) -> int | Decimal:
         value = amount if self.scale == 1 else Fraction(amount, self.scale)
-        return value.numerator if value.denominator == 1 else PlainDecimal(str(decimal_text(value)))
+        if value.denominator == 1:
+            return value.numerator
+        return PlainDecimal(decimal_text(value) or self.target(Fraction(amount)))
 
     def target(self, amount: Fraction) -> Decimal:
         """Return a target rounded to a spreadsheet's 15 digits, or to more if it could pass for a load."""
