@@ -1,6 +1,8 @@
 """Warns if a column shows that a part of the quantities is already shipped, delivered or made."""
 
 import shlex
+from itertools import compress
+from operator import ge
 from typing import NamedTuple
 
 from plp_data.model.errors import counted, printable, shown
@@ -20,14 +22,21 @@ _OPEN = (
     r"|ouvert|reliquat|pendiente|pendente|residu|saldo|abert|to ship|to deliver)"
     r"|(?:\bun|\b<statuses.negations> (?:yet )?|\bnon? )<planning.shipped>"
 )
+_SAMPLE_LINES = 300
 
 
-class _Line(NamedTuple):
-    """An order's line of which something is shipped. The amounts are those of `rough_amounts`."""
+class _Shipments(NamedTuple):
+    """The lines of which a column says that something is shipped, with the amounts of `rough_amounts`."""
 
-    place: int  # its index in the body
-    ordered: int
-    shipped: int
+    position: int
+    indices: list[int]
+    ordered: list[int]
+    shipped: list[int]
+
+    def sample(self) -> list[tuple[int, int, int]]:
+        """Return the index, the ordered and the shipped amount of lines from all over the book."""
+        step = len(self.indices) // _SAMPLE_LINES + 1
+        return list(zip(self.indices[::step], self.ordered[::step], self.shipped[::step], strict=True))
 
 
 def warn_of_shipments(
@@ -43,28 +52,30 @@ def warn_of_shipments(
     named = [position for position, phrase in enumerate(phrases) if pattern(_SHIPPED).search(phrase)]
     if not named or demand in named or any(map(_says_open, names[demand : demand + 1])):
         return
-    found = {
-        position: _shipped_lines(body, demand, position, names[position], indices, mark)
+    found = [
+        shipments
         for position in named[:10]
         if position not in columns.positions.values() and not _says_open(names[position])
-    }
-    if not any(found.values()):
+        if (shipments := _read_shipments(body, demand, position, indices, mark))
+        if _are_quantities(names[position], shipments)
+    ]
+    if not found:
         return
-    position = max(found, key=lambda position: len(found[position]))
-    lines = found[position]
-    others = [other for other in range(min(len(names), 100)) if other not in (demand, position)]
-    if _columns_with(body, others, {line.place: line.ordered + line.shipped for line in lines}, mark):
+    lines = max(found, key=lambda shipments: len(shipments.indices))
+    sample = lines.sample()
+    others = [other for other in range(min(len(names), 100)) if other not in (demand, lines.position)]
+    if _columns_with(body, others, {index: ordered + shipped for index, ordered, shipped in sample}, mark):
         return  # Another column has the whole order, so the chosen quantity is the open one.
-    rests = {line.place: max(line.ordered - line.shipped, 0) for line in lines}
-    rests_columns = _columns_with(body, others, rests, mark)
+    rests = {index: max(ordered - shipped, 0) for index, ordered, shipped in sample}
+    fitting = _columns_with(body, others, rests, mark)
     # A column of zeros also fits lines that are shipped in full, so then the name has to speak for it.
-    rest = next((other for other in rests_columns if any(rests.values()) or _says_open(names[other])), None)
-    in_full = sum(line.shipped >= line.ordered for line in lines)
+    rest = next((other for other in fitting if any(rests.values()) or _says_open(names[other])), None)
+    finished = list(compress(lines.indices, map(ge, lines.shipped, lines.ordered)))
     findings.warn(
-        f"{body.named(list(rests))}: column {shown(names[position])} shows that, of "
-        f"{counted(len(indices), 'line')}, {in_full:,} {'is' if in_full == 1 else 'are'} already shipped or "
-        f"made in full and {len(lines) - in_full:,} in part, yet their whole quantity is planned; "
-        + _cure(body, names, rest, [place for place in rests if not rests[place]])
+        f"{body.named(lines.indices)}: column {shown(names[lines.position])} shows that, of "
+        f"{counted(len(indices), 'line')}, {len(finished):,} {'is' if len(finished) == 1 else 'are'} already "
+        f"shipped or made in full and {len(lines.indices) - len(finished):,} in part, yet their whole "
+        f"quantity is planned; {_cure(body, names, rest, finished)}"
     )
 
 
@@ -73,23 +84,24 @@ def _says_open(name: str) -> bool:
     return pattern(_OPEN).search(" ".join(header_words(name[:200]))) is not None
 
 
-def _shipped_lines(
-    body: Body, demand: int, position: int, name: str, indices: list[int], mark: str | None
-) -> list[_Line]:
-    """Return the lines with a shipped quantity. There are none if the column holds something else."""
+def _read_shipments(
+    body: Body, demand: int, position: int, indices: list[int], mark: str | None
+) -> _Shipments | None:
+    """Return the lines with a number above 0 in a column, or None if it holds no numbers or only zeros."""
     quantities, cells = body.column(demand), body.column(position)
-    filled = [index for index in indices if cells[index].strip("0.,-–")]
+    filled = {cell for cell in set(cells) if cell.strip("0.,-–")}
     # Read together, the two columns have one decimal mark.
-    amounts = rough_amounts([column[index] for column in (quantities, cells) for index in filled], mark)
-    lines = [
-        _Line(index, ordered, shipped)
-        for index, ordered, shipped in zip(filled, amounts, amounts[len(filled) :], strict=False)
-        if ordered and shipped and ordered > 0 and shipped > 0
-    ]
-    return lines if 2 * len(lines) >= len(filled) and _are_shipments(name, lines) else []
+    texts = list(filled.union(quantities)) if filled else []
+    amounts = dict(zip(texts, rough_amounts(texts, mark), strict=True))
+    positive = {text: amount for text, amount in amounts.items() if amount and amount > 0}
+    lines = [index for index in indices if cells[index] in positive and quantities[index] in positive]
+    if not lines or 2 * sum(amounts[cell] is not None for cell in filled) < len(filled):
+        return None
+    ordered, shipped = ([positive[column[index]] for index in lines] for column in (quantities, cells))
+    return _Shipments(position, lines, ordered, shipped)
 
 
-def _are_shipments(name: str, lines: list[_Line]) -> bool:
+def _are_quantities(name: str, lines: _Shipments) -> bool:
     """Tell whether numbers are shipped quantities, rather than flags, dates, percentages or money.
 
     The less the name says so, the more the numbers have to show it.
@@ -99,18 +111,17 @@ def _are_shipments(name: str, lines: list[_Line]) -> bool:
         return False
     if rest and candidates([rest], "demand"):
         return True
-    is_flag = all(line.shipped == PRECISION for line in lines) and any(
-        line.ordered != PRECISION for line in lines
-    )
+    is_flag = set(lines.shipped) == {PRECISION} and set(lines.ordered) != {PRECISION}
+    sample = lines.sample()
     # A little more than was ordered may be shipped.
-    fitting = sum(4 * line.shipped <= 5 * line.ordered for line in lines)
-    equal = sum(line.shipped == line.ordered for line in lines)
-    return not is_flag and 3 * fitting >= 2 * len(lines) and (not rest or 10 * equal >= len(lines))
+    fitting = sum(4 * shipped <= 5 * ordered for _, ordered, shipped in sample)
+    equal = sum(shipped == ordered for _, ordered, shipped in sample)
+    return not is_flag and 3 * fitting >= 2 * len(sample) and (not rest or 10 * equal >= len(sample))
 
 
 def _columns_with(body: Body, positions: list[int], amounts: dict[int, int], mark: str | None) -> list[int]:
-    """Return the columns that have these amounts, which are given by index, in a sample of the rows."""
-    sample = list(amounts)[:: len(amounts) // 100 + 1]
+    """Return the columns that have these amounts, which are given by index, in nearly all of these rows."""
+    sample = list(amounts)[:: len(amounts) // 50 + 1]
     found = []
     for position in positions:
         cells = ["".join(body.cells[index][position : position + 1]) for index in sample]
