@@ -98,7 +98,9 @@ def report_scale(scale: int, findings: Findings) -> None:
 def _dated_columns(
     lines: OrderLines, book: BookOptions, plant: PlantOptions, findings: Findings
 ) -> DatedColumns | None:
-    horizon = plant.horizon or (book.due_until and one_day_horizon(option("due_until"), book.due_until))
+    horizon = plant.horizon
+    if horizon is None and book.due_until:
+        horizon = one_day_horizon(option("due_until"), book.due_until)
     return horizon and DatedColumns(lines, horizon, book.day_first, findings, deadlines=book.deadlines)
 
 

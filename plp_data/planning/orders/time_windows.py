@@ -98,7 +98,7 @@ class DatedColumns:
                 return Reason(cause, shown(release))
             earliest = horizon.period_of(worked)
             if latest and earliest > latest:
-                cause = "no working day lies between the release and the due date (move one of them)"
+                cause = "no open period lies between the release and the deadline (move one of them)"
                 return Reason(cause, f"{shown(release)} and {shown(due)}")
         return TimeWindow(earliest, latest, overdue, due_day)
 
@@ -131,8 +131,8 @@ class DatedColumns:
         if crossed:
             rows = [number for number, pair in zip(numbers, pairs, strict=True) if pair in crossed]
             findings.warn(
-                f"{named_rows(rows)}: no working day lies between the release and the due date, though "
-                "one period holds both; move one of them"
+                f"{named_rows(rows)}: the release is after the due date, or no working day lies between "
+                "them, though one period holds both; move one of them"
             )
         if self._deadlines:
             findings.choose("deadlines", self._account("deadline", self._due, "after", len(overdue)))

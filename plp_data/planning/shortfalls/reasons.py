@@ -129,7 +129,8 @@ def _misfits(instance: Instance, rules: OrderRules, orders: Ints) -> str:
         cures.append(f"split large orders with {option('max_lot')}, into lots of at most {most}")
     cures += _cures(instance, [cause], [order])
     subject = "The order" if len(orders) == 1 else "The first order"
-    account = "" if cause is Cause.IN_BOOK else f". {subject} is {cause.value}"
+    words = "due by then" if cause is Cause.DUE else cause.value
+    account = "" if cause is Cause.IN_BOOK else f". {subject} is {words}"
     return misfit_reason(instance, orders) + account + _advice(instance, cures)
 
 

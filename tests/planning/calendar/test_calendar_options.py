@@ -208,7 +208,7 @@ def test_a_release_that_cannot_be_kept_names_its_row(dues):
     cells = ["2027-01-19;2027-01-05", "2027-02-01;", "2027-01-12;2027-01-14", "2027-01-07;2027-01-05"]
     path = dues("ready;due", *cells)
     keywords = WEEKS | {"release": "ready", "deadlines": True, "closed": "2027-01-11..2027-01-15"}
-    with pytest.raises(InputError, match=r"(?s)row 2: no work.*row 3: .*more periods.*row 4: no work"):
+    with pytest.raises(InputError, match=r"(?s)row 2: no open.*row 3: .*more periods.*row 4: no open"):
         import_orders(path, 4, **keywords)
     imported = import_orders(path, 4, skip_invalid=True, **keywords)
     assert (list(imported.skipped), imported.instance.ids) == ([2, 3, 4], ("o3",))
