@@ -8,12 +8,14 @@ from itertools import pairwise
 
 from plp_data.model.errors import Faults, InputError, shown, shown_some
 from plp_data.model.numbers import whole
+from plp_data.model.option_names import setting
 from plp_data.model.plans import Place
 from plp_data.tables.cells.dates import date_readings, midnight, read_serial, read_span
 from plp_data.tables.cells.numbers import read_ungrouped
 from plp_data.tables.writing import unguarded
 
 _ISO_MONTH = "[0-9]{4}-[0-9]{2}"
+_NEAR = timedelta(days=366)  # The last plan's periods are seldom farther from the new horizon.
 _SERIAL_YEARS = range(1954, 2120)  # Five digits that would be a day of another year are a plain number.
 
 
@@ -55,11 +57,18 @@ class Labels:
         self._step = min((b - a for a, b in pairwise(self.dates[-3:])), default=timedelta(days=1))
 
     def read(
-        self, cells: Sequence[str], place: Place, *, guarded: bool, rolling: bool = False
+        self,
+        cells: Sequence[str],
+        place: Place,
+        *,
+        guarded: bool,
+        rolling: bool = False,
+        day_first: bool | None = None,
     ) -> dict[str, int | datetime | None]:
         """Return for each distinct cell the period that it names, or else its date, or else None.
 
         `guarded` cells come from a CSV file. With `rolling`, dates outside the horizon are to be expected.
+        `day_first` decides between two readings that fit the periods equally well.
         """
         found: dict[str, int | datetime | None] = {}
         readings = {}
@@ -76,18 +85,30 @@ class Labels:
         def fit(day: datetime | None) -> int:
             if day is None or not (self._dates.get(day) or (rolling and self.is_outside(day))):
                 return 0
-            return 2 if day in self._dates or self.is_in_rhythm(day) else 1
+            is_near = max(self.dates[0] - day, day - self.dates[-1]) <= _NEAR
+            return 2 if day in self._dates or (is_near and self.is_in_rhythm(day)) else 1
+
+        def merit_of(way: int) -> tuple[int, ...]:
+            days = [day for day in ways[way].values() if day]
+            merit = sum(map(fit, days)), len(days)
+            if not rolling or not days:
+                return merit
+            is_stated = day_first is not None and way == (0 if day_first else 1)
+            # The last plan often lies wholly within this horizon, and hardly ever wholly after it.
+            return *merit, is_stated, all(day in self._dates for day in days), min(days) <= self.dates[-1]
 
         # A column is in one sequence throughout.
         ways = [{cell: days[way] for cell, days in readings.items()} for way in range(3)]
-        merits = [(sum(map(fit, way.values())), sum(map(bool, way.values()))) for way in ways]
+        merits = list(map(merit_of, range(3)))
         best, *rivals = (way for way, merit in zip(ways, merits, strict=True) if merit == max(merits))
         for cell, day in best.items():
             other = next((way[cell] for way in rivals if way[cell] != day and fit(way[cell])), None)
             if day and other:
+                stated = f"give {setting('day_first', True)} or {setting('day_first', False)}, "
                 raise InputError(
                     f"{place(cells.index(cell))}: {shown(cell)} may be {day.date()} or {other.date()}; "
-                    "write the dates with the year first, or keep the plan as .xlsx"
+                    f"{stated if rolling else ''}write the dates with the year first, "
+                    "or keep the plan as .xlsx"
                 )
             found[cell] = self._dates.get(day) or day
         return found

@@ -16,6 +16,7 @@ from plp_data.tables.writing import unguarded
 
 PLAN_HEADER = ("order", "product", "quantity", "priority", "period")
 DATED_COLUMNS = ("release", "deadline", "late", "frozen", "previous")
+DECISION_COLUMNS = ("pin", "note")
 CHANGES_HEADER = ("order", "product", "quantity", "change", "from", "to")
 _EXPORTED = re.compile(r'"?order"?([,;\t|])"?product"?\1')
 _HEADER_SEARCH_ROWS = 20
@@ -37,6 +38,12 @@ class Entries(NamedTuple):
     @property
     def exported(self) -> bool:
         return self.table is not None and _is_exported(self.table[0])
+
+    def as_table(self, *, guarded: bool) -> "PlanTable | None":
+        """Return the entries as a table, or None if they have no ids or came from no table."""
+        if self.ids is None or self.cells is None or self.place is None:
+            return None
+        return PlanTable(self.ids, self.cells, self.place, *(self.table or ([], [])), guarded)
 
 
 class PlanTable(NamedTuple):
@@ -63,6 +70,8 @@ class PlanTable(NamedTuple):
 
 def is_reserved(name: str, *, dated: bool) -> bool:
     """Return whether a further column of this name could be mistaken for one of an exported plan's."""
+    if dated and name in DECISION_COLUMNS:  # they are read by their exact headings, so "Note" is free
+        return True
     return column_key(name) in (*PLAN_HEADER, *words("plans.period"), *(DATED_COLUMNS if dated else ()))
 
 
@@ -129,9 +138,16 @@ def entries_from_rows(rows: list[Row], instance: Instance | None, unit: str = "l
     return Entries(None, values)
 
 
-def has_plan_header(rows: list[Row]) -> bool:
-    heads = (row.cells for row in rows[:_HEADER_SEARCH_ROWS] if tuple(row.cells) != CHANGES_HEADER)
-    return any(_is_exported(cells) or find_column(cells, words("plans.order")) is not None for cells in heads)
+def header_fit(rows: list[Row]) -> int:
+    """Return 3 for an exported plan, 2 for a table of orders and periods, 1 for one of orders, or else 0."""
+    fits = [0]
+    for _, cells in rows[:_HEADER_SEARCH_ROWS]:
+        keys = set(map(column_key, cells))
+        if _is_exported(cells):
+            return 3
+        if tuple(cells) != CHANGES_HEADER and not keys.isdisjoint(words("plans.order")):
+            fits.append(1 if keys.isdisjoint(words("plans.period")) else 2)
+    return max(fits)
 
 
 def _is_exported(header: list[str]) -> bool:

@@ -27,12 +27,11 @@ from plp_data.formats.plain_instances import looks_like_plain_instance
 from plp_data.formats.plan_tables import (
     Entries,
     entries_from_records,
-    entries_from_rows,
     entries_from_text,
     has_labels,
-    has_plan_header,
     period_number,
 )
+from plp_data.formats.respelled_ids import lookalikes
 from plp_data.model.checks import checked_text
 from plp_data.model.errors import Faults, InputError, in_file, shown
 from plp_data.model.instance import Instance, require_instance
@@ -128,9 +127,9 @@ def well_formed_solution(data: bytes, *, zero_based: bool = False) -> Solution:
 def plan_content(data: bytes, instance: Instance | None) -> tuple[Any, bool]:
     """Return a table's entries or a JSON document, and whether the file is text and not a workbook."""
     if is_workbook(data):
-        from plp_data.tables.reading import Layout, read_table  # here, so that JSON does not wait for it
+        from plp_data.formats.plan_workbooks import entries_from_workbook  # JSON should not wait for it
 
-        return entries_from_rows(read_table(data, has_plan_header, Layout()).rows, instance, "row"), False
+        return entries_from_workbook(data, instance), False
     # JSON is Unicode by definition; a table may be in a legacy code page.
     text = decode(data, None if data[:100].lstrip().startswith((b"{", b"[")) else table_encoding(data))
     del data
@@ -149,6 +148,8 @@ def _parsed(
         return solution_from_document(entries, instance, zero_based=zero_based), None
     if instance is None and has_labels(entries):
         raise InputError("its periods are labels, which only the instance can number; pass the instance too")
+    if instance is not None:
+        entries = _with_ids_restored(entries, guarded, instance)
     if instance is not None and instance.labels and entries.cells and entries.place:
         by_number = by_number or zero_based or entries.ids is None
         if entries.exported or not by_number or any(isinstance(period, str) for period in entries.periods):
@@ -163,6 +164,26 @@ def _parsed(
             )
             entries = entries._replace(periods=periods)
     return _solution(entries, instance, zero_based, {}, Faults()), entries
+
+
+def _with_ids_restored(entries: Entries, guarded: bool, instance: Instance) -> Entries:
+    """Undo a spreadsheet's respelling of ids, and refuse an id that merely looks like a known one."""
+    table = entries.as_table(guarded=guarded)
+    if table is None or set(instance.ids).issuperset(table.ids):
+        return entries
+    ids, faults = list(table.ids), Faults()
+    orders = {name: order for order, name in enumerate(instance.ids)}
+    for entry, (names, respelled, _) in lookalikes(table, instance, orders).items():
+        if respelled and len(names) == 1:
+            ids[entry] = names[0]
+        else:
+            faults.add(
+                f"{table.place(entry)}: unknown order; the instance has no id {shown(ids[entry])}; "
+                f"if {shown(names[0])} is meant, spell it so",
+                "unknown",
+            )
+    faults.raise_any()
+    return entries._replace(ids=tuple(ids))
 
 
 def solution_from_document(document: Any, instance: Instance | None, *, zero_based: bool = False) -> Solution:

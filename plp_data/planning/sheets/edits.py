@@ -101,6 +101,14 @@ def edit_warnings(edits: Sequence[Edit]) -> list[str]:
     return lines
 
 
+def quantity_readings(cells: Sequence[str]) -> list[list[Fraction]]:
+    """Return the cells' quantities, once for each decimal mark with which all of them can be read."""
+    if all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return [[Fraction(int(cell)) for cell in cells]]
+    readings = ([_quantity(cell, mark) for cell in cells] for mark in ".,")
+    return [[number.value for number in numbers if number] for numbers in readings if all(numbers)]
+
+
 def _number(cell: str, mark: str) -> _Shown | None:
     is_typed = isinstance(cell, NumberCell)
     number = read_decimal(cell if is_typed else _GAPS.sub("", cell), mark)

@@ -1,0 +1,155 @@
+"""This module sets out the last plan and the new book alike, as orders that consist of lines and lots."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from plp_data.formats.plan_tables import PlanTable, is_reserved
+from plp_data.model.errors import InputError
+from plp_data.model.instance import Instance
+from plp_data.model.plans import plain_spelling
+from plp_data.model.source import source_of
+from plp_data.planning.layout.vocabulary import header_words
+from plp_data.tables.cells.words import words
+
+_FURTHER_LINE = re.compile(r"(?s)(.+)#[0-9]+")
+_LOT = re.compile(r"(?s)(.+)/L([0-9]{1,9})")
+_LINE_NUMBER = re.compile(r"[0-9]+([.,/-][0-9]+)*|")
+
+
+class Side(NamedTuple):
+    """One side of the comparison is the last plan or the new book. Each list has a cell for each row."""
+
+    ids: Sequence[str]
+    orders: list[str]  # the id without the endings that the import gave it
+    lines: list[str]  # the id without the ending of a lot
+    lots: list[int]  # the number of the lot, or 0
+    products: Sequence[str]
+    columns: dict[str, Sequence[str]]  # the book's own, by their names in the book
+
+    def lines_by_order(self, wanted: Collection[str]) -> dict[str, list[list[int]]]:
+        """Return the lines of some orders. A line is the list of its lots' rows, sorted by their numbers."""
+        found: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for row, order in enumerate(self.orders):
+            if order in wanted:
+                found[order][self.lines[row]].append(row)
+        return {
+            order: [sorted(rows, key=self.lots.__getitem__) for rows in lines.values()]
+            for order, lines in found.items()
+        }
+
+
+def both_sides(tables: Sequence[PlanTable], instance: Instance) -> tuple[Side, Side, list[str]]:
+    """Return the old side, the new side, and the names of the columns that may hold line numbers.
+
+    The old side has the rows of the plan, and then those of any further tables.
+    """
+    own = []
+    with suppress(InputError):
+        own = source_of(instance).book_columns()
+    shared = [column for column in own if _heading(column.name, tables[0])]
+    old_columns: dict[str, Sequence[str]] = {
+        c.name: [cell for table in tables for cell in table.column(_heading(c.name, table))] for c in shared
+    }
+    new_columns: dict[str, Sequence[str]] = {column.name: column.cells for column in shared}
+    old_ids = [name for table in tables for name in table.ids]
+    old_products = [cell for table in tables for cell in table.column("product")]
+    old = _side(old_ids, old_products, old_columns, list(old_columns.values()))
+    new = _side(instance.ids, [o.product for o in instance.orders], new_columns, [c.cells for c in own])
+    names = {*old.lines, *new.lines}
+    old, new = _with_common_ids(_with_orders(old, names), _with_orders(new, names))
+    return old, new, [c.name for c in shared if not c.role and _names_a_line(c.name)]
+
+
+def _heading(name: str, table: PlanTable) -> str:
+    """Return the heading under which the table has a column of the book, or "" if it has none."""
+    if f"{name} (book)" in table.header:
+        return f"{name} (book)"
+    return name if name in table.header and not is_reserved(name, dated=True) else ""
+
+
+def _side(
+    ids: Sequence[str], products: Sequence[str], columns: dict[str, Sequence[str]], own: list[Sequence[str]]
+) -> Side:
+    lines, lots = list(ids), [0] * len(ids)
+    for row, name in enumerate(ids):
+        # An id that stands in one of the book's own cells was not made by the import.
+        if "/L" in name and (lot := _LOT.fullmatch(name)) and all(cells[row] != name for cells in own):
+            lines[row], lots[row] = lot[1], int(lot[2])
+    return Side(ids, lines, lines, lots, products, columns)
+
+
+def _with_orders(side: Side, names: set[str]) -> Side:
+    """Take the ending off each further line's id. "PO#2" is no line unless there is an order "PO"."""
+    orders = list(side.lines)
+    for row, name in enumerate(side.lines):
+        if "#" in name and (line := _FURTHER_LINE.fullmatch(name)):
+            cells = [cells[row] for cells in side.columns.values()]
+            if name not in cells and (line[1] in names or line[1] in cells):
+                orders[row] = line[1]
+    return side._replace(orders=orders)
+
+
+def _with_common_ids(old: Side, new: Side) -> tuple[Side, Side]:
+    """If the sides took their ids from different columns, go by the order numbers that both have."""
+    if not set(old.orders).isdisjoint(new.orders):
+        return old, new
+    for name, cells in old.columns.items():
+        others = new.columns[name]
+        if _holds(cells, old.orders) and all(others):
+            return old, new._replace(orders=list(others))
+        if _holds(others, new.orders) and any(cells):
+            return old._replace(orders=[a or b for a, b in zip(cells, old.orders, strict=True)]), new
+    return old, new
+
+
+def _holds(cells: Sequence[str], orders: Sequence[str]) -> bool:
+    return any(cells) and all(cell in (order, "") for cell, order in zip(cells, orders, strict=True))
+
+
+def _names_a_line(heading: str) -> bool:
+    """Return whether the heading is one such as "Pos." or "SO line no", and not one such as "Line total"."""
+    parts, names = header_words(heading), words("planning.line_number")
+    others = [part for part in parts if part not in names]
+    beside = set(header_words(" ".join(words("headers.id.usual") + words("headers.id.with"))))
+    is_plain = all(part in beside for part in others)
+    return "".join(parts) in names or (len(others) < len(parts) and is_plain)
+
+
+def line_number_column(old: Side, new: Side, candidates: Sequence[str]) -> str | None:
+    """Return the first of the columns whose cells behave as line numbers do."""
+    return next(
+        (
+            name
+            for name in candidates
+            if all(_tells_lines_apart(side, name) for side in (old, new)) and not _counts_rows(old, new, name)
+        ),
+        None,
+    )
+
+
+def _tells_lines_apart(side: Side, name: str) -> bool:
+    """Return whether the cells are numbers that go with one product each, or differ from line to line."""
+    keys = list(zip(side.orders, side.columns[name], strict=True))
+    if all(map(_LINE_NUMBER.fullmatch, set(side.columns[name]))):
+        # A line that is delivered in parts may have several rows.
+        filled = {(key, product) for key, product in zip(keys, side.products, strict=True) if key[1]}
+        return len(filled) == len({key for key, _ in filled})
+    return len(set(keys)) == len(set(side.lines)) and not any(" " in cell for _, cell in keys)
+
+
+def _counts_rows(old: Side, new: Side, name: str) -> bool:
+    """Return whether the column merely counts the book's rows, so that numbers pass from order to order."""
+    owners = []
+    for side in (old, new):
+        owner = {cell: order for cell, order in zip(side.columns[name], side.orders, strict=True) if cell}
+        lines = {line for cell, line in zip(side.columns[name], side.lines, strict=True) if cell}
+        if len(owner) < len(lines):
+            return False
+        owners.append({plain_spelling(cell): order for cell, order in owner.items()})
+    before, now = owners
+    numbers = {number for number in (*before, *now) if not isinstance(number, str) and number < 10**18}
+    in_steps_of_one = any(number + 1 in numbers for number in numbers)
+    return in_steps_of_one and any(now.get(number, order) != order for number, order in before.items())
