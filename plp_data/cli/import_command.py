@@ -15,13 +15,14 @@ from plp_data.cli.options import AsJson, Force, option, options_from
 from plp_data.cli.output import note, print_fields, print_json
 from plp_data.cli.progress import progress_bar
 from plp_data.formats.bin_packing import import_bin_packing
-from plp_data.formats.files import write_files
+from plp_data.formats.files import Content, write_files
 from plp_data.formats.imported import Imported
 from plp_data.formats.instances import instance_chunks
 from plp_data.model.errors import ParameterError, counted, printable, shown_some
 from plp_data.model.numbers import decimal_text
 from plp_data.planning.findings import cause_of
 from plp_data.planning.importer import import_orders
+from plp_data.planning.stages import run_import
 
 _LONG_FILE_BYTES = 1_000_000
 
@@ -51,7 +52,9 @@ Output = Annotated[
 @options_from(import_orders, **ORDER_OPTIONS)
 def orders(
     file: File,
-    periods: Annotated[int, typer.Option(help="Plan this many periods.")],
+    periods: Annotated[
+        int | None, option("Plan this many periods. It is required, here or in the plant file.")
+    ] = None,
     *,
     product_capacity: ProductCapacity = None,
     where: Where = None,
@@ -68,15 +71,18 @@ def orders(
     correct one. A COLUMN is a column's name, or its number from 1.
 
     Example: plp-data import orders export.csv --periods 20 --due 'Delivery date' --capacity 5000
+
+    Example: plp-data import orders week2.csv --plant plant.toml --from 2027-04-12 --previous plan1.csv
     """
     atexit.register(gc.freeze)  # spares the collector's last passes over every module
     keywords |= {"product_capacity": product_capacity, "where": where, "closed": closed, "open": open}
+    keywords["periods"] = periods
     if Path(file).is_file() and Path(file).stat().st_size > _LONG_FILE_BYTES:
         with progress_bar("importing", 1) as update:
-            imported = import_orders(file, periods, progress=lambda share: update(share, ""), **keywords)
+            imported, plant_file = run_import(file, keywords, lambda share: update(share, ""))
     else:
-        imported = import_orders(file, periods, **keywords)
-    _finish(imported, output, force, as_json)
+        imported, plant_file = run_import(file, keywords)
+    _finish(imported, plant_file, output, force, as_json)
 
 
 @command.command()
@@ -96,11 +102,13 @@ def binpacking(
 
     Example: plp-data import binpacking binpack1.txt --name u120_00 --bins 48
     """
-    _finish(import_bin_packing(file, bins, name=name), output, force, as_json)
+    _finish(import_bin_packing(file, bins, name=name), {}, output, force, as_json)
 
 
-def _finish(imported: Imported, output: str | None, force: bool, as_json: bool) -> None:
-    """Write the instance, and print the account of its import."""
+def _finish(
+    imported: Imported, plant_file: dict[Path, Content], output: str | None, force: bool, as_json: bool
+) -> None:
+    """Write the instance and any plant file, and print the account of the import."""
     instance, scale, choices, skipped, warnings = imported
     for warning in warnings:
         note(f"warning: {warning}")
@@ -113,11 +121,17 @@ def _finish(imported: Imported, output: str | None, force: bool, as_json: bool) 
     lines = ((key, *numbered) for key, text in choices.items() for numbered in enumerate(text.split("\n")))
     fields = [*(("" if later else key, line) for key, later, line in lines), ("imported", sizes)]
     fields += _left_out(skipped)
+    fields += [("saved", str(saved)) for saved in plant_file]
+    if any(saved.resolve() == Path(path).resolve() for saved in plant_file):
+        raise ParameterError(
+            "--save-plant names the instance's own file; choose another path, such as plant.toml"
+        )
     if path == "-":
+        write_files(plant_file, overwrite=force)
         sys.stdout.buffer.writelines(instance_chunks(instance))
         note("\n".join(printable(f"{key}: {value}" if key else f"  {value}") for key, value in fields))
         return
-    write_files({Path(path): instance_chunks(instance)}, overwrite=force)
+    write_files({Path(path): instance_chunks(instance), **plant_file}, overwrite=force)
     if as_json:
         facts = {"instance": path, "k": instance.k, "n": instance.n, "m": instance.m, "total_quantity": total}
         rows = [{"row": number, "reason": reason} for number, reason in skipped.items()]

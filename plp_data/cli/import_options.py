@@ -17,14 +17,22 @@ _rules = partial(option, group="Deadlines, releases and the last plan")
 
 # The keys are the keywords of `import_orders`.
 ORDER_OPTIONS = {
-    "strict": option("Refuse the order book if there is any warning.", "--strict"),
+    "plant": option(
+        "Read options from this TOML file, whose keys are their names, as in per-day = true. The command "
+        "line wins, but an option that can be repeated adds to the file's entries.",
+        metavar="FILE",
+    ),
+    "save_plant": option("Save the options of this import as such a file.", metavar="FILE"),
+    "strict": option("Refuse the order book if there is any warning.", "--strict/--no-strict"),
     "book_columns": option(
         "Keep the order book's own columns in the instance, so that an exported plan has them too.",
         "--book-columns/--no-book-columns",
         default="keep them",
         group=OUTPUT,
     ),
-    "id": _column("Read the orders' ids from this column. With the word none, use the row numbers."),
+    "id": _column(
+        "Read the ids from this column, or from several as in A,B. With the word none, use the row numbers."
+    ),
     "product": _column("Read the products from this column. Give the word none if there is only one."),
     "demand": _column("Read the quantities from this column."),
     "priority": _column(
@@ -33,21 +41,26 @@ ORDER_OPTIONS = {
     "due": _column(
         "Read due dates from this column. Earlier is more urgent. With --priority, the dates only break ties."
     ),
-    "low_is_urgent": _columns("Take lower priority numbers as more urgent.", "--low-is-urgent"),
+    "low_is_urgent": _columns(
+        "Take lower priority numbers as more urgent.", "--low-is-urgent/--no-low-is-urgent"
+    ),
     "priority_words": _columns(
         "List the words of the priority column, the most urgent first.",
         metavar="A,B,C",
         default="common words such as high and low",
     ),
-    "skip_invalid": _columns("Leave out rows that cannot be used, and list them.", "--skip-invalid"),
+    "skip_invalid": _columns(
+        "Leave out rows that cannot be used, and list them.", "--skip-invalid/--no-skip-invalid"
+    ),
     "capacity": _capacities("Limit the total quantity of one period.", metavar="NUMBER", default="no limit"),
     "capacities": _capacities(
-        "Read capacities from a table of products and capacities. --capacity and --product-capacity "
-        "win over it.",
+        "Read capacities from a table of products and capacities. A row with a date or a period holds for "
+        "that period alone. --capacity and --product-capacity win over the other rows.",
         metavar="FILE",
     ),
     "per_day": _capacities(
-        "Take the capacities to be for one working day, not one period. It needs --from.", "--per-day"
+        "Take the capacities to be for one working day, not one period. It needs --from.",
+        "--per-day/--no-per-day",
     ),
     "max_lot": _capacities(
         "Split an order above this quantity into near-equal lots.", metavar="QUANTITY", default="no splitting"
@@ -67,7 +80,9 @@ ORDER_OPTIONS = {
         metavar="CODE",
         default="no holidays",
     ),
-    "deadlines": _rules("Plan no order after the period of its due date. It needs --from.", "--deadlines"),
+    "deadlines": _rules(
+        "Plan no order after the period of its due date. It needs --from.", "--deadlines/--no-deadlines"
+    ),
     "release": _rules(
         "Plan no order before the period of its date in this column. It needs --from.", metavar="COLUMN"
     ),
@@ -88,7 +103,7 @@ ORDER_OPTIONS = {
     ),
     "overload": _capacities(
         "Make an overloaded book fit. With postpone, orders are left out or made late. With overtime, "
-        "capacities rise.",
+        "capacities rise. It needs a capacity.",
         metavar="postpone|overtime",
         default="only warn",
     ),

@@ -12,7 +12,8 @@ from plp_data.planning.calendar.horizon import Horizon
 from plp_data.planning.findings import Findings
 from plp_data.planning.options import PlantOptions
 from plp_data.planning.orders.reading import Orders
-from plp_data.planning.plant.capacities import Capacities, capacities_by_period, describe_capacities
+from plp_data.planning.plant.capacities import Capacities
+from plp_data.planning.plant.period_limits import capacities_by_period, fitted_shares, with_open_deadlines
 from plp_data.planning.records.due_dates import due_date_source
 from plp_data.planning.sheets.book_columns import book_source, fits_a_file
 
@@ -29,7 +30,8 @@ def build_instance(
 ) -> Instance:
     """Return the instance. With `keep_columns` it holds the book's own columns, if they fit into a file."""
     products = {product: index for index, product in enumerate(dict.fromkeys(orders.products))}
-    limits = capacities_by_period(capacities, orders.scale, plant)
+    limits = capacities_by_period(capacities, orders.scale, plant, findings)
+    orders = with_open_deadlines(orders, capacities, limits, plant, findings)
     kept = book_source(orders.ids, orders.header, orders.columns, orders.positions) if keep_columns else {}
     instance = Instance(
         ids=orders.ids,
@@ -40,13 +42,13 @@ def build_instance(
         name=name,
         periods=plant.periods,
         capacity=limits.get(None),
+        shares=fitted_shares(capacities, limits, orders, plant, findings),
         objective=objective,
         source=_source(orders, plant.horizon) | kept,
         **_dated_arguments(orders, plant.horizon),
     )
     if kept:
         instance = _within_file_limit(instance, kept, findings)
-    findings.choose("capacities", describe_capacities(capacities, plant))
     if plant.horizon:
         findings.choose_all(plant.horizon.choices())
     return instance
@@ -68,7 +70,7 @@ def _dated_arguments(orders: Orders, horizon: Horizon | None) -> dict[str, Any]:
     """Return the arguments of `Instance` that only periods with dates have."""
     if horizon is None:
         return {}
-    arguments: dict[str, Any] = {"labels": horizon.labels, "shares": horizon.shares}
+    arguments: dict[str, Any] = {"labels": horizon.labels}
     if orders.windows:
         arguments["earliest"] = [window.earliest for window in orders.windows]
         arguments["latest"] = [window.latest for window in orders.windows]

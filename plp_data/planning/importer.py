@@ -1,53 +1,25 @@
-"""The import of an order book: the keywords are checked, and then the stages run in turn."""
+"""This module defines `import_orders`, the public way to make an instance from an order book."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from plp_data.formats.files import FilePath, display_name, read_bytes
-from plp_data.formats.imported import Imported, name_after
-from plp_data.formats.json_text import collector_paused
-from plp_data.model.arguments import checked_whole, optional_whole
-from plp_data.model.errors import ParameterError, in_file
-from plp_data.model.limits import MAX_PERIODS
-from plp_data.model.objective import DEFAULT_OBJECTIVE
-from plp_data.model.option_names import option, setting
-from plp_data.planning.build import build_instance
-from plp_data.planning.calendar.horizon import Closure, Day, checked_day, checked_horizon
-from plp_data.planning.findings import Findings
-from plp_data.planning.layout.columns import NONE
-from plp_data.planning.layout.table import find_layout, read_book_table
-from plp_data.planning.options import (
-    Amount,
-    BookOptions,
-    PlantOptions,
-    ProductAmounts,
-    ReplanOptions,
-    check_needs,
-    objective_with_stability,
-)
-from plp_data.planning.orders.reading import Orders, read_orders
-from plp_data.planning.overload.remedies import relieved
-from plp_data.planning.plant.capacities import read_capacities
-from plp_data.planning.plant.lots import checked_max_lot, in_lots
-from plp_data.planning.replan.stage import replanned
-from plp_data.planning.rows.classify import order_lines
-from plp_data.planning.rows.selection import conditions
-from plp_data.planning.shortfalls.stage import warn_of_shortfalls
-from plp_data.planning.values.quantities import checked_mark
-from plp_data.tables.delimited import Progress
-from plp_data.tables.reading import Layout
+from plp_data.formats.files import FilePath, write_files
+from plp_data.formats.imported import Imported
+from plp_data.planning.calendar.horizon import Closure, Day
+from plp_data.planning.options import Amount, ProductAmounts
+from plp_data.planning.stages import run_import
 
 
 def import_orders(
     path: FilePath,
-    periods: int,
+    periods: int | None = None,
     *,
-    id: str | int | None = None,
+    id: str | int | Sequence[str | int] | None = None,
     product: str | int | None = None,
     demand: str | int | None = None,
     priority: str | int | None = None,
     due: str | int | None = None,
-    low_is_urgent: bool = False,
+    low_is_urgent: bool | None = None,
     priority_words: str | Sequence[str] | None = None,
     day_first: bool | None = None,
     decimal: str | None = None,
@@ -56,9 +28,9 @@ def import_orders(
     product_capacity: ProductAmounts | None = None,
     capacities: FilePath | None = None,
     where: str | Sequence[str] | None = None,
-    skip_invalid: bool = False,
-    strict: bool = False,
-    book_columns: bool = True,
+    skip_invalid: bool | None = None,
+    strict: bool | None = None,
+    book_columns: bool | None = None,
     sheet: str | int | None = None,
     header_row: int | None = None,
     encoding: str | None = None,
@@ -68,8 +40,8 @@ def import_orders(
     workdays: str | Sequence[str] | None = None,
     closed: Day | Sequence[Closure] | None = None,
     holidays: str | None = None,
-    per_day: bool = False,
-    deadlines: bool = False,
+    per_day: bool | None = None,
+    deadlines: bool | None = None,
     release: str | int | None = None,
     max_lot: Amount | None = None,
     previous: FilePath | None = None,
@@ -79,16 +51,21 @@ def import_orders(
     due_until: Day | None = None,
     firm: int | None = None,
     overload: str | None = None,
+    plant: FilePath | None = None,
+    save_plant: FilePath | None = None,
+    overwrite: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> Imported:
     """Make an instance from an order book, as `plp-data import orders` does. What you leave out is found.
 
-    A column is given by its name or by its number from 1.
+    A column is given by its name or by its number from 1. A keyword that is None takes its value from the
+    `plant` file, if that has one. Otherwise a switch is off, except for `book_columns`.
 
     Args:
         path: A CSV, TSV or XLSX file; "-" is standard input.
-        periods: How many periods to plan.
-        id: The column of the orders' ids; "none" for the row number.
+        periods: How many periods to plan. Only a `plant` file that says so lets you leave it out.
+        id: The column of the orders' ids, or a list of columns that make the id together; "none"
+            for the row number.
         product: The column of the products; "none" if there is only one.
         demand: The column of the quantities.
         priority: The column with a number or word for urgency; "none" for equal urgency.
@@ -100,7 +77,8 @@ def import_orders(
         round: Round quantities to so many decimals.
         capacity: The largest total quantity for one period, in the book's units.
         product_capacity: The most of each product for one period, as a mapping or as texts "PRODUCT=NUMBER".
-        capacities: A table file of products and capacities. The two keywords above win over it.
+        capacities: A table file of products and capacities. A row with a period holds for that period
+            alone. The two keywords above win over the other rows.
         where: Conditions "COLUMN=VALUE" or "COLUMN!=VALUE" that a row must meet, in any letter case. Several
             values after = for one column are alternatives.
         skip_invalid: Leave out rows that cannot be used, and list them in the result.
@@ -128,6 +106,10 @@ def import_orders(
         firm: As `freeze`, and no other order enters those periods unless it is due in them.
         overload: What to do if the orders do not fit. "postpone" keeps the capacities, and leaves orders out
             or makes them late. "overtime" keeps the dates, and raises the capacities.
+        plant: A TOML file whose keys are the command's options, as in `per-day = true`. A keyword wins over
+            it, but `closed`, `open`, `where` and `product_capacity` add to its entries.
+        save_plant: Write the options of this import to such a file, if the import succeeds.
+        overwrite: Let `save_plant` replace a file that has other content.
         progress: Called now and then with the fraction of the work that is done, from 0 to 1.
 
     Returns:
@@ -147,124 +129,8 @@ def import_orders(
         >>> book.instance.demands.tolist(), book.scale, book.warnings
         ([25, 40], 10, [])
     """
-    periods = checked_whole(option("periods"), periods, 1, MAX_PERIODS)
-    if demand == NONE:
-        raise ParameterError(f"{option('demand')}: every order needs a quantity; name its column")
-    if deadlines and due == NONE:
-        raise ParameterError(f"{option('deadlines')} needs due dates; drop {setting('due', NONE)}")
-    release = None if release == NONE else _text(release)
-    check_needs(
-        from_date=from_date,
-        period=period,
-        workdays=workdays,
-        closed=closed,
-        open=open,
-        holidays=holidays,
-        per_day=per_day,
-        deadlines=deadlines,
-        release=release,
-        previous=previous,
-        freeze=freeze,
-        firm=firm,
-        stability=stability,
-    )
-    horizon = None
-    if from_date is not None and period is not None:
-        horizon = checked_horizon(periods, from_date, period, workdays, closed, holidays, open)
-    replan = None
-    if previous is not None:
-        replan = ReplanOptions(
-            previous=previous,
-            objective=None if stability is None else objective_with_stability(stability),
-            freeze=optional_whole(option("freeze"), freeze if firm is None else firm, 0, periods) or 0,
-            firm=bool(firm),
-            day_first=day_first,
-        )
-    columns = {"demand": demand, "product": product, "priority": priority, "due": due, "id": id}
-    book = BookOptions(
-        file_form=Layout(encoding, separator, _text(sheet)),
-        header_row=header_row,
-        columns={role: _text(column) for role, column in columns.items()},
-        deadlines=deadlines,
-        release=release,
-        decimal_mark=checked_mark(decimal),
-        decimals=optional_whole(option("round"), round, 0, 12),
-        where=conditions(where),
-        due_until=None if due_until is None else checked_day(option("due_until"), due_until),
-        day_first=day_first,
-        low_is_urgent=low_is_urgent,
-        priority_words=priority_words.split(",") if isinstance(priority_words, str) else priority_words,
-        skip_invalid=skip_invalid,
-        keep_columns=book_columns,
-        strict=strict,
-    )
-    plant = PlantOptions(
-        periods=periods,
-        horizon=horizon,
-        capacity=capacity,
-        product_capacity=product_capacity,
-        capacity_table=capacities,
-        per_day=per_day,
-        max_lot=None if max_lot is None else checked_max_lot(max_lot, book.decimal_mark),
-        overload=overload,
-    )
-    with in_file(display_name(path)), collector_paused():
-        return _import(path, book, plant, replan, progress or (lambda done: None))
-
-
-def _import(
-    path: FilePath, book: BookOptions, plant: PlantOptions, replan: ReplanOptions | None, progress: Progress
-) -> Imported:
-    """Run the stages. Each returns a value, and tells `findings` what the user should know."""
-    findings = Findings()
-    orders = _read_book(path, book, plant, findings, progress)
-    if plant.max_lot:
-        orders = in_lots(orders, plant.max_lot, findings)
-    capacities = read_capacities(plant, orders.products, book.decimal_mark, findings)
-    instance = build_instance(
-        orders,
-        capacities,
-        plant,
-        findings,
-        name=name_after(path),
-        objective=replan.objective if replan and replan.objective else DEFAULT_OBJECTIVE,
-        keep_columns=book.keep_columns,
-    )
-    scale = orders.scale
-    del orders  # frees the book's cells before the last plan is read
-    if replan:
-        instance = replanned(instance, replan, plant, findings)
-    if plant.overload:
-        instance = relieved(instance, plant, findings)
-    warn_of_shortfalls(instance, plant, findings)
-    return findings.finish(instance, scale, strict=book.strict)
-
-
-def _read_book(
-    path: FilePath, book: BookOptions, plant: PlantOptions, findings: Findings, progress: Progress
-) -> Orders:
-    """Run the stages from the file to its orders: the table, its layout, the kinds of row and the values."""
-    table = read_book_table(
-        read_bytes(path), book.file_form, book.columns, findings, lambda done: progress(done / 2)
-    )
-    layout = find_layout(
-        table,
-        book.columns,
-        book.header_row,
-        findings,
-        deadlines=book.deadlines or bool(book.due_until),
-        release=book.release,
-    )
-    progress(0.6)
-    lines, other_rows = order_lines(
-        layout.body, layout.columns, layout.above, book.decimal_mark, book.where, findings
-    )
-    findings.skip(other_rows)
-    progress(0.75)
-    orders = read_orders(lines, table, book, plant, findings)
-    progress(0.9)
-    return orders
-
-
-def _text(value: str | int | None) -> str | None:
-    return None if value is None else str(value)
+    keywords = dict(locals())
+    del keywords["path"], keywords["overwrite"], keywords["progress"]
+    imported, plant_file = run_import(path, keywords, progress)
+    write_files(plant_file, overwrite=overwrite)
+    return imported

@@ -6,10 +6,9 @@ from datetime import date
 from fractions import Fraction
 
 from plp_data.formats.files import FilePath
-from plp_data.model.errors import ParameterError
-from plp_data.model.numbers import Number
-from plp_data.model.objective import Objective, checked_weight
-from plp_data.model.option_names import option, setting
+from plp_data.model.errors import ParameterError, shown
+from plp_data.model.objective import Objective
+from plp_data.model.option_names import option
 from plp_data.planning.calendar.horizon import Horizon
 from plp_data.planning.rows.selection import Condition
 from plp_data.tables.reading import Layout
@@ -53,6 +52,8 @@ class PlantOptions:
     per_day: bool
     max_lot: Fraction | None
     overload: str | None  # one of REMEDIES
+    filed_capacities: frozenset[str | None] = frozenset()  # those from the plant file; None is the total
+    is_table_filed: bool = False  # whether the plant file names the capacity table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,26 +67,18 @@ class ReplanOptions:
     objective: Objective | None  # None unless the user gave a weight for stability
 
 
-def check_needs(**keywords: object) -> None:
-    """Refuse a keyword that was given without another one that it needs."""
-    given = {name for name, value in keywords.items() if not (value is None or value is False or value == [])}
-    start, period, previous = map(option, ("from_date", "period", "previous"))
-    example = setting("from_date", "2027-01-04")
-    needs = [
-        (["from_date"], "period", f"{period} day, week or month"),
-        (["period"], "from_date", f"{start}, the first period's first day, as in {example}"),
-        (
-            ["workdays", "closed", "open", "holidays", "per_day", "deadlines", "release"],
-            "from_date",
-            f"{start} and {period}, which give the periods their dates",
-        ),
-        (["freeze", "firm", "stability"], "previous", f"{previous}, the last plan"),
-    ]
-    for dependants, needed, words in needs:
-        for keyword in dependants:
-            if keyword in given and needed not in given:
-                raise ParameterError(f"{option(keyword)} needs {words}")
-
-
-def objective_with_stability(stability: Number) -> Objective:
-    return Objective(stability=checked_weight(stability, option("stability")))
+def amounts_by_product(given: ProductAmounts | None) -> dict[str, Amount]:
+    """Return `product_capacity` as a mapping, which it may be already."""
+    if isinstance(given, Mapping):
+        return dict(given)
+    amounts: dict[str, Amount] = {}
+    for text in [given] if isinstance(given, str) else given or ():
+        name, equals, number = (part.strip() for part in str(text).rpartition("="))
+        if not equals:
+            raise ParameterError(f"{option('product_capacity')}: expected PRODUCT=NUMBER, got {shown(text)}")
+        if name in amounts:
+            raise ParameterError(
+                f"{option('product_capacity')}: a second capacity for {shown(name)}; keep one"
+            )
+        amounts[name] = number
+    return amounts

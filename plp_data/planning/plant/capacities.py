@@ -2,95 +2,65 @@
 
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
 
-from plp_data.formats.files import read_bytes
-from plp_data.model.errors import Faults, InputError, ParameterError, in_file, shown, shown_some, suggestion
-from plp_data.model.limits import check_sizes
+from plp_data.model.errors import (
+    Faults,
+    InputError,
+    ParameterError,
+    in_file,
+    printable,
+    shown,
+    shown_some,
+    suggestion,
+)
 from plp_data.model.numbers import decimal_text
 from plp_data.model.option_names import option
 from plp_data.planning.findings import Findings
-from plp_data.planning.layout.columns import plain_name, usual_positions
-from plp_data.planning.options import Amount, PlantOptions, ProductAmounts
+from plp_data.planning.options import Amount, BookOptions, PlantOptions, amounts_by_product
+from plp_data.planning.plant.capacity_table import CapacityRow, read_capacity_table
+from plp_data.planning.plant.row_periods import Part, looks_dated, read_parts
 from plp_data.planning.values.quantities import decimal_mark
-from plp_data.tables.cells.numbers import looks_like_number, read_number
-from plp_data.tables.cells.words import words
-from plp_data.tables.delimited import NumberCell, Row, column_key
-from plp_data.tables.reading import Layout, read_table
-
-# The keys are the names of products, and None stands for the total.
-Capacities = dict[str | None, Fraction]
-_Entry = tuple[str, str | None, str]  # place, product, number
+from plp_data.tables.cells.numbers import read_number
+from plp_data.tables.delimited import NumberCell, column_key
 
 _LISTED = 8
 
 
+@dataclass
+class Capacities:
+    """The keys are the names of products, and None stands for the total."""
+
+    usual: dict[str | None, Fraction] = field(default_factory=dict)
+    exceptions: dict[str | None, dict[Part, Fraction]] = field(default_factory=dict)
+    superseded: set[str | None] = field(default_factory=set)  # the plant file's, where the table won
+
+
 def read_capacities(
-    plant: PlantOptions, products: Sequence[str], mark: str | None, findings: Findings
+    plant: PlantOptions, book: BookOptions, products: Sequence[str], findings: Findings
 ) -> Capacities:
-    """Return the capacities that the options state. One that is given directly wins over the table's."""
-    known, table = dict.fromkeys(products), plant.capacity_table
-    listed = {} if table is None else from_table(str(table), known, mark, findings)
-    capacities = listed | _from_options(plant.capacity, plant.product_capacity, known, mark)
-    if plant.per_day and not capacities:
-        raise ParameterError(
-            f"{option('per_day')} needs {option('capacity')}, {option('product_capacity')} "
-            f"or {option('capacities')}"
-        )
-    return capacities
+    """Return the capacities that the options and the table state.
 
-
-def capacities_by_period(capacities: Capacities, scale: int, plant: PlantOptions) -> dict[str | None, Any]:
-    """Return the capacities in the instance's units, each as a number, or as a list if the periods differ.
-
-    A period without a working day gets a total capacity of 0, which closes it for all products.
+    An option wins over the table's usual capacity, unless only the option comes from the plant file.
     """
-    limits = {name: limit * scale for name, limit in capacities.items()}
-    if plant.horizon is None:
-        return limits
-    working_days, total = plant.horizon.shares, limits.get(None)
-    lists: dict[str | None, Sequence[Fraction | int | None]] = {
-        None: [total if days else 0 for days in working_days]
-    }
-    if plant.per_day:
-        check_sizes(periods=len(working_days), products=len(limits) - (None in limits))
-        for name, limit in limits.items():
-            for_days = {days: limit * days for days in set(working_days)}
-            lists[name] = list(map(for_days.__getitem__, working_days))
-    return {**limits, **{name: each[0] if len(set(each)) == 1 else each for name, each in lists.items()}}
-
-
-def describe_capacities(capacities: Capacities, plant: PlantOptions) -> str:
-    """Return the line of the import's report that lists the first few capacities."""
-    if not capacities:
-        return "none"
-    parts = [f"{name or 'total'} {decimal_text(limit)}" for name, limit in capacities.items()]
-    if len(parts) > _LISTED:
-        parts[_LISTED:] = ["..."]
-    if plant.horizon:
-        parts.append("for each working day" if plant.per_day else f"for each open {plant.horizon.unit}")
-    return ", ".join(parts)
-
-
-def _from_options(
-    total: Amount | None, by_product: ProductAmounts | None, products: Collection[str], mark: str | None
-) -> Capacities:
-    entries: list[_Entry] = [] if total is None else [(option("capacity"), None, _cell(total))]
-    if isinstance(by_product, Mapping):
-        entries += [(option("product_capacity"), name, _cell(amount)) for name, amount in by_product.items()]
-    else:
-        for text in by_product or ():
-            name, equals, number = text.rpartition("=")
-            if not equals:
-                raise ParameterError(
-                    f"{option('product_capacity')}: expected PRODUCT=NUMBER, got {shown(text)}"
-                )
-            entries.append((option("product_capacity"), name.strip(), number.strip()))
-    try:
-        return _checked(entries, products, mark)
-    except InputError as error:
-        raise ParameterError(str(error)) from None
+    known, capacities = dict.fromkeys(products), Capacities()
+    notes: list[str] = []
+    if plant.capacity_table is not None:
+        with in_file(str(plant.capacity_table)):
+            capacities = _from_table(plant, book, known, findings, notes)
+    for name, amount in _from_options(plant, known, book.decimal_mark, findings, notes).items():
+        listed = capacities.usual.get(name, amount)
+        keyword = option("capacity" if name is None else "product_capacity")
+        if listed != amount and name in plant.filed_capacities and not plant.is_table_filed:
+            capacities.superseded.add(name)
+            notes.append(f"the table overrules the plant file's {_stated(name, amount)}")
+            continue
+        if listed != amount:
+            notes.append(f"{keyword} overrules the table's {_stated(name, listed)}")
+        capacities.usual[name] = amount
+    findings.choose("capacities", "\n".join([_usual_line(capacities, plant), *notes]))
+    return capacities
 
 
 def checked_amount(place: str, amount: Amount, mark: str | None) -> Fraction | None:
@@ -107,68 +77,173 @@ def _cell(amount: Amount) -> str:
     return amount if isinstance(amount, str) else NumberCell(amount)
 
 
-def from_table(path: str, products: Collection[str], mark: str | None, findings: Findings) -> Capacities:
-    """Read a table with a product and a capacity on each row. The product "total" means the total."""
-    with in_file(path):
-        rows = read_table(read_bytes(path), lambda head: _header(head) is not None, Layout()).rows
-        header = _header(rows[:20])
-        start, product_column, capacity_column = header or (0, 0, 1)
-        width = len(rows[start - 1].cells) if header else 2
-        entries: list[_Entry] = []
-        blank: dict[int, str] = {}
-        for row in rows[start:]:
-            if any(row.cells[width:]):
-                raise InputError(
-                    f'row {row.number}: more than {width} cells; name the columns "product" and "capacity", '
-                    "and put a number that holds the separator in quotes"
-                )
-            cells = row.cells + [""] * width
-            name, number = cells[product_column], cells[capacity_column]
-            is_total = name not in products and column_key(name) in ("total", "all")
-            is_heading = not (header or entries or is_total or name in products or looks_like_number(number))
-            if number and not (is_heading and number.casefold() not in ("n/a", "-", "none")):
-                entries.append((f"row {row.number}", None if is_total else name, number))
-            elif not number and (is_total or name in products):
-                blank[row.number] = name
-        if blank:
-            findings.warn(
-                f"{path}, {'rows' if len(blank) > 1 else 'row'} {shown_some(list(blank))}: the capacity of "
-                f"{shown_some(list(blank.values()))} is blank, which sets no limit; give a number, or remove "
-                "the row"
+def _stated(name: str | None, amount: Fraction) -> str:
+    return f"{printable(name or 'total')} {decimal_text(amount)}"
+
+
+def _usual_line(capacities: Capacities, plant: PlantOptions) -> str:
+    if not capacities.usual:
+        return "none, except:" if capacities.exceptions else "none"
+    parts = [_stated(name, limit) for name, limit in capacities.usual.items()]
+    if len(parts) > _LISTED:
+        parts[_LISTED:] = ["..."]
+    if plant.horizon:
+        parts.append("for each working day" if plant.per_day else f"for each open {plant.horizon.unit}")
+    return ", ".join(parts)
+
+
+def _from_options(
+    plant: PlantOptions, products: Collection[str], mark: str | None, findings: Findings, notes: list[str]
+) -> dict[str | None, Fraction]:
+    rows = [] if plant.capacity is None else [CapacityRow(option("capacity"), None, _cell(plant.capacity))]
+    for name, amount in amounts_by_product(plant.product_capacity).items():
+        rows.append(CapacityRow(option("product_capacity"), name, _cell(amount)))
+    respelled, faults = _respelled(rows, products), Faults()
+    for given, row in zip(rows, respelled, strict=True):
+        if not _is_ordered(row, products) and given.product not in plant.filed_capacities:
+            hint = suggestion(row.product or "", products) if faults.has_room("") else ""
+            faults.add(
+                f"{row.place}: no order has the product {shown(row.product)}{hint}; correct or remove it"
             )
-        if not entries:
-            raise InputError("found no capacities; expected a product and a number on each row")
-        return _checked(entries, products, mark)
+    try:
+        faults.raise_any()
+        amounts = _amounts(respelled, mark)
+    except InputError as error:
+        raise ParameterError(str(error)) from None
+    lasting = [row._replace(place="product-capacity") for row in respelled]
+    _account_for_unordered("the plant file", lasting, respelled, products, findings, notes)
+    return {row.product: amounts[at] for at, row in enumerate(respelled) if _is_ordered(row, products)}
 
 
-def _header(rows: list[Row]) -> tuple[int, int, int] | None:
-    """Return the index of the first row of data and the columns of product and capacity, or None."""
-    for position, row in enumerate(rows):
-        keys = list(map(plain_name, row.cells))
-        capacity = next((column for column, key in enumerate(keys) if key in words("headers.capacity")), None)
-        if capacity is not None and sum(map(bool, keys)) > 1:
-            named = iter(usual_positions(row.cells, "product"))
-            return position + 1, next(named, int(capacity == 0)), capacity
-    return None
-
-
-def _checked(entries: list[_Entry], products: Collection[str], mark: str | None) -> Capacities:
-    mark = decimal_mark(((place, number) for place, _, number in entries), mark)
-    capacities: Capacities = {}
-    faults = Faults()
-    spellings = {unicodedata.normalize("NFC", product): product for product in products}
-    for place, name, text in entries:
-        if name is not None and name not in products:
-            name = spellings.get(unicodedata.normalize("NFC", name), name)
-        number = read_number(text, mark)
-        if name is not None and name not in products:
-            hint = suggestion(name, products) if faults.has_room("") else ""
-            faults.add(f"{place}: no order has the product {shown(name)}{hint}; correct or remove it")
-        elif name in capacities:
-            faults.add(f"{place}: a second capacity for {shown(name or 'the total')}; keep one")
-        elif number is None or number < 0:
-            faults.add(f"{place}: expected a capacity of 0 or more, as in 2{mark}5, got {shown(text)}")
+def _from_table(
+    plant: PlantOptions, book: BookOptions, products: Collection[str], findings: Findings, notes: list[str]
+) -> Capacities:
+    path = str(plant.capacity_table)
+    table = read_capacity_table(path, products, findings)
+    rows = _respelled(table.rows, products)
+    amounts = _amounts(rows, book.decimal_mark)
+    cells = {row.when: row.place for row in reversed(rows) if row.when}
+    parts = read_parts(dict(reversed(cells.items())), table.when_name, plant, book.day_first, findings)
+    capacities, faults = Capacities(), Faults()
+    places: dict[tuple[str | None, Part | None], str] = {}
+    are_periods = all(not _is_ordered(row, products) and looks_dated(row.product or "") for row in rows)
+    applied, outside = [], []
+    for row, amount in zip(rows, amounts, strict=True):
+        if not _is_ordered(row, products):
+            if not row.product or are_periods:
+                faults.add(
+                    f'{row.place}: expected a product or "total", got {shown(row.product)}; periods go into '
+                    'a column that is called "period"'
+                )
+            continue
+        keys: list[Part | None] = [*parts[row.when]] if row.when else [None]
+        if earlier := next((places[row.product, key] for key in keys if (row.product, key) in places), None):
+            when = f" in {shown(row.when)}" if row.when else ""
+            faults.add(
+                f"{row.place}: a second capacity for {shown(row.product or 'the total')}{when}, after that "
+                f"of {earlier}; keep one"
+            )
+        places |= {(row.product, key): row.place for key in keys}
+        if not row.when:
+            capacities.usual[row.product] = amount
+        elif keys:
+            capacities.exceptions.setdefault(row.product, {}).update(dict.fromkeys(parts[row.when], amount))
+            applied.append(f"{_stated(row.product, amount)} {_during(parts[row.when], plant)}")
         else:
-            capacities[name] = number
+            outside.append(row.when)
     faults.raise_any()
+    notes += applied[: 2 * _LISTED]
+    if len(applied) > 2 * _LISTED:
+        notes.append(f"and {len(applied) - 2 * _LISTED:,} more rows for single periods")
+    if outside:
+        outside = list(dict.fromkeys(outside))
+        notes.append(f"not used, as the horizon has no working day then: {shown_some(outside)}")
+    if table.unread:
+        notes.append(f"the table's other columns are not read: {shown_some(table.unread)}")
+    current = [row for row in rows if not row.when or parts[row.when]]
+    _account_for_unordered(path, current, rows, products, findings, notes)
     return capacities
+
+
+def _during(parts: list[Part], plant: PlantOptions) -> str:
+    """Return in words when an exception holds."""
+    if parts[0].day:
+        return "a day, on " + " to ".join(dict.fromkeys(str(part.day) for part in (parts[0], parts[-1])))
+    slots = dict.fromkeys((parts[0].slot, parts[-1].slot))
+    names = [plant.horizon.labels[slot] if plant.horizon else str(slot + 1) for slot in slots]
+    return f"in period {names[0]}" if len(names) == 1 else f"in each period from {' to '.join(names)}"
+
+
+def _is_ordered(row: CapacityRow, products: Collection[str]) -> bool:
+    return row.product is None or row.product in products
+
+
+def _respelled(rows: list[CapacityRow], products: Collection[str]) -> list[CapacityRow]:
+    """Return the rows with each product's accents composed as they are in the book."""
+    if all(_is_ordered(row, products) for row in rows):
+        return rows
+    spellings = {unicodedata.normalize("NFC", product): product for product in products}
+    return [
+        row._replace(product=spellings.get(unicodedata.normalize("NFC", row.product), row.product))
+        if row.product and row.product not in products
+        else row
+        for row in rows
+    ]
+
+
+def _amounts(rows: list[CapacityRow], mark: str | None) -> list[Fraction]:
+    mark = decimal_mark(((row.place, row.amount) for row in rows), mark)
+    amounts, faults = [], Faults()
+    for row in rows:
+        number = read_number(row.amount, mark)
+        if number is None or number < 0:
+            faults.add(
+                f"{row.place}: expected a capacity of 0 or more, as in 2{mark}5, got {shown(row.amount)}"
+            )
+        amounts.append(number or Fraction())
+    faults.raise_any()
+    return amounts
+
+
+def _account_for_unordered(
+    source: str,
+    current: list[CapacityRow],
+    rows: list[CapacityRow],
+    products: Collection[str],
+    findings: Findings,
+    notes: list[str],
+) -> None:
+    """Tell of products that have a capacity but no order, and warn of those that look misspelt.
+
+    `current` are those of the `rows` that bear on this horizon. A name is no misspelling of a product if
+    both have a usual capacity, as the articles of one family do.
+    """
+    idle = {row.product or "": row for row in reversed(current) if not _is_ordered(row, products)}
+    if not idle:
+        return
+    listed = {row.product for row in rows if not row.when}
+    everyone = {column_key(product): product for product in products}
+    unlisted = {key: product for key, product in everyone.items() if product not in listed}
+    doubts = {}
+    for name, row in list(reversed(idle.items()))[:200]:
+        if meant := _closest(name, unlisted if name in listed else everyone):
+            doubts[name] = (
+                f"{row.place}: no order has the product {shown(name)} (did you mean {shown(meant)}?)"
+            )
+    findings.warn_all(
+        f"{source}, {doubt}; correct it, or list both" for doubt in list(doubts.values())[:_LISTED]
+    )
+    names = list(reversed(idle))
+    if not doubts and not any(row.product in products for row in rows) and listed & set(names):
+        findings.warn(
+            f"{source}: no order has any of its products ({shown_some(names)}); write them as the book "
+            f"does, which has {shown_some(list(products))}"
+        )
+    notes.append(f"not used, as no order has the product: {shown_some(names)}")
+
+
+def _closest(name: str, products: Mapping[str, str]) -> str | None:
+    import difflib  # few tables name a product without orders
+
+    close = difflib.get_close_matches(column_key(name)[:80], list(products)[:5000], n=1, cutoff=0.65)
+    return products[close[0]] if close else None

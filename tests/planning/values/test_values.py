@@ -10,7 +10,7 @@ from plp_data.model.option_names import naming_flags
 from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import ROLES
 from plp_data.planning.layout.roles import find_columns
-from plp_data.planning.plant.capacities import from_table
+from plp_data.planning.plant.capacity_table import read_capacity_table
 from plp_data.planning.values.due_dates import read_days
 from plp_data.planning.values.name_checks import doubt_codes, doubt_spellings
 from plp_data.planning.values.quantities import quantity_keys, read_quantities
@@ -174,7 +174,7 @@ def test_doubts_name_their_rows(tmp_path):
     doubt_codes("product", ["A", "4,00638E+12", "B"], rows, findings)
     doubt_spellings(["BR-1", "br-1", "BR-1"], rows, findings)
     (tmp_path / "limits").write_text("product,capacity\nA,1\nB,\n")
-    assert from_table(str(tmp_path / "limits"), ["A", "B"], None, findings) == {"A": 1}
+    assert len(read_capacity_table(str(tmp_path / "limits"), ["A", "B"], findings).rows) == 1
     assert ["row 3:" in doubt for doubt in findings.warnings] == [True] * 4
 
 
