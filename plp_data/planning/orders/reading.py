@@ -101,7 +101,9 @@ def _dated_columns(
     horizon = plant.horizon
     if horizon is None and book.due_until:
         horizon = one_day_horizon(option("due_until"), book.due_until)
-    return horizon and DatedColumns(lines, horizon, book.day_first, findings, deadlines=book.deadlines)
+    if horizon is None:
+        return None
+    return DatedColumns(lines, horizon, book.day_first, findings, deadlines=book.deadlines)
 
 
 def _read_quantities(lines: OrderLines, book: BookOptions, findings: Findings) -> dict[str, Fraction]:
