@@ -1,4 +1,4 @@
-"""This module tells the marks that a planner typed into the column `frozen` from those that `export` wrote."""
+"""This module tells the marks that a planner typed under `frozen` from those that `export` wrote."""
 
 from collections.abc import Collection
 from typing import Any
@@ -55,7 +55,17 @@ def _exported(match: Match, columns: PlanColumns, loads: Columns | None, instanc
         return exported | {entry for entry in marked if previous[entry]}
     # An earlier period is that of an order that was carried over, which is never frozen.
     within = {cell: start for cell, start in starts.items() if start >= first}
-    unmarked = {previous[entry] for entry, mark in enumerate(marks) if not mark and not pins[entry]}
+    # A remedy for overload moves orders out of a frozen period, and takes their marks away.
+    may_release = columns.is_exported(PIN) and (not loads or _has_capacities(loads))
+    unmarked = {
+        before
+        for mark, pin, before, period in zip(marks, pins, previous, match.table.cells, strict=True)
+        if not (mark or pin or (may_release and before != period))
+    }
     first_free = min((within[cell] for cell in unmarked if cell in within), default=None)
     frozen = {cell for cell, start in within.items() if first_free is None or start < first_free}
     return exported | {entry for entry in marked if previous[entry] in frozen}
+
+
+def _has_capacities(loads: Columns) -> bool:
+    return any(any(loads.named(heading)) for heading in loads.header if heading.endswith("capacity"))

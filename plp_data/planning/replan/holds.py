@@ -46,7 +46,9 @@ def shut_out(instance: Instance, firm: int, held: Collection[int], findings: Fin
     is_open = (limits[:-1] > 0) & (limits[-1] > 0)
     next_open = [firm + 1 + int(np.argmax(row)) if row.any() else None for row in is_open[:, firm:]]
     open_before = is_open[:, :firm].any(axis=1).tolist()
-    firsts, due, pressed, stranded = {}, 0, [], []
+    firsts, due = {}, 0
+    pressed: list[str] = []
+    stranded: list[str] = []
     for order, product in enumerate(instance.product_indices.tolist()):
         if order in held or (earliest[order] or 0) > firm or not open_before[product]:
             continue
@@ -71,7 +73,7 @@ def shut_out(instance: Instance, firm: int, held: Collection[int], findings: Fin
             "the product until the deadline; check the capacities, or agree on a later date"
         )
     if "deadlines" in findings.choices or any(latest):
-        entering = f"{due:,} may, being due by then"
+        entering = f"{counted(due, 'order')} due by then may" if due else "no other order is due by then"
     else:
         entering = f"without {option('deadlines')}, no order counts as due in them"
         if "due" in findings.choices and firsts:

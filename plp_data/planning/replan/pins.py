@@ -59,8 +59,8 @@ def read_pins(match: Match, columns: PlanColumns, instance: Instance, findings: 
             f"the last plan's pin for {some_orders(list(unclear))} is neither yes nor no, and holds nothing "
             f"(got {shown_some(list(dict.fromkeys(unclear.values())), 3)}); write yes, or clear the cell"
         )
-    taken = set(match.entries.values())
-    gone = [match.table.ids[e] for e, cell in enumerate(cells) if answers[cell] and e not in taken]
+    with_pin = {name for name, cell in zip(match.table.ids, cells, strict=True) if answers[cell]}
+    gone = [order.id for order in match.gone if order.id in with_pin]
     if pins.periods or gone:
         held = some_orders([instance.ids[order] for order in pins.periods]) if pins.periods else "none"
         rest = f"; the book no longer has {some_orders(gone)} with a pin" if gone else ""
@@ -75,12 +75,9 @@ def read_notes(match: Match, columns: PlanColumns, instance: Instance) -> dict[s
         return {}
     notes = {instance.ids[order]: [cells[entry]] for order, entry in match.entries.items() if cells[entry]}
     old_ids, taken = match.table.ids, set(match.entries.values())
-    # A line may have a new number, so a lot goes by the line that it was matched with, if it was.
-    new = [name for order, name in enumerate(instance.ids) if order not in match.entries]
-    heirs = {LOT.sub("", name): name for name in reversed(new)}
-    heirs |= {LOT.sub("", old_ids[e]): instance.ids[order] for order, e in reversed(match.entries.items())}
+    heirs = {LOT.sub("", old_ids[e]): instance.ids[order] for order, e in reversed(match.entries.items())}
     for entry, (old, cell) in enumerate(zip(old_ids, cells, strict=True)):
-        if cell and entry not in taken and (heir := heirs.get(LOT.sub("", old), old)) != old:
+        if cell and entry not in taken and (heir := heirs.get(LOT.sub("", old))):
             notes.setdefault(heir, []).append(cell)
     return {name: "; ".join(dict.fromkeys(texts)) for name, texts in notes.items()}
 

@@ -14,10 +14,10 @@ from plp_data.planning.replan.dropped_rules import warn_of_dropped_rules
 from plp_data.planning.replan.frozen_marks import warn_of_typed_marks
 from plp_data.planning.replan.holds import clashes, shut_out
 from plp_data.planning.replan.matching import Match, matched, some_orders
+from plp_data.planning.replan.old_quantities import old_quantities
 from plp_data.planning.replan.pins import read_notes, read_pins, taken_up
 from plp_data.planning.replan.plan_cells import LOADS, POSTPONED, PlanColumns, further_sheets
 from plp_data.planning.replan.urgency import left_behind, old_priorities, risen
-from plp_data.planning.sheets.edits import find_edits
 
 
 def replanned(instance: Instance, replan: ReplanOptions, plant: PlantOptions, findings: Findings) -> Instance:
@@ -59,7 +59,7 @@ def replanned(instance: Instance, replan: ReplanOptions, plant: PlantOptions, fi
         notes=notes,
         shut_out=releases,
         more_urgent={ids[order]: period for order, period in more_urgent.items()},
-        old_quantities=_old_quantities(match, instance),
+        old_quantities=old_quantities(match, instance),
     )
     source = with_record(instance.source, LAST_PLAN, LastPlan(match.gone, match.outside, windows))
     if decisions != Decisions():
@@ -107,8 +107,3 @@ def _more_urgent(
             f"give a plan that export wrote, or let all orders move freely with {setting('stability', 0)}",
         )
     return {}
-
-
-def _old_quantities(match: Match, instance: Instance) -> dict[str, str]:
-    edits = find_edits(match.table.of_orders(instance, match.entries), instance, book=False)
-    return {edit.order: edit.found for edit in edits if edit.column == "quantity" and edit.found}

@@ -96,7 +96,8 @@ def _heaviest_chain(weights: Mapping[Level, int]) -> list[Level]:
 
 def left_behind(match: Match, instance: Instance) -> list[int]:
     """Return the orders that are more urgent than one that the last plan had in an earlier period."""
-    priorities, least = instance.priorities.tolist(), {}
+    priorities = instance.priorities.tolist()
+    least: dict[int, int] = {}  # the lowest priority in each period, and then up to it
     for priority, period in zip(priorities, match.previous, strict=True):
         if period and priority < least.setdefault(period, priority):
             least[period] = priority

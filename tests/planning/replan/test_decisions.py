@@ -257,3 +257,13 @@ def test_a_rule_that_changed_or_binds_nothing_is_not_dropped():
     book = "Order,Product,Quantity,Due date,Ready\nC,Nut,5,2027-06-30,2027-01-04\n"
     assert not imported(book, previous="old.csv", **RULES | {"capacity": 60}).warnings
     assert not imported(book, previous="old.csv", **RULES | {"from_date": W3, "closed": None}).warnings
+
+
+@pytest.mark.parametrize(
+    ("lots", "max_lot", "changes"),
+    [("A,10", 5, {}), ("A/L1,5 A/L2,5", 10, {}), ("A,4", 5, {"A/L1": "4", "A/L2": "0"})],
+)
+def test_an_order_that_is_split_anew_changes_only_with_its_total(lots, max_lot, changes):
+    plan = "".join(f"{lot},{W2}\n" for lot in lots.split())
+    result = replan(f"order,quantity,period\n{plan}", max_lot=max_lot)
+    assert decisions_of(result.instance).old_quantities == changes
