@@ -108,7 +108,7 @@ def test_each_language_has_twelve_months_and_no_name_means_two():
 
 def test_ranks_come_before_languages():
     names = words.words("headers.demand.usual")
-    assert names.index("quantity") < names.index("Menge") < names.index("target quantity")
+    assert names.index("quantity") < names.index("Menge") < names.index("units sold")
 
 
 def test_an_edited_plan_reads_numbers_and_months_as_a_book_does():

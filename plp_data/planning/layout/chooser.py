@@ -21,9 +21,10 @@ from plp_data.planning.layout.columns import (
     only_position,
     plain_name,
 )
+from plp_data.planning.layout.order_number import likeliest_ids
 from plp_data.planning.layout.sample import column_cells, rows_below, sample_of
 from plp_data.planning.layout.vocabulary import known_headers
-from plp_data.tables.cells.words import pattern, words
+from plp_data.tables.cells.words import pattern
 from plp_data.tables.delimited import Row
 
 
@@ -195,29 +196,15 @@ class ColumnChooser:
         # A French "Référence" is the product.
         taken = [self.positions.get(role) for role in ("product", "demand")]
         named = [c for c in self._filled("id") if c.position not in taken]
-        first = name_words(self.names[0][:200])
-        if (
-            0 not in (*self.positions.values(), *(c.position for c in named))
-            and set(first) & set(words("headers.identifier"))
-            and not known_headers()["id"].unless.search(" ".join(first))
-        ):
-            named.append(Candidate(WEAK, (len(known_headers()["id"].weak),), 0))  # such as "Ticket no"
-        fitting = [
-            c
-            for c in named
-            if contents.are_order_numbers(self._cells(c.position))
-            if c.tier == USUAL or not contents.are_line_numbers(self._cells(c.position))
-        ]
-        usual = [c for c in named if c.tier == USUAL]
-        self._take("id", [c for c in usual if c in fitting] or usual or fitting)
+        self._take("id", likeliest_ids(named, self.names, self.sample, self.positions.values()))
 
     def _warn_of_unused_priority(self) -> None:
         free = [c.position for c in self._filled("priority") if c.position not in self.positions.values()]
         if free and self._varies(free[0]):
             self.findings.warn(
-                f"the priority column {shown(self.names[free[0]])} is not used, because {option('due')} ranks "
-                f"the orders; add {self._setting('priority', free[0])} to rank by it first, or confirm with "
-                f"{setting('priority', NONE)}"
+                f"the priority column {shown(self.names[free[0]])} is not used, because {option('due')} "
+                f"ranks the orders; add {self._setting('priority', free[0])} to rank by it first, or "
+                f"confirm with {setting('priority', NONE)}"
             )
 
     def _varies(self, priority: int | None) -> bool:

@@ -98,6 +98,8 @@ def column_number(wanted: str | None) -> int | None:
 
 def listed_columns(cells: list[str], wanted: str) -> list[str]:
     """Return the names or numbers in a list such as "Order,Line". A comma in a column's own name stays."""
+    if "," not in wanted:
+        return [wanted]
     pieces, listed = wanted.split(","), []
     with_comma = {_spaceless(cell) for cell in cells[:1000] if "," in cell}
     while pieces:
@@ -114,7 +116,7 @@ def _spaceless(name: str) -> str:
 
 
 def column_setting(role: str, names: list[str], position: int) -> str:
-    """Return the option that gives a role to a column: by its name if that is safe to paste, else by number."""
+    """Return the option that gives a column a role: by name if that is safe to paste, else by number."""
     name = names[position] if position < len(names) else ""
     is_safe = shown(name) == f'"{name}"' and re.fullmatch(r"[^-$`!%][^$`!%]*", name)
     if is_safe and name != NONE and column_number(name) is None and names.count(name) == 1:

@@ -11,14 +11,14 @@ from plp_data.planning.layout.columns import (
     NONE,
     ROLES,
     Columns,
-    candidates,
     column_number,
     header_fit,
     listed_columns,
     only_position,
     positions_named,
 )
-from plp_data.planning.layout.sample import column_cells, rows_below, sample_of
+from plp_data.planning.layout.order_number import shared_part
+from plp_data.planning.layout.sample import rows_below, sample_of
 from plp_data.planning.layout.suggestions import likely_columns
 from plp_data.planning.values.quantities import looks_like_quantity
 from plp_data.tables.cells.numbers import looks_like_number
@@ -55,7 +55,7 @@ def find_columns(
             raise ParameterError(f"{option(role)}: {shown(name)} has the same column twice")
         columns.positions[role] = given[0]
         if len(given) > 1:
-            columns.positions[role] = _order_number(given, names, _sample(rows, header))
+            columns.positions[role] = shared_part(given, names, _sample(rows, header))
             columns = columns._replace(id_parts=tuple(given))
     if header:
         chooser = ColumnChooser(rows, header, columns, findings)
@@ -96,16 +96,6 @@ def _given_position(role: str, name: str, header: Row | None, width: int) -> int
     if header and (found := positions_named(header.cells, name)):
         return only_position(found, role)
     raise ParameterError(f"{option(role)}: there is no column {shown(name)}; {_listed(header)}")
-
-
-def _order_number(parts: list[int], names: list[str], sample: list[Row]) -> int:
-    """Return the one of an id's columns that the lines of an order share, wherever it stands in the list."""
-    named = [found.position for found in candidates(names, "id") if found.position in parts]
-    cells = {position: column_cells(sample, position) for position in parts}
-    return max(
-        named or parts,
-        key=lambda p: (not contents.are_line_numbers(cells[p]), contents.are_order_numbers(cells[p])),
-    )
 
 
 def _lack_of_columns(lacking: list[str], columns: Columns, sample: list[Row]) -> InputError:

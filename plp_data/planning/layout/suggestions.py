@@ -5,6 +5,7 @@ from plp_data.planning.layout import contents
 from plp_data.planning.layout.columns import Columns, candidates, column_setting, name_words
 from plp_data.planning.layout.sample import column_cells
 from plp_data.planning.layout.vocabulary import known_headers
+from plp_data.tables.cells.words import words
 from plp_data.tables.delimited import Row
 
 _SHOWN_COLUMNS = 4
@@ -12,18 +13,17 @@ _SHOWN_VALUES = 3
 
 
 def likely_columns(role: str, columns: Columns, sample: list[Row]) -> str:
-    """Return a line for each likely column, with the option to paste and a few values. It may be empty."""
+    """Return a line for each likely column, with a few values and the option to paste. It may be empty."""
     names = columns.header.cells if columns.header else []
     width = min(max((len(row.cells) for row in sample), default=0), 200)
     cells = {p: column_cells(sample, p) for p in range(width) if p not in columns.positions.values()}
     fitting = [position for position in cells if _fits(role, cells[position])]
     fitting.sort(key=lambda p: _doubts(role, names[p][:200] if p < len(names) else "", cells[p]))
-    shortlist = fitting[:_SHOWN_COLUMNS]
-    options = [column_setting(role, names, position) for position in shortlist]
     lines = []
-    for position, option in zip(shortlist, options, strict=True):
-        values = list(dict.fromkeys(filter(None, cells[position])))[:_SHOWN_VALUES]
-        lines.append(f"\n  {option.ljust(max(map(len, options)))}   # holds {', '.join(map(shown, values))}")
+    for position in fitting[:_SHOWN_COLUMNS]:
+        values = ", ".join(map(shown, list(dict.fromkeys(filter(None, cells[position])))[:_SHOWN_VALUES]))
+        name = shown(names[position]) if any(names[position : position + 1]) else f"column {position + 1}"
+        lines.append(f"\n  - {name}, with {values}: {column_setting(role, names, position)}")
     return "".join(lines)
 
 
@@ -41,6 +41,7 @@ def _doubts(role: str, name: str, cells: list[str]) -> tuple[bool, ...]:
     return (
         not known.hints.search(phrase),
         any(candidates([name], other) for other in known_headers() if other != role),
+        role == "demand" and not set(phrase.split()).isdisjoint(words("headers.identifier")),
         contents.are_line_numbers(cells),
         contents.are_quantities(cells) != (role == "demand"),
         role == "demand" and not contents.are_names(cells),  # prices have cents

@@ -1,6 +1,7 @@
 """Splits a column's name into the words of `tables/cells/words.toml`, and ranks it as the name of a role."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
@@ -18,7 +19,8 @@ class Phrase(NamedTuple):
 
     words: frozenset[str]
     rank: int
-    beside: str  # how another column's name has to begin, if the phrase is too vague alone
+    stands_alone: bool  # whether it is too vague to take other words, as "ID" is
+    beside: str  # how another column's name has to begin, if the phrase needs that
 
 
 class Headers(NamedTuple):
@@ -26,6 +28,7 @@ class Headers(NamedTuple):
 
     usual: list[Phrase]
     companions: dict[str, tuple[int, int]]  # the words under `with`, each with its rank and its place
+    phrase_words: frozenset[str]  # all words of those in `usual`
     weak: list[frozenset[str]]
     hints: re.Pattern[str]
     unless: re.Pattern[str]
@@ -36,11 +39,13 @@ class Headers(NamedTuple):
         `header` has all the table's names, each with its words run together.
         """
         strangers = name.difference(self.companions)
+        if not strangers <= self.phrase_words:
+            return
         for place, phrase in enumerate(self.usual):
             if not strangers <= phrase.words <= name:
                 continue
             others = sorted((self.companions[word] for word in name - phrase.words), reverse=True)
-            if not phrase.beside or (not others and any(key.startswith(phrase.beside) for key in header)):
+            if not (others and phrase.stands_alone) and any(key.startswith(phrase.beside) for key in header):
                 rank = max([phrase.rank, *(rank for rank, _ in others)])
                 yield (rank, place, *(place for _, place in others))
 
@@ -78,7 +83,11 @@ def _split_into_known(text: str) -> list[str] | None:
 
 def header_words(name: str) -> list[str]:
     """Return the words of a name, however they are joined, without case, accents and small words."""
-    written = _written_words(re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name))
+    if not name.isascii():
+        name = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    written = _written_words(re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name))
+    if _known_words().issuperset(written):
+        return _without_small_words(written)
     # The name is tried as a whole first, because a capital or a hyphen may stand inside a word, as in "UoM".
     found = _split_into_known("".join(written))
     if found is None or len(found) > len(written):
@@ -87,7 +96,7 @@ def header_words(name: str) -> list[str]:
 
 
 def _split_word(word: str) -> list[str]:
-    """Split a word into known ones, unless it only happens to begin or end like a small word, as "soda" does."""
+    """Split a word into known ones, unless that leaves a letter in front or a small word at the end."""
     parts, small = _split_into_known(word), words("headers.small_words")
     return parts if parts and len(parts[0]) > 1 and parts[-1] not in small else [word]
 
@@ -100,7 +109,8 @@ def _headers(role: str) -> Headers:
     usual = []
     for rank, phrase in ranked_words(f"headers.{role}.usual"):
         name, _, beside = phrase.partition("&")
-        usual.append(Phrase(_phrase_words(name), rank, "".join(_written_words(beside))))
+        is_vague = bool(beside) or _phrase_words(name) <= set(words("headers.identifier"))
+        usual.append(Phrase(_phrase_words(name), rank, is_vague, "".join(_written_words(beside))))
     companions: dict[str, tuple[int, int]] = {}
     for place, (rank, word) in enumerate(ranked_words(f"headers.{role}.with")):
         companions.setdefault(unaccented(word), (rank, place))
@@ -109,7 +119,8 @@ def _headers(role: str) -> Headers:
         pattern(f"<{key}>" if has_words(key) else "(?!)")
         for key in (f"headers.{role}.hints", f"headers.{role}.unless")
     )
-    return Headers(usual, companions, weak, hints, unless)
+    phrase_words = frozenset(word for phrase in usual for word in phrase.words)
+    return Headers(usual, companions, phrase_words, weak, hints, unless)
 
 
 @cache
@@ -121,7 +132,6 @@ def known_headers() -> dict[str, Headers]:
 @cache
 def naming_words() -> frozenset[str]:
     """Return the words of which a usual or weak name of any role holds at least one."""
-    return frozenset().union(
-        *(phrase.words for known in known_headers().values() for phrase in known.usual),
-        *(name for known in known_headers().values() for name in known.weak),
+    return frozenset(
+        word for known in known_headers().values() for word in known.phrase_words.union(*known.weak)
     )
