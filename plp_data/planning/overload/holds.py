@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from plp_data.evaluation.packing import Packing
+from plp_data.evaluation.workload import TOTAL, Workload
 from plp_data.model.errors import counted, shown_some
 from plp_data.model.instance import Instance
 from plp_data.planning.findings import Findings
-from plp_data.planning.overload.packing import Packing
-from plp_data.planning.overload.workload import TOTAL, Workload
 from plp_data.planning.records.decisions import decisions_of
 from plp_data.planning.records.order_rules import Hold, OrderRules
 

@@ -7,9 +7,9 @@ capacities, and evens out by moves and swaps what they need beyond that.
 import numpy as np
 from numpy.typing import NDArray
 
+from plp_data.evaluation.packing import Packing
+from plp_data.evaluation.workload import NOWHERE, TOTAL, Workload
 from plp_data.model.numbers import Ints
-from plp_data.planning.overload.packing import Packing
-from plp_data.planning.overload.workload import NOWHERE, TOTAL, Workload
 
 Floats = NDArray[np.float64]
 
@@ -25,13 +25,14 @@ def overtime_plan(work: Workload, shares: Ints) -> Ints:
     oversized = stranded | (work.sizes > work.largest_room(_even_limits(work, shares, ~stranded)))
     slots, first, last = np.full(len(work.sizes), NOWHERE), work.first.copy(), work.last.copy()
     packing = Packing(work)
-    for order in work.hardest_first(oversized):
-        slots[order] = first[order] = last[order] = prices.cheapest_slot(order, packing)
-        packing.move(order, slots[order])
+    sequence = work.hardest_first()
+    for order in sequence[oversized[sequence]].tolist():
+        slots[order] = first[order] = last[order] = slot = prices.cheapest_slot(order, packing)
+        packing.move(order, slot)
     fixed = work._replace(first=first, last=last)
     limits = _even_limits(fixed, shares, np.ones_like(stranded))
     packing = Packing(fixed._replace(limits=np.maximum(limits, work.loads(slots))))
-    for order in fixed.hardest_first():
+    for order in fixed.hardest_first().tolist():
         if not packing.add(order):
             packing.force(order, prices.cheapest_slot(order, packing))
     return prices.descend(packing.plan(), ~stranded)

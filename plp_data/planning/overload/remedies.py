@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from plp_data.evaluation.packing import packed_plan
 from plp_data.evaluation.score import evaluate
+from plp_data.evaluation.workload import NOWHERE, Workload, workload_of
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
@@ -13,10 +15,8 @@ from plp_data.planning.overload import holds, report
 from plp_data.planning.overload.anchoring import anchored
 from plp_data.planning.overload.importance import DUE, NOT_DUE, ranking, standings
 from plp_data.planning.overload.overtime import overtime_plan
-from plp_data.planning.overload.packing import Packing
 from plp_data.planning.overload.postponing import postponing_plan
 from plp_data.planning.overload.rewriting import raised_capacities, rewritten
-from plp_data.planning.overload.workload import NOWHERE, Workload, workload_of
 from plp_data.planning.records.order_rules import OrderRules, order_rules
 from plp_data.planning.records.overload import Overload
 
@@ -29,8 +29,7 @@ def relieved(instance: Instance, plant: PlantOptions, findings: Findings) -> Ins
 def remedied(instance: Instance, remedy: str, findings: Findings) -> tuple[Instance, Ints]:
     """Return the relieved instance, and the periods of a feasible plan for it."""
     work = workload_of(instance)
-    if work.may_fit() and (packing := Packing(work)).add_all(work.hardest_first()):
-        slots = packing.plan()
+    if (slots := packed_plan(work)) is not None:
         findings.choose(report.TOPIC, report.FITS)
     else:
         apply = _with_overtime if remedy == OVERTIME else _postponed

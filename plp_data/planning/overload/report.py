@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from plp_data.evaluation.workload import NOWHERE, TOTAL, Workload
 from plp_data.model.errors import counted, shown, shown_some
 from plp_data.model.instance import Instance, period_name
 from plp_data.model.numbers import Ints, decimal_text
@@ -12,7 +13,6 @@ from plp_data.model.option_names import option
 from plp_data.model.problem import problem_data
 from plp_data.model.source import import_scale, quantity_writer
 from plp_data.planning.findings import Findings
-from plp_data.planning.overload.workload import NOWHERE, TOTAL, Workload
 from plp_data.planning.records.order_rules import OrderRules
 from plp_data.planning.records.overload import PostponedOrder
 

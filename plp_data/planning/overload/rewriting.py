@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from plp_data.evaluation.workload import TOTAL, Workload
 from plp_data.model.instance import Instance, Product, calendar_arguments
 from plp_data.model.numbers import Ints, decimal_text, fraction_text
 from plp_data.model.problem import problem_data
@@ -20,7 +21,6 @@ from plp_data.model.source import (
     source_of,
     with_record,
 )
-from plp_data.planning.overload.workload import TOTAL, Workload
 from plp_data.planning.records.decisions import decisions_of
 from plp_data.planning.records.order_rules import OrderRules
 from plp_data.planning.records.overload import Overload, Overtime

@@ -1,10 +1,8 @@
-"""This module holds an instance as the remedies see it: orders with windows, and the limits that can bind."""
+"""This module holds an instance as a packing sees it: orders with windows, and the limits that can bind."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
@@ -59,23 +57,26 @@ class Workload(NamedTuple):
         due, room = self.loads(self.last), np.minimum(self.limits, self.limits[TOTAL])
         return bool((due.cumsum(axis=1) <= room.cumsum(axis=1, dtype=object)).all())
 
-    def hardest_first(self, among: NDArray[np.bool_] | None = None) -> Iterable[int]:
+    def hardest_first(self) -> Ints:
         """Return the orders in a sequence that packs well: those without a choice, then the largest."""
-        sequence = np.lexsort((-self.sizes, self.first < self.last))
-        return list((sequence if among is None else sequence[among[sequence]]).tolist())
+        return np.lexsort((-self.sizes, self.first < self.last))
+
+    def of_orders(self, orders: Ints) -> "Workload":
+        """Return the workload that an instance of only these orders has."""
+        sizes, rows = self.sizes[orders], self.rows[orders]
+        demands = np.zeros(len(self.limits), dtype=np.int64)
+        np.add.at(demands, rows, sizes)
+        binding = np.flatnonzero(self.limits[:-1].min(axis=1) < demands[:-1])
+        row_of = np.full(len(self.limits), TOTAL)
+        row_of[binding] = np.arange(len(binding))
+        limits = np.minimum(self.limits[[*binding, TOTAL]], sizes.sum())
+        first, last = self.first[orders], self.last[orders]
+        return Workload(sizes, row_of[rows], first, last, limits, self.products[binding])
 
 
 def workload_of(instance: Instance) -> Workload:
-    data = problem_data(instance)
-    limits = np.minimum(data.limits, instance.total_demand)
-    binding = np.flatnonzero(limits[:-1].min(axis=1) < instance.product_demands)
-    row_of = np.full(len(instance.products), TOTAL)
-    row_of[binding] = np.arange(len(binding))
-    return Workload(
-        sizes=instance.demands,
-        rows=row_of[instance.product_indices],
-        first=data.earliest.copy(),
-        last=data.latest.copy(),
-        limits=limits[[*binding, TOTAL]],
-        products=binding,
+    data, products = problem_data(instance), np.arange(len(instance.products))
+    whole = Workload(
+        instance.demands, instance.product_indices, data.earliest, data.latest, data.limits, products
     )
+    return whole.of_orders(np.arange(instance.k))

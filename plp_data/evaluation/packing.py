@@ -1,23 +1,30 @@
 """This module builds a feasible plan one order at a time, and moves other orders aside to make room.
 
 An order goes to a slot of its window that has room. Failing that, it starts an ejection chain: it enters a
-full slot, from which other orders move on in the same way. A plan of few orders is then searched anew.
+full slot, from which other orders move on in the same way. The last resort is to pack all anew.
 Effort is counted in steps, of which each order earns a fixed number, so the work is linear and repeatable.
 """
 
 from array import array
 from collections import OrderedDict, defaultdict
-from collections.abc import Iterable
 
 import numpy as np
 
+from plp_data.evaluation.workload import NOWHERE, TOTAL, Workload
 from plp_data.model.numbers import Ints
-from plp_data.planning.overload.workload import NOWHERE, TOTAL, Workload
 
 _CHAIN_LENGTHS = (1, 2, 3, 5, 12)
 _FIRST_STEPS, _STEPS_AN_ORDER, _STEPS_A_TRY, _STEPS_A_MOVE = 200_000, 25, 30_000, 10
 _MOST_SEARCHED_ORDERS, _SEARCH_NODES = 30, 2_000
 _WIDE_WINDOW = 40  # from so many slots on, NumPy finds room sooner than a loop
+
+
+def packed_plan(work: Workload) -> Ints | None:
+    """Return the slots of a feasible plan, or None if none is found, which does not prove that there is none."""
+    if not work.may_fit():
+        return None
+    packing = Packing(work)
+    return packing.plan() if all(map(packing.add, work.hardest_first().tolist())) else None
 
 
 class Packing:
@@ -34,6 +41,7 @@ class Packing:
         self._room_views = [np.frombuffer(room, dtype=np.int64) for room in self.room]
         self._limits = [array("q", limits.tobytes()) for limits in work.limits]
         self._placed, self._steps, self._floor = 0, _FIRST_STEPS, 0
+        self._failed_repacks = self._skipped_repacks = 0
         self._journal: list[tuple[int, int]] = []
         self._chain: set[int] = set()
         # The smallest size that a chain of some length failed to get into a window, or into a cell.
@@ -60,6 +68,10 @@ class Packing:
                 self.room[each][slot] -= size
                 self.members[each, slot][order] = None
         self._placed += (old == NOWHERE) - (slot == NOWHERE)
+
+    def restore(self, slots: dict[int, int]) -> None:
+        for order, slot in slots.items():
+            self.move(order, slot)
 
     def force(self, order: int, slot: int) -> None:
         """Put the order into the slot, and raise the limits that it exceeds."""
@@ -101,10 +113,9 @@ class Packing:
         for length in _CHAIN_LENGTHS:
             if self._push_in(order, NOWHERE, length):
                 return True
-        return self._placed < _MOST_SEARCHED_ORDERS and self._search_anew(order)
-
-    def add_all(self, orders: Iterable[int]) -> bool:
-        return all(map(self.add, orders))
+        if self._placed < _MOST_SEARCHED_ORDERS:
+            return self._search_anew(order)
+        return self._steps > _STEPS_A_MOVE * self._placed and self._pack_anew(order)
 
     def _note(self, order: int, slot: int) -> None:
         self._steps -= _STEPS_A_MOVE
@@ -158,16 +169,33 @@ class Packing:
                 self._push_in(order, slot, length)
         return room[slot] >= 0
 
+    def _emptied(self, newcomer: int) -> dict[int, int]:
+        """Take all orders out, and return their slots. The newcomer is among them, and the hardest come first."""
+        orders = [newcomer, *(o for (row, _), own in self.members.items() if row == TOTAL for o in own)]
+        orders.sort(key=lambda order: (self.first[order] < self.last[order], -self.sizes[order], order))
+        old = {order: self.slots[order] for order in orders}
+        self.restore(dict.fromkeys(orders, NOWHERE))
+        return old
+
+    def _pack_anew(self, newcomer: int) -> bool:
+        """Pack the placed orders and one more from the largest down, which gathers the room in few slots."""
+        self._skipped_repacks += 1
+        if self._skipped_repacks < 2**self._failed_repacks:
+            return False
+        self._steps -= _STEPS_A_MOVE * self._placed
+        old, self._skipped_repacks = self._emptied(newcomer), 0
+        for order in old:
+            if (slot := self.free_slot(order)) == NOWHERE:
+                self.restore(old)
+                self._failed_repacks += 1
+                return False
+            self.move(order, slot)
+        self._failed.clear()
+        return True
+
     def _search_anew(self, newcomer: int) -> bool:
         """Search depth first for a plan of the placed orders and one more. Tiny searches are complete."""
-        orders = [
-            newcomer,
-            *(order for (row, _), own in self.members.items() if row == TOTAL for order in own),
-        ]
-        orders.sort(key=lambda order: (self.first[order] < self.last[order], -self.sizes[order], order))
-        old = [self.slots[order] for order in orders]
-        for order in orders:
-            self.move(order, NOWHERE)
+        orders = list(old := self._emptied(newcomer))
         nodes, smallest = _SEARCH_NODES, min(self.sizes[order] for order in orders)
 
         def place(done: int, rest: int) -> bool:
@@ -189,6 +217,5 @@ class Packing:
 
         if place(0, sum(self.sizes[order] for order in orders)):
             return True
-        for order, slot in zip(orders, old, strict=True):
-            self.move(order, slot)
+        self.restore(old)
         return False
