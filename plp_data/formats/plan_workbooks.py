@@ -9,7 +9,7 @@ from plp_data.tables.sheets import HEAD_ROWS
 from plp_data.tables.xlsx import Workbook
 
 # `export` writes these sheets beside the plan. A spreadsheet adds a number to the name of a copy.
-_REPORTS = re.compile(r"(?i)(Summary|By period|Postponed|Loads|Changes)[ _(0-9)]*")
+_REPORTS = re.compile(r"(?i)(Summary|By period|Postponed|Loads|Changes|Late|Overtime)[ _(0-9)]*")
 
 
 def entries_from_workbook(data: bytes, instance: Instance | None) -> Entries:
@@ -40,12 +40,11 @@ def _likely_sheets(workbook: Workbook) -> list[str]:
         return workbook.names
     heads = {name: workbook.sheet(name, HEAD_ROWS).rows for name in workbook.names}
     fits = {name: header_fit(head) if head else -1 for name, head in heads.items()}
-    # Only the header tells a report from a plan that was given a report's name.
-    plans = [name for name, fit in fits.items() if fit >= (3 if _REPORTS.fullmatch(name) else 2)]
-    if any(not _REPORTS.fullmatch(name) for name in plans):
-        plans = [name for name in plans if not _REPORTS.fullmatch(name)]
-    rest = [name for name in fits if not _REPORTS.fullmatch(name)]
-    if not plans and not rest and sum(map(bool, heads.values())) > 1:
+    reports = set(filter(_REPORTS.fullmatch, fits)) if {"Loads", "By period"} & fits.keys() else set()
+    rest = [name for name in fits if name not in reports]
+    # Only its header tells a plan that was given a report's name.
+    plans = [name for name, fit in fits.items() if fit >= (3 if name in reports else 2)]
+    if not plans and not rest:
         raise InputError(
             'the workbook has no sheet "Plan", and its other sheets are only reports; export it again'
         )

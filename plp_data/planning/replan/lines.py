@@ -41,7 +41,9 @@ class Side(NamedTuple):
         }
 
 
-def both_sides(tables: Sequence[PlanTable], instance: Instance) -> tuple[Side, Side, list[str]]:
+def both_sides(
+    tables: Sequence[PlanTable], instance: Instance, *, in_lots: bool
+) -> tuple[Side, Side, list[str]]:
     """Return the old side, the new side, and the names of the columns that may hold line numbers.
 
     The old side has the rows of the plan, and then those of any further tables.
@@ -56,8 +58,10 @@ def both_sides(tables: Sequence[PlanTable], instance: Instance) -> tuple[Side, S
     new_columns: dict[str, Sequence[str]] = {column.name: column.cells for column in shared}
     old_ids = [name for table in tables for name in table.ids]
     old_products = [cell for table in tables for cell in table.column("product")]
-    old = _side(old_ids, old_products, old_columns, list(old_columns.values()))
-    new = _side(instance.ids, [o.product for o in instance.orders], new_columns, [c.cells for c in own])
+    # In a book that was not split, an ending like a lot's is the book's own.
+    unsplit = set() if in_lots else {lot[1] for lot in map(_LOT.fullmatch, instance.ids) if lot}
+    old = _side(old_ids, old_products, old_columns, unsplit)
+    new = _side(instance.ids, [o.product for o in instance.orders], new_columns, unsplit)
     names = {*old.lines, *new.lines}
     old, new = _with_common_ids(_with_orders(old, names), _with_orders(new, names))
     return old, new, [c.name for c in shared if not c.role and _names_a_line(c.name)]
@@ -71,12 +75,14 @@ def _heading(name: str, table: PlanTable) -> str:
 
 
 def _side(
-    ids: Sequence[str], products: Sequence[str], columns: dict[str, Sequence[str]], own: list[Sequence[str]]
+    ids: Sequence[str], products: Sequence[str], columns: dict[str, Sequence[str]], unsplit: set[str]
 ) -> Side:
     lines, lots = list(ids), [0] * len(ids)
     for row, name in enumerate(ids):
+        if "/L" not in name or not (lot := _LOT.fullmatch(name)) or lot[1] in unsplit:
+            continue
         # An id that stands in one of the book's own cells was not made by the import.
-        if "/L" in name and (lot := _LOT.fullmatch(name)) and all(cells[row] != name for cells in own):
+        if all(cells[row] != name for cells in columns.values()):
             lines[row], lots[row] = lot[1], int(lot[2])
     return Side(ids, lines, lines, lots, products, columns)
 
@@ -94,15 +100,22 @@ def _with_orders(side: Side, names: set[str]) -> Side:
 
 def _with_common_ids(old: Side, new: Side) -> tuple[Side, Side]:
     """If the sides took their ids from different columns, go by the order numbers that both have."""
-    if not set(old.orders).isdisjoint(new.orders):
-        return old, new
-    for name, cells in old.columns.items():
-        others = new.columns[name]
-        if _holds(cells, old.orders) and all(others):
-            return old, new._replace(orders=list(others))
-        if _holds(others, new.orders) and any(cells):
-            return old._replace(orders=[a or b for a, b in zip(cells, old.orders, strict=True)]), new
+    common = len(set(old.orders).intersection(new.orders))
+    for name in old.columns:
+        if _holds(old.columns[name], old.orders):
+            pair = old, _with_orders_from(new, name)
+        elif _holds(new.columns[name], new.orders):
+            pair = _with_orders_from(old, name), new
+        else:
+            continue
+        if len(set(pair[0].orders).intersection(pair[1].orders)) > common:
+            return pair
     return old, new
+
+
+def _with_orders_from(side: Side, name: str) -> Side:
+    cells = zip(side.columns[name], side.orders, strict=True)
+    return side._replace(orders=[cell or order for cell, order in cells])
 
 
 def _holds(cells: Sequence[str], orders: Sequence[str]) -> bool:

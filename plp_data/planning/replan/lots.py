@@ -46,7 +46,8 @@ def _still_to_make(lots: Sequence[OldLot], total: Fraction | int, count: int) ->
 
     Lots before the horizon count as made. If the order has shrunk by more than those, it loses its last lots.
     """
-    kept, covered = [], Fraction(0)
+    kept: list[OldLot] = []
+    covered = Fraction(0)
     for lot in sorted(lots, key=lambda lot: lot.rank):
         amount = lot.amount or Fraction(0)
         is_needed = covered < total and not (lot.is_past and len(kept) >= count and covered + amount > total)

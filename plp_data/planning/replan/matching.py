@@ -49,8 +49,8 @@ def matched(instance: Instance, replan: ReplanOptions, plant: PlantOptions, find
         data = read_bytes(replan.previous)
         table = plan_table(data, instance)
         _check_ids(table, instance)
-        tables = [table, postponed_table(data, replan.previous, table)]
-        old, new, candidates = both_sides(tables, instance)
+        tables = [table, postponed_table(replan.previous, table)]
+        old, new, candidates = both_sides(tables, instance, in_lots=bool(plant.max_lot))
         old, unsure = _with_ids_restored(old, new, table, instance, findings)
         periods = old_periods(table, instance, replan.day_first, findings)
         line_numbers = line_number_column(old, new, candidates)

@@ -7,19 +7,19 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import product
 from typing import NamedTuple
 
 from plp_data.formats.plan_tables import PlanTable
 from plp_data.model.instance import Instance
 from plp_data.model.plans import plain_spelling
+from plp_data.planning.records.due_dates import due_dates_of
+from plp_data.planning.replan.line_pairs import LineFacts, line_pairs
 from plp_data.planning.replan.lines import Side
 from plp_data.planning.replan.lots import OldLot, shared_out
 from plp_data.planning.sheets.edits import quantity_readings
 from plp_data.planning.sheets.plan_sheets import Units
+from plp_data.tables.cells.dates import date_readings
 from plp_data.tables.cells.words import unaccented, words
-
-_MOST_PAIRS = 250_000  # of one order's old and new lines; past it, they are matched by line number or by id
 
 Line = list[int]  # the rows of its lots
 
@@ -34,7 +34,7 @@ class Resplit(NamedTuple):
 
 
 class Pairing:
-    """This finds the old row of each new row. Old rows past those of `periods` were postponed."""
+    """This finds the old row of each new row. The `tables` are the plan and its postponed orders."""
 
     def __init__(
         self,
@@ -49,6 +49,8 @@ class Pairing:
         self._numbers, self._scale = line_numbers, Units(instance).scale
         self._quantities = [cell for table in tables for cell in table.column("quantity")]
         self._pins = [cell for table in tables for cell in table.column("pin")]
+        self._postponed_dues = [cell for table in tables[1:] for cell in table.column("due")]
+        self._due_dates = due_dates_of(instance) if self._postponed_dues else {}
         self._plain = cache(plain_spelling)
         self.entries: dict[int, int] = {}
         self.continued: set[int] = set()  # the old rows that live on in some new one
@@ -67,76 +69,40 @@ class Pairing:
                 continue
             if old_counts[order] > 1 or new_counts[order] > 1 or old.ids[entry] != new.ids[row]:
                 several.add(order)
-            elif self._have_one_number(row, entry) is not False:
+            elif len({self._number(new, row), self._number(old, entry)} - {""}) < 2:
                 self.entries[row] = entry
                 self.continued.add(entry)
             elif old.products[entry] == new.products[row]:
                 self.other_numbers.append((row, entry))
         old_lines = old.lines_by_order(several)
         for order, lines in new.lines_by_order(several).items():
-            for line, old_line in self._paired_lines(lines, old_lines[order]):
-                self._pair_lots(line, old_line)
+            before = old_lines[order]
+            pairs = line_pairs(list(map(self._new_facts, lines)), list(map(self._old_facts, before)))
+            for at, old_at in pairs.items():
+                self._pair_lots(lines[at], before[old_at])
 
-    def _have_one_number(self, row: int, entry: int) -> bool | None:
-        """Return whether a new and an old row have the same line number, or None if either has none."""
-        if self._numbers is None:
-            return None
-        now, before = self._new.columns[self._numbers][row], self._old.columns[self._numbers][entry]
-        if not now or not before:
-            return None
-        # Lines 1.1 and 1.10 are two lines, but 00010 and 10 are one.
-        return now == before or now.lstrip("0") == before.lstrip("0").removesuffix(".0")
+    def _number(self, side: Side, row: int) -> str:
+        """Return the row's line number, if any. Lines 00010 and 10 are one, but 1.1 and 1.10 are two."""
+        cell = side.columns[self._numbers][row] if self._numbers else ""
+        return cell and (cell.replace(",", ".").removesuffix(".0").lstrip("0") or "0")
 
-    def _key(self, side: Side, line: Line) -> str:
-        return (self._numbers and side.columns[self._numbers][line[0]].lstrip("0")) or side.lines[line[0]]
+    def _facts(self, side: Side, row: int, totals: list[Fraction | int]) -> LineFacts:
+        cells = tuple(self._plain(cells[row]) for cells in side.columns.values())
+        product = self._plain(side.products[row])
+        return LineFacts(side.lines[row], self._number(side, row), product, totals, cells)
 
-    def _paired_lines(self, new: list[Line], old: list[Line]) -> list[tuple[Line, Line]]:
-        """Pair the lines of one order, those that are most alike first."""
-        candidates = (
-            list(product(range(len(new)), range(len(old)))) if len(new) * len(old) <= _MOST_PAIRS else []
-        )
-        if not candidates:
-            at_key = {self._key(self._old, line): at for at, line in enumerate(old)}
-            keys = (self._key(self._new, line) for line in new)
-            candidates = [(at, at_key[key]) for at, key in enumerate(keys) if key in at_key]
-        totals = [sum(self._amounts(line)) for line in new]
-        old_totals = [self._old_totals(line) for line in old]
-        # Of two old lines that are alike, the one whose periods are past is the likelier to be done.
-        past = [all(self._is_past(entry) for entry in line) for line in old]
-        ranked = sorted(
-            (
-                unlikeness,
-                past[old_at],
-                self._new.lines[new[at][0]] != self._old.lines[old[old_at][0]],
-                at,
-                old_at,
-            )
-            for at, old_at in candidates
-            if (
-                unlikeness := self._unlikeness(new[at][0], min(old[old_at]), totals[at] in old_totals[old_at])
-            )
-        )
-        pairs, taken = {}, set()
-        for *_, at, old_at in ranked:
-            if at not in pairs and old_at not in taken:
-                pairs[at] = new[at], old[old_at]
-                taken.add(old_at)
-        return list(pairs.values())
+    def _new_facts(self, line: Line) -> LineFacts:
+        facts = self._facts(self._new, line[0], [sum(self._amounts(line))])
+        due = self._due_dates.get(self._new.ids[line[0]])
+        return facts._replace(due=[due]) if due else facts
 
-    def _unlikeness(self, row: int, entry: int, same_total: bool) -> tuple[int, ...] | None:
-        """Return a key that sorts the likeliest pair of lines first, or None if they cannot be one line."""
-        old, new = self._old, self._new
-        if (same_number := self._have_one_number(row, entry)) is False:
-            return None
-        same_id = old.lines[entry] == new.lines[row]
-        same_product = self._plain(old.products[entry]) == self._plain(new.products[row])
-        if not (same_number or same_product or same_id):
-            return None
-        if not old.products[entry] and not same_number:  # a bare table of ids and periods
-            return (2,) if same_id else None
-        cells = [(cells[entry], new.columns[name][row]) for name, cells in old.columns.items()]
-        equal = [self._plain(before) == self._plain(now) for before, now in cells if before]
-        return (not same_number, not same_product, equal.count(False) + (not same_total))
+    def _old_facts(self, line: Line) -> LineFacts:
+        entry = min(line)  # a planned lot, if there is one
+        facts = self._facts(self._old, entry, [sum(amounts) for amounts in self._old_amounts(line)])
+        if entry < len(self._periods):
+            return facts._replace(is_past=all(map(self._is_past, line)))
+        days = date_readings(self._postponed_dues[entry - len(self._periods)])
+        return facts._replace(cells=(), due=[day.date() for day in days if day])
 
     def _amounts(self, line: Line) -> list[Fraction]:
         return [Fraction(int(self._instance.demands[row]), self._scale) for row in line]
@@ -144,9 +110,6 @@ class Pairing:
     def _old_amounts(self, line: Line) -> list[list[Fraction]]:
         """Return the old lots' quantities under each decimal mark with which all of them can be read."""
         return quantity_readings([self._quantities[entry] for entry in line])
-
-    def _old_totals(self, line: Line) -> list[Fraction | int]:
-        return [sum(amounts) for amounts in self._old_amounts(line)]
 
     def _pair_lots(self, line: Line, old_line: Line) -> None:
         if len(line) == len(old_line) == 1:

@@ -1,6 +1,5 @@
 """Orders keep their identity from one plan to the next."""
 
-import shutil
 from pathlib import Path
 
 import pytest
@@ -85,7 +84,7 @@ def test_the_books_own_endings_mark_no_lines_or_lots(ids):
 @FORMS
 @pytest.mark.parametrize(("then", "now"), [("Order", "Order,Line"), ("Order,Line", "Order")])
 def test_the_id_gains_or_loses_the_line_number(ending, then, now):
-    before, after = ["7,10,Bolt,5", "7,20,Bolt,5", "8,10,Nut,1"], ["7,20,Bolt,5", "7,30,Bolt,5", "8,10,Nut,1"]
+    before, after = ["7,10,Bolt,5", "7,20,Bolt,5", "8,,Nut,1"], ["7,20,Bolt,5", "7,30,Bolt,5", "8,,Nut,1"]
     new = a_week_later(LINES, before, [1, 2, 3], after, ending, first={"id": then}, id=now)
     assert (previous(new), new.warnings) == ([1, 0, 2], [])
 
@@ -198,6 +197,15 @@ def test_a_postponed_line_is_not_taken_for_a_planned_one(ending, book_columns):
 
 
 @FORMS
+def test_a_planned_line_is_not_taken_for_a_postponed_one(ending):
+    header, options = f"{PLAIN},Due date,Remark", {"deadlines": True, "capacity": 100}
+    rows = ["7,A,100,2027-09-01,a", "7,A,100,2027-04-16,a", *(f"{n},A,100,2027-04-30,a" for n in "xyz")]
+    first = options | {"overload": "postpone"}
+    new = a_week_later(header, rows, [2, 1, 3, 4], ["7,A,100,2027-04-16,b"], ending, first, **options)
+    assert previous(new) == [1]
+
+
+@FORMS
 def test_a_plan_of_release_1_1_0(ending):
     rows = ["007,20,Bolt,100,2027-04-30,", "007,30,Bolt,100,2027-04-30,", "4711.10,10,Nut,250.5,2027-04-30,"]
     book, plan = write("b.csv", f"{LINES},Due date,Note", *rows), CASES / f"plan-of-1.1.0/plan.{ending}"
@@ -221,7 +229,7 @@ def test_two_plan_sheets_are_refused_by_name():
 def test_only_a_visible_copy_that_differs_is_a_rival():
     instance = weeks(write("a.csv", PLAIN, "7,A,5", "8,A,5")).instance
     export(instance, [1, 2], path="plan.xlsx")
-    shutil.copy("plan.xlsx", "fresh.xlsx")
+    export(instance, [1, 2], path="fresh.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
 
     def read():
