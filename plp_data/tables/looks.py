@@ -40,7 +40,7 @@ class SheetLayout(NamedTuple):
 
     filters: bool = False  # whether each heading has a button to filter and sort by it
     printed: bool = False  # whether it is set up to fit the paper's width
-    editable: Mapping[int, Look] = {}  # the look of each column that is meant to be typed into
+    column_looks: Mapping[int, Look] = {}  # a heading shares its column's fill
     choices: Mapping[int, str] = {}  # the formula of a column's drop-down list
     widths: Sequence[float] = ()
     heading_rows: int = 1  # these stay in view, and are repeated on each page

@@ -1,6 +1,7 @@
 """This module fills one sheet of a workbook that is being written. It needs openpyxl."""
 
 import re
+import textwrap
 from copy import copy
 from datetime import date
 from typing import Any
@@ -16,10 +17,11 @@ from plp_data.tables.looks import Look, SheetLayout, Styled, Unrounded, text_wid
 # XML cannot hold most control characters, so XLSX spells them _x0007_.
 _TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _FORMULA_STARTS = ("=", "+", "-", "@")
-# These are widths in characters. A wider sheet is turned on its side, or at last spread over several pages.
-_UPRIGHT_WIDTH, _LEGIBLE_WIDTH = 115, 240
+# These are widths in characters. A wider table is turned on its side, or at last spread over several pages.
+_UPRIGHT_WIDTH, _LEGIBLE_WIDTH = 125, 320
 _TYPING_WIDTH = 30
-_MAX_BREAKS = 1023  # Excel's limit
+_LINE_HEIGHT = 15  # in points
+_MAX_BREAKS, _MAX_HEIGHT = 1023, 409  # Excel's limits
 _PLAIN = Look()
 
 
@@ -44,8 +46,20 @@ def write_sheet(sheet: Any, rows: list[list[object]], layout: SheetLayout) -> No
     if layout.printed:
         _set_up_pages(sheet, layout, sum(widths))
     cells = _CellMaker(sheet)
-    for row in rows:
+    for number, row in enumerate(rows, start=1):
+        # Not every spreadsheet program makes room for wrapped text when it opens a file.
+        if (lines := max(map(_line_count, row, widths), default=1)) > 1:
+            sheet.row_dimensions[number].height = min(lines * _LINE_HEIGHT, _MAX_HEIGHT)
         sheet.append(list(map(cells.make, row)))
+
+
+def _line_count(cell: object, width: float) -> int:
+    if not (isinstance(cell, Styled) and cell.look.wraps and isinstance(cell.value, str)):
+        return 1
+    room = int(width) - 2 - 2 * cell.look.indent
+    if len(cell.value) <= room and "\n" not in cell.value:
+        return 1
+    return sum(len(textwrap.wrap(line, max(room, 1))) or 1 for line in cell.value.splitlines())
 
 
 def _table_widths(rows: list[list[object]], layout: SheetLayout) -> list[float]:
@@ -54,33 +68,35 @@ def _table_widths(rows: list[list[object]], layout: SheetLayout) -> list[float]:
         # A date that lacks room shows as ####, and a column may begin with many blanks.
         width = max(*map(text_width, cells[:200]), 10 if date in map(type, cells) else 0, 4)
         width = max(width, text_width(cells[0]) + (2 if layout.filters else 0))
-        if layout.editable.get(column, _PLAIN).wraps:
+        if layout.column_looks.get(column, _PLAIN).wraps:
             width = max(width, _TYPING_WIDTH)
         widths.append(min(width, 40) + 3)
     return widths
 
 
 def _styled_table(rows: list[list[object]], layout: SheetLayout) -> list[list[object]]:
-    """Give the header and the editable columns their looks."""
+    """Give the header and the columns their looks."""
     header: list[object] = []
     for column, title in enumerate(rows[0]):
-        look = Look(bold=True, fill=layout.editable.get(column, _PLAIN).fill)
+        look = Look(bold=True, fill=layout.column_looks.get(column, _PLAIN).fill)
         # Numbers and dates stand on the right, so their heading does too, clear of its button.
         first = next((row[column] for row in rows[1:] if row[column] not in (None, "")), "")
         if not isinstance(first.value if isinstance(first, Styled) else first, str):
             look = look._replace(align="right", indent=2 if layout.filters else 0)
         header.append(Styled(str(title), look))
-    for column, look in layout.editable.items():
+    for column, look in layout.column_looks.items():
         for row in rows[1:]:
             row[column] = Styled(row[column], look)
     return [header, *rows[1:]]
 
 
 def _set_up_pages(sheet: Any, layout: SheetLayout, width: float) -> None:
-    sheet.page_setup.orientation = "portrait" if width <= _UPRIGHT_WIDTH else "landscape"
+    sheet.page_setup.orientation = "portrait" if width <= _UPRIGHT_WIDTH or layout.widths else "landscape"
     if width <= _LEGIBLE_WIDTH or layout.widths:
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.page_setup.fitToHeight = 0
+    else:
+        sheet.print_title_cols = "A:A"
     sheet.page_margins.left = sheet.page_margins.right = 0.5
     sheet.page_margins.top = 0.6
     sheet.print_options.gridLines = not layout.widths
@@ -129,6 +145,11 @@ def _apply(look: Look, cell: Any) -> None:
     if look.edges:
         cell.border = Border(**dict.fromkeys(look.edges, Side(style="thin", color="BFBFBF")))
     if look.align or look.wraps:
-        cell.alignment = Alignment(horizontal=look.align, indent=look.indent, wrap_text=look.wraps or None)
+        cell.alignment = Alignment(
+            horizontal=look.align,
+            indent=look.indent,
+            wrap_text=look.wraps or None,
+            vertical="center" if look.edges else None,
+        )
     if look.number_format:
         cell.number_format = look.number_format

@@ -13,6 +13,12 @@ EDITABLE = Look(fill="FFF9DB", edges=("left", "right", "top", "bottom"))
 EDITABLE_TEXT = EDITABLE._replace(number_format="@", wraps=True)
 
 
+def quantity_look(scale: int) -> Look:
+    """Return the look that gives all quantities the order book's decimals, so that their digits line up."""
+    decimals = len(str(scale)) - 1
+    return Look(align="right", number_format=f"0.{'0' * decimals}" if decimals else None)
+
+
 def headings(titles: Cells, looks: Sequence[Look]) -> Cells:
     """Return a row of headings, each aligned like its column."""
     heading = Look(bold=True, fill="D9E1F2")

@@ -11,15 +11,11 @@ from plp_data.planning.sheets.utilisation import Utilisation
 from plp_data.tables.looks import Look, SheetLayout, Styled
 from plp_data.tables.writing import Cells
 
-# With "Period" and "Order", this sheet could be read as a second plan.
-_HEADINGS = ("When", "Which", "What", "How much", "Due", "Remarks")
+# With the heading "Order", this sheet could be read as a second plan.
+_HEADINGS = ("Period", "Order to make", "Product", "Quantity", "Due", "Remarks")
 _TEXT, _FIGURE = Look(align="left", wraps=True), Look(align="right")
-_LOOKS = (_TEXT, _TEXT, _TEXT, _FIGURE, _FIGURE, _TEXT._replace(indent=1))
-_LATE_LOOKS = (*_LOOKS[:-1], _LOOKS[-1]._replace(colour=style.RED))
-_SUM_LOOKS = [look._replace(bold=True, fill=style.GREY_FILL) for look in _LOOKS]
-_OVERLOAD_LOOKS = [look._replace(fill=style.RED_FILL) for look in _SUM_LOOKS]
 # A page of A4 or Letter holds at least this many rows.
-_PAGE_ROWS = 44
+_PAGE_ROWS = 50
 
 
 def period_sheet(facts: PlanFacts, utilisation: Utilisation) -> tuple[list[Cells], SheetLayout]:
@@ -27,7 +23,11 @@ def period_sheet(facts: PlanFacts, utilisation: Utilisation) -> tuple[list[Cells
     instance, quantity, notes = facts.instance, facts.units.quantity, facts.cells_of(NOTE)
     orders_in = {period: list(own) for period, own in groupby(facts.sequence, facts.planned.__getitem__)}
     dues = list(map(facts.due, instance.ids, facts.rules.deadlines))
-    rows: list[Cells] = [style.headings([*_HEADINGS[:4], "Due" if any(dues) else None, _HEADINGS[5]], _LOOKS)]
+    looks = (_TEXT, _TEXT, _TEXT, style.quantity_look(facts.units.scale), _FIGURE, _TEXT._replace(indent=1))
+    late_looks = (*looks[:-1], looks[-1]._replace(colour=style.RED))
+    sum_looks = [look._replace(bold=True, fill=style.GREY_FILL) for look in looks]
+    overload_looks = [look._replace(fill=style.RED_FILL) for look in sum_looks]
+    rows: list[Cells] = [style.headings([*_HEADINGS[:4], "Due" if any(dues) else None, _HEADINGS[5]], looks)]
     breaks: list[int] = []
     page_start = len(rows)
     for total, products in zip(utilisation.totals, utilisation.products, strict=True):
@@ -39,20 +39,20 @@ def period_sheet(facts: PlanFacts, utilisation: Utilisation) -> tuple[list[Cells
             lateness, hold = facts.lateness[index], facts.rules.holds[index]
             remark = "; ".join(filter(None, (lateness, hold and hold.value, notes.get(order))))
             cells = (name, order, product, quantity(demand), dues[index], remark or None)
-            rows.append(style.ruled(cells, _LATE_LOOKS if lateness else _LOOKS))
+            rows.append(style.ruled(cells, late_looks if lateness else looks))
         share = total.capacity and f"{total.utilisation:.0%} of {quantity(total.capacity)}"
         remark = "; ".join(filter(None, (share or None, remarks(facts, total, products))))
         sums = (name, "Subtotal", counted(len(indices), "order"), quantity(total.load), None, remark or None)
         is_overloaded = any(own.overload for own in (total, *products))
-        rows += [style.ruled(sums, _OVERLOAD_LOOKS if is_overloaded else _SUM_LOOKS), []]
+        rows += [style.ruled(sums, overload_looks if is_overloaded else sum_looks), []]
     whole = ("Total", None, counted(instance.k, "order"), quantity(instance.total_demand), None, None)
-    rows.append([Styled(cell, look) for cell, look in zip(whole, _SUM_LOOKS, strict=True)])
+    rows.append([Styled(cell, look) for cell, look in zip(whole, sum_looks, strict=True)])
     widths = (
-        style.width(facts.names, 9),
-        style.width(instance.ids, 13),
+        style.width(facts.names, 9) + 1,
+        style.width(instance.ids, 17),
         style.width((product.name for product in instance.products), 15),
         style.width([quantity(instance.total_demand)], 13),
         style.width(set(dues), 3),
-        42,
+        36,
     )
     return rows, SheetLayout(printed=True, widths=widths, breaks=breaks)

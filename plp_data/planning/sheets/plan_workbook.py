@@ -6,10 +6,10 @@ from plp_data.formats.plan_tables import PLAN_HEADER
 from plp_data.planning.sheets.house_style import EDITABLE, EDITABLE_TEXT
 from plp_data.planning.sheets.period_sheet import period_sheet
 from plp_data.planning.sheets.plan_facts import PlanFacts
-from plp_data.planning.sheets.plan_sheets import has_dated_sheets
+from plp_data.planning.sheets.plan_sheets import NOTE, has_dated_sheets
 from plp_data.planning.sheets.summary_sheet import summary_sheet
 from plp_data.planning.sheets.utilisation import Utilisation
-from plp_data.tables.looks import SheetLayout
+from plp_data.tables.looks import Look, SheetLayout
 from plp_data.tables.workbooks import MAX_ROWS
 from plp_data.tables.writing import Cells
 
@@ -31,9 +31,10 @@ def plan_workbook(
         note = len(tables["Plan"][0]) - 1
         editable |= {note - 1: EDITABLE, note: EDITABLE_TEXT}
         choices[note - 1] = '"yes,no"'
-    layouts["Plan"] = table._replace(editable=editable, choices=choices)
+    layouts["Plan"] = table._replace(column_looks=editable, choices=choices)
     if "Postponed" in tables:
-        layouts["Postponed"] = table._replace(editable={len(tables["Postponed"][0]) - 1: EDITABLE_TEXT})
+        reason, note = map(tables["Postponed"][0].index, ("reason", NOTE))
+        layouts["Postponed"] = table._replace(column_looks={reason: Look(wraps=True), note: EDITABLE_TEXT})
 
     summary, layouts["Summary"] = summary_sheet(facts, utilisation, tables)
     sheets: dict[str, Sequence[Cells]] = {"Summary": summary, **tables}

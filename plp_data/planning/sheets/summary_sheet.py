@@ -1,6 +1,6 @@
 """This module lays out the sheet Summary, on which a workbook opens.
 
-Its headings avoid the words "order", "product" and "quantity", so that no reader of plans or of order books
+No heading is just "Order", "Product" or "Quantity", so that no reader of plans or of order books
 prefers this sheet to the sheet Plan.
 """
 
@@ -16,10 +16,9 @@ from plp_data.planning.sheets.utilisation import Usage, Utilisation, fullest
 from plp_data.tables.looks import Look, SheetLayout, Styled
 from plp_data.tables.writing import Cells
 
-_LISTED = 15
+_LISTED = 12
 _FIGURE, _SHARE = Look(align="right"), Look(align="right", number_format="0%")
 _TEXT, _REMARK = Look(align="left", wraps=True), Look(align="left", indent=1, wraps=True)
-_LIST_LOOKS = (_TEXT, _TEXT, _FIGURE, _FIGURE, _FIGURE, _REMARK)
 
 
 def summary_sheet(
@@ -36,10 +35,11 @@ def summary_sheet(
         counts = ", ".join(f"{n} {kind.replace('_', ' ')}" for kind, n in change_counts(changes).items() if n)
         rows.append([Styled("Changes", Look(bold=True)), counts or "none"])
     rows += [[], *_period_rows(facts, utilisation)]
+    looks = (_TEXT, _TEXT, style.quantity_look(facts.units.scale), _FIGURE, _FIGURE, _REMARK)
     for title, sheet, headings, entries in _order_lists(lists):
         if entries:
-            rows += [[], [Styled(title, style.SECTION)], style.headings(headings, _LIST_LOOKS)]
-            rows += (style.ruled(cells, _LIST_LOOKS) for cells in entries[:_LISTED])
+            rows += [[], [Styled(title, style.SECTION)], style.headings(headings, looks)]
+            rows += (style.ruled(cells, looks) for cells in entries[:_LISTED])
         if len(entries) > _LISTED:
             more = f"... and {len(entries) - _LISTED:,} more; the sheet {sheet} lists all."
             rows.append([Styled(more, style.HINT)])
@@ -48,13 +48,14 @@ def summary_sheet(
     )
     rows += [[], [Styled(hint, style.HINT)]]
     products = [product.name for product in instance.products]
-    widths = (style.width(instance.ids, 16), style.width(products, 13), 13, 13, 13, 46)
+    widths = (style.width(instance.ids, 18), style.width(products, 13), 13, 13, 14, 46)
     return rows, SheetLayout(printed=True, widths=widths, heading_rows=0)
 
 
 def _period_rows(facts: PlanFacts, utilisation: Utilisation) -> Iterator[Cells]:
     quantity, has_overtime = facts.units.quantity, bool(utilisation.raised)
-    looks = (_TEXT, _FIGURE, _FIGURE, _SHARE, _FIGURE, _REMARK)
+    amount = style.quantity_look(facts.units.scale)
+    looks = (_TEXT, amount, amount, _SHARE, amount, _REMARK)
     yield style.headings(
         ("Period", "Load", "Capacity", "Utilisation", "Overtime" if has_overtime else "Free", "Remarks"),
         looks,
@@ -98,14 +99,19 @@ def remarks(facts: PlanFacts, total: Usage, products: list[Usage]) -> str | None
 def _order_lists(lists: Mapping[str, Sequence[Cells]]) -> Iterator[tuple[str, str, Cells, list[Cells]]]:
     """Yield each list's title, the sheet that has all of it, its headings and its rows."""
     late, postponed, changes = (lists.get(sheet, ())[1:] for sheet in ("Late", "Postponed", "Changes"))
-    first = ("Which", "What", "How much")
+    what = ("What", "How much")
     entries: list[Cells] = [(*cells[:5], _delay(*cells[5:])) for cells in late]
-    yield "Late orders", "Late", (*first, "Due", "Planned for", "Late by"), entries
+    yield "Late orders", "Late", ("Late order", *what, "Due", "Planned for", "Late by"), entries
     entries = [(*cells[:4], None, cells[4]) for cells in postponed]
-    yield "Postponed orders, which are not in the plan", "Postponed", (*first, "Due", None, "Reason"), entries
+    yield (
+        "Postponed orders, which are not in the plan",
+        "Postponed",
+        ("Left out", *what, "Due", None, "Reason"),
+        entries,
+    )
     for kind, title in ((MOVED, "Moved orders"), (QUANTITY, "Orders whose quantity changed")):
         entries = [(*cells[:3], *cells[4:], None) for cells in changes if cells[3] == kind]
-        yield title, "Changes", (*first, "From", "To", None), entries
+        yield title, "Changes", ("Changed order", *what, "From", "To", None), entries
 
 
 def _delay(periods: object, days: object) -> str:

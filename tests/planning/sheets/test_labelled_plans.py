@@ -51,11 +51,11 @@ def periods(*arguments, **options):
 def test_the_three_tables():
     facts = export(DATED, [3, 1, 1, 3], path="x.csv")
     assert lines("x.csv") == [
-        "order,product,quantity,priority,period,release,deadline,late,frozen,previous",
-        "b,A,3,0,2027-01-04,2027-01-18,,early,,",
-        "c,B,2,0,2027-01-04,2027-01-04,2027-01-04,,yes,2027-01-04",
-        "a,A,4,0,2027-01-18,,2027-01-04,late,,2027-01-04",
-        "d,B,1,0,2027-01-18,,,,,2027-01-18",
+        "order,product,quantity,priority,period,release,deadline,late,previous,pin,note",
+        "b,A,3,0,2027-01-04,2027-01-18,,early,,,",
+        "c,B,2,0,2027-01-04,2027-01-04,2027-01-04,,2027-01-04,,",
+        "a,A,4,0,2027-01-18,,2027-01-04,late,2027-01-04,,",
+        "d,B,1,0,2027-01-18,,,,2027-01-18,,",
     ]
     assert lines("x.loads.csv") == [
         "period,share,closed,load,target,capacity,A load,A target,A capacity,B load,B target",
@@ -73,12 +73,12 @@ def test_a_workbook_has_date_cells_and_is_read_whatever_sheet_comes_first():
     openpyxl = pytest.importorskip("openpyxl")
     export(DATED, [3, 1, 1, 3], path="x.xlsx")
     book = openpyxl.load_workbook("x.xlsx")
-    assert book.sheetnames == ["Plan", "Loads", "Changes"]
+    assert book.sheetnames == ["Summary", "Plan", "Loads", "Changes", "Late", "By period"]
     assert book["Plan"]["E2"].value == datetime(2027, 1, 4)
     assert book["Plan"].column_dimensions["E"].width > 11
     book["Plan"]["E2"] = datetime(2027, 1, 18, 8, 30)
     book["Plan"]["E3"], book["Plan"]["E4"] = 2, 1  # these cells keep their date format
-    book.move_sheet("Changes", -2)
+    book.move_sheet("Changes", -3)
     book.save("x.xlsx")
     assert read_solution("x.xlsx", DATED).periods.tolist() == [1, 3, 2, 3]
 
@@ -88,7 +88,7 @@ def test_the_books_columns_are_told_from_ours():
         source=book_source(DATED.ids, ["Deadline", "previous", "Week", "Note"], [["x"] * 4] * 4, {})
     )
     export(instance, [1, 3, 1, 3], path="x.csv")
-    assert lines("x.csv")[0].endswith(",previous,Deadline (book),previous (book),Week (book),Note")
+    assert lines("x.csv")[0].endswith(",previous,Deadline (book),previous (book),Week (book),Note,pin,note")
     plain = Instance(periods=2, demands=[1], source=book_source(["1"], ["Deadline"], [["x"]], {}))
     export(plain, [1], path="x.csv")
     assert lines("x.csv")[0] == "order,product,quantity,priority,period,Deadline"
