@@ -49,7 +49,9 @@ def run_import(
             {key: each for key, each in settings.keywords.items() if key not in waiting}
         )
         if waiting:
-            findings.choose("previous", f"none, so {' and '.join(map(key_of, waiting))} can have no effect")
+            findings.choose(
+                "previous", f"none, so this import does not use {' or '.join(map(key_of, waiting))}"
+            )
         plant = replace(
             options.plant,
             filed_capacities=settings.filed_capacities,

@@ -14,7 +14,7 @@ from plp_data.planning.plant.row_periods import Part, parts_of
 
 Limit = Fraction | int | None  # None sets no limit
 # By product, or None for the total: one limit for all periods, or one for each.
-Limits = dict[str | None, Limit | list[Limit]]
+Limits = dict[str | None, Limit | tuple[Limit, ...]]
 
 _FINEST_SHARE = Fraction(1, 100)
 _LISTED = 8
@@ -49,7 +49,7 @@ def capacities_by_period(
                 )
         if name is None:
             each = [limit if days else 0 for limit, days in zip(each, working_days, strict=True)]
-        limits[name] = each[0] if len(set(each)) == 1 else each
+        limits[name] = each[0] if len(set(each)) == 1 else tuple(each)
     return limits
 
 
@@ -152,7 +152,7 @@ def _name(slot: int, plant: PlantOptions) -> str:
 
 def _limit(limits: Limits, name: str | None, slot: int) -> Limit:
     limit = limits.get(name)
-    return limit[slot] if isinstance(limit, list) else limit
+    return limit[slot] if isinstance(limit, tuple) else limit
 
 
 def _room(limits: Limits, products: Collection[str], slot: int) -> Limit:

@@ -86,7 +86,8 @@ def read_parts(
             if cell in numbered:
                 parts[cell] = _numbered_parts(cell, ends[cell], plant)
             elif horizon:
-                parts[cell] = _dated_parts(cell, _joined(cell, ends[cell], spans), plant, horizon)
+                span = _weeks_of_a_year(ends[cell], name, horizon) or _joined(cell, ends[cell], spans)
+                parts[cell] = _dated_parts(cell, span, plant, horizon)
             else:
                 raise InputError(
                     f"{shown(cell)} is no period's number, and the periods have no dates; write a number "
@@ -94,6 +95,12 @@ def read_parts(
                 )
     faults.raise_any()
     if horizon:
+        is_early = [_NUMBER.fullmatch(cell) and int(cell) <= plant.periods for cell in cells]
+        if texts and all(is_early) and not any(parts.values()):
+            findings.warn(
+                f"{plant.capacity_table}: the numbers under {shown(name)} are weeks of the year, and none is "
+                'in the horizon; if they count its periods, call the column "period", or else add the year'
+            )
         for cell in cells:
             if doubt := _doubt(cell, parts[cell], spans.get(cell), cell in numbered, plant, horizon):
                 findings.warn(f"{plant.capacity_table}, {cells[cell]}: {doubt}")
@@ -123,11 +130,28 @@ def _spans(
     return days.spans | {text: span for text, span in far.items() if span}
 
 
+def _without_year(text: str, name: str) -> list[ShortReading]:
+    if _NUMBER.fullmatch(text) and names_weeks(name):
+        return [ShortReading(DateForm.WEEK, "", int(text))]
+    return [reading for reading in short_readings(text) if not reading.form.has_year]
+
+
+def _weeks_of_a_year(ends: list[str], name: str, horizon: Horizon) -> Span | None:
+    """Return the days of a range such as 10..50, whose ends may each be nearest in another year."""
+    weeks = [each.number for end in ends for each in _without_year(end, name) if each.form is DateForm.WEEK]
+    if len(weeks) != 2 or not 1 <= weeks[0] < weeks[1] <= 53:
+        return None
+    for year in range(horizon.first_day.year - 1, horizon.last_day.year + 2):
+        start, next_start = (date.fromisocalendar(each, 1, 1) for each in (year, year + 1))
+        span = Span(start + 7 * (weeks[0] - 1) * DAY, min(start + 7 * weeks[1] * DAY, next_start) - DAY)
+        if span.last >= horizon.first_day:
+            return span
+    return None
+
+
 def _far_span(text: str, name: str, horizon: Horizon) -> Span | None:
     """Return the nearest days that a date without a year may mean, if none of them is in the horizon."""
-    readings = [reading for reading in short_readings(text) if not reading.form.has_year]
-    if _NUMBER.fullmatch(text) and names_weeks(name):
-        readings = [ShortReading(DateForm.WEEK, "", int(text))]
+    readings = _without_year(text, name)
     years = range(horizon.first_day.year - 1, horizon.last_day.year + 2)
     spans = [span for reading in readings for year in years if (span := reading.span(year))]
     if any(span.first <= horizon.last_day and horizon.first_day <= span.last for span in spans):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from plp_data.formats.files import FilePath, display_name
 from plp_data.model.errors import printable, shown
 from plp_data.model.option_names import option
-from plp_data.planning.calendar.horizon import checked_day
+from plp_data.planning.calendar.horizon import DAY, checked_day, checked_horizon
 from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import NONE, plain_name
 from plp_data.planning.options import amounts_by_product
@@ -38,6 +38,11 @@ def merged(path: FilePath, given: Mapping[str, Any], findings: Findings) -> Merg
         if winner in given and loser in filed and loser not in given:
             overrule(loser, filed.pop(loser), winner)
     _doubt_stale(path, filed, given, findings)
+    if "closed" in filed and (opened := [day for day in _listed(given.get("open", [])) if day != NONE]):
+        stays, lost = _reopened(filed["closed"], opened)
+        if lost:
+            filed["closed"] = stays
+            overrule("closed", lost, "open")
     joined = {}
     for keyword in [keyword for keyword in filed if keyword in given]:
         ours = given[keyword]
@@ -91,6 +96,24 @@ def _joined(keyword: str, theirs: Any, ours: Any) -> tuple[Any, Any, Any]:
         lost = [text for text, old in pairs if any(_replaces(new, old) for new in conditions(ours))]
     stays = [item for item in theirs if item not in lost and item not in ours]
     return stays, [item for item in lost if item not in ours], stays + ours
+
+
+def _reopened(closed: Any, opened: list[Any]) -> tuple[list[str], list[str]]:
+    """Return the file's closures without the days that are opened beside it, and those days."""
+    # Only the spans are wanted, so the horizon is one that they cannot close.
+    days = checked_horizon(1, "1910-01-03", "month", closed=closed, opened=opened)
+    stays, lost = days.closures, []
+    for start, end in days.openings:
+        lost += [
+            (max(first, start), min(last, end)) for first, last in stays if first <= end and start <= last
+        ]
+        before = [(first, min(last, start - DAY)) for first, last in stays if first < start]
+        stays = sorted(before + [(max(first, end + DAY), last) for first, last in stays if end < last])
+    return list(map(_span_text, stays)), list(map(_span_text, lost))
+
+
+def _span_text(span: tuple[date, date]) -> str:
+    return "..".join(map(str, dict.fromkeys(span)))
 
 
 def _replaces(new: Condition, old: Condition) -> bool:

@@ -59,7 +59,7 @@ def _parsed(text: str) -> dict[str, Any]:
 def _keyword(key: str, value: object) -> str:
     if keyword := KEYWORDS.get(key) or OPPOSITES.get(key):
         return keyword
-    if key in _OF_THE_COMMAND:
+    if key in _OF_THE_COMMAND and not isinstance(value, dict):
         raise InputError("a plant file cannot hold this; give it with the command")
     spelled = key_of(key.lower().strip("- "))
     hint = suggestion(spelled, KEYWORDS)
