@@ -18,8 +18,7 @@ from plp_data.tables.cells.words import pattern
 # The word stands alone, or is joined to one for a quantity, as in QTYSHIPPED.
 _SHIPPED = r"(?:\b|(?<=qty)|(?<=quantity))<planning.shipped>s?(?:\b|(?=<headers.demand.hints>))"
 _OPEN = (
-    r"(?:\b|qty|quantity)(?:open|outstanding|remain|pending|back ?order|backlog|balance|left\b|offen|rest"
-    r"|ouvert|reliquat|pendiente|pendente|residu|saldo|abert|to ship|to deliver)"
+    r"(?:\b|qty|quantity)<planning.open>"
     r"|(?:\bun|\b<statuses.negations> (?:yet )?|\bnon? )<planning.shipped>"
 )
 _SAMPLE_LINES = 300
