@@ -44,7 +44,7 @@ class ColumnChooser:
         if wanted["id"] is None:
             self._choose_id()
         if wanted["priority"] is None and "due" not in self.positions:
-            self._take("priority", self._filled("priority"))
+            self._take("priority", self._priorities())
         elif wanted["priority"] is None:
             self._warn_of_unused_priority()
         if (
@@ -198,8 +198,12 @@ class ColumnChooser:
         named = [c for c in self._filled("id") if c.position not in taken]
         self._take("id", likeliest_ids(named, self.names, self.sample, self.positions.values()))
 
+    def _priorities(self) -> list[Candidate]:
+        named = self._filled("priority")
+        return [c for c in named if not c.has_companions or contents.are_priorities(self._cells(c.position))]
+
     def _warn_of_unused_priority(self) -> None:
-        free = [c.position for c in self._filled("priority") if c.position not in self.positions.values()]
+        free = [c.position for c in self._priorities() if c.position not in self.positions.values()]
         if free and self._varies(free[0]):
             self.findings.warn(
                 f"the priority column {shown(self.names[free[0]])} is not used, because {option('due')} "

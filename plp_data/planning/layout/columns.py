@@ -52,17 +52,22 @@ class Candidate(NamedTuple):
     rank: Rank
     position: int
 
+    @property
+    def has_companions(self) -> bool:
+        """Whether a usual name has further words, as "Priority class" has."""
+        return len(self.rank) > 2
+
 
 @lru_cache(maxsize=4096)
 def name_words(name: str) -> tuple[str, ...]:
     """Return the words of a column's name, without a unit in brackets or the name of a parent table."""
-    return tuple(header_words(pattern(_LINES_OF).sub("", BRACKETED_UNIT.sub("", name))))
+    return tuple(header_words(pattern(_LINES_OF).sub("", BRACKETED_UNIT.sub("", name[:200]))))
 
 
 def candidates(cells: list[str], role: str) -> list[Candidate]:
     """Return the columns whose names speak for a role, the surest first."""
     known = known_headers()[role]
-    names = [() if cell.isdigit() else name_words(cell[:200]) for cell in cells[:1000]]
+    names = [() if cell.isdigit() else name_words(cell) for cell in cells[:1000]]
     keys = ["".join(words) for words in names]
     found = []
     for position, words in enumerate(names):

@@ -9,6 +9,7 @@ from plp_data.planning.findings import Findings
 from plp_data.planning.values.date_columns import read_due_dates
 from plp_data.planning.values.quantities import looks_like_quantity
 from plp_data.planning.values.units import is_unit, split_unit
+from plp_data.planning.values.urgency import from_priorities
 from plp_data.tables.cells.dates import is_empty_date, is_short_date, read_date
 from plp_data.tables.cells.numbers import looks_like_number, read_number
 from plp_data.tables.delimited import Row
@@ -57,6 +58,15 @@ def are_dues(cells: Sequence[str]) -> bool:
     """Return whether most cells are dates in any form, or numbers such as hours."""
     cells = [cell for cell in dict.fromkeys(cells) if not is_empty_date(cell)]
     return _mostly(lambda cell: looks_like_number(cell) or is_short_date(cell) or _is_date(cell), cells)
+
+
+def are_priorities(cells: Sequence[str]) -> bool:
+    """Return whether the cells are numbers, or words for urgency that need no explaining."""
+    try:
+        from_priorities(dict.fromkeys(filter(None, cells), ""), words=None, mark=None, low_is_urgent=False)
+    except InputError:
+        return False
+    return True
 
 
 def are_line_numbers(cells: Sequence[str]) -> bool:

@@ -36,7 +36,7 @@ def shared_part(parts: list[int], names: list[str], sample: list[Row]) -> int:
 
 def _names_a_code(name: str) -> bool:
     """Return whether a name is, like "Ticket no", that of a code, but not of a customer, line or product."""
-    found = name_words(name[:200])
+    found = name_words(name)
     identifiers = sum(word in words("headers.identifier") for word in found)
     is_other = known_headers()["id"].unless.search(" ".join(found)) or candidates([name], "product")
     return 0 < identifiers < len(found) and not is_other
@@ -47,6 +47,6 @@ def _fits(candidate: Candidate, name: str, cells: list[str]) -> bool:
         return False
     if candidate.tier == USUAL or _names_a_code(name):
         return True
-    if candidate.tier == HINTED and candidate.position > 0 and len(name_words(name[:200])) > 1:
+    if candidate.tier == HINTED and candidate.position > 0 and len(name_words(name)) > 1:
         return False  # such as "Order weight"
     return not contents.are_line_numbers(cells)  # a count of the rows changes from week to week

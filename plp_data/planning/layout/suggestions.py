@@ -10,6 +10,7 @@ from plp_data.tables.delimited import Row
 
 _SHOWN_COLUMNS = 4
 _SHOWN_VALUES = 3
+_FEW_ROWS = 20  # among more, some product would repeat
 
 
 def likely_columns(role: str, columns: Columns, sample: list[Row]) -> str:
@@ -35,15 +36,19 @@ def _fits(role: str, cells: list[str]) -> bool:
 
 def _doubts(role: str, name: str, cells: list[str]) -> tuple[bool, ...]:
     """Return what speaks against a column, the weightiest first."""
-    known, phrase = known_headers()[role], " ".join(name_words(name))
-    filled = list(filter(None, cells))
-    distinct = len(set(filled))
+    known, found = known_headers()[role], name_words(name)
+    phrase, filled = " ".join(found), list(filter(None, cells))
+    distinct, is_demand = len(set(filled)), role == "demand"
+    others = [other for other in known_headers() if other != role]
+    is_code = not set(found).isdisjoint(words("headers.identifier"))
     return (
-        not known.hints.search(phrase),
-        any(candidates([name], other) for other in known_headers() if other != role),
-        role == "demand" and not set(phrase.split()).isdisjoint(words("headers.identifier")),
+        not known.hints.search(phrase) and not any(candidates([word], role) for word in found),
+        any(candidates([name], other) for other in others),
+        distinct == 1,
+        bool(known.unless.search(phrase)),
+        known.companions.keys().isdisjoint(found) or (is_demand and is_code),
         contents.are_line_numbers(cells),
-        contents.are_quantities(cells) != (role == "demand"),
-        role == "demand" and not contents.are_names(cells),  # prices have cents
-        distinct == 1 or (role == "product" and distinct == len(filled)),
+        contents.are_quantities(cells) != is_demand,
+        is_demand and (is_code or not contents.are_names(cells)),  # prices have cents
+        role == "product" and distinct == len(filled) > _FEW_ROWS,
     )

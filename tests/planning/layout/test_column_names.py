@@ -116,3 +116,9 @@ def test_naming_the_due_column_says_that_the_priorities_go_unused(book):
     assert 'priority="Priority"' in warning
     assert import_orders(book(*lines), 2, due="Due", priority="none").warnings == []
     assert import_orders(book(*lines[:2], lines[2].replace("Urgent", "Normal")), 2, due="Due").warnings == []
+
+
+@pytest.mark.parametrize(("cells", "role"), [(("High", "Low"), "priority"), (("A", "B"), "due")])
+def test_a_longer_name_for_the_priority_needs_cells_that_can_be_read(book, cells, role):
+    rows = f"Bolt,4,{cells[0]},2027-01-05", f"Nut,5,{cells[1]},2027-01-12"
+    assert column(import_orders(book("Product,Qty,Priority class,Due", *rows), 2), role)

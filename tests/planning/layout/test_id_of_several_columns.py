@@ -52,3 +52,11 @@ def test_a_wrong_part_is_named(tmp_path, id, says):
 def test_different_parts_never_make_the_same_id():
     rows = list(product(["", "1", "_", "1_", "_1", "%5F", "%"], repeat=3))
     assert len(set(joined_ids([list(part) for part in zip(*rows, strict=True)]))) == len(rows)
+
+
+def test_a_complete_line_without_a_number_continues_its_order_only_if_it_counts_on(tmp_path):
+    (tmp_path / "book.csv").write_text(
+        "Order,Line,Product,Qty\n7,9,Bolt,2\n,10,Nut,3\n,1,Nut,9\n8,1,Bolt,4\n"
+    )
+    book = import_orders(tmp_path / "book.csv", 2, id="Order,Line")
+    assert list(book.instance.ids) == ["7_9", "7_10", "_1", "8_1"]
