@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from plp_data.model.errors import counted
+from plp_data.model.errors import counted, shown_some
 from plp_data.planning.sheets.plan_facts import OVERDUE, PlanFacts
 from plp_data.planning.sheets.utilisation import Amount, Usage, Utilisation, excess
 
@@ -52,6 +52,9 @@ def headlines(facts: PlanFacts, utilisation: Utilisation) -> Iterator[Headline]:
         were_due = f"{due or 'none'} of them {'are' if due > 1 else 'is'} due in the horizon or before"
         text = f"{counted(len(postponed), 'order')}, with a quantity of {total}; {were_due}"
         yield Headline("postponed", text, bool(due))
+    if released := facts.overload.released:
+        text = f"for lack of capacity, the freeze or pin no longer holds {shown_some(released, 3)}"
+        yield Headline("released", text, True)
 
 
 def headline_fields(facts: PlanFacts, utilisation: Utilisation) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from plp_data.model.errors import printable
 from plp_data.model.instance import Instance
 from plp_data.model.problem import problem_data
 from plp_data.model.solution import Plan, plan_periods
-from plp_data.model.source import source_of
+from plp_data.model.source import BookColumn, source_of
 from plp_data.planning.sheets import exception_lists as lists
 from plp_data.planning.sheets.dated_sheets import DatedSheets, change_counts, order_columns
 from plp_data.planning.sheets.plan_facts import PlanFacts, TypedCells
@@ -81,7 +81,7 @@ def write_plan(
 
 def _plan_tables(facts: PlanFacts, utilisation: Utilisation | None) -> dict[str, Sequence[Cells]]:
     instance, periods = facts.instance, facts.periods
-    book = facts.read(lambda instance: source_of(instance).book_columns(), [])
+    book: list[BookColumn] = facts.read(lambda instance: source_of(instance).book_columns(), [])
     dated = DatedSheets(facts) if has_dated_sheets(instance) else None
     columns = dated.plan_columns() if dated else {"period": facts.planned}
     typed = {name: facts.cells_of(name) for name in TYPED_COLUMNS}

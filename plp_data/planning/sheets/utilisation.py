@@ -43,7 +43,8 @@ class Utilisation:
     """This holds the usage of each period, in total and for each product that has a capacity."""
 
     def __init__(self, facts: PlanFacts) -> None:
-        instance, usual = facts.instance, facts.read(_usual_capacities, {})
+        instance = facts.instance
+        usual: dict[tuple[int, str | None], Fraction] = facts.read(_usual_capacities, {})
         data, loads = problem_data(instance), load_table(instance, facts.periods - 1)
         limited = {row: own.name for row, own in enumerate(instance.products) if own.capacity is not None}
 

@@ -59,6 +59,7 @@ SOURCE = {
             ],
             {"late": (0, 1)},
             [Overtime(2, None, "40")],
+            released=["big"],
         )
     ),
 }
@@ -160,6 +161,7 @@ def test_the_workbook_opens_on_the_summary():
     assert rows[week(3)] == (11.5, 10, 1.15, 0, "OVERLOAD of 1.5")
     assert rows["late"] == ("Nut", 2, datetime(2027, 4, 7), week(3), "2 periods, at least 12 days")
     assert rows["rush"][2:4] == (week(3), week(1))
+    assert rows["Released"][0].endswith('no longer holds "big"')
     assert rows["later"][-1] == "it can wait"
 
 
