@@ -56,10 +56,16 @@ class PlanTable(NamedTuple):
     rows: list[Row]
     guarded: bool  # as in a CSV file
 
+    def heading(self, name: str) -> str | None:
+        """Return the one heading that is this name, if need be in another letter case."""
+        alike = [heading for heading in self.header if heading.casefold() == name.casefold()]
+        found = [heading for heading in alike if heading == name] or alike
+        return found[0] if len(found) == 1 else None
+
     def column(self, name: str) -> list[str]:
-        if self.header.count(name) != 1:
+        if not (heading := self.heading(name)):
             return [""] * len(self.ids)
-        cells = _cells(self.rows, self.header.index(name))
+        cells = _cells(self.rows, self.header.index(heading))
         return list(map(unguarded, cells)) if self.guarded else cells
 
     def of_orders(self, instance: Instance, entries: dict[int, int]) -> Entries:

@@ -1,13 +1,13 @@
 """This module finds the ids that a spreadsheet has respelled in a plan's table, as it makes 7 of 007."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 from plp_data.formats.plan_tables import PlanTable
-from plp_data.model.instance import Instance
+from plp_data.model.instance import Instance, Order
 from plp_data.model.numbers import is_moderate
 from plp_data.model.plans import plain_spelling
 from plp_data.model.source import source_of
@@ -28,11 +28,12 @@ class Lookalike(NamedTuple):
     sure: bool  # whether the plan shows that beyond doubt, either way
 
 
-def lookalikes(table: PlanTable, instance: Instance, orders: Mapping[str, int]) -> dict[int, Lookalike]:
+def lookalikes(table: PlanTable, instance: Instance, numbers: Sequence[str]) -> dict[int, Lookalike]:
     """Return the lookalikes by their entries in the table.
 
-    `orders` has the ids to look for, each with the position of an order of the instance that bears it.
+    `numbers` has the id to look for, for each of the instance's orders. Lines and lots may share one.
     """
+    orders = dict.fromkeys(numbers)
     unknown = [entry for entry, name in enumerate(table.ids) if name not in orders]
     if not unknown:
         return {}
@@ -44,7 +45,7 @@ def lookalikes(table: PlanTable, instance: Instance, orders: Mapping[str, int]) 
     found = {entry: names for entry in unknown if (names := missing.get(plain_spelling(table.ids[entry])))}
     if not found:
         return {}
-    evidence = _Evidence(table, instance, orders, {table.ids[entry] for entry in found})
+    evidence = _Evidence(table, instance, numbers, {table.ids[entry] for entry in found})
     return {entry: Lookalike(names, *evidence.verdict(entry, names[0])) for entry, names in found.items()}
 
 
@@ -52,13 +53,16 @@ class _Evidence:
     """This collects what the plan's cells say about whether a spreadsheet has respelled its ids."""
 
     def __init__(
-        self, table: PlanTable, instance: Instance, orders: Mapping[str, int], suspects: set[str]
+        self, table: PlanTable, instance: Instance, numbers: Sequence[str], suspects: set[str]
     ) -> None:
-        self._table, self._instance, self._orders = table, instance, orders
+        self._table = table
+        self._orders: dict[str, list[Order]] = {}
+        for name, order in zip(numbers, instance.orders, strict=True):
+            self._orders.setdefault(name, []).append(order)
         self._products, self._quantities = table.column("product"), table.column("quantity")
         self._known_products = {product.name for product in instance.products}
         self._scale = source_of(instance).scale
-        self._decimals = {_decimals(name) for name in orders if isinstance(plain_spelling(name), Decimal)}
+        self._decimals = {_decimals(name) for name in numbers if isinstance(plain_spelling(name), Decimal)}
         self._ids_intact = table.guarded and any(map(_SPARE_ZEROS.fullmatch, set(table.ids) - suspects))
         self._products_intact = table.guarded and any(map(_SPARE_ZEROS.fullmatch, set(self._products)))
         self._resaved = not table.guarded or any(
@@ -92,17 +96,17 @@ class _Evidence:
         return any(cell == name and heading not in ("product", "quantity") for heading, cell in cells)
 
     def _has_another_product(self, entry: int, name: str) -> bool:
-        cell, product = self._products[entry], self._instance.orders[self._orders[name]].product
-        if not cell or plain_spelling(cell.casefold()) == plain_spelling(product.casefold()):
+        cell, products = self._products[entry], {order.product for order in self._orders[name]}
+        if not cell or plain_spelling(cell.casefold()) in {plain_spelling(p.casefold()) for p in products}:
             return False
         # A product's name may have been respelled too, unless it is a plain word.
-        return cell in self._known_products or (product.isascii() and product[:1].isalpha())
+        return cell in self._known_products or all(p.isascii() and p[:1].isalpha() for p in products)
 
     def _has_another_quantity(self, entry: int, name: str) -> bool:
         numbers = (read_decimal(self._quantities[entry], mark) for mark in ".,")
-        amounts = {Fraction(number) for number in numbers if number is not None and is_moderate(number)}
-        demand = Fraction(self._instance.orders[self._orders[name]].demand, self._scale)
-        return bool(amounts) and demand not in amounts
+        amounts = {Fraction(n) * self._scale for n in numbers if n is not None and is_moderate(n)}
+        demands = [order.demand for order in self._orders[name]]
+        return bool(amounts) and amounts.isdisjoint([*demands, sum(demands)])
 
 
 def _decimals(number: str) -> int:

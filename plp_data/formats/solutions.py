@@ -172,8 +172,7 @@ def _with_ids_restored(entries: Entries, guarded: bool, instance: Instance) -> E
     if table is None or set(instance.ids).issuperset(table.ids):
         return entries
     ids, faults = list(table.ids), Faults()
-    orders = {name: order for order, name in enumerate(instance.ids)}
-    for entry, (names, respelled, _) in lookalikes(table, instance, orders).items():
+    for entry, (names, respelled, _) in lookalikes(table, instance, instance.ids).items():
         if respelled and len(names) == 1:
             ids[entry] = names[0]
         else:

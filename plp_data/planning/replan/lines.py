@@ -69,9 +69,8 @@ def both_sides(
 
 def _heading(name: str, table: PlanTable) -> str:
     """Return the heading under which the table has a column of the book, or "" if it has none."""
-    if f"{name} (book)" in table.header:
-        return f"{name} (book)"
-    return name if name in table.header and not is_reserved(name, dated=True) else ""
+    heading = table.heading(f"{name} (book)") or table.heading(name) or ""
+    return "" if is_reserved(heading, dated=True) else heading
 
 
 def _side(
@@ -93,14 +92,15 @@ def _with_orders(side: Side, names: set[str]) -> Side:
     for row, name in enumerate(side.lines):
         if "#" in name and (line := _FURTHER_LINE.fullmatch(name)):
             cells = [cells[row] for cells in side.columns.values()]
-            if name not in cells and (line[1] in names or line[1] in cells):
+            if name not in cells and (
+                line[1] in names or plain_spelling(line[1]) in map(plain_spelling, cells)
+            ):
                 orders[row] = line[1]
     return side._replace(orders=orders)
 
 
 def _with_common_ids(old: Side, new: Side) -> tuple[Side, Side]:
     """If the sides took their ids from different columns, go by the order numbers that both have."""
-    common = len(set(old.orders).intersection(new.orders))
     for name in old.columns:
         if _holds(old.columns[name], old.orders):
             pair = old, _with_orders_from(new, name)
@@ -108,9 +108,14 @@ def _with_common_ids(old: Side, new: Side) -> tuple[Side, Side]:
             pair = _with_orders_from(old, name), new
         else:
             continue
-        if len(set(pair[0].orders).intersection(pair[1].orders)) > common:
+        has_changed = (pair[0].orders, pair[1].orders) != (old.orders, new.orders)
+        if has_changed and _common_orders(*pair) > _common_orders(old, new):
             return pair
     return old, new
+
+
+def _common_orders(old: Side, new: Side) -> int:
+    return len(set(map(plain_spelling, set(old.orders))).intersection(map(plain_spelling, set(new.orders))))
 
 
 def _with_orders_from(side: Side, name: str) -> Side:
@@ -119,7 +124,8 @@ def _with_orders_from(side: Side, name: str) -> Side:
 
 
 def _holds(cells: Sequence[str], orders: Sequence[str]) -> bool:
-    return any(cells) and all(cell in (order, "") for cell, order in zip(cells, orders, strict=True))
+    pairs = zip(cells, orders, strict=True)
+    return any(cells) and all(a in (b, "") or plain_spelling(a) == plain_spelling(b) for a, b in pairs)
 
 
 def _names_a_line(heading: str) -> bool:

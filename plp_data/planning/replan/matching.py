@@ -138,11 +138,10 @@ def _with_ids_restored(
     old: Side, new: Side, table: PlanTable, instance: Instance, findings: Findings
 ) -> tuple[Side, list[tuple[str, str]]]:
     """Undo a spreadsheet's respelling. Also return the pairs of ids that stay apart in spite of a doubt."""
-    orders = {name: row for row, name in enumerate(new.orders)}
     ids, lines, restored = list(old.ids), list(old.lines), list(old.orders)
     faults, taken = Faults(), set()
     unsure: dict[bool, list[tuple[str, str]]] = {True: [], False: []}
-    for entry, (names, respelled, sure) in lookalikes(table, instance, orders).items():
+    for entry, (names, respelled, sure) in lookalikes(table, instance, new.orders).items():
         if respelled and (len(names) > 1 or names[0] in taken):
             faults.add(
                 f"{table.place(entry)}: no sure match for {shown_some(names)}; spell the id as the book does"

@@ -63,6 +63,12 @@ def test_the_line_number_decides(heading):
     assert previous(a_week_later(f"Order,{heading},Product,Quantity", before, [2, 3, 2], after)) == [2, 0]
 
 
+def test_the_plans_headings_may_be_in_capitals():
+    write("old.csv", "ORDER,PRODUCT,QUANTITY,PERIOD,LINE", "7,Bolt,5,1,10", "7#2,Bolt,5,2,20")
+    book = write("b.csv", LINES, "7,20,Bolt,5", "7,30,Bolt,5")
+    assert previous(import_orders(book, 2, previous="old.csv")) == [2, 0]
+
+
 def test_a_column_that_counts_rows_or_money_is_no_line_number():
     before, after = ["A,1,Bolt,5", "B,2,Bolt,9", "C,3,Nut,1"], ["B,1,Bolt,9", "C,2,Nut,1"]
     assert previous(a_week_later("Order,Pos,Product,Quantity", before, [1, 2, 3], after)) == [1, 2]
@@ -130,6 +136,14 @@ def test_only_a_workbooks_number_matches_loosely(cell, period):
     old = workbook("old.xlsx", Plan=[("order", "period"), (cell, 2), ("008", 1)])
     book = write("b.csv", PLAIN, "007,A,5", "008,A,5")
     assert previous(import_orders(book, 2, previous=old)) == [period, 1]
+
+
+@pytest.mark.parametrize("id", ["Order", "Order,Line"])
+def test_a_respelled_order_with_several_lines(id):
+    header = "order,product,quantity,priority,period,Order (book),Line"
+    write("old.csv", header, "7,Bolt,5,0,1,7,10", "007#2,Nut,9,0,2,7,20")
+    book = write("b.csv", LINES, "007,10,Bolt,5", "007,20,Nut,9")
+    assert previous(import_orders(book, 2, previous="old.csv", id=id)) == [1, 2]
 
 
 def test_a_renumbered_order_is_named_by_both_numbers():
