@@ -1,7 +1,7 @@
 """Capacities from options and from a small table, in the order book's own units."""
 
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -21,9 +21,10 @@ from plp_data.planning.findings import Findings
 from plp_data.planning.options import Amount, BookOptions, PlantOptions, amounts_by_product
 from plp_data.planning.plant.capacity_table import CapacityRow, read_capacity_table
 from plp_data.planning.plant.row_periods import Part, looks_dated, read_parts
+from plp_data.planning.plant.unordered_products import account_for_unordered
 from plp_data.planning.values.quantities import decimal_mark
 from plp_data.tables.cells.numbers import read_number
-from plp_data.tables.delimited import NumberCell, column_key
+from plp_data.tables.delimited import NumberCell
 
 _LISTED = 8
 
@@ -111,7 +112,7 @@ def _from_options(
     except InputError as error:
         raise ParameterError(str(error)) from None
     lasting = [row._replace(place="product-capacity") for row in respelled]
-    _account_for_unordered("the plant file", lasting, respelled, products, findings, notes)
+    notes += account_for_unordered("the plant file", lasting, respelled, products, findings)
     return {row.product: amounts[at] for at, row in enumerate(respelled) if _is_ordered(row, products)}
 
 
@@ -161,7 +162,7 @@ def _from_table(
     if table.unread:
         notes.append(f"the table's other columns are not read: {shown_some(table.unread)}")
     current = [row for row in rows if not row.when or parts[row.when]]
-    _account_for_unordered(path, current, rows, products, findings, notes)
+    notes += account_for_unordered(path, current, rows, products, findings)
     return capacities
 
 
@@ -203,47 +204,3 @@ def _amounts(rows: list[CapacityRow], mark: str | None) -> list[Fraction]:
         amounts.append(number or Fraction())
     faults.raise_any()
     return amounts
-
-
-def _account_for_unordered(
-    source: str,
-    current: list[CapacityRow],
-    rows: list[CapacityRow],
-    products: Collection[str],
-    findings: Findings,
-    notes: list[str],
-) -> None:
-    """Tell of products that have a capacity but no order, and warn of those that look misspelt.
-
-    `current` are those of the `rows` that bear on this horizon. A name is no misspelling of a product if
-    both have a usual capacity, as the articles of one family do.
-    """
-    idle = {row.product or "": row for row in reversed(current) if not _is_ordered(row, products)}
-    if not idle:
-        return
-    listed = {row.product for row in rows if not row.when}
-    everyone = {column_key(product): product for product in products}
-    unlisted = {key: product for key, product in everyone.items() if product not in listed}
-    doubts = {}
-    for name, row in list(reversed(idle.items()))[:200]:
-        if meant := _closest(name, unlisted if name in listed else everyone):
-            doubts[name] = (
-                f"{row.place}: no order has the product {shown(name)} (did you mean {shown(meant)}?)"
-            )
-    findings.warn_all(
-        f"{source}, {doubt}; correct it, or list both" for doubt in list(doubts.values())[:_LISTED]
-    )
-    names = list(reversed(idle))
-    if not doubts and not any(row.product in products for row in rows) and listed & set(names):
-        findings.warn(
-            f"{source}: no order has any of its products ({shown_some(names)}); write them as the book "
-            f"does, which has {shown_some(list(products))}"
-        )
-    notes.append(f"not used, as no order has the product: {shown_some(names)}")
-
-
-def _closest(name: str, products: Mapping[str, str]) -> str | None:
-    import difflib  # few tables name a product without orders
-
-    close = difflib.get_close_matches(column_key(name)[:80], list(products)[:5000], n=1, cutoff=0.65)
-    return products[close[0]] if close else None

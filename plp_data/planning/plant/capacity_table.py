@@ -9,6 +9,7 @@ from plp_data.model.errors import InputError, shown, shown_some
 from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import name_words, plain_name, usual_positions
 from plp_data.planning.plant.row_periods import looks_dated
+from plp_data.planning.values.date_columns import names_weeks
 from plp_data.tables.cells.numbers import looks_like_number
 from plp_data.tables.cells.words import words
 from plp_data.tables.delimited import Row, column_key
@@ -18,6 +19,8 @@ from plp_data.tables.sheets import named_rows
 _TOTAL = ("total", "all")
 _FIRST_DAY = ("from", "start", "datefrom", "fromdate", "startdate", "validfrom", "von", "ab", "gultigab")
 _LAST_DAY = ("to", "until", "end", "dateto", "todate", "enddate", "validto", "validuntil", "bis", "gultigbis")
+_YEAR = ("year", "jahr", "annee", "ano", "anno", "jaar")
+_TIMES = ("when", "weekday", "shift", "season", "quarter", "valid", "wochentag", "schicht", "zeitraum")
 # These words may stand beside "week" or "date" in the name of the periods' column.
 _QUALIFIERS = ("calendar", "iso", "no", "nr", "number", "of", "starting", "beginning", "or", "range")
 _WEEK_NUMBER = re.compile("[0-4]?[0-9]|5[0-3]")
@@ -40,6 +43,7 @@ class _Columns(NamedTuple):
     product: int | None
     capacity: int
     when: tuple[int | None, ...] = ()  # one column, or those of a first and a last day
+    year: int | None = None  # that of the weeks
 
 
 def read_capacity_table(path: str, products: Collection[str], findings: Findings) -> CapacityTable:
@@ -58,7 +62,11 @@ def read_capacity_table(path: str, products: Collection[str], findings: Findings
             )
     body = [Row(row.number, (row.cells + [""] * width)[:width]) for row in body if row.cells != header]
     columns = _columns(header, body, products) if header else _Columns(0, 1)
-    others = [at for at in range(len(header)) if at not in (columns.product, columns.capacity, *columns.when)]
+    heading = (header or (body[0].cells if body else ["", ""]))[columns.capacity]
+    if not looks_like_number(heading):
+        _refuse_named_period(heading)
+    used = (columns.product, columns.capacity, columns.year, *columns.when)
+    others = [at for at in range(len(header)) if at not in used]
     unread = [at for at in others if any(row.cells[at] for row in body)]
     for at in unread:
         _doubt_unread(path, header[at] or at + 1, [row.cells[at] for row in body if row.cells[at]], findings)
@@ -69,6 +77,8 @@ def read_capacity_table(path: str, products: Collection[str], findings: Findings
         name = _TOTAL[0] if columns.product is None else row.cells[columns.product]
         amount = row.cells[columns.capacity]
         ends = ["" if at is None else row.cells[at] for at in columns.when]
+        if columns.year is not None and (year := row.cells[columns.year]):
+            ends = [_in_year(ends[0], year, row.number)]
         is_total = columns.product is None or _is_total(name, products)
         is_heading = not (header or rows or is_total or name in products or looks_like_number(amount))
         if amount and not (is_heading and amount.casefold() not in ("n/a", "-", "none")):
@@ -85,6 +95,15 @@ def read_capacity_table(path: str, products: Collection[str], findings: Findings
         raise InputError("found no capacities; expected a product and a number on each row")
     when_name = " ".join(header[at] for at in columns.when if at is not None)
     return CapacityTable(rows, when_name, [header[at] or f"column {at + 1}" for at in unread])
+
+
+def _in_year(week: str, year: str, row: int) -> str:
+    """Return a week and its year as one text. A date that has that year already stays as it is."""
+    if number := re.fullmatch(r"\D*([0-9]{1,2})\D*", week):
+        return f"{year}-W{number[1]}"
+    if year not in week:
+        raise InputError(f"row {row}: the year {shown(year)} needs one week beside it; give one, or no year")
+    return week
 
 
 def _is_total(name: str, products: Collection[str]) -> bool:
@@ -127,7 +146,9 @@ def _columns(header: list[str], body: list[Row], products: Collection[str]) -> _
             "and write a range there as in 2027-04-12..2027-04-23"
         )
     when = (next(iter(first), None), next(iter(last), None)) if first or last else tuple(periods)
-    rest = [at for at in filled if at not in timed]
+    years = [at for at in filled if plain_name(header[at]) in _YEAR]
+    year = years[0] if years and periods and names_weeks(header[periods[0]]) else None
+    rest = [at for at in filled if at not in timed + years]
     named = [at for at in usual_positions(header, "product") if at in rest]
     holding = [
         at for at in rest if any(r.cells[at] in products or _is_total(r.cells[at], products) for r in body)
@@ -137,20 +158,30 @@ def _columns(header: list[str], body: list[Row], products: Collection[str]) -> _
     product = next(iter(named + holding + leading), None)
     if product is None and not any(map(_names_period, header)) and not when:
         product = int(capacity == 0)
-    return _Columns(product, capacity, when)
+    return _Columns(product, capacity, when, year)
 
 
 def _doubt_unread(path: str, name: str | int, cells: list[str], findings: Findings) -> None:
     """Refuse or doubt a column without a role that may say when a row holds, or hold capacities."""
     cure = 'call it "period" or "week" if it says when a row holds, and remove it otherwise'
-    if looks_dated(str(name)):
-        raise InputError(
-            f"the column {shown(name)} is named after a period; give each period a row of its own, with "
-            'the columns "product", "period" and "capacity"'
-        )
+    _refuse_named_period(str(name))
     if 2 * sum(map(looks_dated, cells)) >= len(cells):
         raise InputError(f"the column {shown(name)} holds dates, such as {shown(max(cells))}; {cure}")
     if _capacity_columns([str(name)]):
         findings.warn(f"{path}: the column {shown(name)} is not read; keep one column of capacities")
-    elif any(looks_dated(cell) or _WEEK_NUMBER.fullmatch(cell) for cell in cells):
+    elif _speaks_of_time(str(name)) or any(looks_dated(c) or _WEEK_NUMBER.fullmatch(c) for c in cells):
         findings.warn(f"{path}: the column {shown(name)} is not read, though it may name periods; {cure}")
+
+
+def _speaks_of_time(name: str) -> bool:
+    return not {*words("planning.period"), *_YEAR, *_TIMES}.isdisjoint(name_words(name[:200]))
+
+
+def _refuse_named_period(name: str) -> None:
+    """Refuse a column such as "Week 15" or "Capacity 2027-04-12", which is not meant for every period."""
+    rest = " ".join(word for word in name[:200].split() if plain_name(word) not in words("headers.capacity"))
+    if looks_dated(rest.strip("()[]")):
+        raise InputError(
+            f"the column {shown(name)} is named after a period; give each period a row of its own, with "
+            'the columns "product", "period" and "capacity"'
+        )

@@ -17,6 +17,7 @@ from plp_data.tables.cells.dates import (
     DateForm,
     ShortReading,
     Span,
+    is_empty_date,
     is_week_alone,
     month_and_numbers,
     read_date,
@@ -110,7 +111,8 @@ def read_parts(
 def _ends(cell: str) -> list[str]:
     """Split a range into its ends, of which an open one is empty. Any other cell is its only end."""
     numbers = _NUMBERS.fullmatch(cell)
-    return list(numbers.groups()) if numbers else [end.strip() for end in _RANGE.split(cell)]
+    ends = list(numbers.groups()) if numbers else [end.strip() for end in _RANGE.split(cell)]
+    return ["" if len(ends) > 1 and len(end) > 4 and is_empty_date(end) else end for end in ends]
 
 
 def _numbered_parts(cell: str, ends: list[str], plant: PlantOptions) -> list[Part]:
@@ -124,9 +126,11 @@ def _spans(
     texts: Mapping[str, str], name: str, horizon: Horizon, day_first: bool | None, findings: Findings
 ) -> dict[str, Span]:
     """Return the days that each text means. A text that is no date is left out."""
-    days = read_days(texts, day_first, horizon, findings, name)
+    # In a plan of months, 2027-05 is May.
+    hinted = f"{name} month" if horizon.unit == "month" and not names_weeks(name) else name
+    days = read_days(texts, day_first, horizon, findings, hinted)
     # A table for the whole year names weeks that are too far off for the horizon to supply their year.
-    far = {text: _far_span(text, name, horizon) for text in days.faults}
+    far = {text: _nearest_span(text, name, horizon) for text in days.faults}
     return days.spans | {text: span for text, span in far.items() if span}
 
 
@@ -149,13 +153,15 @@ def _weeks_of_a_year(ends: list[str], name: str, horizon: Horizon) -> Span | Non
     return None
 
 
-def _far_span(text: str, name: str, horizon: Horizon) -> Span | None:
-    """Return the nearest days that a date without a year may mean, if none of them is in the horizon."""
+def _nearest_span(text: str, name: str, horizon: Horizon) -> Span | None:
+    """Return the nearest days that a date without a year may mean, unless the choice matters."""
     readings = _without_year(text, name)
     years = range(horizon.first_day.year - 1, horizon.last_day.year + 2)
     spans = [span for reading in readings for year in years if (span := reading.span(year))]
-    if any(span.first <= horizon.last_day and horizon.first_day <= span.last for span in spans):
-        return None
+    if inside := [
+        span for span in spans if span.first <= horizon.last_day and horizon.first_day <= span.last
+    ]:
+        return inside[0] if len(inside) == len(readings) == 1 else None
     unreal = _BEFORE_ALL if any(reading.span(2020) for reading in readings) else None  # as week 53 may be
     return min(spans, key=lambda span: abs(span.first - horizon.first_day), default=unreal)
 
@@ -164,7 +170,8 @@ def _joined(cell: str, ends: list[str], spans: Mapping[str, Span]) -> Span:
     if unread := [end for end in ends if end and end not in spans]:
         raise InputError(
             f"expected a date such as 2027-04-12, a week such as 2027-W15 or a range FIRST..LAST, got "
-            f'{shown(unread[0])}; for periods\' numbers, call the column "period"'
+            f'{shown(unread[0])}; leave the cell blank for all periods, or call the column "period" if it '
+            "counts them"
         )
     span = Span(spans[ends[0]].first if ends[0] else date.min, spans[ends[-1]].last if ends[-1] else date.max)
     if span.last < span.first:

@@ -1,11 +1,12 @@
 """This module joins a plant file's settings with the options that were given beside it."""
 
+import os
 from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
 from plp_data.formats.files import FilePath, display_name
-from plp_data.model.errors import printable, shown
+from plp_data.model.errors import InputError, printable, shown
 from plp_data.model.option_names import option
 from plp_data.planning.calendar.horizon import DAY, checked_day, checked_horizon
 from plp_data.planning.findings import Findings
@@ -61,6 +62,13 @@ def merged(path: FilePath, given: Mapping[str, Any], findings: Findings) -> Merg
             if str(theirs := filed.pop(keyword)) != str(ours):
                 overrule(keyword, theirs, keyword)
 
+    for keyword in filed:
+        if KINDS[keyword] is Kind.PATH and not os.path.exists(filed[keyword]):  # noqa: PTH110
+            raise InputError(
+                f"key {shown(key_of(keyword))}: there is no file {printable(filed[keyword])}; give the path "
+                "from the plant file's own folder",
+                file=display_name(path),
+            )
     keys = [
         key_of(keyword) + (f" (with {option(keyword)} added)" if keyword in joined else "")
         for keyword in filed

@@ -47,7 +47,9 @@ def _parsed(text: str) -> dict[str, Any]:
         lines = text.split("\n") if found else text.rstrip().split("\n")[-1:]
         line = lines[int(found[1]) - 1 if found else 0]
         cure = 'write each key once, as in periods = 4, period = "week" or per-day = true'
-        if "\\" in line:
+        if re.search("[\xa0“”„‘’]", line):
+            cure = "retype the line with plain spaces and straight quotes"
+        elif "\\" in line:
             cure = "put a path with backslashes in single quotes"
         elif re.search(r"[0-9]\.\.[0-9]", line):
             cure = 'put a range in quotes, as in closed = ["2027-08-02..2027-08-13"]'

@@ -46,6 +46,7 @@ def test_capacity_of_one_week():
         ("Period", "2"),
         ("KW", "15"),
         ("Calendar week", "CW 15"),
+        ("Year;Week", "2027;15"),
         ("Semaine", "S15"),
         ("Dates", "2027-04-12..2027-04-16"),
         ("Date", "2027-04-10 to 2027-04-18"),
@@ -61,6 +62,12 @@ def test_ways_to_name_a_period(load, name, cell):
 def test_ranges_and_open_ends(load):
     assert bolts(load("Product,Week,Capacity|Bolt,15-16,50")) == (None, 50, 50, None)
     assert bolts(load("Product,Week,Capacity|Bolt,15..52,50")) == (None, 50, 50, 50)
+    assert bolts(load("Product,Year,Week,Capacity|Bolt,2028,15,50")) is None
+    assert bolts(load("Product,From,To,Capacity|Bolt,2027-04-26,9999-12-31,50")) == (None, None, None, 50)
+    assert (
+        bolts(load("Product,Period,Capacity|Bolt,2027-05,50", from_date="2027-04-01", period="month"))[1]
+        == 50
+    )
     assert bolts(load("Product,Valid from,Capacity|Bolt,2027-04-19,50")) == (None, None, 50, 50)
     assert bolts(load("Product,Week,Capacity|Bolt,2..3,50", {})) == (None, 50, 50, None)
 
@@ -103,6 +110,8 @@ def test_a_table_serves_all_year(load):
         ("Product,Date,Capacity|Bolt,2027-04-14,50", "whole week from 2027-04-12"),
         ("Product,Period,Capacity|Bolt,15,50", "there is no period 15"),
         ("Product,Week,Capacity|Bolt,2,50", "weeks of the year"),
+        ("Product,Capacity|Nut,90|Gesamt,90", 'write "total"'),
+        ("Product,Weekday,Capacity|Bolt,Friday,50", '"Weekday" is not read'),
         ("Product,Vecka,Capacity|Bolt,15,50", '"Vecka" is not read'),
     ],
 )
@@ -124,6 +133,8 @@ def test_doubts(load, table, words):
         ("Product,Date,Capacity|Bolt,2027-04-19..2027-04-12,50", "ends before it begins"),
         ("Product,Date,Capacity|Bolt,04/12/2027,50", "day or the month first"),
         ("Product,Week,Capacity|Bolt,,90|,15,50", "row 3: expected a product"),
+        ("Product,Week 15|Bolt,50", "named after a period"),
+        ("Product,Capacity week 15|Bolt,50", "named after a period"),
         ("2027-04-12,50", "expected a product"),
     ],
 )

@@ -116,6 +116,8 @@ def test_the_files_products_need_no_order_but_a_misspelling_is_noticed():
         ('closed = ["2027-13-01"]', 'key "closed".*year-month-day'),
         ("closed = [2027-04-05, 7]", 'key "closed": expected a list.*got 7'),
         ("from = 08:00:00", 'key "from": expected a date'),
+        ('capacities = "gone.csv"', 'key "capacities": there is no file'),
+        ("period = “week”", "straight quotes"),
         ("force = true", "give it with the command"),
         ("[plant]\nperiods = 2", "no such section"),
         ("period = week", '"period = week" is not TOML'),
