@@ -8,19 +8,25 @@ Effort is counted in steps, of which each order earns a fixed number, so the wor
 from array import array
 from collections import OrderedDict, defaultdict
 
+from itertools import islice
+
 import numpy as np
 
 from plp_data.evaluation.workload import NOWHERE, TOTAL, Workload
 from plp_data.model.numbers import Ints
 
 _CHAIN_LENGTHS = (1, 2, 3, 5, 12)
-_FIRST_STEPS, _STEPS_AN_ORDER, _STEPS_A_TRY, _STEPS_A_MOVE = 200_000, 25, 30_000, 10
+_FIRST_STEPS, _STEPS_AN_ORDER, _STEPS_A_TRY, _STEPS_A_MOVE = 60_000, 8, 10_000, 10
+_FREE_STEPS = 150  # so many steps of a success are not counted, as a book may need thousands of easy chains
+# Slots with few orders are the hardest to fill. They get more steps, and may be packed anew.
+_FEW_ORDERS_A_SLOT, _FIRST_STEPS_FOR_FEW = 40, 400_000
 _MOST_SEARCHED_ORDERS, _SEARCH_NODES = 30, 2_000
+_GATHERING_SLOTS, _MOST_LEAVING, _MOST_ENTERING, _STEPS_A_SWAP = 3, 32, 400, 300
 _WIDE_WINDOW = 40  # from so many slots on, NumPy finds room sooner than a loop
 
 
 def packed_plan(work: Workload) -> Ints | None:
-    """Return the slots of a feasible plan, or None if none is found, which does not prove that there is none."""
+    """Return the slots of a feasible plan, or None if none is found, though there may be one."""
     if not work.may_fit():
         return None
     packing = Packing(work)
@@ -40,7 +46,9 @@ class Packing:
         self.members: dict[tuple[int, int], OrderedDict[int, None]] = defaultdict(OrderedDict)
         self._room_views = [np.frombuffer(room, dtype=np.int64) for room in self.room]
         self._limits = [array("q", limits.tobytes()) for limits in work.limits]
-        self._placed, self._steps, self._floor = 0, _FIRST_STEPS, 0
+        self._has_few = len(self.sizes) <= _FEW_ORDERS_A_SLOT * work.periods
+        self._steps = _FIRST_STEPS_FOR_FEW if self._has_few else _FIRST_STEPS
+        self._placed, self._floor, self._plenty = 0, 0, self._steps * 3 // 4
         self._failed_repacks = self._skipped_repacks = 0
         self._journal: list[tuple[int, int]] = []
         self._chain: set[int] = set()
@@ -106,16 +114,18 @@ class Packing:
         size, row = self.sizes[order], self.rows[order]
         if self._steps <= 0 or size > sum(self.room[TOTAL]) or (row != TOTAL and size > sum(self.room[row])):
             return False
-        if self._steps > _FIRST_STEPS // 2:  # old failures are only a guess, which saves steps
+        if self._steps > self._plenty:  # old failures are only a guess, which saves steps
             self._failed.clear()
         self._floor = max(0, self._steps - _STEPS_A_TRY - self._placed)
         self._journal.clear()
+        steps = self._steps
         for length in _CHAIN_LENGTHS:
-            if self._push_in(order, NOWHERE, length):
+            if self._push_in(order, NOWHERE, length) or (length == 1 and self._gather(order)):
+                self._steps = min(steps, self._steps + _FREE_STEPS)
                 return True
         if self._placed < _MOST_SEARCHED_ORDERS:
             return self._search_anew(order)
-        return self._steps > _STEPS_A_MOVE * self._placed and self._pack_anew(order)
+        return self._has_few and self._steps > _STEPS_A_MOVE * self._placed and self._pack_anew(order)
 
     def _note(self, order: int, slot: int) -> None:
         self._steps -= _STEPS_A_MOVE
@@ -158,7 +168,7 @@ class Packing:
         return False
 
     def _clear(self, row: int, slot: int, length: int) -> bool:
-        """Move orders out of a cell until it keeps its limit. Those that cannot go are asked last next time."""
+        """Move orders out of a cell until it keeps its limit. Those that stay are asked last next time."""
         members, room = self.members[row, slot], self.room[row]
         for _ in range(len(members)):
             if room[slot] >= 0 or self._steps <= self._floor:
@@ -169,8 +179,57 @@ class Packing:
                 self._push_in(order, slot, length)
         return room[slot] >= 0
 
+    def _gather(self, order: int) -> bool:
+        """Make room in one slot out of the scraps in others, by swapping its orders for slightly smaller ones."""
+        size, row, first, last = self.sizes[order], self.rows[order], self.first[order], self.last[order]
+        if self._failed.get(window := (-1, row, first, last), size + 1) <= size:
+            return False
+        room = np.minimum(self._room_views[TOTAL], self._room_views[row])[first : last + 1]
+        for slot in (first + np.argsort(-room, kind="stable")[:_GATHERING_SLOTS]).tolist():
+            if self._limits[TOTAL][slot] >= size <= self._limits[row][slot]:
+                while not self.fits(order, slot) and self._steps > self._floor and self._shrink(order, slot):
+                    pass
+                if self.fits(order, slot):
+                    self.move(order, slot)
+                    return True
+        self._undo(0)
+        self._failed[window] = size
+        return False
+
+    def _shrink(self, order: int, slot: int) -> bool:
+        """Make the swap that frees most of what the order lacks in the slot. Return whether there is one."""
+        row = self.rows[order] if self.room[self.rows[order]][slot] < self.sizes[order] else TOTAL
+        others = np.flatnonzero(self._room_views[row] > 0)
+        others = others[np.argsort(abs(others - slot), kind="stable")][: _MOST_ENTERING // 4].tolist()
+        each = _MOST_ENTERING // max(len(others), 1)
+        entering = [
+            partner
+            for other in others
+            if other != slot
+            for partner in islice(reversed(self.members[row, other]), each)
+            if self.first[partner] <= slot <= self.last[partner]
+        ]
+        self._steps -= _STEPS_A_SWAP + len(entering)
+        movable = (o for o in reversed(self.members[row, slot]) if self.first[o] < self.last[o])
+        if not entering or not (leaving := list(islice(movable, _MOST_LEAVING))):
+            return False
+        sizes, there = np.array([(self.sizes[partner], self.slots[partner]) for partner in entering]).T
+        own = np.array([(self.sizes[o], self.first[o], self.last[o]) for o in leaving]).T[:, :, None]
+        room, gains = np.minimum(self._room_views[TOTAL], self._room_views[row])[there], own[0] - sizes
+        gains *= (gains > 0) & (gains <= room) & (own[1] <= there) & (there <= own[2])
+        found = np.flatnonzero(gains)
+        for place in found[np.argsort(-gains.flat[found], kind="stable")[:_MOST_LEAVING]].tolist():
+            mover, partner = leaving[place // len(entering)], entering[place % len(entering)]
+            other, mark = self.slots[partner], len(self._journal)
+            self._note(mover, other)
+            self._note(partner, slot)
+            if self.room[self.rows[mover]][other] >= 0 <= self.room[self.rows[partner]][slot]:
+                return True
+            self._undo(mark)
+        return False
+
     def _emptied(self, newcomer: int) -> dict[int, int]:
-        """Take all orders out, and return their slots. The newcomer is among them, and the hardest come first."""
+        """Take all orders out, and return their slots and the newcomer's, the hardest order first."""
         orders = [newcomer, *(o for (row, _), own in self.members.items() if row == TOTAL for o in own)]
         orders.sort(key=lambda order: (self.first[order] < self.last[order], -self.sizes[order], order))
         old = {order: self.slots[order] for order in orders}

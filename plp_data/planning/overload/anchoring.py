@@ -11,6 +11,7 @@ from plp_data.evaluation.workload import NOWHERE, Workload
 from plp_data.model.numbers import Ints
 
 _ANCHORED_SHARES = (0, 0.3, 0.6, 0.85)
+_MANY_ORDERS = 3_000  # from here on only the first and the third share are tried, which saves time
 
 
 def anchored(work: Workload, slots: Ints) -> Workload:
@@ -18,7 +19,7 @@ def anchored(work: Workload, slots: Ints) -> Workload:
     planned = np.flatnonzero(slots != NOWHERE)
     largest = planned[np.argsort(-work.sizes[planned], kind="stable")]
     last = work.last.copy()
-    for share in _ANCHORED_SHARES:
+    for share in _ANCHORED_SHARES[:: 2 if len(planned) > _MANY_ORDERS else 1]:
         anchors = largest[: int(share * len(largest))]
         last[anchors] = slots[anchors]
         if packed_plan(work._replace(last=last).of_orders(planned)) is not None:

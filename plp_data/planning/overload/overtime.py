@@ -14,6 +14,7 @@ from plp_data.model.numbers import Ints
 Floats = NDArray[np.float64]
 
 _UNEVENNESS_PRICE = 0.05  # small, so that less overtime comes before more even overtime
+_SLACK_DIVISOR, _MOST_TIGHT_ORDERS = 100, 200
 _DESCENT_STEPS, _MOST_PARTNERS = 500, 400
 
 
@@ -36,6 +37,13 @@ def overtime_plan(work: Workload, shares: Ints) -> Ints:
         if not packing.add(order):
             packing.force(order, prices.cheapest_slot(order, packing))
     return prices.descend(packing.plan(), ~stranded)
+
+
+def with_slack(work: Workload, slots: Ints) -> Ints:
+    """Return the limits that a plan needs. Much overtime gets a little more, so that other plans fit too."""
+    extra = np.maximum(work.loads(slots) - work.limits, 0)
+    slack = np.minimum(extra // _SLACK_DIVISOR, int(np.median(work.sizes))) * (work.limits > 0)
+    return work.limits + extra + slack * (len(slots) > _MOST_TIGHT_ORDERS)
 
 
 def _even_limits(work: Workload, shares: Ints, counted: NDArray[np.bool_]) -> Ints:

@@ -14,7 +14,7 @@ from plp_data.planning.options import OVERTIME, POSTPONE, PlantOptions
 from plp_data.planning.overload import holds, report
 from plp_data.planning.overload.anchoring import anchored
 from plp_data.planning.overload.importance import DUE, NOT_DUE, ranking, standings
-from plp_data.planning.overload.overtime import overtime_plan
+from plp_data.planning.overload.overtime import overtime_plan, with_slack
 from plp_data.planning.overload.postponing import postponing_plan
 from plp_data.planning.overload.rewriting import raised_capacities, rewritten
 from plp_data.planning.records.order_rules import OrderRules, order_rules
@@ -76,7 +76,7 @@ def _with_overtime(
     freed = holds.stranded(instance, work, rules)
     work = holds.released(instance, work, rules, freed)
     slots = overtime_plan(work, instance.shares)
-    limits = np.maximum(work.limits, work.loads(slots))
+    limits = with_slack(work, slots)
     overtime, capacities = raised_capacities(instance, work, limits)
     holds.warn_of_releases(instance, rules, freed, findings)
     report.of_overtime(instance, work, limits, findings)

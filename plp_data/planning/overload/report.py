@@ -13,6 +13,7 @@ from plp_data.model.option_names import option
 from plp_data.model.problem import problem_data
 from plp_data.model.source import import_scale, quantity_writer
 from plp_data.planning.findings import Findings
+from plp_data.planning.records.decisions import decisions_of
 from plp_data.planning.records.order_rules import OrderRules
 from plp_data.planning.records.overload import PostponedOrder
 
@@ -25,11 +26,12 @@ def postponed_orders(instance: Instance, rules: OrderRules, slots: Ints, room: I
     """Return the orders that have no slot. `room` is the most that an empty period could take of each."""
     left = np.flatnonzero(slots == NOWHERE)
     columns = (instance.product_indices, instance.demands, instance.priorities, instance.previous, room)
-    postponed = []
+    postponed, more_urgent = [], decisions_of(instance).more_urgent
     for order, product, demand, priority, previous, most in zip(
         left.tolist(), *(column[left].tolist() for column in columns), strict=True
     ):
         deadline, name = rules.deadlines[order] or 0, instance.products[product].name
+        previous = more_urgent.get(instance.ids[order], previous)
         if not most:
             reason = "no period that it may take has any capacity for its product"
         elif demand > most:
@@ -67,8 +69,8 @@ def of_postponing(
     findings.choose(TOPIC, "; ".join(parts if any(rules.deadlines) else parts[:1]))
     if len(large := left[(instance.demands[left] > room[left]) & (room[left] > 0)]):
         findings.warn(
-            f"left out {counted(len(large), 'order')} ({_some(instance, large)}) that no period is large enough "
-            f"for; split large orders with {option('max_lot')} {quantity(room[large].min())}"
+            f"left out {counted(len(large), 'order')} ({_some(instance, large)}) that no period is large "
+            f"enough for; split large orders with {option('max_lot')} {quantity(room[large].min())}"
         )
 
 
@@ -99,8 +101,8 @@ def of_overtime(instance: Instance, work: Workload, limits: Ints, findings: Find
     if len(closed := np.flatnonzero((raised & (work.limits == 0)).any(axis=0))):
         names = shown_some([period_name(instance, slot + 1) for slot in closed.tolist()], 3)
         findings.warn(
-            f"overtime is planned where a capacity was 0, in {counted(len(closed), 'period')} ({names}), as some "
-            "orders may take no other; check that it can be worked, or postpone those orders instead"
+            f"overtime is planned where a capacity was 0, in {counted(len(closed), 'period')} ({names}), "
+            "as some orders may take no other; check that it can be worked, or postpone those orders instead"
         )
 
 
