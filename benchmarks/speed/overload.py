@@ -1,4 +1,4 @@
-"""Time what the remedies for overload and `explain` add to an import, as whole processes. Takes about a minute."""
+"""Time the remedies for overload and `explain` beside a plain import. Takes about a minute."""
 
 import argparse
 import random

@@ -7,11 +7,11 @@ Effort is counted in steps, of which each order earns a fixed number, so the wor
 
 from array import array
 from collections import OrderedDict, defaultdict
-
 from itertools import islice
 
 import numpy as np
 
+from plp_data.evaluation.completion import completed_plan
 from plp_data.evaluation.workload import NOWHERE, TOTAL, Workload
 from plp_data.model.numbers import Ints
 
@@ -30,7 +30,7 @@ def packed_plan(work: Workload) -> Ints | None:
     if not work.may_fit():
         return None
     packing = Packing(work)
-    return packing.plan() if all(map(packing.add, work.hardest_first().tolist())) else None
+    return packing.plan() if all(map(packing.add, work.hardest_first().tolist())) else completed_plan(work)
 
 
 class Packing:
@@ -180,7 +180,7 @@ class Packing:
         return room[slot] >= 0
 
     def _gather(self, order: int) -> bool:
-        """Make room in one slot out of the scraps in others, by swapping its orders for slightly smaller ones."""
+        """Make room in one slot out of the scraps in others, by swapping its orders for smaller ones."""
         size, row, first, last = self.sizes[order], self.rows[order], self.first[order], self.last[order]
         if self._failed.get(window := (-1, row, first, last), size + 1) <= size:
             return False

@@ -112,3 +112,13 @@ def test_urgent_orders_spread_out_to_let_a_limited_product_run_in_every_period()
         capacity=2500,
     )
     assert postponed(book)[0].total_demand == 25_000
+
+
+@pytest.mark.parametrize(("orders", "periods"), [(20, 4), (100, 5)])
+def test_a_book_that_fills_its_periods_exactly_is_left_alone(orders, periods):
+    draw = random.Random(orders)
+    demands = [draw.randint(10, 200) for _ in range(orders)]
+    capacities = [sum(demands[slot::periods]) for slot in range(periods)]
+    book = Instance(periods=periods, demands=demands, capacity=capacities)
+    assert postponed(book)[0] == book
+    assert evaluate(book, packed_plan(workload_of(book)) + 1).feasible
