@@ -51,6 +51,7 @@ def build_instance(
         instance = _within_file_limit(instance, kept, findings)
     if plant.horizon:
         findings.choose_all(plant.horizon.choices())
+        findings.warn_all(plant.horizon.doubts())
     return instance
 
 

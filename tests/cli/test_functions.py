@@ -48,7 +48,9 @@ def test_import_orders_takes_python_values_and_returns_its_warnings(run, tmp_pat
     flags = "--periods 2 --demand 2 --priority-words rush,stock --skip-invalid --product-capacity Nut=1.2340"
     printed = run("import", "orders", "book.csv", *flags.split(), "--json")
     assert printed.json["choices"] == book.choices
-    assert printed.err == f"warning: {book.warnings[0]}\n"
+    cause, _, cure = book.warnings[0].partition("To cure it")
+    assert printed.err.startswith(f"warning: {cause}") and "--overload postpone" in printed.err
+    assert 'overload="postpone"' in cure
     assert plp_data.read_instance("book.json") == book.instance
 
 

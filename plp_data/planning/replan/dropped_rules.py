@@ -130,6 +130,10 @@ def _calendar(
     def count(period: int, weekdays: frozenset[int]) -> int:
         return sum(day.weekday() in weekdays for day in _days(*horizon.edges[period - 1 : period + 1]))
 
+    # A share that was lowered with a capacity, or scaled to stay whole, is no count of working days.
+    if any(days > count(period, frozenset(range(7))) for period, days in old.items()):
+        return
+    old = {p: days for p, days in old.items() if instance.shares[p - 1] == horizon.shares[p - 1]}
     usual = {period: count(period, horizon.weekdays) for period in old}
     longer = [period for period, days in old.items() if days > count(period, _MONDAY_TO_FRIDAY)]
     reopened = [

@@ -43,9 +43,7 @@ def _exported(match: Match, columns: PlanColumns, loads: Columns | None, instanc
     A freeze marks every order whose `previous` is one of the plan's first periods. Release 1.1.0 also marked
     each order whose release and deadline are the same period.
     """
-    marks, releases, deadlines, previous, pins = map(
-        columns.cells, ("frozen", "release", "deadline", "previous", PIN)
-    )
+    marks, releases, deadlines, previous = map(columns.cells, ("frozen", "release", "deadline", "previous"))
     marked = [entry for entry, mark in enumerate(marks) if mark in (_YES, _MOVED)]
     exported = {e for e in marked if marks[e] == _MOVED or (releases[e] and releases[e] == deadlines[e])}
     periods = [*dict.fromkeys(match.table.cells), *(loads.named("period") if loads else ())]
@@ -55,17 +53,7 @@ def _exported(match: Match, columns: PlanColumns, loads: Columns | None, instanc
         return exported | {entry for entry in marked if previous[entry]}
     # An earlier period is that of an order that was carried over, which is never frozen.
     within = {cell: start for cell, start in starts.items() if start >= first}
-    # A remedy for overload moves orders out of a frozen period, and takes their marks away.
-    may_release = columns.is_exported(PIN) and (not loads or _has_capacities(loads))
-    unmarked = {
-        before
-        for mark, pin, before, period in zip(marks, pins, previous, match.table.cells, strict=True)
-        if not (mark or pin or (may_release and before != period))
-    }
+    unmarked = {before for mark, before in zip(marks, previous, strict=True) if not mark}
     first_free = min((within[cell] for cell in unmarked if cell in within), default=None)
     frozen = {cell for cell, start in within.items() if first_free is None or start < first_free}
     return exported | {entry for entry in marked if previous[entry] in frozen}
-
-
-def _has_capacities(loads: Columns) -> bool:
-    return any(any(loads.named(heading)) for heading in loads.header if heading.endswith("capacity"))

@@ -26,7 +26,7 @@ def clashes(instance: Instance, held: Mapping[int, int]) -> dict[str, list[str]]
             ("past the deadline", period > instance.latest[order]),
             ("before the release", period < instance.earliest[order]),
             (
-                f"in period {shown(period_name(instance, period))}, which is now closed",
+                f"in period {shown(period_name(instance, period))}, which is now closed for the product",
                 is_closed(instance, order, period),
             ),
         ):

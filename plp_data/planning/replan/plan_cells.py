@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from plp_data.formats.files import FilePath, display_name, read_bytes
 from plp_data.formats.period_labels import Labels
-from plp_data.formats.plan_tables import PlanTable, period_number
+from plp_data.formats.plan_tables import DECISION_COLUMNS, PlanTable, period_number
 from plp_data.model.errors import InputError, in_file
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import whole
 from plp_data.model.source import source_of
 from plp_data.planning.findings import Findings
-from plp_data.planning.sheets.plan_sheets import NOTE, PIN, TYPED_COLUMNS
+from plp_data.planning.sheets.plan_sheets import NOTE, PIN
 from plp_data.tables.delimited import Row, column_key
 from plp_data.tables.reading import Layout, read_table
 from plp_data.tables.workbooks import is_workbook
@@ -62,10 +62,10 @@ class PlanColumns:
         places = [place for place, heading in enumerate(header) if column_key(heading) in spellings]
         books = [column.name for column in self.book if f"{column.name} (book)" not in header]
         # The export writes these two side by side, whatever columns last week's book had.
-        if name in TYPED_COLUMNS and not (PIN in books and NOTE in books):
+        if name in DECISION_COLUMNS and not (PIN in books and NOTE in books):
             for place in reversed(range(len(header) - 1)):
-                if (header[place], header[place + 1]) == TYPED_COLUMNS:
-                    return place + TYPED_COLUMNS.index(name)
+                if (header[place], header[place + 1]) == DECISION_COLUMNS:
+                    return place + DECISION_COLUMNS.index(name)
         for heading in books:
             if heading in header and header.index(heading) in places:
                 places.remove(header.index(heading))

@@ -12,7 +12,7 @@ from plp_data.planning.options import PlantOptions, ReplanOptions
 from plp_data.planning.records.decisions import Decisions
 from plp_data.planning.replan.dropped_rules import warn_of_dropped_rules
 from plp_data.planning.replan.frozen_marks import warn_of_typed_marks
-from plp_data.planning.replan.holds import clashes, shut_out
+from plp_data.planning.replan.holds import clashes, is_closed, shut_out
 from plp_data.planning.replan.matching import Match, matched, some_orders
 from plp_data.planning.replan.old_quantities import old_quantities
 from plp_data.planning.replan.pins import read_notes, read_pins, taken_up
@@ -34,7 +34,7 @@ def replanned(instance: Instance, replan: ReplanOptions, plant: PlantOptions, fi
         for clash, ids in clashes(instance, pins.periods).items()
     )
     warn_of_typed_marks(match, columns, sheets.get(LOADS), instance, pins.periods, findings)
-    held = _frozen(match, replan, instance, pins.periods, findings) | pins.periods
+    held = _frozen(match, replan, plant, instance, pins.periods, findings) | pins.periods
     firsts = shut_out(instance, replan.freeze, held, findings) if replan.firm else {}
 
     ids, given, previous = instance.ids, calendar_arguments(instance), list(match.previous)
@@ -68,13 +68,20 @@ def replanned(instance: Instance, replan: ReplanOptions, plant: PlantOptions, fi
 
 
 def _frozen(
-    match: Match, replan: ReplanOptions, instance: Instance, pinned: Collection[int], findings: Findings
+    match: Match,
+    replan: ReplanOptions,
+    plant: PlantOptions,
+    instance: Instance,
+    pinned: Collection[int],
+    findings: Findings,
 ) -> dict[int, int]:
     """Return the period of each order that the freeze holds."""
     if not (freeze := replan.freeze):
         return {}
     frozen = {order: period for order, period in enumerate(match.previous) if period and period <= freeze}
     unpinned = {order: period for order, period in frozen.items() if order not in pinned}
+    if plant.overload:  # the remedy deals with orders that a closed period cannot make, and says how
+        unpinned = {order: p for order, p in unpinned.items() if not is_closed(instance, order, p)}
     findings.warn_all(
         f"{option('firm' if replan.firm else 'freeze')} keeps {some_orders(ids)} {clash}; "
         "edit the last plan, or freeze fewer periods"

@@ -1,13 +1,13 @@
 """This module reads the pins and notes of an edited plan that is being exported again."""
 
-from plp_data.formats.plan_tables import PlanTable
+from plp_data.formats.plan_tables import DECISION_COLUMNS, PlanTable
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.source import without_book_columns
 from plp_data.planning.findings import Findings
 from plp_data.planning.replan.plan_cells import POSTPONED, PlanColumns, further_sheets
 from plp_data.planning.sheets.plan_facts import TypedCells
-from plp_data.planning.sheets.plan_sheets import NOTE, TYPED_COLUMNS
+from plp_data.planning.sheets.plan_sheets import NOTE
 
 
 def typed_cells(path: str, table: PlanTable, instance: Instance) -> TypedCells:
@@ -21,7 +21,7 @@ def typed_cells(path: str, table: PlanTable, instance: Instance) -> TypedCells:
     ids = [known.get(order, order) for order in table.ids]
     typed = {
         name: dict(zip(ids, columns.cells(name), strict=True))
-        for name in TYPED_COLUMNS
+        for name in DECISION_COLUMNS
         if columns.position(name) is not None
     }
     postponed = further_sheets(path, Findings()).get(POSTPONED)

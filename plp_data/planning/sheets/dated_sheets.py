@@ -53,8 +53,8 @@ class DatedSheets:
         facts = self._facts
         (releases, deadlines, holds), planned, late = facts.rules, facts.planned, facts.lateness
         frozen = [
-            None if hold is not Hold.FROZEN else "yes" if period == held else "yes, but moved"
-            for hold, period, held in zip(holds, planned, self._instance.latest.tolist(), strict=True)
+            _frozen_mark(hold, period, before, facts.decisions.freeze)
+            for hold, period, before in zip(holds, planned, self._instance.previous.tolist(), strict=True)
         ]
         columns: Columns = {"period": self._period_names(planned)}
         for name, cells, applies in (
@@ -147,3 +147,12 @@ def change_counts(rows: Sequence[Cells]) -> dict[str, int]:
 
 def _quantity(text: str) -> object:
     return PlainDecimal(text) if _SURE_NUMBER.fullmatch(text) else text
+
+
+def _frozen_mark(hold: Hold | None, period: int, before: int, freeze: int) -> str | None:
+    """Mark every order of a frozen period, so that the next import can tell these marks from typed ones."""
+    if hold is not Hold.FROZEN and not 0 < before <= freeze:
+        return None
+    if hold is None:  # a remedy for overload released it
+        return "no"
+    return "yes" if period == before else "yes, but moved"

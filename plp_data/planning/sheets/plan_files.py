@@ -8,7 +8,7 @@ from typing import Any
 from plp_data.evaluation.score import breaches, evaluate
 from plp_data.formats.files import write_files
 from plp_data.formats.instances import DATED_FORMAT, format_of
-from plp_data.formats.plan_tables import CHANGES_HEADER
+from plp_data.formats.plan_tables import CHANGES_HEADER, DECISION_COLUMNS
 from plp_data.model.errors import printable
 from plp_data.model.instance import Instance
 from plp_data.model.problem import problem_data
@@ -18,7 +18,6 @@ from plp_data.planning.sheets import exception_lists as lists
 from plp_data.planning.sheets.dated_sheets import DatedSheets, change_counts, order_columns
 from plp_data.planning.sheets.plan_facts import PlanFacts, TypedCells
 from plp_data.planning.sheets.plan_sheets import (
-    TYPED_COLUMNS,
     has_dated_sheets,
     load_rows,
     order_rows,
@@ -84,7 +83,7 @@ def _plan_tables(facts: PlanFacts, utilisation: Utilisation | None) -> dict[str,
     book: list[BookColumn] = facts.read(lambda instance: source_of(instance).book_columns(), [])
     dated = DatedSheets(facts) if has_dated_sheets(instance) else None
     columns = dated.plan_columns() if dated else {"period": facts.planned}
-    typed = {name: facts.cells_of(name) for name in TYPED_COLUMNS}
+    typed = {name: facts.cells_of(name) for name in DECISION_COLUMNS}
     last_columns = {name: list(map(cells.get, instance.ids)) for name, cells in typed.items() if dated}
     tables: dict[str, Sequence[Cells]] = {
         "Plan": list(plan_rows(instance, periods, columns, book, last_columns)),

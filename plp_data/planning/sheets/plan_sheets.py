@@ -9,7 +9,7 @@ import numpy as np
 
 from plp_data.evaluation.score import load_table
 from plp_data.formats.instances import DATED_FORMAT, format_of
-from plp_data.formats.plan_tables import PLAN_HEADER, is_reserved
+from plp_data.formats.plan_tables import DECISION_COLUMNS, PLAN_HEADER, is_reserved
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints, decimal_text
@@ -19,7 +19,7 @@ from plp_data.planning.sheets.book_columns import PlainDecimal, typed_cells
 from plp_data.tables.writing import Cells
 
 # A planner fills these in, and they pass from plan to plan.
-TYPED_COLUMNS = PIN, NOTE = "pin", "note"
+PIN, NOTE = DECISION_COLUMNS
 
 
 class Units:
@@ -60,7 +60,7 @@ def has_dated_sheets(instance: Instance) -> bool:
 def book_headings(instance: Instance, book: Sequence[BookColumn]) -> list[str]:
     """Return the names of the order book's columns, with " (book)" after any that the plan also uses."""
     dated = bool(book) and format_of(instance) == DATED_FORMAT
-    typed = TYPED_COLUMNS if book and has_dated_sheets(instance) else ()
+    typed = DECISION_COLUMNS if book and has_dated_sheets(instance) else ()
     return [
         f"{c.name} (book)" if is_reserved(c.name, dated=dated) or c.name in typed else c.name for c in book
     ]

@@ -11,8 +11,6 @@ from plp_data.planning.shortfalls.reasons import planners_reason
 
 
 def warn_of_shortfalls(instance: Instance, plant: PlantOptions, findings: Findings) -> None:
-    if plant.horizon:
-        findings.warn_all(plant.horizon.doubts())
     if reason := shortfall_reason(instance):
         findings.warn(f"no plan can keep the capacities: {reason}")
     if plant.horizon and plant.per_day and (shortfall := daily_shortfall(instance, plant.horizon)):
