@@ -42,7 +42,7 @@ class Packing:
         self.first: list[int] = work.first.tolist()
         self.last: list[int] = work.last.tolist()
         self.slots = [NOWHERE] * len(self.sizes)
-        self.room = [array("q", limits.tobytes()) for limits in work.limits]
+        self.room: list[array[int]] = [array("q", limits.tobytes()) for limits in work.limits]
         self.members: dict[tuple[int, int], OrderedDict[int, None]] = defaultdict(OrderedDict)
         self._room_views = [np.frombuffer(room, dtype=np.int64) for room in self.room]
         self._limits = [array("q", limits.tobytes()) for limits in work.limits]

@@ -43,7 +43,8 @@ def with_slack(work: Workload, slots: Ints) -> Ints:
     """Return the limits that a plan needs. Much overtime gets a little more, so that other plans fit too."""
     extra = np.maximum(work.loads(slots) - work.limits, 0)
     slack = np.minimum(extra // _SLACK_DIVISOR, int(np.median(work.sizes))) * (work.limits > 0)
-    return work.limits + extra + slack * (len(slots) > _MOST_TIGHT_ORDERS)
+    limits: Ints = work.limits + extra + (slack if len(slots) > _MOST_TIGHT_ORDERS else 0)
+    return limits
 
 
 def _even_limits(work: Workload, shares: Ints, counted: NDArray[np.bool_]) -> Ints:
@@ -76,11 +77,11 @@ def even_overtime(sizes: Ints, first: Ints, last: Ints, limits: Ints, days: Ints
         room, length = (np.append(0, each[slots].cumsum(dtype=float)) for each in (limits, days))
         lengths = length[stops] - length[begins, None]
         rates = (demand - room[stops] + room[begins, None]) / np.maximum(lengths, 1) * (lengths > 0)
-        row, column = np.unravel_index(rates.argmax(), rates.shape)  # type: ignore[assignment]
-        if rates[row, column] <= 0:
+        start, end = divmod(int(rates.argmax()), len(stops))
+        if rates[start, end] <= 0:
             return extra
-        run = np.arange(begins[row], stops[column])
-        extra[slots[run]] = rates[row, column] * days[slots[run]]
+        run = np.arange(begins[start], stops[end])
+        extra[slots[run]] = rates[start, end] * days[slots[run]]
         slots = np.delete(slots, run)
 
 
