@@ -7,6 +7,7 @@ Effort is counted in steps, of which each order earns a fixed number, so the wor
 
 from array import array
 from collections import OrderedDict, defaultdict
+from collections.abc import Callable
 from itertools import islice
 
 import numpy as np
@@ -25,12 +26,17 @@ _GATHERING_SLOTS, _MOST_LEAVING, _MOST_ENTERING, _STEPS_A_SWAP = 3, 32, 400, 300
 _WIDE_WINDOW = 40  # from so many slots on, NumPy finds room sooner than a loop
 
 
-def packed_plan(work: Workload) -> Ints | None:
+def packed_plan(work: Workload, should_stop: Callable[[], bool] = lambda: False) -> Ints | None:
     """Return the slots of a feasible plan, or None if none is found, though there may be one."""
     if not work.may_fit():
         return None
     packing = Packing(work)
-    return packing.plan() if all(map(packing.add, work.hardest_first().tolist())) else completed_plan(work)
+    for order in work.hardest_first().tolist():
+        if should_stop():
+            return None
+        if not packing.add(order):
+            return completed_plan(work)
+    return packing.plan()
 
 
 class Packing:

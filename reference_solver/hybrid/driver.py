@@ -6,6 +6,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING
 
 from plp_data.evaluation.exact import MAX_EXACT_ORDERS, searched_periods, solve_exactly
+from plp_data.evaluation.packing import packed_plan
+from plp_data.evaluation.workload import workload_of
 from plp_data.model.arguments import checked_whole
 from plp_data.model.numbers import Ints
 from plp_data.model.problem import CAPACITY_LISTS, WINDOWS, problem_data
@@ -168,14 +170,18 @@ def _bound_and_pack(run: Run, annealer: "Annealer", search_seconds: float) -> No
     if run.should_stop() or run.proven_infeasible or run.iteration_limit == 0:
         return
     run.record(strong_bound(run.instance, run.clock_for(_BOUND_TIME, search_seconds).limit, run.should_stop))
-    if {CAPACITY_LISTS, WINDOWS} & set(problem_data(run.instance).rules):  # packing takes periods for alike
-        return
     if not run.should_stop() and not run.proven_infeasible and run.best_score and not run.best_score.feasible:
+        rules = problem_data(run.instance).rules
+        if rules and (slots := packed_plan(workload_of(run.instance), run.should_stop)) is not None:
+            annealer.take_packed(slots)
+            return
+        if {CAPACITY_LISTS, WINDOWS} & set(rules):  # `pack` needs equal periods
+            return
         clock = run.clock_for(_PACKING_TIME)
         slots = pack(run.instance, clock.limit, lambda: not clock.remaining())
         if slots is not None:
             annealer.take_packed(slots)
-        elif not problem_data(run.instance).rules:
+        elif not rules:
             # Draining ignores the objective, so its plan is only a reserve, and annealing keeps its own.
             effort = min(run.iteration_limit or MOST_EFFORT, MOST_EFFORT)
             run.offer(
