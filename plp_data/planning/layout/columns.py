@@ -9,7 +9,7 @@ from typing import NamedTuple
 from plp_data.model.errors import InputError, shown
 from plp_data.model.option_names import setting
 from plp_data.planning.layout.vocabulary import Rank, header_words, known_headers, naming_words
-from plp_data.tables.cells.words import pattern
+from plp_data.tables.cells.words import pattern, words
 from plp_data.tables.delimited import Row, column_key
 
 NONE = "none"
@@ -68,17 +68,20 @@ def candidates(cells: list[str], role: str) -> list[Candidate]:
     """Return the columns whose names speak for a role, the surest first."""
     known = known_headers()[role]
     names = [() if cell.isdigit() else name_words(cell) for cell in cells[:1000]]
-    keys = ["".join(words) for words in names]
+    keys = ["".join(parts) for parts in names]
+    optional = words("headers.identifier") if role == "product" else ()  # as in "Style number"
     found = []
-    for position, words in enumerate(names):
-        if not words:
+    for position, parts in enumerate(names):
+        if not parts:
             continue
-        name = frozenset(words)
+        name = frozenset(parts)
         if rank := min(known.ranks(name, keys), default=None):
             found.append(Candidate(USUAL, rank, position))
         elif name in known.weak:
             found.append(Candidate(WEAK, (known.weak.index(name),), position))
-        elif known.hints.search(phrase := " ".join(words)) and not known.unless.search(phrase):
+        elif (stem := name.difference(optional)) in known.weak:
+            found.append(Candidate(WEAK, (len(known.weak), known.weak.index(stem)), position))
+        elif known.hints.search(phrase := " ".join(parts)) and not known.unless.search(phrase):
             found.append(Candidate(HINTED, (position,), position))
     return sorted(found)
 

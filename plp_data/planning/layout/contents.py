@@ -83,6 +83,15 @@ def are_line_numbers(cells: Sequence[str]) -> bool:
     return 5 * regular >= 4 * len(values)
 
 
+def are_row_counts(cells: Sequence[str]) -> bool:
+    """Return whether the cells count the rows from 0 or 1. A sample may have gaps, where it skips rows."""
+    filled = list(filter(None, cells))
+    values = [int(cell) for cell in filled if re.fullmatch("[0-9]{1,7}", cell)]
+    steps = [value - before for before, value in pairwise(values)]
+    is_counting = bool(steps) and values[0] <= 1 and min(steps) > 0 and 5 * steps.count(1) >= 4 * len(steps)
+    return is_counting and 5 * len(values) >= 4 * len(filled)
+
+
 def are_names(cells: Sequence[str]) -> bool:
     """Return whether the cells may name something, which dates and amounts with decimals do not."""
     is_amount = re.compile(r"-?[0-9]+[.,][0-9]?[1-9]0*").fullmatch

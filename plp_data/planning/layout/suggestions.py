@@ -2,7 +2,7 @@
 
 from plp_data.model.errors import shown
 from plp_data.planning.layout import contents
-from plp_data.planning.layout.columns import Columns, candidates, column_setting, name_words
+from plp_data.planning.layout.columns import HINTED, Columns, candidates, column_setting, name_words
 from plp_data.planning.layout.sample import column_cells
 from plp_data.planning.layout.vocabulary import known_headers
 from plp_data.tables.cells.words import words
@@ -30,7 +30,8 @@ def likely_columns(role: str, columns: Columns, sample: list[Row]) -> str:
 
 def _fits(role: str, cells: list[str]) -> bool:
     if role == "demand":
-        return contents.are_quantities(cells) and not contents.are_dates(cells, digits=False)
+        is_all_zero = not any(cell.strip("0.,") for cell in cells)
+        return contents.are_quantities(cells) and not (is_all_zero or contents.are_dates(cells, digits=False))
     return contents.are_dates(cells) if role == "due" else contents.are_names(cells)
 
 
@@ -43,7 +44,7 @@ def _doubts(role: str, name: str, cells: list[str]) -> tuple[bool, ...]:
     is_code = not set(found).isdisjoint(words("headers.identifier"))
     return (
         not known.hints.search(phrase) and not any(candidates([word], role) for word in found),
-        any(candidates([name], other) for other in others),
+        any(c.tier != HINTED for other in others for c in candidates([name], other)),
         distinct == 1,
         bool(known.unless.search(phrase)),
         known.companions.keys().isdisjoint(found) or (is_demand and is_code),

@@ -91,7 +91,7 @@ def test_a_portuguese_report(book):
     assert "Faturado" in found.warnings[0]
 
 
-@pytest.mark.parametrize("name", ["Sorte", "The $KIND `x`!", "-kind", "none"])
+@pytest.mark.parametrize("name", ["Geschmack", "The $KIND `x`!", "-kind", "none"])
 def test_the_suggested_options_can_be_pasted(run, book, tmp_path, name):
     path = book(f"Order,{name},Price,Boxes", "A1,Mint,4.25,180", "A2,Mint,4.35,94", "A3,Dark,4.15,91")
     lines = run("import", "orders", path, "--periods", 2).err.splitlines()
