@@ -34,6 +34,7 @@ class Entries(NamedTuple):
     place: Place | None = None
     table: tuple[list[str], list[Row]] | None = None  # the header, and each entry's row
     cells: list[str] | None = None  # the text of the periods, where they may be labels
+    doubts: tuple[str, ...] = ()  # warnings about the workbook that they came from
 
     @property
     def exported(self) -> bool:

@@ -57,7 +57,14 @@ def _likely_sheets(workbook: Workbook) -> list[str]:
 def _entries(workbook: Workbook, name: str, instance: Instance | None) -> Entries:
     sheet = workbook.sheet(name)
     sheet.spread_merges()
-    return entries_from_rows(sheet.rows, instance, "row")
+    # Hidden rows raise no doubt, because a plan is often filtered and needs all its rows.
+    doubts = sheet.formula_doubts()
+    if name in workbook.hidden:
+        doubts.append(
+            f"The sheet {shown(name)} is hidden, and was read because no visible sheet holds a plan; "
+            "unhide it if it is the plan that you mean."
+        )
+    return entries_from_rows(sheet.rows, instance, "row")._replace(doubts=tuple(doubts))
 
 
 def _first_difference(entries: Entries, rival: Entries) -> str | None:

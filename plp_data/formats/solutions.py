@@ -12,26 +12,20 @@ from typing import Any
 from plp_data.formats.files import FilePath, bare_name, display_name, read_bytes, write_files
 from plp_data.formats.instances import ROWS_PER_CHUNK
 from plp_data.formats.json_text import (
-    SWAPPED,
     RepeatedKeys,
     check_format,
     check_free_form,
     check_object,
     collector_paused,
     json_text,
-    parse_json,
 )
 from plp_data.formats.objectives import check_number_text, objective_document, objective_from_document
-from plp_data.formats.period_labels import labelled_periods
-from plp_data.formats.plain_instances import looks_like_plain_instance
+from plp_data.formats.plan_content import in_instance_terms, plan_content
 from plp_data.formats.plan_tables import (
     Entries,
     entries_from_records,
-    entries_from_text,
     has_labels,
-    period_number,
 )
-from plp_data.formats.respelled_ids import lookalikes
 from plp_data.model.checks import checked_text
 from plp_data.model.errors import Faults, InputError, in_file, shown
 from plp_data.model.instance import Instance, require_instance
@@ -39,17 +33,12 @@ from plp_data.model.limits import check_sizes
 from plp_data.model.numbers import Ints, fraction_text
 from plp_data.model.plans import checked_periods, in_instance_order
 from plp_data.model.solution import STATUSES, Solution, as_claim, printed_digits
-from plp_data.tables.code_pages import table_encoding
-from plp_data.tables.text import decode
-from plp_data.tables.workbooks import is_workbook
 
 FORMAT = "plp-solution/1"
 _OPTIONAL_KEYS = (
     *("instance", "instance_sha256", "assignment", "status"),
     *("objective", "lower_bound", "scored_with", "solver"),
 )
-# "[draft] plan" is the title of a table, not JSON.
-_JSON_START = re.compile(r"\s*(\{|\[(?!(?!true|false|null|NaN|Infinity)[A-Za-z]))")
 
 
 def read_solution(path: FilePath, instance: Instance | None = None, *, zero_based: bool = False) -> Solution:
@@ -124,22 +113,6 @@ def well_formed_solution(data: bytes, *, zero_based: bool = False) -> Solution:
     return _solution(entries, None, zero_based, {}, Faults())
 
 
-def plan_content(data: bytes, instance: Instance | None) -> tuple[Any, bool]:
-    """Return a table's entries or a JSON document, and whether the file is text and not a workbook."""
-    if is_workbook(data):
-        from plp_data.formats.plan_workbooks import entries_from_workbook  # JSON should not wait for it
-
-        return entries_from_workbook(data, instance), False
-    # JSON is Unicode by definition; a table may be in a legacy code page.
-    text = decode(data, None if data[:100].lstrip().startswith((b"{", b"[")) else table_encoding(data))
-    del data
-    if _JSON_START.match(text):
-        return parse_json(text), True
-    if looks_like_plain_instance(text):
-        raise InputError(f"this is an instance as plain numbers, not a plan; {SWAPPED}")
-    return entries_from_text(text, instance), True
-
-
 def _parsed(
     entries: Any, guarded: bool, instance: Instance | None, zero_based: bool, *, by_number: bool = False
 ) -> tuple[Solution, Entries | None]:
@@ -149,40 +122,8 @@ def _parsed(
     if instance is None and has_labels(entries):
         raise InputError("its periods are labels, which only the instance can number; pass the instance too")
     if instance is not None:
-        entries = _with_ids_restored(entries, guarded, instance)
-    if instance is not None and instance.labels and entries.cells and entries.place:
-        by_number = by_number or zero_based or entries.ids is None
-        if entries.exported or not by_number or any(isinstance(period, str) for period in entries.periods):
-            periods = labelled_periods(
-                instance.labels,
-                entries.cells,
-                period_number,
-                entries.place,
-                first=0 if zero_based else 1,
-                guarded=guarded,
-                exported=entries.exported,
-            )
-            entries = entries._replace(periods=periods)
+        entries = in_instance_terms(entries, guarded, instance, zero_based=zero_based, by_number=by_number)
     return _solution(entries, instance, zero_based, {}, Faults()), entries
-
-
-def _with_ids_restored(entries: Entries, guarded: bool, instance: Instance) -> Entries:
-    """Undo a spreadsheet's respelling of ids, and refuse an id that merely looks like a known one."""
-    table = entries.as_table(guarded=guarded)
-    if table is None or set(instance.ids).issuperset(table.ids):
-        return entries
-    ids, faults = list(table.ids), Faults()
-    for entry, (names, respelled, _) in lookalikes(table, instance, instance.ids).items():
-        if respelled and len(names) == 1:
-            ids[entry] = names[0]
-        else:
-            faults.add(
-                f"{table.place(entry)}: unknown order; the instance has no id {shown(ids[entry])}; "
-                f"if {shown(names[0])} is meant, spell it so",
-                "unknown",
-            )
-    faults.raise_any()
-    return entries._replace(ids=tuple(ids))
 
 
 def solution_from_document(document: Any, instance: Instance | None, *, zero_based: bool = False) -> Solution:

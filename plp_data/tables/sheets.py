@@ -37,13 +37,15 @@ class Sheet:
                 f"Hidden or filtered rows are read like the others ({named_rows(hidden)}); "
                 "to leave them out, copy the visible rows to a new sheet."
             )
-        if self.uncalculated:
-            rows = named_rows(sorted(self.uncalculated))
-            doubts.append(
-                f"Formulas without a saved value are read as blank ({rows}); "
-                "open the workbook in a spreadsheet program and save it, which calculates them."
-            )
-        return doubts
+        return doubts + self.formula_doubts()
+
+    def formula_doubts(self) -> list[str]:
+        if not self.uncalculated:
+            return []
+        return [
+            f"Formulas without a saved value are read as blank ({named_rows(sorted(self.uncalculated))}); "
+            "open the workbook in a spreadsheet program and save it, which calculates them."
+        ]
 
     def spread_merges(self) -> dict[int, list[int]]:
         """Copy merged cells down, and across in a header. Return the rows filled from above, by column."""

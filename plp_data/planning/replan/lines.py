@@ -6,16 +6,19 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from plp_data.formats.plan_tables import PlanTable, is_reserved
+from plp_data.formats.plan_tables import DECISION_COLUMNS, PlanTable, is_reserved
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.plans import plain_spelling
 from plp_data.model.source import source_of
+from plp_data.planning.layout.contents import are_row_counts
 from plp_data.planning.layout.vocabulary import header_words
+from plp_data.planning.replan.plan_cells import PlanColumns
 from plp_data.tables.cells.words import words
 
 _FURTHER_LINE = re.compile(r"(?s)(.+)#[0-9]+")
 _LOT = re.compile(r"(?s)(.+)/L([0-9]{1,9})")
+_ROW_ID = re.compile(r"row ([0-9]{1,9})")
 _LINE_NUMBER = re.compile(r"[0-9]+([.,/-][0-9]+)*|")
 
 
@@ -51,9 +54,10 @@ def both_sides(
     own = []
     with suppress(InputError):
         own = source_of(instance).book_columns()
-    shared = [column for column in own if _heading(column.name, tables[0])]
+    shared = [column for column in own if _heading(column.name, tables[0], instance)]
     old_columns: dict[str, Sequence[str]] = {
-        c.name: [cell for table in tables for cell in table.column(_heading(c.name, table))] for c in shared
+        c.name: [cell for table in tables for cell in table.column(_heading(c.name, table, instance))]
+        for c in shared
     }
     new_columns: dict[str, Sequence[str]] = {column.name: column.cells for column in shared}
     old_ids = [name for table in tables for name in table.ids]
@@ -67,9 +71,13 @@ def both_sides(
     return old, new, [c.name for c in shared if not c.role and _names_a_line(c.name)]
 
 
-def _heading(name: str, table: PlanTable) -> str:
+def _heading(name: str, table: PlanTable, instance: Instance) -> str:
     """Return the heading under which the table has a column of the book, or "" if it has none."""
     heading = table.heading(f"{name} (book)") or table.heading(name) or ""
+    if heading in DECISION_COLUMNS and "period" in table.header:
+        # A plan without the planner's own columns has those of the book under these names.
+        is_planners = PlanColumns(table, instance).position(heading) == table.header.index(heading)
+        return "" if is_planners else heading
     return "" if is_reserved(heading, dated=True) else heading
 
 
@@ -101,11 +109,12 @@ def _with_orders(side: Side, names: set[str]) -> Side:
 
 def _with_common_ids(old: Side, new: Side) -> tuple[Side, Side]:
     """If the sides took their ids from different columns, go by the order numbers that both have."""
-    for name in old.columns:
+    # A count of the rows passes from order to order, so it is the last resort.
+    for name in sorted(old.columns, key=lambda name: are_row_counts(new.columns[name][:100])):
         if _holds(old.columns[name], old.orders):
-            pair = old, _with_orders_from(new, name)
+            pair = old, _with_orders_from(new, name, old)
         elif _holds(new.columns[name], new.orders):
-            pair = _with_orders_from(old, name), new
+            pair = _with_orders_from(old, name, new), new
         else:
             continue
         has_changed = (pair[0].orders, pair[1].orders) != (old.orders, new.orders)
@@ -118,9 +127,20 @@ def _common_orders(old: Side, new: Side) -> int:
     return len(set(map(plain_spelling, set(old.orders))).intersection(map(plain_spelling, set(new.orders))))
 
 
-def _with_orders_from(side: Side, name: str) -> Side:
-    cells = zip(side.columns[name], side.orders, strict=True)
-    return side._replace(orders=[cell or order for cell, order in cells])
+def _with_orders_from(side: Side, name: str, other: Side) -> Side:
+    """Take the orders from a column. A blank cell continues the book's row above, if it does in `other`."""
+    cells = side.columns[name]
+    orders = [cell or order for cell, order in zip(cells, side.orders, strict=True)]
+    pairs = zip(other.columns[name], other.orders, strict=True)
+    if not all(cells) and not any(_ROW_ID.fullmatch(order) for cell, order in pairs if not cell):
+        # A plan is sorted by period, so only an id such as "row 7" tells which row was above.
+        rows = {int(found[1]): row for row, o in enumerate(side.orders) if (found := _ROW_ID.fullmatch(o))}
+        above: dict[str, str] = {}
+        for number, row in sorted(rows.items()):
+            continues = not cells[row] and number - 1 in rows
+            above[side.orders[row]] = above[side.orders[rows[number - 1]]] if continues else orders[row]
+        orders = [above.get(old_order, order) for old_order, order in zip(side.orders, orders, strict=True)]
+    return side._replace(orders=orders)
 
 
 def _holds(cells: Sequence[str], orders: Sequence[str]) -> bool:

@@ -47,7 +47,7 @@ def matched(instance: Instance, replan: ReplanOptions, plant: PlantOptions, find
     """
     with in_file(display_name(replan.previous)), collector_paused():
         data = read_bytes(replan.previous)
-        table = plan_table(data, instance)
+        table = plan_table(data, instance, findings)
         _check_ids(table, instance)
         tables = [table, postponed_table(replan.previous, table)]
         old, new, candidates = both_sides(tables, instance, in_lots=bool(plant.max_lot))

@@ -1,15 +1,15 @@
 """This module reads the last plan, whose orders and periods need not be those of the new instance."""
 
 from plp_data.formats.files import FilePath
+from plp_data.formats.plan_content import plan_content
 from plp_data.formats.plan_tables import Entries, PlanTable
-from plp_data.formats.solutions import plan_content
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.planning.findings import Findings
 from plp_data.planning.replan.plan_cells import POSTPONED, Columns, further_sheets
 
 
-def plan_table(data: bytes, instance: Instance) -> PlanTable:
+def plan_table(data: bytes, instance: Instance, findings: Findings) -> PlanTable:
     """Return the plan's table, and refuse a file that does not name its orders and periods."""
     entries, guarded = plan_content(data, instance)
     cure = "give the table that `plp-data export OLD_INSTANCE PLAN -o plan.xlsx` writes"
@@ -19,6 +19,7 @@ def plan_table(data: bytes, instance: Instance) -> PlanTable:
         raise InputError(f"this has no column of order ids; {cure}")
     if not table.ids:
         raise InputError(f"the plan is empty; {cure}")
+    findings.warn_all(f"the last plan: {doubt}" for doubt in entries.doubts)
     return table
 
 
