@@ -1,6 +1,7 @@
 """Put a score and its violations into words."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from plp_data.cli.output import number_text, print_table
 from plp_data.evaluation.score import Score
@@ -10,6 +11,7 @@ from plp_data.model.numbers import decimal_text, fraction_text
 from plp_data.model.objective import Objective
 from plp_data.model.problem import PREVIOUS, problem_data
 from plp_data.model.solution import Plan, plan_periods
+from plp_data.model.source import import_scale
 
 
 def score_lines(instance: Instance, score: Score, objective: Objective) -> list[tuple[str, object]]:
@@ -43,10 +45,15 @@ def print_violations(instance: Instance, plan: Plan, score: Score, most: int | N
         ]
         _print_some(misplaced, ("order", "period", "earliest", "latest", ""), score.outside_window)
     if score.violation_count:
+        scale = import_scale(instance)  # an order book's loads are shown in its own units
         overloads = [
             (
                 period_name(instance, period) if instance.labels else period,
-                *("(total)" if product is None else product, load, decimal_text(limit)),
+                *(
+                    "(total)" if product is None else product,
+                    decimal_text(Fraction(load, scale)),
+                    decimal_text(Fraction(limit) / scale),
+                ),
             )
             for period, product, load, limit in score.violations[:most]
         ]

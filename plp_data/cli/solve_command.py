@@ -210,7 +210,8 @@ def command(
             **{name: value for name, value in options.items() if value is not None},
         )
     result = attrs.evolve(result, startup_seconds=result.startup_seconds + reading_seconds)
-    for text in (*result.notes, *(["stopped by Ctrl-C or SIGTERM"] if result.interrupted else [])):
+    notes = result.notes[1:] if output != "-" and _has_planners_reason(problem, result) else result.notes
+    for text in (*notes, *(["stopped by Ctrl-C or SIGTERM"] if result.interrupted else [])):
         note(f"note: {text}")
     with catching_signals(lambda: None):  # a signal now would only lose the plan
         if output == "-":
@@ -230,6 +231,15 @@ def command(
         os._exit(code)  # a normal exit would wait for a compiler that may still be at work
     gc.freeze()  # collecting the compiler's objects at exit would take a good part of a second
     raise typer.Exit(code)
+
+
+def _has_planners_reason(instance: Instance, result: "Result") -> bool:
+    """Return whether the report will say why no plan fits. The run's first note is then the same proof."""
+    if result.status != "infeasible" or source_of(instance).importer != "orders":
+        return False
+    from plp_data.evaluation.bounds.closed_form import closed_form_bound
+
+    return closed_form_bound(instance).infeasible is not None
 
 
 def _read_start(path: str, instance: Instance, zero_based: bool) -> Solution:
@@ -357,5 +367,3 @@ def _report(instance: Instance, result: "Result", path: Path, as_json: bool) -> 
         ]
     )
     print_violations(instance, result.solution, result.score, _SHOWN_VIOLATIONS)
-    if planner and result.score.violation_count and (scale := source_of(instance).scale) > 1:
-        print(f"These loads and limits are the order book's quantities times {scale}.")

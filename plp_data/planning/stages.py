@@ -130,13 +130,13 @@ def _import(
         objective=replan.objective if replan and replan.objective else DEFAULT_OBJECTIVE,
         keep_columns=book.keep_columns,
     )
-    scale = orders.scale
+    scale, later = orders.scale, orders.later
     del orders  # frees the book's cells before the last plan is read
     if replan:
-        instance = replanned(instance, replan, plant, findings)
+        instance = replanned(instance, replan, plant, findings, later)
     if plant.overload:
         instance = relieved(instance, plant, findings)
-    warn_of_shortfalls(instance, plant, findings)
+    warn_of_shortfalls(instance, capacities, plant, findings)
     return findings.finish(instance, scale, strict=book.strict), capacities
 
 

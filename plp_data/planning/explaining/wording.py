@@ -58,6 +58,7 @@ class PlannedOrder:
         self._hold = rules.holds[position]
         self._earliest, self._latest = int(instance.earliest[position]), int(instance.latest[position])
         self._decisions = decisions_of(instance)
+        self._due = due_dates_of(instance).get(self._order.id)
 
     def explanation(self) -> Explanation:
         instance, order = self._instance, self._order
@@ -70,13 +71,15 @@ class PlannedOrder:
 
     def _dates(self) -> Iterator[str]:
         instance, name, period = self._instance, self._order.id, self._period
-        due = due_dates_of(instance).get(name)
+        due = self._due
         if name in source_of(instance).overdue:
-            yield f"It is overdue: no working day of the horizon meets {due or 'its due date'}."
+            yield f"It is overdue: the horizon cannot make it by {due or 'its due date'}."
         if self._deadline:
             because = (
                 f"It is due on {due}, so its" if due and name not in source_of(instance).overdue else "Its"
             )
+            if self._cannot_meet_due_date(self._deadline + 1):
+                because = f"It is due on {due}, but that period cannot make it by then, so its"
             yield f"{because} deadline is {_in_words(instance, self._deadline)}, the last that it may take."
             if period > self._deadline:
                 granted = name in overload_of(instance).windows and period <= self._latest
@@ -90,6 +93,12 @@ class PlannedOrder:
                 yield f"It is {counted(self._release - period, 'period')} too early."
         if not (due or self._deadline or self._release or self._hold):
             yield "It has no deadline and no release, so the loads and the priorities decide its period."
+
+    def _cannot_meet_due_date(self, period: int) -> bool:
+        """Return whether the period begins by the due date, and yet lies after the deadline."""
+        due, labels = self._due, self._instance.labels
+        is_after = bool(self._deadline and self._deadline < period <= self._instance.n)
+        return is_after and bool(due and labels and labels[period - 1] <= due.isoformat())
 
     def _last_plan(self) -> Iterator[str]:
         instance, name, previous = (
@@ -147,7 +156,8 @@ class PlannedOrder:
         """Return the rule that forbids the period, other than a pin or a freeze, which can be lifted."""
         allowed = self._earliest <= period <= self._latest
         if self._deadline and period > self._deadline and not allowed:
-            return "it would be late"
+            idle = f"it has no capacity for {shown(self._order.product)} by the due date"
+            return idle if self._cannot_meet_due_date(period) else "it would be late"
         if self._release and period < self._release and not allowed:
             return "it is not released yet"
         if allowed or self._hold:

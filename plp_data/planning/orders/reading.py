@@ -15,7 +15,12 @@ from plp_data.model.option_names import option
 from plp_data.planning.calendar.horizon import one_day_horizon
 from plp_data.planning.findings import Findings, Reason
 from plp_data.planning.options import BookOptions, PlantOptions
-from plp_data.planning.orders.later_orders import leave_out_later_orders, report_later_orders
+from plp_data.planning.orders.later_orders import (
+    NO_LATER_ORDERS,
+    LaterOrders,
+    leave_out_later_orders,
+    report_later_orders,
+)
 from plp_data.planning.orders.naming import read_names
 from plp_data.planning.orders.time_windows import DatedColumns, TimeWindow
 from plp_data.planning.rows.classify import OrderLines, refuse_misshapen, refuse_unusable
@@ -39,6 +44,7 @@ class Orders(NamedTuple):
     header: list[str]  # the names of the book's own columns; empty if it has no header
     columns: list[list[str]]  # the book's own columns, each with a cell for each order
     positions: dict[str, int]  # by role, the place of its column among those
+    later: LaterOrders = NO_LATER_ORDERS  # the rows that `due_until` left out
 
 
 def read_orders(
@@ -56,10 +62,11 @@ def read_orders(
     elif book.deadlines or book.release:
         dated = _dated_columns(lines, book, plant, findings)
     priorities, negated = _read_priorities(lines, dated, book, findings)
+    left_out = NO_LATER_ORDERS
     if later and book.due_until:
         # They go only now, because the whole column may be needed to tell how its dates are written.
         priorities = [p for number, p in zip(lines.numbers, priorities, strict=True) if number not in later]
-        leave_out_later_orders(lines, later, book.due_until)
+        left_out = leave_out_later_orders(lines, later, book.due_until)
 
     numbers = lines.numbers
     refuse_unusable(dict(sorted(lines.invalid.items())), any_left=bool(numbers), allowed=book.skip_invalid)
@@ -87,6 +94,7 @@ def read_orders(
         header=columns.header.cells if columns.header else [],
         columns=own_columns,
         positions=columns.positions,
+        later=left_out,
     )
 
 

@@ -37,6 +37,10 @@ class Capacities:
     exceptions: dict[str | None, dict[Part, Fraction]] = field(default_factory=dict)
     superseded: set[str | None] = field(default_factory=set)  # the plant file's, where the table won
 
+    def during(self, name: str | None, part: Part) -> Fraction | None:
+        """Return the capacity for one period or day, or None if there is no limit."""
+        return self.exceptions.get(name, {}).get(part, self.usual.get(name))
+
 
 def read_capacities(
     plant: PlantOptions, book: BookOptions, products: Sequence[str], findings: Findings

@@ -1,7 +1,9 @@
 """This module turns capacities into each period's limit, and fits the shares and deadlines to them."""
 
 from collections.abc import Collection, Mapping, Sequence
+from datetime import date
 from fractions import Fraction
+from functools import cache
 
 from plp_data.formats.imported import whole_scale
 from plp_data.model.errors import counted, shown, shown_some
@@ -39,7 +41,7 @@ def capacities_by_period(
         each: list[Limit] = list(map(for_days.__getitem__, working_days))
         exceptions = capacities.exceptions.get(name, {})
         for slot in sorted({part.slot for part in exceptions}):
-            amounts = [exceptions.get(part, capacities.usual.get(name)) for part in parts_of(slot, plant)]
+            amounts = [capacities.during(name, part) for part in parts_of(slot, plant)]
             each[slot] = None if None in amounts else scale * sum(filter(None, amounts))
             if None in amounts:
                 findings.warn(
@@ -111,14 +113,22 @@ def with_open_deadlines(
 ) -> Orders:
     """Return the orders with each deadline in a period that has capacity for the order's product.
 
-    A period whose capacity the table sets to 0 is treated as a closed one is.
+    A period or a day whose capacity the table sets to 0 is treated as a closed one is.
     """
     if not (orders.windows and any(0 in each.values() for each in capacities.exceptions.values())):
         return orders
+
+    @cache
+    def stands_still(product: str, slot: int, due: date | None) -> bool:
+        """Return whether the period can make nothing of the product by the due date."""
+        parts = [part for part in parts_of(slot, plant) if part.day and due and part.day <= due]
+        is_down = [0 in (capacities.during(None, part), capacities.during(product, part)) for part in parts]
+        return _room(limits, [product], slot) == 0 or (bool(parts) and all(is_down))
+
     open_periods: dict[str, list[int]] = {}
     windows, earlier, overdue = list(orders.windows), [], []
     for index, (product, window) in enumerate(zip(orders.products, orders.windows, strict=True)):
-        if not window.latest or _room(limits, [product], window.latest - 1) != 0:
+        if not window.latest or not stands_still(product, window.latest - 1, window.due):
             continue
         if product not in open_periods:
             open_periods[product] = [s + 1 for s in range(plant.periods) if _room(limits, [product], s) != 0]
@@ -130,10 +140,8 @@ def with_open_deadlines(
             windows[index] = window._replace(latest=allowed[0], overdue=True)
             overdue.append(orders.ids[index])
     if earlier:
-        findings.choose(
-            "earlier",
-            f"{counted(len(earlier), 'order')}, due in a period whose capacity is 0: {shown_some(earlier)}",
-        )
+        count = counted(len(earlier), "order")
+        findings.choose("earlier", f"{count}, due in a period whose capacity is 0: {shown_some(earlier)}")
     if overdue:
         findings.warn(
             f"{plant.capacity_table} leaves no capacity for {shown_some(overdue)} until after the due date; "

@@ -17,6 +17,8 @@ class Decisions(NamedTuple):
     shut_out: dict[str, int] = {}  # the orders that may not enter the firm periods, with their own earliest
     more_urgent: dict[str, int] = {}  # the orders that move free of charge, with their last period
     old_quantities: dict[str, str] = {}  # the last plan's quantity, where it differs from the book's
+    taken_up: list[str] = []  # the orders that the last plan had postponed
+    due_later: list[str] = []  # the gone orders that are still in the book, but due after `due_until`
 
 
 def decisions_of(instance: Instance) -> Decisions:

@@ -22,12 +22,13 @@ def clashes(instance: Instance, held: Mapping[int, int]) -> dict[str, list[str]]
     """Return the ids of the orders that are held against another rule, by the words for that rule."""
     found: dict[str, list[str]] = {}
     for order, period in held.items():
+        closed = is_closed(instance, order, period)  # which may be just why the deadline is earlier
         for clash, holds in (
-            ("past the deadline", period > instance.latest[order]),
+            ("past the deadline", period > instance.latest[order] and not closed),
             ("before the release", period < instance.earliest[order]),
             (
                 f"in period {shown(period_name(instance, period))}, which is now closed for the product",
-                is_closed(instance, order, period),
+                closed,
             ),
         ):
             if holds:

@@ -9,8 +9,10 @@ from plp_data.model.option_names import option, setting
 from plp_data.model.source import DECISIONS, LAST_PLAN, LastPlan, with_record
 from plp_data.planning.findings import Findings
 from plp_data.planning.options import PlantOptions, ReplanOptions
+from plp_data.planning.orders.later_orders import NO_LATER_ORDERS, LaterOrders
 from plp_data.planning.records.decisions import Decisions
 from plp_data.planning.replan.dropped_rules import warn_of_dropped_rules
+from plp_data.planning.replan.due_later import now_due_later, report_due_later
 from plp_data.planning.replan.frozen_marks import warn_of_typed_marks
 from plp_data.planning.replan.holds import clashes, is_closed, shut_out
 from plp_data.planning.replan.matching import Match, matched, some_orders
@@ -20,15 +22,22 @@ from plp_data.planning.replan.plan_cells import LOADS, POSTPONED, PlanColumns, f
 from plp_data.planning.replan.urgency import left_behind, old_priorities, risen
 
 
-def replanned(instance: Instance, replan: ReplanOptions, plant: PlantOptions, findings: Findings) -> Instance:
+def replanned(
+    instance: Instance,
+    replan: ReplanOptions,
+    plant: PlantOptions,
+    findings: Findings,
+    later: LaterOrders = NO_LATER_ORDERS,
+) -> Instance:
     """Return the instance with its previous periods, its held orders and the planner's decisions."""
     match = matched(instance, replan, plant, findings)
     columns, sheets = PlanColumns(match.table, instance), further_sheets(replan.previous, findings)
     warn_of_dropped_rules(match, columns, sheets.get(LOADS), instance, plant, findings)
-    notes = read_notes(match, columns, instance)
-    if POSTPONED in sheets:
-        notes = taken_up(sheets[POSTPONED], match, instance, findings) | notes
-    pins = read_pins(match, columns, instance, findings)
+    returned = taken_up(sheets[POSTPONED], match, instance, findings) if POSTPONED in sheets else {}
+    notes = {order: note for order, note in returned.items() if note} | read_notes(match, columns, instance)
+    due_later = now_due_later(match, later, instance, in_lots=bool(plant.max_lot))
+    report_due_later(due_later, match, columns, instance, replan.freeze, findings)
+    pins = read_pins(match, columns, instance, due_later, findings)
     findings.warn_all(
         f"a pin keeps {some_orders(ids)} {clash}; change the period in the last plan, or clear the pin"
         for clash, ids in clashes(instance, pins.periods).items()
@@ -60,6 +69,8 @@ def replanned(instance: Instance, replan: ReplanOptions, plant: PlantOptions, fi
         shut_out=releases,
         more_urgent={ids[order]: period for order, period in more_urgent.items()},
         old_quantities=old_quantities(match, instance),
+        taken_up=list(returned),
+        due_later=due_later,
     )
     source = with_record(instance.source, LAST_PLAN, LastPlan(match.gone, match.outside, windows))
     if decisions != Decisions():

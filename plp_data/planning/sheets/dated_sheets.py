@@ -21,8 +21,8 @@ from plp_data.tables.writing import Cells
 Columns = dict[str, Sequence[object]]
 
 MOVED, CARRIED_OVER, NEW, GONE = "moved", "carried over", "new", "gone"
-POSTPONED, QUANTITY = "postponed", "quantity"
-_KINDS = (MOVED, CARRIED_OVER, NEW, GONE, POSTPONED, QUANTITY)
+TAKEN_UP, DUE_LATER, POSTPONED, QUANTITY = "taken up", "due later", "postponed", "quantity"
+_KINDS = (MOVED, CARRIED_OVER, NEW, TAKEN_UP, GONE, DUE_LATER, POSTPONED, QUANTITY)
 # 1.200 may be a spreadsheet's thousand, and stays text.
 _SURE_NUMBER = re.compile(r"(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,30}(\.[0-9]{1,30})?")
 
@@ -100,6 +100,7 @@ class DatedSheets:
         """
         facts, previous = self._facts, self.previous_periods()
         old_quantities = facts.decisions.old_quantities
+        taken_up, due_later = set(facts.decisions.taken_up), set(facts.decisions.due_later)
         changes: dict[str, list[Cells]] = {kind: [] for kind in _KINDS}
 
         def add(order: str, product: str, demand: int, kind: str | None, old: object, new: object) -> None:
@@ -113,7 +114,9 @@ class DatedSheets:
         for index in facts.sequence:
             order, demand, _, product = self._instance.orders[index]
             period, kind = facts.planned[index], None
-            if not facts.previous[index]:
+            if order in taken_up:
+                kind = TAKEN_UP
+            elif not facts.previous[index]:
                 kind = NEW if previous[index] is None else CARRIED_OVER
             elif facts.previous[index] != period:
                 kind = MOVED
@@ -121,10 +124,9 @@ class DatedSheets:
         for left_out in facts.overload.postponed:
             old = self.period_before_postponing(left_out)
             add(left_out.id, left_out.product, left_out.demand, POSTPONED if old else None, old, None)
-        changes[GONE] = [
-            (order, product, _quantity(quantity), GONE, self._old_period(period), None)
-            for order, product, quantity, period in self._last.gone
-        ]
+        for order, product, quantity, last in self._last.gone:
+            kind = DUE_LATER if order in due_later else GONE
+            changes[kind].append((order, product, _quantity(quantity), kind, self._old_period(last), None))
         return [CHANGES_HEADER, *(cells for rows in changes.values() for cells in rows)]
 
     def period_before_postponing(self, order: PostponedOrder) -> object:
@@ -142,7 +144,8 @@ def order_columns(instance: Instance) -> Columns:
 def change_counts(rows: Sequence[Cells]) -> dict[str, int]:
     counts = Counter(row[CHANGES_HEADER.index("change")] for row in rows)
     usual = {change.replace(" ", "_"): counts[change] for change in (MOVED, CARRIED_OVER, NEW, GONE)}
-    return usual | ({"quantity_changed": counts[QUANTITY]} if counts[QUANTITY] else {})
+    rare = {"taken_up": TAKEN_UP, "due_later": DUE_LATER, "quantity_changed": QUANTITY}
+    return usual | {key: counts[change] for key, change in rare.items() if counts[change]}
 
 
 def _quantity(text: str) -> object:

@@ -4,6 +4,8 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date
+from fractions import Fraction
+from functools import cache
 from itertools import accumulate
 from operator import attrgetter
 from typing import NamedTuple
@@ -12,8 +14,10 @@ from plp_data.model.errors import counted, shown, shown_some
 from plp_data.model.instance import Instance
 from plp_data.model.option_names import option, setting
 from plp_data.model.problem import problem_data
-from plp_data.model.source import quantity_writer
+from plp_data.model.source import quantity_writer, source_of
 from plp_data.planning.calendar.horizon import DAY, Horizon
+from plp_data.planning.plant.capacities import Capacities
+from plp_data.planning.plant.row_periods import Part
 from plp_data.planning.records.due_dates import due_dates_of
 
 _TOTAL = -1
@@ -41,14 +45,17 @@ class _Shortfall(NamedTuple):
         return self.due + self.held - self.room
 
 
-def daily_shortfall(instance: Instance, horizon: Horizon) -> str | None:
+def daily_shortfall(instance: Instance, horizon: Horizon, capacities: Capacities) -> str | None:
     """Return one warning about all days by which more is due than can be made, or None if there are none.
 
     A period's last working day is left to the check of whole periods.
     """
     if horizon.unit == "day":
         return None
-    by_row = (sorted(_shortfalls(instance, horizon, *entry)) for entry in _needs(instance, horizon).items())
+    by_row = (
+        sorted(_shortfalls(instance, horizon, capacities, *entry))
+        for entry in _needs(instance, horizon).items()
+    )
     found = sorted(filter(None, by_row), key=lambda days: (days[0].row != _TOTAL, days[0]))
     if not found:
         return None
@@ -86,12 +93,25 @@ def _no_needs() -> _Needs:
 
 
 def _shortfalls(
-    instance: Instance, horizon: Horizon, row: int, by_start: dict[int, _Needs]
+    instance: Instance, horizon: Horizon, capacities: Capacities, row: int, by_start: dict[int, _Needs]
 ) -> Iterator[_Shortfall]:
     """Yield the shortfalls of the orders that must wait for some slot, for each such slot."""
     data, shares, needs = problem_data(instance), horizon.shares, _no_needs()
     days_before = [0, *accumulate(shares)]
     room_before = [0, *accumulate(data.limits[row].tolist())]
+    name, scale = None if row == _TOTAL else instance.products[row].name, source_of(instance).scale
+
+    @cache
+    def made_after(slot: int) -> list[Fraction]:
+        """Return what a period can make in its first 0, 1 and more days. Overtime is shared in proportion."""
+        if (capacity := data.capacity(row, slot)) is None:
+            return []
+        parts = [Part(slot, day) for day in horizon.working_days[days_before[slot] : days_before[slot + 1]]]
+        usual = [scale * (capacities.during(name, part) or 0) for part in parts]
+        weights = usual if any(usual) else [1] * len(parts)
+        whole = sum(weights) or 1
+        return [Fraction(capacity) * so_far / whole for so_far in accumulate(weights, initial=0)]
+
     for start in sorted(by_start, reverse=True):
         needs.due.update(by_start[start].due)
         needs.held.update(by_start[start].held)
@@ -100,9 +120,9 @@ def _shortfalls(
             due, held = due + needs.due.get(day, 0), held + needs.held.get(day, 0)
             if day not in needs.due or (slot := horizon.period_of(day) - 1) < start:
                 continue
-            days, capacity = bisect_right(horizon.working_days, day), data.capacity(row, slot)
-            if capacity is not None and 0 < (worked := days - days_before[slot]) < shares[slot]:
-                room = room_before[slot] - room_before[start] + capacity * worked // shares[slot]
+            days, made = bisect_right(horizon.working_days, day), made_after(slot)
+            if made and 0 < (so_far := made[days - days_before[slot]]) < made[-1]:
+                room = room_before[slot] - room_before[start] + int(so_far)
                 if due + held > room:
                     yield _Shortfall(day, row, start, days - days_before[start], due, held, room)
 

@@ -6,14 +6,21 @@ from plp_data.model.instance import Instance
 from plp_data.model.source import source_of
 from plp_data.planning.findings import Findings
 from plp_data.planning.options import PlantOptions
+from plp_data.planning.plant.capacities import Capacities
 from plp_data.planning.shortfalls.by_day import daily_shortfall
 from plp_data.planning.shortfalls.reasons import planners_reason
 
 
-def warn_of_shortfalls(instance: Instance, plant: PlantOptions, findings: Findings) -> None:
+def warn_of_shortfalls(
+    instance: Instance, capacities: Capacities, plant: PlantOptions, findings: Findings
+) -> None:
     if reason := shortfall_reason(instance):
         findings.warn(f"no plan can keep the capacities: {reason}")
-    if plant.horizon and plant.per_day and (shortfall := daily_shortfall(instance, plant.horizon)):
+    if (
+        plant.horizon
+        and plant.per_day
+        and (shortfall := daily_shortfall(instance, plant.horizon, capacities))
+    ):
         findings.warn(shortfall)
 
 
