@@ -1,6 +1,7 @@
 """The roles of an order book's columns, and which roles the names in a header speak for."""
 
 import re
+import sys
 import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
@@ -127,7 +128,9 @@ def column_setting(role: str, names: list[str], position: int) -> str:
     """Return the option that gives a column a role: by name if that is safe to paste, else by number."""
     name = names[position] if position < len(names) else ""
     is_safe = shown(name) == f'"{name}"' and re.fullmatch(r"[^-$`!%][^$`!%]*", name)
-    if is_safe and name != NONE and column_number(name) is None and names.count(name) == 1:
+    # In an ASCII locale, other letters are shown as escapes and cannot be typed.
+    is_typable = b"?" not in name.replace("?", "").encode(sys.getfilesystemencoding(), "replace")
+    if is_safe and is_typable and name != NONE and column_number(name) is None and names.count(name) == 1:
         return setting(role, name, typed=shown(name))
     return setting(role, position + 1)
 

@@ -61,3 +61,10 @@ def test_the_first_suggestion_is_the_planned_quantity_and_works(book):
     first = re.findall("demand=(.*)", str(refusal.value))[0]
     assert import_orders(path, 2, demand=shlex.split(first)[0]).instance.demands.tolist() == [40, 50]
     assert '"Anzahl B", with' not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("encoding", "expected"), [("utf-8", "Größe"), ("ascii", "3")])
+def test_a_name_that_the_locale_lacks_is_suggested_by_its_number(book, monkeypatch, encoding, expected):
+    monkeypatch.setattr("sys.getfilesystemencoding", lambda: encoding)
+    with pytest.raises(InputError, match=f"demand=.?{expected}"):
+        import_orders(book("Order,Product,Größe", "A,Bolt,40 B,Nut,50"), 2)
