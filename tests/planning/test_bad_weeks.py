@@ -56,7 +56,7 @@ def test_explain_says_why_a_deadline_is_before_the_week_of_the_due_date():
     instance = imported(HEADER + "A,Bolt,50,2027-04-16\n", "Bolt,2027-W15,0\n").instance
     text = str(explain(instance, [1], "A"))
     assert "due on 2027-04-16, but that period cannot make it by then" in text
-    assert 'no capacity for "Bolt" by the due date' in text
+    assert 'no capacity for "Bolt"' in text
 
 
 def test_a_freeze_on_a_line_that_is_down_is_not_called_late():
@@ -109,3 +109,26 @@ def test_solve_gives_the_reason_once_and_the_overload_in_the_units_of_the_book(r
     assert (output + errors).count("must be made") == 1
     for text in (output, run("score", "book.json", "book.plan.json")[1]):
         assert text.splitlines()[-1].split() == ["1", "(total)", "120.5", "100"]
+
+
+def test_without_deadlines_nothing_is_claimed_about_what_is_due(run):
+    Path("book.csv").write_text(HEADER + "A,Bolt,60,2027-04-08\nB,Bolt,60,2027-04-09\n")
+    run("import", "orders", "book.csv", "--periods", 1, "--capacity", 100, "--overload", "postpone")
+    assert "their due dates are not checked" in run("solve", "book.json", "--iterations", 10)[1]
+    assert "postponed due" not in run("export", "book.json", "book.plan.json", "-o", "plan.csv")[1]
+
+
+@pytest.mark.parametrize(("until", "cuts_due"), [("2027-04-10", True), ("2027-04-25", False)])
+def test_the_report_says_if_due_until_cuts_orders_that_are_due_in_the_horizon(until, cuts_due):
+    book = HEADER + "A,Bolt,5,2027-04-09\nB,Bolt,5,2027-04-16\nC,Bolt,5,2027-09-01\n"
+    assert ("1 due within the horizon" in imported(book, due_until=until).choices["due later"]) == cuts_due
+
+
+@pytest.mark.parametrize("remedy", ["postpone", "overtime"])
+def test_a_frozen_order_whose_line_is_down_is_explained(remedy):
+    Path("old.csv").write_text("order,period\nA,2027-04-05\n")
+    book, down = HEADER + "A,Bolt,50,2027-04-16\n", "Bolt,2027-W14,0\n"
+    result = imported(book, down, **DAILY, previous="old.csv", freeze=1, overload=remedy)
+    text = str(explain(result.instance, [2], "A"))
+    assert "released it for lack of capacity" in text
+    assert 'it has no capacity for "Bolt"' in text

@@ -118,6 +118,8 @@ class PlannedOrder:
             yield "The last plan had it in the same period, and moving it has a cost."
         elif previous:
             yield f"It has moved from {_in_words(instance, previous)}, where the last plan had it."
+        if name in overload_of(instance).released:
+            yield "It was frozen or pinned, but the import released it for lack of capacity."
         if note := self._decisions.notes.get(name):
             yield f"Its note says {shown(note)}."
 
@@ -141,6 +143,8 @@ class PlannedOrder:
         name = period_name(self._instance, other.period)
         if other.loads[0].capacity == 0:
             return PeriodVerdict(name, "ruled out", "the plant is closed")
+        if other.loads[1].capacity == 0:
+            return PeriodVerdict(name, "ruled out", f"it has no capacity for {shown(self._order.product)}")
         if rule := self._broken_rule(other.period):
             return PeriodVerdict(name, "ruled out", rule)
         if overflows := [self._overflow(change) for change in other.loads if change.overflows]:

@@ -27,12 +27,19 @@ NO_LATER_ORDERS = LaterOrders([], [], {})
 
 
 def report_later_orders(
-    lines: OrderLines, rows: set[int], quantities: Mapping[str, Fraction], until: date, findings: Findings
+    lines: OrderLines,
+    rows: set[int],
+    quantities: Mapping[str, Fraction],
+    until: date,
+    due: int,
+    findings: Findings,
 ) -> None:
+    """Report the rows. `due` is the number of those that have a deadline in the horizon."""
     uses = Counter(compress(lines.quantity_keys(), map(rows.__contains__, lines.numbers)))
     total = decimal_text(sum(quantities[key] * count for key, count in uses.items()))
     account = f"{counted(len(rows), 'order')} left out, total quantity {total}" if rows else "no order"
-    findings.choose("due later", f"{account} (after {until} in {lines.columns.describe('deadline')})")
+    missed = f"; {due:,} due within the horizon, which no count of late orders includes" if due else ""
+    findings.choose("due later", f"{account} (after {until} in {lines.columns.describe('deadline')}){missed}")
 
 
 def leave_out_later_orders(lines: OrderLines, rows: set[int], until: date) -> LaterOrders:

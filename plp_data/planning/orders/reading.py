@@ -58,7 +58,9 @@ def read_orders(
     later = dated.due_after(book.due_until) if dated and book.due_until else set()
     quantities = _read_quantities(lines, book, findings)
     if book.due_until:
-        report_later_orders(lines, later, quantities, book.due_until, findings)
+        horizon = plant.horizon if book.deadlines else None
+        due = len(later - dated.due_after(horizon.last_day)) if dated and horizon else 0
+        report_later_orders(lines, later, quantities, book.due_until, due, findings)
     elif book.deadlines or book.release:
         dated = _dated_columns(lines, book, plant, findings)
     priorities, negated = _read_priorities(lines, dated, book, findings)

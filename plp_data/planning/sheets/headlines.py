@@ -50,6 +50,8 @@ def headlines(facts: PlanFacts, utilisation: Utilisation) -> Iterator[Headline]:
     if postponed := facts.overload.postponed:
         total, due = quantity(sum(order.demand for order in postponed)), facts.postponed_due
         were_due = f"{due or 'none'} of them {'are' if due > 1 else 'is'} due in the horizon or before"
+        if not facts.has_deadlines:
+            were_due = "their due dates are not checked, as no order has a deadline"
         text = f"{counted(len(postponed), 'order')}, with a quantity of {total}; {were_due}"
         yield Headline("postponed", text, bool(due))
     if released := facts.overload.released:
@@ -92,8 +94,7 @@ def _lateness(facts: PlanFacts) -> str:
     if not facts.late:
         if due := facts.postponed_due:
             return f"none in the plan, but {counted(due, 'due order')} {'are' if due > 1 else 'is'} postponed"
-        has_deadlines = any(facts.rules.deadlines) or facts.due_dates
-        return "none" if has_deadlines else "not checked, as no order has a deadline"
+        return "none" if facts.has_deadlines else "not checked, as no order has a deadline"
     text = counted(len(facts.late), "order")
     if most := max(facts.delay(index).periods or 0 for index in facts.late):
         text += f", by {'up to ' if len(facts.late) > 1 else ''}{counted(most, 'period')}"

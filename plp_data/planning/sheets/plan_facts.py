@@ -85,6 +85,11 @@ class PlanFacts:
         return [index for index in self.sequence if self.lateness[index] in (LATE, OVERDUE)]
 
     @cached_property
+    def has_deadlines(self) -> bool:
+        """Return whether due dates bind. If they do not, nothing is known about what is due or late."""
+        return bool(any(self.rules.deadlines) or self.due_dates or self.postponed_due)
+
+    @cached_property
     def postponed_due(self) -> int:
         return sum(map(self.is_due, self.overload.postponed))
 

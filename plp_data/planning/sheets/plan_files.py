@@ -110,7 +110,9 @@ def _counts(facts: PlanFacts, tables: Mapping[str, Sequence[Cells]]) -> dict[str
         if facts.last is None:  # only an import that was given the last plan knows these
             del counts["carried_over"], counts["gone"]
     if "Postponed" in tables:
-        counts |= {"postponed": len(facts.overload.postponed), "postponed_due": facts.postponed_due}
+        counts["postponed"] = len(facts.overload.postponed)
+        if facts.has_deadlines:
+            counts["postponed_due"] = facts.postponed_due
     return counts
 
 
