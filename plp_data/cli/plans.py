@@ -20,8 +20,8 @@ def open_plan(path: str, instance: Instance, *, zero_based: bool) -> EditedPlan:
     with collector_paused():
         plan, entries = read_solution_entries(path, instance, zero_based=zero_based)
         if entries is None or entries.table is None:
-            return EditedPlan(plan, [], [])
+            return EditedPlan(plan, [], list(entries.doubts) if entries else [])
         from plp_data.planning.sheets.edits import edit_warnings, find_edits  # only a table can have edits
 
         edits = find_edits(entries, instance)
-    return EditedPlan(plan, [edit._asdict() for edit in edits], edit_warnings(edits))
+    return EditedPlan(plan, [edit._asdict() for edit in edits], [*entries.doubts, *edit_warnings(edits)])

@@ -65,6 +65,8 @@ def read_bytes(path: FilePath) -> bytes:
             raise InputError("no such file; check the path") from None
         except IsADirectoryError:
             raise InputError("this is a folder; name a file") from None
+        except UnicodeEncodeError:
+            raise InputError("this system's locale cannot spell the name; use a UTF-8 locale") from None
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(
                 f"the gzip data is truncated or damaged ({error}); copy the file again"

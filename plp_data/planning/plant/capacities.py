@@ -35,6 +35,7 @@ class Capacities:
 
     usual: dict[str | None, Fraction] = field(default_factory=dict)
     exceptions: dict[str | None, dict[Part, Fraction]] = field(default_factory=dict)
+    unapplied: set[str | None] = field(default_factory=set)  # limited only outside the horizon
     superseded: set[str | None] = field(default_factory=set)  # the plant file's, where the table won
 
     def during(self, name: str | None, part: Part) -> Fraction | None:
@@ -64,6 +65,12 @@ def read_capacities(
         if listed != amount:
             notes.append(f"{keyword} overrules the table's {_stated(name, listed)}")
         capacities.usual[name] = amount
+    if not capacities.exceptions and (unlimited := capacities.unapplied - capacities.usual.keys()):
+        names = shown_some(sorted(name or "total" for name in unlimited))
+        findings.warn(
+            f"{plant.capacity_table}: every row for {names} lies outside the horizon, which leaves no limit; "
+            "add a row without a period for the usual capacity"
+        )
     findings.choose("capacities", "\n".join([_usual_line(capacities, plant), *notes]))
     return capacities
 
@@ -156,6 +163,7 @@ def _from_table(
             applied.append(f"{_stated(row.product, amount)} {_during(parts[row.when], plant)}")
         else:
             outside.append(row.when)
+            capacities.unapplied |= {row.product} if amount else set()
     faults.raise_any()
     notes += applied[: 2 * _LISTED]
     if len(applied) > 2 * _LISTED:

@@ -165,7 +165,7 @@ def _doubt_unread(path: str, name: str | int, cells: list[str], findings: Findin
     """Refuse or doubt a column without a role that may say when a row holds, or hold capacities."""
     cure = 'call it "period" or "week" if it says when a row holds, and remove it otherwise'
     _refuse_named_period(str(name))
-    if 2 * sum(map(looks_dated, cells)) >= len(cells):
+    if _speaks_of_time(str(name)) and 2 * sum(map(looks_dated, cells)) >= len(cells):
         raise InputError(f"the column {shown(name)} holds dates, such as {shown(max(cells))}; {cure}")
     if _capacity_columns([str(name)]):
         findings.warn(f"{path}: the column {shown(name)} is not read; keep one column of capacities")

@@ -116,7 +116,7 @@ def test_a_table_serves_all_year(load):
     ],
 )
 def test_doubts(load, table, words):
-    (warning,) = load(table).warnings
+    (warning,) = [text for text in load(table).warnings if "leaves no limit" not in text]
     assert "caps.csv" in warning and words in warning
 
 
@@ -174,3 +174,10 @@ def test_a_deadline_leaves_a_period_without_capacity(load):
     assert imported.instance.latest.tolist() == [2, 4, 2]
     assert source_of(imported.instance).overdue == {"C"}
     assert 'no capacity for "C"' in imported.warnings[0]
+
+
+def test_a_date_of_bookkeeping_never_loses_a_limit_in_silence(load):
+    updated = load("Product,Capacity,Updated|Bolt,50,2026-11-02")
+    assert bolts(updated) == 50 and '"Updated" is not read' in updated.warnings[0]
+    assert "leaves no limit" in load("Product,Capacity,Date|Bolt,50,2026-11-02").warnings[0]
+    assert not load("Product,Capacity,Date|Bolt,0,2026-11-02|total,50,2026-11-02", capacity=100).warnings

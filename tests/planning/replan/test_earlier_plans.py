@@ -2,7 +2,7 @@
 
 import pytest
 
-from plp_data import import_orders
+from plp_data import import_orders, write_instance
 
 PLAN = "order,product,quantity,priority,period"
 
@@ -48,7 +48,7 @@ def test_a_column_of_the_book_tells_lines_apart_whatever_its_name(replan, headin
 
 
 @pytest.mark.parametrize(("fault", "says"), [("sheet", "is hidden"), ("formula", "Formulas"), ("row", None)])
-def test_doubts_about_the_last_plans_workbook(replan, tmp_path, fault, says):
+def test_doubts_about_the_last_plans_workbook(replan, run, tmp_path, fault, says):
     workbook = pytest.importorskip("openpyxl").Workbook()
     workbook.active.append(["Ask the foreman"])
     sheet = workbook.create_sheet("Plan")
@@ -59,3 +59,5 @@ def test_doubts_about_the_last_plans_workbook(replan, tmp_path, fault, says):
     workbook.save(tmp_path / "plan.xlsx")
     new = replan("Job,SKU,Qty", ["A,Bolt,5"], tmp_path / "plan.xlsx")
     assert [says in warning for warning in new.warnings] == ([True] if says else [])
+    write_instance(new.instance, tmp_path / "new.json")
+    assert (says or "") in (said := run("score", "new.json", "plan.xlsx").err) and bool(said) == bool(says)
