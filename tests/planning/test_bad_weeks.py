@@ -130,5 +130,6 @@ def test_a_frozen_order_whose_line_is_down_is_explained(remedy):
     book, down = HEADER + "A,Bolt,50,2027-04-16\n", "Bolt,2027-W14,0\n"
     result = imported(book, down, **DAILY, previous="old.csv", freeze=1, overload=remedy)
     text = str(explain(result.instance, [2], "A"))
+    assert "all orders fit" not in result.choices["overload"]
     assert "released it for lack of capacity" in text
     assert 'it has no capacity for "Bolt"' in text

@@ -82,6 +82,8 @@ def _with_overtime(
     report.of_overtime(instance, work, limits, findings)
     if not (freed or overtime):
         return instance, slots
+    if not overtime:
+        findings.choose(report.TOPIC, "no overtime is needed, once the frozen or pinned orders are released")
     record = Overload(OVERTIME, overtime=overtime, released=[instance.ids[order] for order in freed])
     return rewritten(
         instance, rules, anchored(work._replace(limits=limits), slots), record, **capacities
