@@ -58,8 +58,8 @@ def export(
         program also `variables`, `constraints` and `objective_factor`. Where orders have windows, `late`
         counts the late and overdue ones. A replan has the counts `moved` and `new`; if it was imported
         with the last plan also `carried_over` and `gone`; and as CSV `changes`, the third file.
-        `quantity_changed`, `postponed` and `postponed_due` count orders where there are any, and
-        `postponed_file`, `late_file` and `overtime_file` name further CSV files.
+        `quantity_changed`, `postponed`, `postponed_due`, `taken_up` and `due_later` count orders where there
+        are any, and `postponed_file`, `late_file` and `overtime_file` name further CSV files.
 
     Raises:
         ParameterError: The ending is none of these, or the file exists and `overwrite` is false.

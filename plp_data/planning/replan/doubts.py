@@ -81,7 +81,7 @@ def warnings_about_line_numbers(old: Side, new: Side, pairing: Pairing, column: 
 
 
 def renumbered_orders(
-    old: Side, new: Side, gone: Sequence[int], fresh: Sequence[int]
+    old: Side, new: Side, gone: Sequence[int], fresh: Sequence[int], line_columns: Sequence[str]
 ) -> list[tuple[str, str]]:
     """Return the numbers of new and gone orders of one product that differ by an ending or a beginning."""
     if not gone or not fresh:
@@ -91,7 +91,14 @@ def renumbered_orders(
     pairs = [(name, part) for name in came for part in _parts(name) if part in left]
     pairs += [(part, name) for name in left for part in _parts(name) if part in came]
     # The rest of 00012-002 becomes 00012-003. A stem that many orders share is no order's number.
-    old_stems, new_stems = _lone_stems(old_orders), _lone_stems(new_orders)
+    # An id that ends in its line number names another line when that number changes.
+    numbered = {
+        new.orders[row]
+        for column in line_columns
+        for row in fresh
+        if new.orders[row].endswith(f"_{new.columns[column][row]}")
+    }
+    old_stems, new_stems = _lone_stems(old_orders), _lone_stems(new_orders - numbered)
     pairs += [(name, old_stems[stem]) for stem, name in new_stems.items() if stem in old_stems]
     return [
         (name, before)

@@ -75,7 +75,7 @@ def matched(instance: Instance, replan: ReplanOptions, plant: PlantOptions, find
     findings.warn_all(doubts.warnings_about_matches(table, instance, pairing))
     if line_numbers:
         findings.warn_all(doubts.warnings_about_line_numbers(old, new, pairing, line_numbers))
-    if pairs := list(dict.fromkeys(unsure + doubts.renumbered_orders(old, new, left, fresh))):
+    if pairs := list(dict.fromkeys(unsure + doubts.renumbered_orders(old, new, left, fresh, candidates))):
         findings.warn(
             f"{counted(len(pairs), 'order')} may have been renumbered "
             f"({doubts.some_pairs(pairs, 'may be')}); "

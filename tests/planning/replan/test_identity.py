@@ -287,3 +287,9 @@ def test_the_stated_sequence_settles_the_last_plans_dates():
     assert previous(import_orders(book, 40, day_first=False, **options)) == [3, 30]
     with pytest.raises(InputError, match="day_first=True or"):
         import_orders(book, 40, **options)
+
+
+def test_a_new_line_of_a_joined_id_is_not_taken_for_a_renumbered_one():
+    before, after = ["SO100,10,Bolt,5", "SO200,10,Nut,5"], ["SO100,20,Bolt,5", "SO200,10,Nut,5"]
+    new = a_week_later(LINES, before, [1, 2], after, first={"id": "Order,Line"}, id="Order,Line")
+    assert (previous(new), new.warnings) == ([0, 1], [])
