@@ -31,6 +31,9 @@ def workloads(orders: int) -> dict[str, list[str]]:
     for name, rows in (("short.csv", 50), ("long.csv", orders), ("long.xlsx", orders)):
         label = f"`import orders`, {rows:,} rows as {Path(name).suffix}"
         commands[label] = f"import orders {name} --periods 20 --force"
+    commands[f"`import orders`, {orders:,} rows as .csv, with deadlines"] = (
+        "import orders long.csv --periods 20 --from 2026-12-28 --period week --deadlines --force"
+    )
     return {"`import plp_data`": ["-c", "import plp_data"]} | {
         label: ["-m", "plp_data", *command.split()] for label, command in commands.items()
     }

@@ -7,8 +7,6 @@ from typing import Annotated, Any
 
 import typer
 
-from plp_data.catalog.lookup import load, read_member_file
-from plp_data.catalog.selection import names_member
 from plp_data.cli.help_groups import OUTPUT
 from plp_data.formats.files import bare_name
 from plp_data.model.instance import Instance
@@ -105,11 +103,17 @@ def options_from(function: Callable[..., Any], **options: Any) -> Callable[[Any]
 
 def open_instance(argument: str) -> Instance:
     """Return the instance that an argument names. A file wins over a set's member of the same name."""
+    # Loaded late, because the import of an order book has no use for the sets and their generators.
+    from plp_data.catalog.lookup import load, read_member_file
+    from plp_data.catalog.selection import names_member
+
     return load(argument) if names_member(argument) else read_member_file(argument)
 
 
 def output_stem(argument: str) -> str:
     """Return the stem of the names of files that are made from this instance."""
+    from plp_data.catalog.selection import names_member
+
     if argument == "-":
         return "instance"
     if names_member(argument):

@@ -18,13 +18,11 @@ from plp_data.planning.keywords import OF_A_REPLAN, Options, checked_options
 from plp_data.planning.layout.table import find_layout, read_book_table
 from plp_data.planning.options import BookOptions, PlantOptions, amounts_by_product
 from plp_data.planning.orders.reading import Orders, read_orders
-from plp_data.planning.overload.remedies import relieved
 from plp_data.planning.plant.capacities import Capacities, read_capacities
 from plp_data.planning.plant.lots import in_lots
 from plp_data.planning.plant_file.keys import key_of
 from plp_data.planning.plant_file.merging import Merged, merged
 from plp_data.planning.plant_file.writing import plant_file_content
-from plp_data.planning.replan.stage import replanned
 from plp_data.planning.rows.classify import order_lines
 from plp_data.planning.shortfalls.stage import warn_of_shortfalls
 from plp_data.tables.delimited import Progress
@@ -132,9 +130,14 @@ def _import(
     )
     scale, later = orders.scale, orders.later
     del orders  # frees the book's cells before the last plan is read
+    # These two stages are loaded only when they are needed, which shortens a plain import.
     if replan:
+        from plp_data.planning.replan.stage import replanned
+
         instance = replanned(instance, replan, plant, findings, later)
     if plant.overload:
+        from plp_data.planning.overload.remedies import relieved
+
         instance = relieved(instance, plant, findings)
     warn_of_shortfalls(instance, capacities, plant, findings)
     return findings.finish(instance, scale, strict=book.strict), capacities

@@ -1,4 +1,5 @@
 import csv
+import random
 from pathlib import Path
 
 import pytest
@@ -138,3 +139,12 @@ def test_overtime_releases_orders_only_from_a_closed_period(replan):
     assert problem_data(book.instance).limits[-1].tolist() == [0, 100, 100]
     assert decisions_of(book.instance).pinned == []
     assert source_of(book.instance).last_plan.frozen == {}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_solve_finds_a_plan_where_every_period_is_full_with_three_orders(table, seed):
+    draw = random.Random(seed)
+    rows = [(f"O{number}", f"P{number % 3}", draw.randint(10, 200), LATER) for number in range(60)]
+    rows = [(*row[:3], f"2027-{draw.randint(5, 9):02}-14") for row in rows]
+    book = plp_data.import_orders(table(rows), 20, capacity=250, overload="overtime", **WEEKS)
+    assert solve(book.instance, iterations=2000).score.feasible
