@@ -26,7 +26,7 @@ from plp_data.model.errors import ParameterError
 from plp_data.model.instance import Instance, period_name
 from plp_data.model.numbers import Ints, decimal_text
 from plp_data.model.problem import SHARES, problem_data
-from plp_data.model.source import source_in_brief
+from plp_data.model.source import frozen_orders, source_in_brief
 from plp_data.tables.writing import csv_chunks
 
 _SHOWN_PRODUCTS, _SHOWN_PERIODS = 25, 60
@@ -177,7 +177,7 @@ def _use(total: int, room: int | Fraction) -> str:
 
 def _calendar_facts(instance: Instance) -> dict[str, Any]:
     data = problem_data(instance)
-    frozen = data.earliest == data.latest
+    frozen = frozen_orders(instance)
     return {
         "labels": instance.labels,
         "shares": instance.shares.tolist(),

@@ -12,6 +12,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import decimal_text
@@ -149,6 +152,21 @@ def source_of(instance: Instance) -> Source:
     """Return the typed view of the instance's source, which is parsed once and kept with the instance."""
     kept: dict[str, Source] = vars(instance)
     return kept.get("_source_view") or kept.setdefault("_source_view", Source(instance))
+
+
+def frozen_orders(instance: Instance) -> NDArray[np.bool_]:
+    """Return for each order whether it is held in one period.
+
+    In an order book, that takes a freeze or a pin: an order that is due in the first period merely has no
+    other choice. Any other instance has only its windows to say it with.
+    """
+    source = source_of(instance)
+    fixed: NDArray[np.bool_] = instance.earliest == instance.latest
+    with suppress(InputError):  # if the record is damaged, the windows are all that is known
+        if source.importer == "orders":
+            held = source.last_plan.frozen if source.last_plan else {}
+            fixed &= np.array([order in held for order in instance.ids])
+    return fixed
 
 
 def import_scale(instance: Instance) -> int:

@@ -12,6 +12,7 @@ from plp_data.model.instance import Instance, period_name
 from plp_data.model.numbers import Ints, decimal_text
 from plp_data.model.problem import PREVIOUS, WINDOWS, problem_data
 from plp_data.model.solution import plan_periods
+from plp_data.model.source import frozen_orders
 from plp_data.report import canvas
 from plp_data.report.canvas import COLOURS, GREY, INK, RED, add_legend, label, styled
 from plp_data.report.markup import Table, html_page, html_table
@@ -100,7 +101,7 @@ def plan_figure(instance: Instance, plan: Any, *, titled: bool = True) -> Figure
 def _frozen_loads(instance: Instance, slots: Ints) -> Ints:
     """The load of the orders that stand in the one period that they may take."""
     problem = problem_data(instance)
-    frozen = (problem.earliest == slots) & (problem.latest == slots) & (WINDOWS in problem.rules)
+    frozen = frozen_orders(instance) & (problem.latest == slots) & (WINDOWS in problem.rules)
     return load_table(instance, slots, instance.demands * frozen)
 
 

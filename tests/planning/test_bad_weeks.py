@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from plp_data import explain, export, import_orders
+from plp_data import best_plan, explain, export, import_orders, load
 
 HEADER = "Order,Product,Quantity,Due date\n"
 LINES = "Order,Line,Product,Quantity,Due date\n"
@@ -133,3 +133,18 @@ def test_a_frozen_order_whose_line_is_down_is_explained(remedy):
     assert "all orders fit" not in result.choices["overload"]
     assert "released it for lack of capacity" in text
     assert 'it has no capacity for "Bolt"' in text
+
+
+def test_frozen_is_more_than_a_window_of_one_period(run):
+    Path("due.csv").write_text(HEADER + "A,Bolt,5,2027-04-09\nB,Bolt,5,2027-04-16\nC,Bolt,5,2027-04-16\n")
+    Path("old.csv").write_text("order,period\nB,2027-04-05\nC,2027-04-12\n")
+    weeks = ("--from", "2027-04-05", "--period", "week", "--periods", 3, "--deadlines")
+    run("import", "orders", "due.csv", *weeks, "--previous", "old.csv", "--freeze", 1)
+    assert "1 frozen, 2 with a deadline" in run("info", "due.json").out
+
+
+def test_a_generated_replan_exports_its_frozen_orders():
+    instance = load("dated/02")
+    export(instance, best_plan(instance), path="plan.csv")
+    with Path("plan.csv").open(newline="") as file:
+        assert sum(row["frozen"] == "yes" for row in csv.DictReader(file)) == 13

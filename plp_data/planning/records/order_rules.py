@@ -3,8 +3,10 @@
 from enum import Enum
 from typing import NamedTuple
 
+import numpy as np
+
 from plp_data.model.instance import Instance, calendar_arguments
-from plp_data.model.source import source_of
+from plp_data.model.source import frozen_orders, source_of
 from plp_data.planning.records.decisions import decisions_of
 from plp_data.planning.records.overload import overload_of
 
@@ -43,4 +45,9 @@ def order_rules(instance: Instance) -> OrderRules:
             releases[index] = decisions.shut_out[order] or None
         if order in held:
             holds[index] = Hold.PINNED if order in pinned else Hold.FROZEN
+    if last is None:  # A generated replan has no record, and freezes an order by its window alone.
+        for index in np.flatnonzero(
+            frozen_orders(instance) & (instance.previous == instance.latest)
+        ).tolist():
+            holds[index] = Hold.FROZEN
     return OrderRules(releases, deadlines, holds)
