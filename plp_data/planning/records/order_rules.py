@@ -3,10 +3,8 @@
 from enum import Enum
 from typing import NamedTuple
 
-import numpy as np
-
 from plp_data.model.instance import Instance, calendar_arguments
-from plp_data.model.source import frozen_orders, source_of
+from plp_data.model.source import source_of
 from plp_data.planning.records.decisions import decisions_of
 from plp_data.planning.records.overload import overload_of
 
@@ -45,9 +43,8 @@ def order_rules(instance: Instance) -> OrderRules:
             releases[index] = decisions.shut_out[order] or None
         if order in held:
             holds[index] = Hold.PINNED if order in pinned else Hold.FROZEN
-    if last is None:  # A generated replan has no record, and freezes an order by its window alone.
-        for index in np.flatnonzero(
-            frozen_orders(instance) & (instance.previous == instance.latest)
-        ).tolist():
-            holds[index] = Hold.FROZEN
+    if last is None and source_of(instance).importer is None:
+        # Without an import's record, a replan says by its window alone that an order is frozen.
+        ends = zip(releases, deadlines, instance.previous.tolist(), strict=True)
+        holds = [Hold.FROZEN if first == end == previous else None for first, end, previous in ends]
     return OrderRules(releases, deadlines, holds)

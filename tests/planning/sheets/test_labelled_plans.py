@@ -51,11 +51,11 @@ def periods(*arguments, **options):
 def test_the_three_tables():
     facts = export(DATED, [3, 1, 1, 3], path="x.csv")
     assert lines("x.csv") == [
-        "order,product,quantity,priority,period,release,deadline,late,previous,pin,note",
-        "b,A,3,0,2027-01-04,2027-01-18,,early,,,",
-        "c,B,2,0,2027-01-04,2027-01-04,2027-01-04,,2027-01-04,,",
-        "a,A,4,0,2027-01-18,,2027-01-04,late,2027-01-04,,",
-        "d,B,1,0,2027-01-18,,,,2027-01-18,,",
+        "order,product,quantity,priority,period,release,deadline,late,frozen,previous,pin,note",
+        "b,A,3,0,2027-01-04,2027-01-18,,early,,,,",
+        "c,B,2,0,2027-01-04,2027-01-04,2027-01-04,,yes,2027-01-04,,",
+        "a,A,4,0,2027-01-18,,2027-01-04,late,,2027-01-04,,",
+        "d,B,1,0,2027-01-18,,,,,2027-01-18,,",
     ]
     assert lines("x.loads.csv") == [
         "period,share,closed,load,target,capacity,A load,A target,A capacity,B load,B target",
