@@ -95,7 +95,7 @@ def two_weeks(size: int, seed: int) -> dict[str, Outcome]:
     capacity = f"--capacity={int(SLACK * sum(line.quantity for line in book) / (5 * (WEEKS - 1)))}"
     rush = Line("RUSH", "P0", 100, MONDAY + WEEK + timedelta(4))
     arrivals = [
-        line._replace(order=f"N{line.order}", due=MONDAY + timedelta(98 + number % 7))
+        line._replace(order=f"N{number}", due=MONDAY + timedelta(98 + number % 7))
         for number, line in enumerate(order_book(size // (WEEKS - 1), -seed))
     ]
     with tempfile.TemporaryDirectory() as scratch:

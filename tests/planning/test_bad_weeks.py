@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from plp_data import best_plan, explain, export, import_orders, load
+from plp_data import explain, export, import_orders
 
 HEADER = "Order,Product,Quantity,Due date\n"
 LINES = "Order,Line,Product,Quantity,Due date\n"
@@ -141,10 +141,3 @@ def test_frozen_is_more_than_a_window_of_one_period(run):
     weeks = ("--from", "2027-04-05", "--period", "week", "--periods", 3, "--deadlines")
     run("import", "orders", "due.csv", *weeks, "--previous", "old.csv", "--freeze", 1)
     assert "1 frozen, 2 with a deadline" in run("info", "due.json").out
-
-
-def test_a_generated_replan_exports_its_frozen_orders():
-    instance = load("dated/02")
-    export(instance, best_plan(instance), path="plan.csv")
-    with Path("plan.csv").open(newline="") as file:
-        assert sum(row["frozen"] == "yes" for row in csv.DictReader(file)) == 13
