@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from plp_data.model.arguments import checked_whole
-from plp_data.testing.recipes import BUNDLED_SIZES, SIZE_LIMITS
+from plp_data.testing.recipes import BUNDLED_SIZES, SIZE_LIMITS, first_stage_sizes, size_limits
 from plp_data.testing.solver_check import TINY_SIZES, CheckSettings
 
 Limits = tuple[int, int, int]  # on orders, periods and products
@@ -20,7 +20,7 @@ def evaluator_settings(
     dated: bool,
     thorough: bool,
     usual: Limits = TINY_SIZES,
-) -> tuple[CheckSettings, Any]:
+) -> tuple[CheckSettings, Limits]:
     """Return the settings for the instances that Hypothesis draws, and the limits for those of recipes."""
     if unknown := [name for name in given if name not in _SETTINGS]:
         parameters = inspect.signature(check).parameters.values()
@@ -30,9 +30,5 @@ def evaluator_settings(
     sizes = {
         name: checked_whole(name, given[name], 1, most) for name, most in SIZE_LIMITS.items() if name in given
     }
-    limits = dict(zip(SIZE_LIMITS, BUNDLED_SIZES if thorough else usual, strict=True)) | sizes
-    if thorough:
-        given = given | {
-            name: min(limits[name], tiny) for name, tiny in zip(SIZE_LIMITS, TINY_SIZES, strict=True)
-        }
-    return CheckSettings(dated=dated, **given), tuple(limits.values())
+    limits = size_limits(sizes, BUNDLED_SIZES if thorough else usual)
+    return CheckSettings(dated=dated, **(given | first_stage_sizes(limits) if thorough else given)), limits

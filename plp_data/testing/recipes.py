@@ -1,6 +1,6 @@
 """Instances of any size, built around a known plan from a few numbers that can each be shrunk."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import cycle
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 
 from plp_data.evaluation.claims import Knowledge
 from plp_data.evaluation.score import evaluate, load_table
+from plp_data.model.arguments import checked_whole
 from plp_data.model.checks import Capacities
 from plp_data.model.instance import Instance, Product
 from plp_data.model.limits import MAX_PERIODS
@@ -17,7 +18,7 @@ from plp_data.model.objective import DEFAULT_OBJECTIVE, KINDS, Objective
 from plp_data.model.problem import CAPACITY_LISTS, PREVIOUS, RULES, SHARES, WINDOWS
 from plp_data.strategies.dated import FEATURES, LABELS, LARGEST_FACTOR, with_uneven_periods
 from plp_data.strategies.parts import HUGE_PRIORITY, PORTABLE_PRIORITY, product_name, with_capacities
-from plp_data.testing.solver_check import CheckSettings
+from plp_data.testing.solver_check import TINY_SIZES, CheckSettings
 
 BUNDLED_SIZES = (4000, 80, 20)
 # The largest value that a user may give each of these settings.
@@ -87,6 +88,20 @@ def recipes(settings: CheckSettings, limits: tuple[int, int, int]) -> Iterator[R
         ):
             yield variant._replace(objective=next(objectives), features=next(features))
     yield sized(*limits)._replace(id_text=AWKWARD_TEXT, product_text=AWKWARD_TEXT, capacities="loose")
+
+
+def size_limits(given: Mapping[str, int], usual: tuple[int, int, int]) -> tuple[int, int, int]:
+    """Return the limits on orders, periods and products: the user's where given, and else the usual ones."""
+    orders, periods, products = map(given.get, SIZE_LIMITS, usual)
+    return orders, periods, products
+
+
+def first_stage_sizes(limits: tuple[int, int, int]) -> dict[str, Any]:
+    """Check the limits of a thorough check, and return the sizes of its first stage, which stays tiny."""
+    return {
+        name: min(checked_whole(name, size, 1, SIZE_LIMITS[name]), tiny)
+        for name, size, tiny in zip(SIZE_LIMITS, limits, TINY_SIZES, strict=True)
+    }
 
 
 def features_of(settings: CheckSettings) -> tuple[str, ...]:

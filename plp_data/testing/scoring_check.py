@@ -17,9 +17,9 @@ from plp_data.testing.evaluator_settings import evaluator_settings
 from plp_data.testing.failure import _raise, _require_callable
 from plp_data.testing.incremental.protocol import has_counts
 from plp_data.testing.incremental.sequences import random_plan
-from plp_data.testing.recipes import Recipe, build, objectives_of, recipes
+from plp_data.testing.recipes import Recipe, build
 from plp_data.testing.solver_check import FLOAT_NOISE, CheckSettings, Counterexample, first_fault, plan_text
-from plp_data.testing.thresholds import Shrinker
+from plp_data.testing.thresholds import first_fault_at_size
 
 Function = Callable[..., Any]
 _PARTS = ("outside_window", "violation_count", "exact")
@@ -108,10 +108,7 @@ def _fault_at_size(
                 return found
         return None
 
-    for recipe in recipes(settings, limits):
-        if found := fault_in(recipe):
-            return Shrinker(recipe, found, fault_in).shrink(objectives_of(settings)[0])
-    return None
+    return first_fault_at_size(fault_in, settings, limits)
 
 
 def _try(functions: dict[str, Function], trial: _Trial) -> Counterexample | None:

@@ -21,6 +21,20 @@ class _Failed(Exception):
     pass
 
 
+def quiet_settings(count: int, *phases: Phase) -> hypothesis.settings:
+    """Return settings under which Hypothesis draws so many examples, and stores and prints nothing."""
+    return hypothesis.settings(
+        max_examples=count,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        phases=phases,
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+        verbosity=Verbosity.quiet,
+    )
+
+
 def smallest_fault(
     examples: SearchStrategy[Example],
     fault_in: Callable[[Example], Found | None],
@@ -35,16 +49,7 @@ def smallest_fault(
     deadline = math.inf
 
     @hypothesis.seed(seed)
-    @hypothesis.settings(
-        max_examples=count,
-        database=None,
-        deadline=None,
-        derandomize=False,
-        phases=(Phase.generate, Phase.shrink),
-        report_multiple_bugs=False,
-        suppress_health_check=list(HealthCheck),
-        verbosity=Verbosity.quiet,
-    )
+    @quiet_settings(count, Phase.generate, Phase.shrink)
     @hypothesis.given(examples)
     def attempt(example: Example) -> None:
         nonlocal deadline

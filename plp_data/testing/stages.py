@@ -12,7 +12,6 @@ from plp_data.execution.answers import as_solution
 from plp_data.formats.files import FilePath, check_writable, display_name, write_files
 from plp_data.formats.plain_instances import require_plain_rules
 from plp_data.formats.scorecards import GIVEN, PROBES, REAL_SIZES, TINY, StoredScorecard, scorecard_bytes
-from plp_data.model.arguments import checked_whole
 from plp_data.model.case import Case
 from plp_data.model.errors import ParameterError, counted
 from plp_data.model.instance import Instance
@@ -34,8 +33,9 @@ from plp_data.testing.recipes import (
     Recipe,
     build,
     features_of,
+    first_stage_sizes,
     objectives_of,
-    recipes,
+    size_limits,
 )
 from plp_data.testing.runner import Runner
 from plp_data.testing.solver_check import (
@@ -48,7 +48,7 @@ from plp_data.testing.solver_check import (
     is_refusal,
     judge,
 )
-from plp_data.testing.thresholds import Shrinker
+from plp_data.testing.thresholds import first_fault_at_size
 from plp_data.testing.timing import StrictClock
 
 
@@ -65,9 +65,9 @@ def _require_plain(instance: Instance | None, *, dated: bool) -> None:
 
 
 def _refuse_one_instance(**keywords: object) -> None:
-    for keyword in (keyword for keyword, value in keywords.items() if value):
+    if given := [keyword for keyword, value in keywords.items() if value]:
         raise ParameterError(
-            f"{option(keyword)} judges a solver by its results on many drawn instances; "
+            f"{option(given[0])} judges a solver by its results on many drawn instances; "
             f"leave out {option('instance')}"
         )
 
@@ -122,21 +122,12 @@ class SolverCheck:
         self, given: dict[str, Any], settings: dict[str, Any], *, thorough: bool, quality: bool
     ) -> CheckSettings:
         """Set the size limits of the later stages, and return the settings of the first."""
-
-        def limits(usual: tuple[int, ...]) -> Size:
-            return Size(*(dict(zip(SIZE_LIMITS, usual, strict=True)) | given).values())
-
         exact = settings.get("exact", False)
-        self._limits = limits(BUNDLED_SIZES if thorough else TINY_SIZES)
+        self._limits = size_limits(given, BUNDLED_SIZES if thorough else TINY_SIZES)
         # Few exact solvers can finish 30 orders, so they get the usual probes only if they ask for them.
-        self._probe_limits = limits(TINY_SIZES if exact and not quality else USUAL_SIZE)
+        self._probe_limits = Size(*size_limits(given, TINY_SIZES if exact and not quality else USUAL_SIZE))
         self._exact_at_size = exact and "max_orders" in given
-        if thorough:
-            given = {
-                name: min(checked_whole(name, size, 1, SIZE_LIMITS[name]), tiny)
-                for name, size, tiny in zip(SIZE_LIMITS, self._limits, TINY_SIZES, strict=True)
-            }
-        return CheckSettings(**given, **settings)
+        return CheckSettings(**(first_stage_sizes(self._limits) if thorough else given), **settings)
 
     def _drawing_settings(self, sizes: dict[str, int]) -> dict[str, Any]:
         """Return what decides which instances the solver gets, as a scorecard stores it."""
@@ -237,10 +228,7 @@ class SolverCheck:
                 return None
             return outcome
 
-        for recipe in recipes(self._settings, self._limits):
-            if found := fault_in(recipe):
-                return Shrinker(recipe, found, fault_in).shrink(objectives_of(self._settings)[0])
-        return None
+        return first_fault_at_size(fault_in, self._settings, self._limits)
 
     def _plan(self, solver: Solver, probe: Instance) -> list[int] | None:
         """Return the solver's plan for a probe. Its answer is checked like any other."""

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from plp_data.model.errors import counted
 from plp_data.model.objective import Objective
-from plp_data.testing.recipes import Recipe
-from plp_data.testing.solver_check import Counterexample
+from plp_data.testing.recipes import Recipe, objectives_of, recipes
+from plp_data.testing.solver_check import CheckSettings, Counterexample
 
 SHRINK_SECONDS = 120.0
 # Not every instance past a threshold shows the fault, so a quick solver gets several of each size.
@@ -23,6 +23,16 @@ _SIZES: dict[str, Callable[[int], str]] = {
 }
 _NEWS = {"demand": 100, "priority": 10}
 _TEXTS = {"id_text": "the ids", "product_text": "the products' names", "name_text": "the instance's name"}
+
+
+def first_fault_at_size(
+    fault_in: Callable[[Recipe], Counterexample | None], settings: CheckSettings, limits: tuple[int, int, int]
+) -> Counterexample | None:
+    """Try the recipes from small to large, and return the first fault after shrinking it."""
+    for recipe in recipes(settings, limits):
+        if found := fault_in(recipe):
+            return Shrinker(recipe, found, fault_in).shrink(objectives_of(settings)[0])
+    return None
 
 
 class Shrinker:

@@ -12,6 +12,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_sta
 from plp_data import strategies
 from plp_data.model.instance import Instance
 from plp_data.testing.incremental.session import Contract, Session, Step
+from plp_data.testing.shrinking import quiet_settings
 from plp_data.testing.solver_check import CheckSettings
 
 _STEPS_AN_EXAMPLE = 20
@@ -113,17 +114,8 @@ def run_machine(contract: Contract, settings: CheckSettings, finished: Callable[
                     raise _Failed
 
     # Shrinking is left to `shrink`, which serves the long walks too.
-    options = hypothesis.settings(
-        max_examples=settings.examples,
-        stateful_step_count=_STEPS_AN_EXAMPLE,
-        database=None,
-        deadline=None,
-        derandomize=False,
-        phases=(hypothesis.Phase.generate,),
-        report_multiple_bugs=False,
-        suppress_health_check=list(hypothesis.HealthCheck),
-        verbosity=hypothesis.Verbosity.quiet,
-    )
+    quiet = quiet_settings(settings.examples, hypothesis.Phase.generate)
+    options = hypothesis.settings(quiet, stateful_step_count=_STEPS_AN_EXAMPLE)
     with suppress(_Failed, Flaky):
         run_state_machine_as_test(hypothesis.seed(settings.seed)(Machine), settings=options)
 
