@@ -1,4 +1,4 @@
-"""The steps of a local search: moves and swaps that change a plan."""
+"""These strategies draw the steps of a local search, which are moves and swaps that change a plan."""
 
 import numpy as np
 from hypothesis import strategies as st

@@ -1,4 +1,4 @@
-"""Cases that are drawn together with a feasible plan."""
+"""These strategies draw an instance together with a feasible plan."""
 
 from fractions import Fraction
 

@@ -1,4 +1,4 @@
-"""The settings that `check_scoring` and `check_incremental` share."""
+"""This module checks the settings that `check_scoring` and `check_incremental` share."""
 
 import inspect
 from collections.abc import Callable

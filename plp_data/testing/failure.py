@@ -1,4 +1,4 @@
-"""The error that every check raises for a fault."""
+"""This module builds the error that every check raises for a fault."""
 
 from plp_data.model.instance import Instance
 from plp_data.model.problem import problem_data

@@ -1,1 +1,1 @@
-"""Checking an evaluator with state, over sequences of moves, swaps, undos and resets."""
+"""This package checks an evaluator with state over sequences of moves, swaps, undos and resets."""

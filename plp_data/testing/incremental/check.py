@@ -1,4 +1,4 @@
-"""The stages of `check_incremental`, and its report."""
+"""This module runs the stages of `check_incremental`, and words its report."""
 
 import random
 from collections import Counter
@@ -162,7 +162,7 @@ def _protocol(factory: Callable[..., Any], settings: CheckSettings) -> Protocol:
 
 
 def _walks(settings: CheckSettings, limits: Limits, *, thorough: bool) -> Iterator[tuple[Instance, int]]:
-    """Instances with the length of their walks: first small ones for drift, and then the real sizes."""
+    """Yield instances with the length of their walks: first small ones for drift, and then the real sizes."""
     orders, periods, products = _within(limits)
     objectives = objectives_of(settings)
     walks = [(sizes, _SHORT_WALK) for sizes in islice(cycle(_SHORT_WALK_SIZES), settings.examples // 5)]
@@ -245,6 +245,6 @@ def _reported(session: Session, fault: Fault, notes: list[str]) -> CheckFailed:
 
 
 def _within(limits: Limits) -> Limits:
-    """The largest sizes of the small walks."""
+    """Return the largest sizes of the small walks."""
     orders, periods, products = map(min, _WALK_SIZES, limits)
     return orders, periods, products

@@ -1,4 +1,4 @@
-"""Finding out which operations and readings someone's evaluator has, and under which names."""
+"""This module finds out which operations and readings an evaluator has, and under which names."""
 
 import inspect
 from collections.abc import Callable, Sequence, Sized
@@ -111,7 +111,7 @@ def _takes(function: Callable[..., Any], count: int) -> bool:
 
 
 def _serves_as(name: str, evaluator: Any, attribute: str, plan: Sequence[int]) -> bool:
-    """A name alone is not enough: `periods` may be their number, and `objective` the instance's weights."""
+    """Return whether the attribute plays this role. Its name is no proof, as `periods` may be a count."""
     try:
         value = getattr(evaluator, attribute)
     except Exception:
@@ -138,7 +138,7 @@ def _serves_as(name: str, evaluator: Any, attribute: str, plan: Sequence[int]) -
 def _meaning_of_result(
     factory: Factory, instance: Instance, plan: Sequence[int], operation: str, method: str
 ) -> str | None:
-    """Anything but a delta or a score is ignored, such as True, the old period or the evaluator itself."""
+    """Return whether the method returns a "delta" or a "score", or None for anything else, such as True."""
     last, changed = instance.k - 1, list(plan)
     changed[last] = 1
     if operation == "swap":
@@ -154,7 +154,7 @@ def _meaning_of_result(
 
 
 def score_parts(answer: Any) -> dict[str, tuple[str, Any]]:
-    """The parts of a score or a delta, each with the Python that takes it from the whole, such as "[0]"."""
+    """Return the parts of a score or a delta, each with the Python that selects it, such as "[0]"."""
     if hasattr(answer, "objective"):
         parts = {}
         for part in ("outside_window", "violation_count", "objective"):

@@ -1,4 +1,4 @@
-"""Writing a failure as Python that repeats it."""
+"""This module writes a failure as Python that repeats it."""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ _IMPORTS = {"suppress(": "from contextlib import suppress", "Fraction(": "from f
 
 
 def script(factory: Callable[..., Any], instance: Instance, lines: Sequence[str]) -> str:
-    """The lines, after the imports and the instance that they need."""
+    """Return the lines as a script, after the imports and the instance that they need."""
     body = "\n".join([f"instance = {_instance_source(instance)}", *_with_loops(lines)])
     imports = [line for use, line in _IMPORTS.items() if use in body]
     ours = [name for name in ("Instance", "Objective", "Product") if f"{name}(" in body]
@@ -31,7 +31,7 @@ def factory_name(factory: Callable[..., Any]) -> str:
 
 
 def list_source(values: Sequence[Any]) -> str:
-    """A list in which long runs are short, as in "[1] * 64 + [2]"."""
+    """Return the list as Python in which long runs are short, as in "[1] * 64 + [2]"."""
     pieces: list[str] = []
     loose: list[Any] = []
     for value, run in groupby(values):

@@ -1,4 +1,4 @@
-"""Choosing the steps: short sequences by a Hypothesis state machine, and long ones by a seeded walk."""
+"""This module chooses the steps. A state machine draws short sequences, and a seeded walk long ones."""
 
 import random
 from collections.abc import Callable, Iterator
@@ -26,7 +26,7 @@ class _Failed(Exception):
 
 
 class _Driver:
-    """Takes steps as a search would, and reads the evaluator after each unless it is told not to."""
+    """A driver takes steps as a search would, and reads the evaluator after each if `reads` is set."""
 
     def __init__(self, session: Session) -> None:
         self.session, self.reads = session, True
@@ -159,13 +159,13 @@ def walk(contract: Contract, instance: Instance, length: int, draw: random.Rando
 
 
 def random_plan(instance: Instance, draw: random.Random) -> list[int]:
-    """One plan in three crowds most orders into one period, where counts and loads are then largest."""
+    """Draw a plan. One in three crowds most orders into one period, to make counts and loads large."""
     crowded, share = draw.randint(1, instance.n), draw.choice((0, 0, 0.9))
     return [crowded if draw.random() < share else draw.randint(1, instance.n) for _ in range(instance.k)]
 
 
 def random_neighbours(instance: Instance, draw: random.Random) -> Iterator[Step]:
-    """Moves and swaps. They favour the last order and period, which a fixed array misses first."""
+    """Yield moves and swaps. They favour the last order and period, which a fixed array misses first."""
 
     def below(count: int) -> int:
         return count - 1 if draw.random() < 0.1 else draw.randrange(count)

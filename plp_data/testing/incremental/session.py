@@ -1,4 +1,4 @@
-"""Running one evaluator step by step beside the exact scorer, and writing each step down as Python."""
+"""This module runs an evaluator beside the exact scorer, and writes each step down as Python."""
 
 import sys
 from collections import deque
@@ -19,7 +19,7 @@ _ROUNDINGS_AT_FIRST, _ROUNDINGS_A_STEP = 1000, 4
 
 
 class Step(NamedTuple):
-    """An operation or a reading. The arguments of a reset are its plan."""
+    """A step is an operation or a reading. The arguments of a reset are its plan."""
 
     name: str
     arguments: tuple[int, ...] = ()
@@ -32,7 +32,7 @@ class Trial(NamedTuple):
 
 
 class Contract(NamedTuple):
-    """What the evaluator has, and what may be asked of it."""
+    """A contract says what the evaluator has, and what may be asked of it."""
 
     protocol: Protocol
     undo_depth: int | None
@@ -40,7 +40,7 @@ class Contract(NamedTuple):
 
 
 class Session:
-    """After the first fault, which is kept in `fault`, further steps do nothing."""
+    """A session takes one evaluator through steps. After its first `fault`, further steps do nothing."""
 
     def __init__(self, contract: Contract, instance: Instance, plan: Iterable[int]) -> None:
         self.contract, self.instance, self.protocol = contract, instance, contract.protocol
@@ -213,7 +213,7 @@ class Session:
             raise Fault("drift", f"{fresh!r}, as from a new evaluator of the same plan", got)
 
     def _rounding(self) -> float:
-        """The most that rounding in doubles explains by now, even if large values have cancelled."""
+        """Return the largest error that rounding explains by now, even if large values have cancelled."""
         return self._largest * self._roundings * sys.float_info.epsilon
 
     def _construction(self) -> str:
@@ -228,7 +228,7 @@ def replay(contract: Contract, trial: Trial) -> Session:
 
 
 def _largest_objective(instance: Instance) -> float:
-    """No plan scores more, so this also bounds the values through which an evaluator passes."""
+    """Return an objective that no plan exceeds, which bounds the values that an evaluator passes through."""
     objective = instance.objective
     total, by_product, priority = objective.weights
     deviation = 2 * instance.periods if objective.kind == "squared" else 2

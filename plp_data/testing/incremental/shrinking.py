@@ -1,4 +1,4 @@
-"""Shrinking a failing sequence of any size: fewer steps, a smaller instance and plainer numbers."""
+"""This module shrinks a failing sequence to fewer steps, a smaller instance and plainer numbers."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -25,7 +25,7 @@ class _Spent(Exception):
 
 
 def shrink(failed: Session, usual: Objective) -> Session | None:
-    """The simplest session found that still fails, or None if the failure does not repeat."""
+    """Return the simplest session found that still fails, or None if the failure does not repeat."""
     again = replay(failed.contract, failed.trial)
     if again.fault is None:
         return None
@@ -61,7 +61,7 @@ class _Shrinker:
             self._by_chunks(lambda trial: trial.instance.k, _in_first_period)
 
     def _fails(self, trial: Trial | None) -> bool:
-        """Whether this other trial fails too. It is then kept, up to the step that fails."""
+        """Return whether this other trial fails too. It is then kept, up to the step that fails."""
         if trial is None or trial == self.best.trial:
             return False
         self._work += (10 + len(trial.steps)) * (1 + trial.instance.k // 500)
@@ -98,7 +98,7 @@ class _Shrinker:
             kept += max(1, kept // 2)
 
     def _repeat_one_change(self) -> None:
-        """A fault that needs many steps may not mind which, and a loop is short to write."""
+        """Try repeating a few steps in place of many, because a loop is short to write."""
         instance, plan, steps = self.best.trial
         changes = [step for step in dict.fromkeys(steps) if step.name in ("move", "swap")]
         for step in changes[:8]:
@@ -184,7 +184,7 @@ def _without_orders(trial: Trial, chunk: range) -> Trial | None:
 
 
 def _without_periods(trial: Trial, chunk: range) -> Trial | None:
-    """What was in these periods goes to the one before them, or else to the one after."""
+    """Remove these periods. Their orders go to the period before them, or else to the one after."""
     instance = trial.instance
     if len(chunk) == instance.n:
         return None
@@ -213,7 +213,7 @@ def _without_periods(trial: Trial, chunk: range) -> Trial | None:
 
 
 def _without_products(trial: Trial, chunk: range) -> Trial | None:
-    """Their orders go to the product before them, or else to the one after."""
+    """Remove these products. Their orders go to the product before them, or else to the one after."""
     if not (kept := _without(trial.instance.products, chunk)):
         return None
     indices = [
