@@ -78,11 +78,6 @@ def harm(module: ModuleType, bug: str) -> Harm:
     return Harm(len(sound) - sound.count(None), len(buggy) - buggy.count(None), median)
 
 
-def harmful_bugs(module: ModuleType) -> set[str]:
-    """Return the names of those of a search's `BUGS` that do harm."""
-    return {bug for bug in module.BUGS if harm(module, bug)}
-
-
 def main() -> None:
     print_machine()
     print_header("Search", "Bug", "Feasible", "Feasible when sound", "Median ratio of objectives", "Harm")

@@ -10,7 +10,9 @@ def test_solve_shows_no_bound_where_no_plan_is_feasible(tmp_path):
     for capacity, shown in (3, False), (4, True):
         path = tmp_path / f"{capacity}.json"
         plp_data.write_instance(plp_data.Instance(periods=2, demands=[4, 3], capacity=capacity), path)
-        printed = subprocess.run([*PLP_DATA, "solve", path], capture_output=True, text=True).stdout
+        printed = subprocess.run(
+            [*PLP_DATA, "solve", path], capture_output=True, text=True, cwd=tmp_path
+        ).stdout
         assert "objective" in printed
         assert ("lower bound" in printed) == shown
 
