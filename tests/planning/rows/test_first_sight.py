@@ -4,16 +4,7 @@ import shlex
 
 import pytest
 
-from plp_data import InputError, import_orders
-
-
-@pytest.fixture
-def read(tmp_path):
-    def call(text, **keywords):
-        (tmp_path / "book.csv").write_text(text.replace("|", "\n"), encoding="utf-8")
-        return import_orders(tmp_path / "book.csv", 2, **keywords)
-
-    return call
+from plp_data import InputError
 
 
 def book_with(name, cells, quantity="Qty"):

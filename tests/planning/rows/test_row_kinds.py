@@ -5,21 +5,12 @@ from itertools import groupby
 
 import pytest
 
-from plp_data import InputError, ParameterError, import_orders
+from plp_data import InputError, ParameterError
 
 HEAD = "Order,Product,Quantity,Due date|"
 A, B, C = "2027-01-07", "2027-01-14", "2027-01-21"
 BOLTS, NUTS = f"1,Bolt,40,{A}|2,Bolt,30,{B}|", f"3,Nut,15,{A}|4,Nut,24,{C}|"
 LOAD = [40, 30, 15, 24]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def call(text, **keywords):
-        (tmp_path / "book.csv").write_text(text.replace("|", "\n"), encoding="utf-8")
-        return import_orders(tmp_path / "book.csv", 2, **keywords)
-
-    return call
 
 
 @pytest.mark.parametrize("skip_invalid", [False, True])
