@@ -17,12 +17,6 @@ from plp_data.tables.reading import Layout, read_table
 from plp_data.tables.sheets import named_rows
 
 _TOTAL = ("total", "all")
-_FIRST_DAY = ("from", "start", "datefrom", "fromdate", "startdate", "validfrom", "von", "ab", "gultigab")
-_LAST_DAY = ("to", "until", "end", "dateto", "todate", "enddate", "validto", "validuntil", "bis", "gultigbis")
-_YEAR = ("year", "jahr", "annee", "ano", "anno", "jaar")
-_TIMES = ("when", "weekday", "shift", "season", "quarter", "valid", "wochentag", "schicht", "zeitraum")
-# These words may stand beside "week" or "date" in the name of the periods' column.
-_QUALIFIERS = ("calendar", "iso", "no", "nr", "number", "of", "starting", "beginning", "or", "range")
 _WEEK_NUMBER = re.compile("[0-4]?[0-9]|5[0-3]")
 
 
@@ -116,7 +110,7 @@ def _capacity_columns(cells: list[str]) -> list[int]:
     exact = [at for at, cell in enumerate(cells) if plain_name(cell) in known]
     if exact or any(map(looks_like_number, cells)):
         return exact
-    return [at for at, cell in enumerate(cells) if known.intersection(name_words(cell[:200]))]
+    return [at for at, cell in enumerate(cells) if known.intersection(name_words(cell))]
 
 
 def _header_index(rows: list[Row]) -> int | None:
@@ -130,7 +124,7 @@ def _header_index(rows: list[Row]) -> int | None:
 
 def _names_period(name: str) -> bool:
     known = words("planning.period")
-    parts = [word for word in name_words(name[:200]) if word not in _QUALIFIERS]
+    parts = [word for word in name_words(name) if word not in words("planning.period_with")]
     return plain_name(name) in known or (bool(parts) and all(w.removesuffix("s") in known for w in parts))
 
 
@@ -138,7 +132,10 @@ def _columns(header: list[str], body: list[Row], products: Collection[str]) -> _
     capacity = _capacity_columns(header)[0]
     filled = [at for at in range(len(header)) if at != capacity and any(row.cells[at] for row in body)]
     periods = [at for at in filled if _names_period(header[at])]
-    first, last = ([at for at in filled if plain_name(header[at]) in end] for end in (_FIRST_DAY, _LAST_DAY))
+    first, last, years = (
+        [at for at in filled if plain_name(header[at]) in words(key)]
+        for key in ("planning.first_day", "planning.last_day", "planning.year")
+    )
     timed = periods + first + last
     if len(timed) > 1 and (periods or len(first) > 1 or len(last) > 1):
         raise InputError(
@@ -146,7 +143,6 @@ def _columns(header: list[str], body: list[Row], products: Collection[str]) -> _
             "and write a range there as in 2027-04-12..2027-04-23"
         )
     when = (next(iter(first), None), next(iter(last), None)) if first or last else tuple(periods)
-    years = [at for at in filled if plain_name(header[at]) in _YEAR]
     year = years[0] if years and periods and names_weeks(header[periods[0]]) else None
     rest = [at for at in filled if at not in timed + years]
     named = [at for at in usual_positions(header, "product") if at in rest]
@@ -174,7 +170,8 @@ def _doubt_unread(path: str, name: str | int, cells: list[str], findings: Findin
 
 
 def _speaks_of_time(name: str) -> bool:
-    return not {*words("planning.period"), *_YEAR, *_TIMES}.isdisjoint(name_words(name[:200]))
+    known = words("planning.period") + words("planning.year") + words("planning.times")
+    return any(word in known for word in name_words(name))
 
 
 def _refuse_named_period(name: str) -> None:

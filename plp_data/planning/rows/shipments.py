@@ -47,7 +47,7 @@ def warn_of_shipments(
     """
     names = columns.header.cells[:1000] if columns.header else []
     demand = columns.positions["demand"]
-    phrases = [" ".join(name_words(name[:200])) for name in names]
+    phrases = [" ".join(name_words(name)) for name in names]
     named = [position for position, phrase in enumerate(phrases) if pattern(_SHIPPED).search(phrase)]
     if not named or demand in named or any(map(_says_open, names[demand : demand + 1])):
         return
@@ -105,7 +105,7 @@ def _are_quantities(name: str, lines: _Shipments) -> bool:
 
     The less the name says so, the more the numbers have to show it.
     """
-    rest = pattern(_SHIPPED).sub(" ", " ".join(name_words(name[:200]))).strip()
+    rest = pattern(_SHIPPED).sub(" ", " ".join(name_words(name))).strip()
     if "%" in name:
         return False
     if rest and candidates([rest], "demand"):
