@@ -63,6 +63,10 @@ class Horizon:
     def working_days(self) -> list[date]:
         return [day for days in self._usual_days for day in days if day not in self._days_off]
 
+    def working_days_of(self, slot: int) -> list[date]:
+        first, end = (bisect_left(self.working_days, edge) for edge in self.edges[slot : slot + 2])
+        return self.working_days[first:end]
+
     def worked_until(self, day: date) -> date | None:
         """Return the horizon's last working day on or before a day, or None."""
         count = bisect_right(self.working_days, day)
@@ -94,7 +98,7 @@ class Horizon:
         causes: dict[date, str] = {}
         for first, last in self.closures:
             days = self._within(first, last)
-            causes |= dict.fromkeys(days, f"{option('closed')} {_span_text(first, last)}")
+            causes |= dict.fromkeys(days, f"{option('closed')} {span_text(first, last)}")
         named = self.holidays.names if self.holidays else {}
         return causes | {day: f"{name} on {day}" for day, name in named.items() if day not in self._opened}
 
@@ -103,9 +107,9 @@ class Horizon:
         workdays = weekdays_text(self.weekdays)
         record: dict[str, Any] = {"from": self.labels[0], "period": self.unit, "workdays": workdays}
         if self.closures:
-            record["closed"] = [_span_text(*closure) for closure in self.closures]
+            record["closed"] = [span_text(*closure) for closure in self.closures]
         if self.openings:
-            record["open"] = [_span_text(*opening) for opening in self.openings]
+            record["open"] = [span_text(*opening) for opening in self.openings]
         if self.holidays:
             record |= {"holidays": self.holidays.code, "holidays_version": self.holidays.version}
         return record
@@ -141,7 +145,7 @@ class Horizon:
         unused = [
             f"{option(keyword)} {', '.join(texts)}: outside the horizon"
             for keyword, spans in (("closed", self.closures), ("open", self.openings))
-            if (texts := [_span_text(*s) for s in spans if s[1] < self.first_day or s[0] > self.last_day])
+            if (texts := [span_text(*s) for s in spans if s[1] < self.first_day or s[0] > self.last_day])
         ]
         return choices | ({"unused": "\n".join(unused)} if unused else {})
 
@@ -153,7 +157,7 @@ class Horizon:
             days = list(self._within(*opening))
             if days and all(day in self._days_off for day in days):
                 doubts.append(
-                    f"{option('open')} {_span_text(*opening)} has no effect, because "
+                    f"{option('open')} {span_text(*opening)} has no effect, because "
                     f"{self._days_off[days[0]]} wins over it; drop one of them"
                 )
         return doubts
@@ -187,9 +191,9 @@ def checked_horizon(
         unit,
         edges,
         MONDAY_TO_FRIDAY if workdays is None else checked_weekdays(workdays),
-        _checked_spans(option("closed"), closed),
+        checked_spans(option("closed"), closed),
         None if holidays is None else public_holidays(holidays, years),
-        _checked_spans(option("open"), opened),
+        checked_spans(option("open"), opened),
         has_default_weekdays=workdays is None,
     )
     if not any(horizon.shares):
@@ -240,7 +244,7 @@ def checked_day(name: str, value: object) -> date:
     raise ParameterError(f"{name}: expected a date as year-month-day, as in 2027-01-04, got {shown(value)}")
 
 
-def _checked_spans(name: str, spans: Day | Sequence[Closure] | None) -> list[tuple[date, date]]:
+def checked_spans(name: str, spans: Day | Sequence[Closure] | None) -> list[tuple[date, date]]:
     listed = [spans] if isinstance(spans, str | date) else spans or []
     return [_checked_span(name, span) for span in listed]
 
@@ -255,5 +259,5 @@ def _checked_span(name: str, span: Closure) -> tuple[date, date]:
     return days[0], days[-1]
 
 
-def _span_text(first: date, last: date) -> str:
+def span_text(first: date, last: date) -> str:
     return str(first) if first == last else f"{first}..{last}"

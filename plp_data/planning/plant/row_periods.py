@@ -1,7 +1,6 @@
 """This module reads the cells that say for which periods a row of the capacity table holds."""
 
 import re
-from bisect import bisect_left
 from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
@@ -51,13 +50,8 @@ def looks_dated(cell: str) -> bool:
 
 def parts_of(slot: int, plant: PlantOptions) -> list[Part]:
     if plant.per_day and plant.horizon:
-        return [Part(slot, day) for day in _working_days(slot, plant.horizon)]
+        return [Part(slot, day) for day in plant.horizon.working_days_of(slot)]
     return [Part(slot)]
-
-
-def _working_days(slot: int, horizon: Horizon) -> list[date]:
-    first, end = (bisect_left(horizon.working_days, edge) for edge in horizon.edges[slot : slot + 2])
-    return horizon.working_days[first:end]
 
 
 def read_parts(
@@ -184,7 +178,7 @@ def _dated_parts(cell: str, span: Span, plant: PlantOptions, horizon: Horizon) -
     is_one_date = span.first == span.last and len(_ends(cell)) == 1
     parts = []
     for slot in range(first - 1, last):
-        days = _working_days(slot, horizon)
+        days = horizon.working_days_of(slot)
         inside = [day for day in days if is_one_date or span.first <= day <= span.last]
         if plant.per_day:
             parts += [Part(slot, day) for day in inside]
@@ -210,7 +204,7 @@ def _doubt(
         )
     if span and parts and span.first == span.last and span.first not in horizon.edges:
         slot = parts[0].slot
-        if span.first not in _working_days(slot, horizon)[:1]:
+        if span.first not in horizon.working_days_of(slot)[:1]:
             alone = f"{span.first}..{span.first}" + (
                 "" if plant.per_day else f" and give {option('per_day')}"
             )

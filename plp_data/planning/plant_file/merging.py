@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from plp_data.formats.files import FilePath, display_name
 from plp_data.model.errors import InputError, printable, shown
 from plp_data.model.option_names import option
-from plp_data.planning.calendar.horizon import DAY, checked_day, checked_horizon
+from plp_data.planning.calendar.horizon import DAY, checked_day, checked_spans, span_text
 from plp_data.planning.findings import Findings
 from plp_data.planning.layout.columns import NONE, plain_name
 from plp_data.planning.options import amounts_by_product
@@ -108,20 +108,14 @@ def _joined(keyword: str, theirs: Any, ours: Any) -> tuple[Any, Any, Any]:
 
 def _reopened(closed: Any, opened: list[Any]) -> tuple[list[str], list[str]]:
     """Return the file's closures without the days that are opened beside it, and those days."""
-    # Only the spans are wanted, so the horizon is one that they cannot close.
-    days = checked_horizon(1, "1910-01-03", "month", closed=closed, opened=opened)
-    stays, lost = days.closures, []
-    for start, end in days.openings:
+    stays, lost = checked_spans(option("closed"), closed), []
+    for start, end in checked_spans(option("open"), opened):
         lost += [
             (max(first, start), min(last, end)) for first, last in stays if first <= end and start <= last
         ]
         before = [(first, min(last, start - DAY)) for first, last in stays if first < start]
         stays = sorted(before + [(max(first, end + DAY), last) for first, last in stays if end < last])
-    return list(map(_span_text, stays)), list(map(_span_text, lost))
-
-
-def _span_text(span: tuple[date, date]) -> str:
-    return "..".join(map(str, dict.fromkeys(span)))
+    return [span_text(*span) for span in stays], [span_text(*span) for span in lost]
 
 
 def _replaces(new: Condition, old: Condition) -> bool:

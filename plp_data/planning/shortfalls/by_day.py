@@ -106,7 +106,7 @@ def _shortfalls(
         """Return what a period can make in its first 0, 1 and more days. Overtime is shared in proportion."""
         if (capacity := data.capacity(row, slot)) is None:
             return []
-        parts = [Part(slot, day) for day in horizon.working_days[days_before[slot] : days_before[slot + 1]]]
+        parts = [Part(slot, day) for day in horizon.working_days_of(slot)]
         usual = [scale * (capacities.during(name, part) or 0) for part in parts]
         weights = usual if any(usual) else [1] * len(parts)
         whole = sum(weights) or 1
