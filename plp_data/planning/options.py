@@ -55,6 +55,9 @@ class PlantOptions:
     filed_capacities: frozenset[str | None] = frozenset()  # those from the plant file; None is the total
     is_table_filed: bool = False  # whether the plant file names the capacity table
 
+    def period_name(self, slot: int) -> str:
+        return self.horizon.labels[slot] if self.horizon else str(slot + 1)
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReplanOptions:

@@ -183,7 +183,7 @@ def _during(parts: list[Part], plant: PlantOptions) -> str:
     if parts[0].day:
         return "a day, on " + " to ".join(dict.fromkeys(str(part.day) for part in (parts[0], parts[-1])))
     slots = dict.fromkeys((parts[0].slot, parts[-1].slot))
-    names = [plant.horizon.labels[slot] if plant.horizon else str(slot + 1) for slot in slots]
+    names = list(map(plant.period_name, slots))
     return f"in period {names[0]}" if len(names) == 1 else f"in each period from {' to '.join(names)}"
 
 

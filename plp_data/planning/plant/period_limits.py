@@ -46,8 +46,8 @@ def capacities_by_period(
             if None in amounts:
                 findings.warn(
                     f"{plant.capacity_table}: {shown(name or 'the total')} has a capacity on only some days "
-                    f"of period {_name(slot, plant)}, which sets no limit; add a row with a blank period "
-                    "for its usual capacity"
+                    f"of period {plant.period_name(slot)}, which sets no limit; add a row with a blank "
+                    "period for its usual capacity"
                 )
         if name is None:
             each = [limit if days else 0 for limit, days in zip(each, working_days, strict=True)]
@@ -71,7 +71,9 @@ def fitted_shares(
     lowered = [slot for slot in sorted(slots) if shares[slot] != days[slot]]
     if not lowered or not any(shares):
         return days if plant.horizon else None
-    parts = [f"{_name(slot, plant)} ({float(shares[slot] / days[slot]):.0%})" for slot in lowered[:_LISTED]]
+    parts = [
+        f"{plant.period_name(slot)} ({float(shares[slot] / days[slot]):.0%})" for slot in lowered[:_LISTED]
+    ]
     rest = f" and {len(lowered) - _LISTED:,} more" if len(lowered) > _LISTED else ""
     findings.choose("shares", f"lowered with the capacity in period {', '.join(parts)}{rest}")
     scale = whole_scale(shares)
@@ -152,10 +154,6 @@ def with_open_deadlines(
 
 def _working_days(plant: PlantOptions) -> list[int]:
     return plant.horizon.shares if plant.horizon else [1] * plant.periods
-
-
-def _name(slot: int, plant: PlantOptions) -> str:
-    return plant.horizon.labels[slot] if plant.horizon else str(slot + 1)
 
 
 def _limit(limits: Limits, name: str | None, slot: int) -> Limit:
