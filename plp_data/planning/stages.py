@@ -136,9 +136,9 @@ def _import(
 
         instance = replanned(instance, replan, plant, findings, later)
     if plant.overload:
-        from plp_data.planning.overload.remedies import relieved
+        from plp_data.planning.overload.remedies import remedied
 
-        instance = relieved(instance, plant, findings)
+        instance, _ = remedied(instance, plant.overload, findings)
     warn_of_shortfalls(instance, capacities, plant, findings)
     return findings.finish(instance, scale, strict=book.strict), capacities
 

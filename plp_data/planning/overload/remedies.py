@@ -10,7 +10,7 @@ from plp_data.model.instance import Instance
 from plp_data.model.numbers import Ints
 from plp_data.model.option_names import option, setting
 from plp_data.planning.findings import Findings
-from plp_data.planning.options import OVERTIME, POSTPONE, PlantOptions
+from plp_data.planning.options import OVERTIME, POSTPONE
 from plp_data.planning.overload import holds, report
 from plp_data.planning.overload.anchoring import anchored
 from plp_data.planning.overload.importance import DUE, NOT_DUE, ranking, standings
@@ -21,13 +21,8 @@ from plp_data.planning.records.order_rules import OrderRules, order_rules
 from plp_data.planning.records.overload import Overload
 
 
-def relieved(instance: Instance, plant: PlantOptions, findings: Findings) -> Instance:
-    """Return an instance that has a feasible plan, and report what was given up for it."""
-    return remedied(instance, plant.overload or POSTPONE, findings)[0]
-
-
 def remedied(instance: Instance, remedy: str, findings: Findings) -> tuple[Instance, Ints]:
-    """Return the relieved instance, and the periods of a feasible plan for it."""
+    """Return an instance that fits and the periods of a feasible plan, and report what was given up."""
     work = workload_of(instance)
     if (slots := packed_plan(work)) is not None:
         findings.choose(report.TOPIC, report.FITS)
