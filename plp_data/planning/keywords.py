@@ -47,7 +47,8 @@ def check_alone(keyword: str, value: object) -> None:
     """Refuse a value that is wrong whatever the other keywords are."""
     if keyword in ("freeze", "firm"):
         return
-    # Neither may these values close the whole horizon, nor may a decimal mark be in doubt.
+    # The value is checked beside stand-ins for the keywords that it may need. Their horizon lies where no
+    # real closure covers it, and their decimal mark is the one that the value seems to use.
     start = "1910-01-03" if keyword == "closed" else "2027-01-04"
     others = {"periods": 14, "from_date": start, "period": "day", "capacity": 1, "previous": "-"}
     mark = "comma" if "," in str(value) and str(value).rfind(",") > str(value).rfind(".") else "point"
