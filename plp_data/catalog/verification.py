@@ -1,10 +1,9 @@
 """Prove a set again: every file, instance, plan, value and bound. Nothing that the set says is trusted."""
 
-import importlib
+import pkgutil
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from types import ModuleType
 from typing import NamedTuple
 
 import attrs
@@ -146,14 +145,12 @@ def _follows_from(old: Record, new: Record) -> bool:
     )
 
 
-def _solvers(module: str) -> ModuleType:
-    """The provers belong to our solvers, which build on this package. So they are found by their names."""
-    return importlib.import_module(f"reference_solver.{module}")
-
-
 @attrs.define
 class _Prover:
-    """A prover proves recorded bounds again, and lists the instances where no certificate did so exactly."""
+    """A prover proves recorded bounds again, and lists the instances where no certificate did so exactly.
+
+    The proofs belong to our solvers, which build on this package. So they are found by their names.
+    """
 
     all_bounds: bool
     searched: list[str] = attrs.Factory(list)
@@ -166,8 +163,9 @@ class _Prover:
         if stored is None or (stored.shortfall and record.status == "optimal"):
             yield from self._search_faults(instance, record)
             return
+        proven_by = pkgutil.resolve_name("reference_solver.bounds.certificates:proven_by")
         try:
-            proven = _solvers("bounds.certificates").proven_by(instance, stored.certificate)
+            proven = proven_by(instance, stored.certificate)
         except BadCertificate as error:
             yield f"{dataset.certificate_file(record.name)} proves nothing: {error}; restore the file"
             return
@@ -180,7 +178,8 @@ class _Prover:
     def _search_faults(self, instance: Instance, record: Record) -> Iterator[str]:
         if not record.bound_by.startswith("exhaustive search"):
             self.searched.append(record.name)
-        found = _solvers("bounds").bound_in_steps(instance, partial(_shows, record=record), PROOF_STEPS)
+        bound_in_steps = pkgutil.resolve_name("reference_solver.bounds:bound_in_steps")
+        found = bound_in_steps(instance, partial(_shows, record=record), PROOF_STEPS)
         if _shows(found, record):
             return
         missing, fault = record.lower_bound - found.value, f"was not proven again in {PROOF_STEPS:,} steps"
