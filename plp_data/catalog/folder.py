@@ -43,7 +43,7 @@ class Dataset:
     """A set's folder, whose files are read when they are needed. All names of files are relative to `root`.
 
     With `shared`, the folder has no manifest, and the registry of several sets lies in the folder above it.
-    That is the layout of release 1.1.0.
+    No command creates that layout, but users' folders that have it must stay readable.
     """
 
     def __init__(self, folder: FilePath, *, bundled: bool = False, shared: bool = False) -> None:
@@ -95,7 +95,7 @@ class Dataset:
         return min(same, key=lambda recipe: recipe.name != instance.name, default=None)
 
     def is_stored(self, recipe: Recipe) -> bool:
-        return recipe.split == "test" or self.manifest.stores_training or recipe.generator is None
+        return self.manifest.stores(recipe)
 
     def generate(self, recipe: Recipe) -> Case:
         assert recipe.generator is not None

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from plp_data.catalog.names import check_name
+from plp_data.catalog.recipes import Recipe
 from plp_data.formats.files import Content, read_bytes
 from plp_data.formats.json_text import check_format, check_object, json_text, parse_json
 from plp_data.model.errors import Faults, InputError, in_file, shown
@@ -22,6 +23,9 @@ class Manifest:
     description: str = ""
     factors: tuple[str, ...] = ()
     stores_training: bool = True
+
+    def stores(self, recipe: Recipe) -> bool:
+        return recipe.split == "test" or self.stores_training or recipe.generator is None
 
 
 def manifest_chunks(manifest: Manifest) -> Content:

@@ -106,7 +106,7 @@ def _write_members(
         check_recipe(recipe, manifest.name, set(manifest.factors))
         if recipes.setdefault(name.lower(), recipe) is not recipe:
             raise ParameterError(f"two members have the name {name}, in upper or lower case; rename one")
-        if member.split == "test" or manifest.stores_training or member.generator is None:
+        if manifest.stores(recipe):
             records[name], plan = _first_record(name, instance, member)
             contents: dict[str, Content] = {f"{member.stem}.json.gz": instance_chunks(instance, name=name)}
             _write(draft, contents | ({plan_file(name): solution_chunks(plan)} if plan else {}))
