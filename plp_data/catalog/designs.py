@@ -17,6 +17,7 @@ from plp_data.catalog.generator_options import (
     stored_value,
 )
 from plp_data.catalog.names import check_name
+from plp_data.catalog.recipes import SPLITS
 from plp_data.model.arguments import MAX_SEED, checked_whole
 from plp_data.model.errors import InputError, ParameterError, shown, suggestion
 from plp_data.model.option_names import option
@@ -180,7 +181,7 @@ def _listed_call(recipe: object, number: str, place: str, originals: Originals) 
             raise ParameterError(f"unknown key {shown(key)}{hint}; the keys are {', '.join(_RECIPE_KEYS)}")
     generator, split = recipe.get("generator", ""), recipe.get("split", "test")
     check_generator(generator)
-    if split not in ("test", "train"):
+    if split not in SPLITS:
         raise ParameterError(f"split: expected test or train, got {shown(split)}")
     arguments: dict[str, Value] = {"version": 1}
     for spelling, value in recipe["arguments"].items():
