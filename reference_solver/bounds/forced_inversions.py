@@ -69,7 +69,7 @@ def bound_by_forced_inversions(
     turns = _TURNS_A_PRODUCT * instance.m * may_compile
     with suppress(OutOfTime):
         leader = _Attempt(instance, rows, best, _FIRST_RECIPE, clock)
-        rows.on_gain = lambda: leader.prove()
+        rows.on_gain = lambda: leader.prove()  # not the bound method, because the leader changes
         if rows.absorption():
             rival = _Attempt(instance, rows, best, _FIRST_RECIPE._replace(reserved=1), clock)
             leader = max(leader, rival, key=_Attempt.value)
