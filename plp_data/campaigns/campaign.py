@@ -65,7 +65,7 @@ def bench(
     """Run solvers over a set, each run in its own process. Only what the folder lacks is run.
 
     Args:
-        selector: A bundled set such as "random:test", one instance, or a folder of instance files; or
+        selector: A set such as "random:test" or "./mine", one instance, or a folder of instance files; or
             several, as a list or with commas between them. Plans beside instance files, such as
             NAME.solution.json, are scored and count as best known values.
         solvers: Each is one of our solvers' names, "module:function", a function that was imported from a

@@ -32,7 +32,7 @@ def generate_like(
     its profile give the same twin.
 
     Args:
-        original: An instance, a bundled name such as "random/0951", the path of an instance or a profile,
+        original: An instance, a set's member such as "random/0951", the path of an instance or a profile,
             or a profile as a dict.
         k: Orders. By default as many as the original has.
         n: Periods. By default as many as the original has.

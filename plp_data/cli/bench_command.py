@@ -41,7 +41,7 @@ def command(
         str,
         typer.Argument(
             metavar="SET",
-            help="Give a bundled set such as random:test, a list such as small/01,small/02, or a folder of "
+            help="Give a set such as random:test or ./mine, a list such as small/01,small/02, or a folder of "
             "instances.",
         ),
     ],
