@@ -120,7 +120,9 @@ def test_a_stopped_run_goes_on_with_the_instances_that_it_did_not_reach(mine, mo
     assert sorted(seen) == sorted(records(mine))
 
 
-@pytest.mark.parametrize("text", ["", "[]", '{"a": 1}', '{"a": [1, 2, null, 4]}', "[" * 10**5])
+@pytest.mark.parametrize(
+    "text", ["", "[]", '{"a": 1}', '{"a": [1, 2, null, 4]}', pytest.param("[" * 10**5, id="deep")]
+)
 def test_a_damaged_log_counts_as_empty(mine, cache, monkeypatch, text):
     answering(monkeypatch)
     improve_dataset(mine)
