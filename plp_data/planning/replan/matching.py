@@ -17,6 +17,7 @@ from plp_data.planning.replan.doubts import some_orders as some_orders
 from plp_data.planning.replan.lines import Side, both_sides, line_number_column
 from plp_data.planning.replan.old_periods import old_periods
 from plp_data.planning.replan.old_plan import plan_table, postponed_table
+from plp_data.planning.replan.plan_cells import POSTPONED, Columns, further_sheets
 from plp_data.planning.replan.renumbering import Pairing
 from plp_data.tables.cells.dates import date_readings
 from plp_data.tables.code_pages import table_encoding
@@ -31,12 +32,11 @@ class Match(NamedTuple):
     """A match says what the last plan had for the orders of the new book, which go by their positions."""
 
     table: PlanTable
-    entries: dict[
-        int, int
-    ]  # for each order that the last plan lists, its place in the table; lots may share one
+    entries: dict[int, int]  # each listed order's place in the table; lots may share one
     previous: list[int | None]  # each order's period there, if this horizon has it
     outside: dict[str, str]  # by id, the old period of an order, where this horizon lacks it
     gone: list[GoneOrder]
+    sheets: dict[str, Columns]  # Loads and Postponed, if they came with the plan
 
 
 def matched(instance: Instance, replan: ReplanOptions, plant: PlantOptions, findings: Findings) -> Match:
@@ -49,7 +49,8 @@ def matched(instance: Instance, replan: ReplanOptions, plant: PlantOptions, find
         data = read_bytes(replan.previous)
         table = plan_table(data, instance, findings)
         _check_ids(table, instance)
-        tables = [table, postponed_table(replan.previous, table)]
+        sheets, damaged = further_sheets(replan.previous)
+        tables = [table, postponed_table(sheets.get(POSTPONED), table)]
         old, new, candidates = both_sides(tables, instance, in_lots=bool(plant.max_lot))
         old, unsure = _with_ids_restored(old, new, table, instance, findings)
         periods = old_periods(table, instance, replan.day_first, findings)
@@ -99,7 +100,8 @@ def matched(instance: Instance, replan: ReplanOptions, plant: PlantOptions, find
     if shifted := [(new.ids[row], old.ids[at]) for row, at in entries.items() if new.ids[row] != old.ids[at]]:
         example = doubts.some_pairs(shifted[:1], "was")
         findings.choose("renumbered", f"{counted(len(shifted), 'order')} matched under another id: {example}")
-    return Match(table, entries, previous, outside, gone)
+    findings.warn_all(damaged)
+    return Match(table, entries, previous, outside, gone, sheets)
 
 
 def _name(instance: Instance, period: int | str) -> str:

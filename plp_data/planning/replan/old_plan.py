@@ -1,12 +1,11 @@
 """This module reads the last plan, whose orders and periods need not be those of the new instance."""
 
-from plp_data.formats.files import FilePath
 from plp_data.formats.plan_content import plan_content
 from plp_data.formats.plan_tables import Entries, PlanTable
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.planning.findings import Findings
-from plp_data.planning.replan.plan_cells import POSTPONED, Columns, further_sheets
+from plp_data.planning.replan.plan_cells import Columns
 
 
 def plan_table(data: bytes, instance: Instance, findings: Findings) -> PlanTable:
@@ -23,10 +22,9 @@ def plan_table(data: bytes, instance: Instance, findings: Findings) -> PlanTable
     return table
 
 
-def postponed_table(path: FilePath, plan: PlanTable) -> PlanTable:
+def postponed_table(postponed: Columns | None, plan: PlanTable) -> PlanTable:
     """Return the orders that were exported as postponed and are not in the plan. They have no periods."""
-    # Whoever reads that sheet's notes warns if it is damaged.
-    sheet = further_sheets(path, Findings()).get(POSTPONED, Columns([], [], plan.guarded))
+    sheet = postponed or Columns([], [], plan.guarded)
     planned = {"", *plan.ids} if sheet.rows else set()
     rows = {
         name: row for name, row in zip(sheet.named("order"), sheet.rows, strict=True) if name not in planned

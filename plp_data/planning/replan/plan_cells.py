@@ -14,7 +14,6 @@ from plp_data.model.errors import InputError, in_file
 from plp_data.model.instance import Instance
 from plp_data.model.numbers import whole
 from plp_data.model.source import source_of
-from plp_data.planning.findings import Findings
 from plp_data.planning.sheets.plan_sheets import NOTE, PIN
 from plp_data.tables.delimited import Row, column_key
 from plp_data.tables.reading import Layout, read_table
@@ -81,11 +80,14 @@ class PlanColumns:
         return (place := self.position(name)) is not None and self.header[place] == name
 
 
-def further_sheets(plan: FilePath, findings: Findings) -> dict[str, Columns]:
-    """Return those of the sheets Loads and Postponed that the plan's workbook has, or that lie beside it."""
-    path, found = Path(plan), {}
+def further_sheets(plan: FilePath) -> tuple[dict[str, Columns], list[str]]:
+    """Return the sheets Loads and Postponed that the plan has, and a warning for each that is damaged.
+
+    They are in the plan's workbook, or lie beside it as CSV files.
+    """
+    path, found, warnings = Path(plan), {}, []
     if plan == "-" or not path.is_file():  # a pipe can be read only once
-        return {}
+        return {}, []
     workbook = Workbook(data) if is_workbook(data := read_bytes(plan)) else None
     titles = {title.strip().casefold(): title for title in workbook.names} if workbook else {}
     for name, first_heading in ((LOADS, "period"), (POSTPONED, "order")):
@@ -105,10 +107,10 @@ def further_sheets(plan: FilePath, findings: Findings) -> dict[str, Columns]:
                     list(map(unguarded, rows[start].cells)), rows[start + 1 :], not workbook
                 )
         except InputError as error:
-            findings.warn(
+            warnings.append(
                 f"the last plan's sheet {name.title()} is not used ({error}); export that plan again"
             )
-    return found
+    return found, warnings
 
 
 def period_starts(cells: Sequence[str], instance: Instance, *, guarded: bool) -> dict[str, Start]:

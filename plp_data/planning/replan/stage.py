@@ -18,7 +18,7 @@ from plp_data.planning.replan.holds import clashes, is_closed, shut_out
 from plp_data.planning.replan.matching import Match, matched, some_orders
 from plp_data.planning.replan.old_quantities import old_quantities
 from plp_data.planning.replan.pins import read_notes, read_pins, taken_up
-from plp_data.planning.replan.plan_cells import LOADS, POSTPONED, PlanColumns, further_sheets
+from plp_data.planning.replan.plan_cells import LOADS, POSTPONED, PlanColumns
 from plp_data.planning.replan.urgency import left_behind, old_priorities, risen
 
 
@@ -31,7 +31,7 @@ def replanned(
 ) -> Instance:
     """Return the instance with its previous periods, its held orders and the planner's decisions."""
     match = matched(instance, replan, plant, findings)
-    columns, sheets = PlanColumns(match.table, instance), further_sheets(replan.previous, findings)
+    columns, sheets = PlanColumns(match.table, instance), match.sheets
     warn_of_dropped_rules(match, columns, sheets.get(LOADS), instance, plant, findings)
     returned = taken_up(sheets[POSTPONED], match, instance, findings) if POSTPONED in sheets else {}
     notes = {order: note for order, note in returned.items() if note} | read_notes(match, columns, instance)

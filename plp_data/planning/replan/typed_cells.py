@@ -4,7 +4,6 @@ from plp_data.formats.plan_tables import DECISION_COLUMNS, PlanTable
 from plp_data.model.errors import InputError
 from plp_data.model.instance import Instance
 from plp_data.model.source import without_book_columns
-from plp_data.planning.findings import Findings
 from plp_data.planning.replan.plan_cells import POSTPONED, PlanColumns, further_sheets
 from plp_data.planning.sheets.plan_facts import TypedCells
 from plp_data.planning.sheets.plan_sheets import NOTE
@@ -24,7 +23,8 @@ def typed_cells(path: str, table: PlanTable, instance: Instance) -> TypedCells:
         for name in DECISION_COLUMNS
         if columns.position(name) is not None
     }
-    postponed = further_sheets(path, Findings()).get(POSTPONED)
+    sheets, _ = further_sheets(path)
+    postponed = sheets.get(POSTPONED)
     if postponed and NOTE in postponed.header:
         notes = zip(postponed.named("order"), postponed.named(NOTE), strict=True)
         typed[NOTE] = {order: note for order, note in notes if order not in known} | typed.get(NOTE, {})
