@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import plp_data
 from plp_data import InputError, LimitError, ParameterError, import_orders, read_instance
 from plp_data.model.instance import calendar_arguments
+from plp_data.model.option_names import naming_flags
 from plp_data.planning.shortfalls.stage import shortfall_reason
 
 WEEKS = {"from_date": "2027-01-04", "period": "week"}
@@ -305,9 +306,12 @@ def test_a_week_later(book, run):
 def test_promises_that_cannot_be_kept_are_explained(book, run):
     book("order;item;qty;due", "a;A;3,5;2027-01-05", "b;A;3;2027-01-06")
     outcome = run(*DATED, "--deadlines", "--capacity", 1, "--per-day")
-    reason = shortfall_reason(read_instance("book.json"))
+    with naming_flags():
+        reason = shortfall_reason(read_instance("book.json"))
     assert "6.5" in reason
-    assert outcome.err.startswith(f"warning: no plan can keep the capacities: {reason.split('. ')[0]}")
+    whole, by_day = outcome.err.splitlines()
+    assert whole == f"warning: no plan can keep the capacities: {reason}"
+    assert by_day.startswith("warning: by 2027-01-")
 
 
 def test_help_has_groups(run):

@@ -174,7 +174,8 @@ def test_doubts_name_their_rows(tmp_path):
     doubt_codes("product", ["A", "4,00638E+12", "B"], rows, findings)
     doubt_spellings(["BR-1", "br-1", "BR-1"], rows, findings)
     (tmp_path / "limits").write_text("product,capacity\nA,1\nB,\n")
-    assert len(read_capacity_table(str(tmp_path / "limits"), ["A", "B"], findings).rows) == 1
+    table = read_capacity_table(str(tmp_path / "limits"), ["A", "B"], findings)
+    assert [(row.product, row.amount, row.when) for row in table.rows] == [("A", "1", "")]
     assert ["row 3:" in doubt for doubt in findings.warnings] == [True] * 4
 
 
