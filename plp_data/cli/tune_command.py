@@ -39,7 +39,7 @@ def command(
     selector: Annotated[
         str,
         typer.Argument(
-            metavar="SET", help="Give a bundled set such as random:train, or a folder of instances."
+            metavar="SET", help="Give a set such as random:train or ./mine:train, or a folder of instances."
         ),
     ],
     output: ResultsFolder,
