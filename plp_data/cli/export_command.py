@@ -19,10 +19,11 @@ from plp_data.cli.options import (
     option,
 )
 from plp_data.cli.output import note, print_fields, print_json
-from plp_data.cli.plans import open_plan
+from plp_data.cli.plans import with_edits
 from plp_data.exporting import checked_ending, export_with_cells
 from plp_data.formats.files import read_bytes
 from plp_data.formats.objectives import chosen_objective
+from plp_data.formats.plan_tables import Entries
 from plp_data.formats.solutions import read_solution_entries
 from plp_data.model.errors import InputError, in_file, printable
 from plp_data.model.instance import Instance
@@ -76,8 +77,9 @@ def command(
     checked_ending(output, for_plan=solution is not None)
     problem = open_instance(instance)
     problem = problem.replace(objective=chosen_objective(problem.objective, kind, weights))
-    plan, warnings = (None, []) if solution is None else _open_latest(solution, problem, zero_based)
-    typed = {} if solution is None else _typed_cells(solution, problem, zero_based)
+    plan, typed, warnings = (
+        (None, {}, []) if solution is None else _open_latest(solution, problem, zero_based)
+    )
     with in_file(solution or ""):
         facts = export_with_cells(
             problem, plan, output, typed, overwrite=force, book_columns=not no_book_columns
@@ -87,30 +89,31 @@ def command(
     print_json(facts) if as_json else print_fields((key.replace("_", " "), facts[key]) for key in facts)
 
 
-def _open_latest(path: str, instance: Instance, zero_based: bool) -> tuple[Solution, list[str]]:
-    """Return the plan and its warnings, which name a later plan that `solve` wrote beside it."""
+def _open_latest(
+    path: str, instance: Instance, zero_based: bool
+) -> tuple[Solution, Mapping[str, Mapping[str, str]], list[str]]:
+    """Return the plan, its pins and notes, and warnings, which name any later plan that lies beside it."""
     is_solved = is_solution_file(Path(path))
     try:
-        opened = open_plan(path, instance, zero_based=zero_based)
+        plan, entries = read_solution_entries(path, instance, zero_based=zero_based)
     except InputError as error:
         newest = newest_plan(Path(path).parent, instance) if is_solved else None
         if newest is None or newest == Path(path):
             raise
         raise InputError(f"{error}\nThe latest plan for this instance is {printable(str(newest))}") from error
-    warnings = list(opened.warnings)
-    if is_solved and (newer := newer_plan(Path(path), instance, opened.plan)):
+    warnings = with_edits(plan, entries, instance).warnings
+    if is_solved and (newer := newer_plan(Path(path), instance, plan)):
         warnings.append(
             printable(f"{newer} is a newer plan for this instance than {path}; export that if you meant it")
         )
-    return opened.plan, warnings
+    return plan, _typed_cells(path, entries, instance), warnings
 
 
-def _typed_cells(path: str, instance: Instance, zero_based: bool) -> Mapping[str, Mapping[str, str]]:
+def _typed_cells(path: str, entries: Entries | None, instance: Instance) -> Mapping[str, Mapping[str, str]]:
     """Return the pins and notes of a plan that is a table."""
-    if not Path(path).is_file() or is_solution_file(Path(path)):
+    if entries is None or not Path(path).is_file():  # a pipe can be read only once
         return {}
-    entries = read_solution_entries(path, instance, zero_based=zero_based)[1]
-    table = entries and entries.as_table(guarded=not is_workbook(read_bytes(path)))
+    table = entries.as_table(guarded=not is_workbook(read_bytes(path)))
     if not table or not table.header:
         return {}
     from plp_data.planning.replan.typed_cells import typed_cells
