@@ -24,14 +24,17 @@ class OrderRules(NamedTuple):
     holds: list[Hold | None]
 
 
+def given_windows(instance: Instance) -> tuple[list[int | None], list[int | None]]:
+    """Return new lists of each order's `earliest` and `latest`, with None where the instance gives none."""
+    given = calendar_arguments(instance)
+    earliest, latest = (given.get(key, [None] * instance.k) for key in ("earliest", "latest"))
+    return earliest, latest
+
+
 def order_rules(instance: Instance) -> OrderRules:
     """Return the orders' own windows and their holds. Raise an error if a record is damaged."""
-    given, decisions, last = (
-        calendar_arguments(instance),
-        decisions_of(instance),
-        source_of(instance).last_plan,
-    )
-    releases, deadlines = (list(given.get(key, [None] * instance.k)) for key in ("earliest", "latest"))
+    decisions, last = decisions_of(instance), source_of(instance).last_plan
+    releases, deadlines = given_windows(instance)
     holds: list[Hold | None] = [None] * instance.k
     held, pinned = last.frozen if last else {}, set(decisions.pinned)
     # The replan came before the remedy, so its record has the older window.

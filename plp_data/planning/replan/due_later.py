@@ -8,8 +8,9 @@ from plp_data.model.option_names import option
 from plp_data.model.plans import plain_spelling
 from plp_data.planning.findings import Findings
 from plp_data.planning.orders.later_orders import LaterOrders
+from plp_data.planning.replan.doubts import some_orders
 from plp_data.planning.replan.lines import both_sides, line_number_column
-from plp_data.planning.replan.matching import Match, some_orders
+from plp_data.planning.replan.matching import Match
 from plp_data.planning.replan.pins import answer, order_number
 from plp_data.planning.replan.plan_cells import PlanColumns
 from plp_data.planning.sheets.plan_sheets import NOTE, PIN

@@ -5,7 +5,8 @@ from typing import Any
 
 from plp_data.model.instance import Instance
 from plp_data.planning.findings import Findings
-from plp_data.planning.replan.matching import Match, some_orders
+from plp_data.planning.replan.doubts import some_orders
+from plp_data.planning.replan.matching import Match
 from plp_data.planning.replan.pins import answer
 from plp_data.planning.replan.plan_cells import Columns, PlanColumns, period_starts
 from plp_data.planning.sheets.plan_sheets import PIN

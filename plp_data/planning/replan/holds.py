@@ -5,11 +5,12 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from plp_data.model.errors import ParameterError, counted, shown
-from plp_data.model.instance import Instance, calendar_arguments, period_name
+from plp_data.model.instance import Instance, period_name
 from plp_data.model.option_names import option, setting
 from plp_data.model.problem import problem_data
 from plp_data.planning.findings import Findings
-from plp_data.planning.replan.matching import some_orders
+from plp_data.planning.records.order_rules import given_windows
+from plp_data.planning.replan.doubts import some_orders
 
 
 def is_closed(instance: Instance, order: int, period: int) -> bool:
@@ -42,8 +43,8 @@ def shut_out(instance: Instance, firm: int, held: Collection[int], findings: Fin
     Raises:
         ParameterError: An order that is not due has no such period.
     """
-    limits, given = problem_data(instance).limits, calendar_arguments(instance)
-    earliest, latest = (given.get(key, [None] * instance.k) for key in ("earliest", "latest"))
+    limits = problem_data(instance).limits
+    earliest, latest = given_windows(instance)
     is_open = (limits[:-1] > 0) & (limits[-1] > 0)
     next_open = [firm + 1 + int(np.argmax(row)) if row.any() else None for row in is_open[:, firm:]]
     open_before = is_open[:, :firm].any(axis=1).tolist()

@@ -13,7 +13,6 @@ from plp_data.model.source import GoneOrder
 from plp_data.planning.findings import Findings
 from plp_data.planning.options import PlantOptions, ReplanOptions
 from plp_data.planning.replan import doubts
-from plp_data.planning.replan.doubts import some_orders as some_orders
 from plp_data.planning.replan.lines import Side, both_sides, line_number_column
 from plp_data.planning.replan.old_periods import old_periods
 from plp_data.planning.replan.old_plan import plan_table, postponed_table
@@ -88,7 +87,7 @@ def matched(instance: Instance, replan: ReplanOptions, plant: PlantOptions, find
         findings.warn_all(doubts.warnings_about_letters(table_encoding(data), names, gone))
     if outside:
         findings.warn(
-            f"the last plan had {some_orders(list(outside))} in periods that this horizon lacks "
+            f"the last plan had {doubts.some_orders(list(outside))} in periods that this horizon lacks "
             f"({shown_some(list(dict.fromkeys(outside.values())), 3)}); such orders are still open, and are "
             "planned afresh, so take them out of the book if they are done"
         )

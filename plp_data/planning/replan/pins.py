@@ -13,8 +13,9 @@ from plp_data.model.plans import plain_spelling
 from plp_data.model.source import import_scale
 from plp_data.planning.findings import Findings
 from plp_data.planning.records.due_dates import due_dates_of
+from plp_data.planning.replan.doubts import some_orders
 from plp_data.planning.replan.holds import is_closed
-from plp_data.planning.replan.matching import Match, some_orders
+from plp_data.planning.replan.matching import Match
 from plp_data.planning.replan.plan_cells import LOT, Columns, PlanColumns
 from plp_data.planning.sheets.edits import quantity_readings
 from plp_data.planning.sheets.plan_sheets import NOTE, PIN

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from plp_data.model.errors import counted
-from plp_data.model.instance import Instance, calendar_arguments, period_name
+from plp_data.model.instance import Instance, period_name
 from plp_data.model.numbers import fraction_text
 from plp_data.model.option_names import option, setting
 from plp_data.model.source import DECISIONS, LAST_PLAN, LastPlan, with_record
@@ -11,11 +11,13 @@ from plp_data.planning.findings import Findings
 from plp_data.planning.options import PlantOptions, ReplanOptions
 from plp_data.planning.orders.later_orders import NO_LATER_ORDERS, LaterOrders
 from plp_data.planning.records.decisions import Decisions
+from plp_data.planning.records.order_rules import given_windows
+from plp_data.planning.replan.doubts import some_orders
 from plp_data.planning.replan.dropped_rules import warn_of_dropped_rules
 from plp_data.planning.replan.due_later import now_due_later, report_due_later
 from plp_data.planning.replan.frozen_marks import warn_of_typed_marks
 from plp_data.planning.replan.holds import clashes, is_closed, shut_out
-from plp_data.planning.replan.matching import Match, matched, some_orders
+from plp_data.planning.replan.matching import Match, matched
 from plp_data.planning.replan.old_quantities import old_quantities
 from plp_data.planning.replan.pins import read_notes, read_pins, taken_up
 from plp_data.planning.replan.plan_cells import LOADS, POSTPONED, PlanColumns
@@ -46,8 +48,8 @@ def replanned(
     held = _frozen(match, replan, plant, instance, pins.periods, findings) | pins.periods
     firsts = shut_out(instance, replan.freeze, held, findings) if replan.firm else {}
 
-    ids, given, previous = instance.ids, calendar_arguments(instance), list(match.previous)
-    earliest, latest = (given.get(key, [None] * instance.k) for key in ("earliest", "latest"))
+    ids, previous = instance.ids, list(match.previous)
+    earliest, latest = given_windows(instance)
     windows = {ids[order]: (earliest[order] or 0, latest[order] or 0) for order in sorted(held)}
     releases = {ids[order]: earliest[order] or 0 for order in firsts}
     for order, period in held.items():

@@ -14,7 +14,7 @@ from plp_data.model.problem import problem_data
 from plp_data.model.source import source_of
 from plp_data.planning.records.decisions import Decisions, decisions_of
 from plp_data.planning.records.due_dates import due_dates_of
-from plp_data.planning.records.order_rules import OrderRules, order_rules
+from plp_data.planning.records.order_rules import OrderRules, given_windows, order_rules
 from plp_data.planning.records.overload import Overload, PostponedOrder, overload_of
 from plp_data.planning.sheets.book_columns import as_dates
 from plp_data.planning.sheets.plan_sheets import NOTE, PIN, Units
@@ -43,7 +43,7 @@ class PlanFacts:
         self.last = self.read(lambda instance: source_of(instance).last_plan, None)
         self.decisions = self.read(decisions_of, Decisions())
         self.overload = self.read(overload_of, Overload())
-        self.rules = self.read(order_rules, None) or _given_rules(instance)
+        self.rules = self.read(order_rules, None) or OrderRules(*given_windows(instance), [None] * instance.k)
         self.is_replan = self.last is not None or "previous" in calendar_arguments(instance)
         self.names = period_names(instance)
 
@@ -118,12 +118,6 @@ def period_names(instance: Instance) -> list[object]:
     if instance.labels:
         return [None, *(as_dates(instance.labels) or instance.labels)]
     return [None, *range(1, instance.n + 1)]
-
-
-def _given_rules(instance: Instance) -> OrderRules:
-    given = calendar_arguments(instance)
-    releases, deadlines = (list(given.get(key, [None] * instance.k)) for key in ("earliest", "latest"))
-    return OrderRules(releases, deadlines, [None] * instance.k)
 
 
 def _lateness(period: int | None, release: int | None, deadline: int | None) -> str | None:
