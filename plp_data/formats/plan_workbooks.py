@@ -48,9 +48,7 @@ def _likely_sheets(workbook: Workbook) -> list[str]:
         raise InputError(
             'the workbook has no sheet "Plan", and its other sheets are only reports; export it again'
         )
-    best = max(
-        plans or rest or fits, key=lambda name: (name not in workbook.hidden, fits[name], name == "Plan")
-    )
+    best = max(plans or rest, key=lambda name: (name not in workbook.hidden, fits[name], name == "Plan"))
     return [best, *(name for name in plans if name != best and name not in workbook.hidden)]
 
 

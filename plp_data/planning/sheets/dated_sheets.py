@@ -14,7 +14,6 @@ from plp_data.planning.records.order_rules import Hold
 from plp_data.planning.records.overload import PostponedOrder
 from plp_data.planning.sheets.book_columns import PlainDecimal, as_dates
 from plp_data.planning.sheets.plan_facts import PlanFacts, period_names
-from plp_data.planning.sheets.plan_sheets import Units
 from plp_data.tables.looks import Unrounded
 from plp_data.tables.writing import Cells
 
@@ -43,7 +42,7 @@ class DatedSheets:
             return dates[0]
         return int(text) if not self._instance.labels and re.fullmatch("[0-9]{1,9}", text) else text
 
-    def previous_periods(self) -> list[object]:
+    def _previous_periods(self) -> list[object]:
         outside = {order: self._old_period(text) for order, text in self._last.outside.items()}
         named = zip(self._instance.ids, self._period_names(self._facts.previous), strict=True)
         return [outside.get(order) if name is None else name for order, name in named]
@@ -62,7 +61,7 @@ class DatedSheets:
             ("deadline", self._period_names(deadlines), any(deadlines)),
             ("late", late, any(releases) or any(deadlines) or any(late)),
             ("frozen", frozen, any(frozen)),
-            ("previous", self.previous_periods(), facts.is_replan),
+            ("previous", self._previous_periods(), facts.is_replan),
         ):
             if applies:
                 columns[name] = cells
@@ -71,7 +70,7 @@ class DatedSheets:
     def load_rows(self) -> Iterator[Cells]:
         """Yield a header, and a row for each period. A product without a limit has no capacity column."""
         instance, data = self._instance, problem_data(self._instance)
-        units, loads = Units(instance), load_table(instance, self._facts.periods - 1)
+        units, loads = self._facts.units, load_table(instance, self._facts.periods - 1)
         prefixes = {-1: ""} | {row: f"{product.name} " for row, product in enumerate(instance.products)}
         limited = {-1} | {
             row for row, product in enumerate(instance.products) if product.capacity is not None
@@ -98,7 +97,7 @@ class DatedSheets:
 
         An order whose quantity changed has a row for that too, with the quantities as `from` and `to`.
         """
-        facts, previous = self._facts, self.previous_periods()
+        facts, previous = self._facts, self._previous_periods()
         old_quantities = facts.decisions.old_quantities
         taken_up, due_later = set(facts.decisions.taken_up), set(facts.decisions.due_later)
         changes: dict[str, list[Cells]] = {kind: [] for kind in _KINDS}
@@ -122,14 +121,14 @@ class DatedSheets:
                 kind = MOVED
             add(order, product, demand, kind, previous[index], self._names[period])
         for left_out in facts.overload.postponed:
-            old = self.period_before_postponing(left_out)
+            old = self._period_before_postponing(left_out)
             add(left_out.id, left_out.product, left_out.demand, POSTPONED if old else None, old, None)
         for order, product, quantity, last in self._last.gone:
             kind = DUE_LATER if order in due_later else GONE
             changes[kind].append((order, product, _quantity(quantity), kind, self._old_period(last), None))
         return [CHANGES_HEADER, *(cells for rows in changes.values() for cells in rows)]
 
-    def period_before_postponing(self, order: PostponedOrder) -> object:
+    def _period_before_postponing(self, order: PostponedOrder) -> object:
         if order.id in self._last.outside:
             return self._old_period(self._last.outside[order.id])
         return self._names[order.previous or self._facts.decisions.more_urgent.get(order.id, 0)]
